@@ -1,0 +1,40 @@
+import { copyFileSync, existsSync, mkdirSync, realpathSync } from "node:fs";
+import { join, resolve } from "node:path";
+import type { DeploymentMode } from "../config/choices.ts";
+import { SpinNodeError } from "../config/errors.ts";
+import { isCheckout, PACKAGE_ROOT } from "../config/package-paths.ts";
+import { didYouMean } from "../config/suggest.ts";
+import { type Layout, layoutOf } from "../devnet/layout.ts";
+import { print } from "./output.ts";
+
+const SHIPPED = ["local-devnet", "ansible-devnet", "sim-devnet"];
+
+export interface NetworkFolderFlags {
+  readonly networkDir?: string;
+  readonly deploymentMode?: DeploymentMode;
+  /** Set when the command must write nothing: a shipped network is then read where it is. */
+  readonly dryRun?: boolean;
+}
+
+/** Finds the network folder: in the working directory, else in the checkout. */
+export function findNetworkFolder({ networkDir, deploymentMode, dryRun }: NetworkFolderFlags): Layout {
+  if (!networkDir && existsSync(layoutOf(process.cwd()).configFile)) return layoutOf(process.cwd());
+  const name = networkDir || (deploymentMode === "ansible" ? "ansible-devnet" : "local-devnet");
+  // Containers are labelled with this path, so every spelling of it must give the same text.
+  if (existsSync(name)) return layoutOf(realpathSync(name));
+  const inPackage = resolve(PACKAGE_ROOT, name);
+  const isShipped = SHIPPED.some((shipped) => join(PACKAGE_ROOT, shipped) === inPackage);
+  if (existsSync(inPackage) && (isCheckout() || (isShipped && dryRun))) return layoutOf(realpathSync(inPackage));
+  if (isShipped) return copyShipped(layoutOf(inPackage), layoutOf(resolve(name)));
+  throw new SpinNodeError(
+    "invalid-usage",
+    `The network folder ${resolve(name)} does not exist.${didYouMean(name, SHIPPED)} Name another with NETWORK_DIR or --network-dir, or make one with \`spin-node init\`.`,
+  );
+}
+
+function copyShipped(from: Layout, to: Layout): Layout {
+  mkdirSync(to.genesisDir, { recursive: true });
+  copyFileSync(from.configFile, to.configFile);
+  print(`Copied the shipped network to ${to.networkDir}`);
+  return to;
+}

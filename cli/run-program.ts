@@ -1,0 +1,45 @@
+import { type Command, CommanderError } from "commander";
+import { isUsageError, messageOf, SpinNodeError, systemCodeOf } from "../config/errors.ts";
+import { wasInterrupted } from "./interrupt.ts";
+import { owesJson, printError, printJson, reserveStdoutForJson } from "./output.ts";
+
+const FIX_BY_SYSTEM_CODE: Readonly<Record<string, string>> = {
+  ENOSPC: "Free some disk space, then run the command again.",
+  EDQUOT: "Free some disk space, then run the command again.",
+  EACCES: "Give your user access to it, or use a folder that you own.",
+  EPERM: "Give your user access to it, or use a folder that you own.",
+  EROFS: "Use a folder that can be written to.",
+};
+
+/** Runs a command line, and turns whatever it throws into a message and an exit code. */
+export async function runProgram(program: Command): Promise<void> {
+  // A reader that went away (`| head`, a closed terminal) must not cut a clean-up short.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  if (process.argv.includes("--json")) reserveStdoutForJson();
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) {
+    if (error.exitCode === 0) return 0;
+    if (owesJson()) printJson({ error: { code: "invalid-usage", message: error.message } });
+    return 2;
+  }
+  const message = describe(error);
+  printError(message);
+  if (owesJson()) printJson({ error: { code: systemCodeOf(error) ?? "internal", message } });
+  return error instanceof SpinNodeError && isUsageError(error) ? 2 : 1;
+}
+
+function describe(error: unknown): string {
+  if (error instanceof SpinNodeError) return error.message;
+  if (wasInterrupted()) return "Interrupted.";
+  if (error instanceof Error && "syscall" in error) {
+    return `${error.message}. ${FIX_BY_SYSTEM_CODE[systemCodeOf(error) ?? ""] ?? ""}`.trimEnd();
+  }
+  return `This is a fault in spin-node; please report it.\n${error instanceof Error ? error.stack : messageOf(error)}`;
+}

@@ -1,0 +1,9 @@
+import type { Command } from "commander";
+
+export interface Subcommand {
+  readonly summary: string;
+  /** The module's default export adds the flags and the action. Only the command being run is loaded. */
+  load(): Promise<{ default: (command: Command) => void }>;
+}
+
+export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {};

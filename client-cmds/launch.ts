@@ -1,0 +1,103 @@
+import type { RunMode } from "../config/choices.ts";
+import type { Network, NodeConfig } from "../config/network.ts";
+import type { ApiDeviations } from "../config/node-api.ts";
+
+/** A built-in module or a plugin of either form, as the planner sees it. */
+export interface Client {
+  readonly name: string;
+  /** "built-in", or the plugin's path. */
+  readonly origin: string;
+  readonly overridesBuiltIn: boolean;
+  /** Whether it is the stand-in, which cannot peer with real clients. */
+  readonly isStandIn: boolean;
+  /** Whether its host needs every validator's signing keys, rather than its own. */
+  readonly needsAllKeys: boolean;
+  readonly api: ApiDeviations;
+  /** Throws a usage error when the client cannot do what is asked: no image for the profile, another slot time. */
+  launch(request: LaunchRequest): Promise<Launch>;
+}
+
+export type Architecture = "amd64" | "arm64";
+
+export interface LaunchRequest {
+  readonly network: Network;
+  /** Its `overrides` already hold the command line's `--mode`, `--image` and `--binary`. */
+  readonly node: NodeConfig;
+  readonly architecture: Architecture;
+  /** The staged genesis folder, as a path on the node's host. A container has it at `/config`. */
+  readonly configDir: string;
+  /** The node's own folder, as a path on its host. A container has it at `/data`. */
+  readonly dataDir: string;
+  /** For a node that is not in `nodes.yaml`: the subfolder of `configDir` with its own `validator-config.yaml`. */
+  readonly ownConfigFolder?: string;
+  /** The working directory: a relative binary is looked for there, then in the checkout. */
+  readonly cwd: string;
+  /** Absent while planning. A shell plugin is then sourced against a scratch folder. */
+  readonly genesisTime?: number;
+  readonly keyForm: "dual" | "single";
+  readonly checkpointSyncUrl?: string;
+  /** Replaces the tag of the client's own image. */
+  readonly tag?: string;
+  readonly metrics: boolean;
+  /** The caller's environment, for the per-client variables. */
+  readonly variables: Readonly<Record<string, string | undefined>>;
+}
+
+/** How to run one node, with every override applied. */
+export interface Launch {
+  readonly program: Program;
+  readonly args: readonly string[];
+  /** Includes the `HASH_SIG_*` variables. */
+  readonly env: Readonly<Record<string, string>>;
+  /** Text to write before the start, by path inside the node's data folder. */
+  readonly files: Readonly<Record<string, string>>;
+  /** Ports that it binds besides the row's. */
+  readonly extraPorts: readonly Port[];
+  readonly warnings: readonly string[];
+}
+
+export interface Port {
+  readonly port: number;
+  readonly protocol: "tcp" | "udp";
+  /** What it is for, as a message would say it: "QUIC", "API", "metrics". */
+  readonly role: string;
+}
+
+export type Program = BinaryProgram | ContainerProgram;
+
+export interface BinaryProgram {
+  readonly mode: Extract<RunMode, "binary">;
+  /** An absolute path, or a bare name to find on `PATH`. */
+  readonly command: string;
+}
+
+export interface ContainerProgram {
+  readonly mode: Extract<RunMode, "docker">;
+  readonly image: string;
+  /** A folder with a Dockerfile: the image is built from it when missing, and never pulled. */
+  readonly buildContext?: string;
+  readonly options: DockerOptions;
+}
+
+/** The options of `docker run` that a client may ask for. */
+export interface DockerOptions {
+  readonly securityOpt?: readonly string[];
+  readonly platform?: string;
+  readonly user?: string;
+  readonly entrypoint?: string;
+  readonly workdir?: string;
+  readonly init?: boolean;
+  readonly privileged?: boolean;
+  readonly pid?: string;
+  readonly capAdd?: readonly string[];
+  /** `HOST:CONTAINER[:ro]`. */
+  readonly volumes?: readonly string[];
+  /** `NAME:ADDRESS`. */
+  readonly addHosts?: readonly string[];
+  readonly ulimits?: readonly { readonly name: string; readonly soft: number; readonly hard: number }[];
+  readonly memoryBytes?: number;
+  readonly memorySwapBytes?: number;
+  readonly shmBytes?: number;
+  readonly cpus?: number;
+  readonly cpusetCpus?: string;
+}

@@ -1,0 +1,13 @@
+export const PROFILES = ["devnet4", "devnet5", "devnet5-leanvm-b"] as const;
+export const KEY_SCHEMES = ["poseidon", "blake2s", "blake2s-spec"] as const;
+export const GENERATORS = ["auto", "docker", "builtin"] as const;
+export const RUN_MODES = ["docker", "binary"] as const;
+export const DEPLOYMENT_MODES = ["local", "ansible"] as const;
+export const PULL_POLICIES = ["always", "missing", "never"] as const;
+
+export type Profile = (typeof PROFILES)[number];
+export type KeyScheme = (typeof KEY_SCHEMES)[number];
+export type Generator = (typeof GENERATORS)[number];
+export type RunMode = (typeof RUN_MODES)[number];
+export type DeploymentMode = (typeof DEPLOYMENT_MODES)[number];
+export type PullPolicy = (typeof PULL_POLICIES)[number];

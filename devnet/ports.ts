@@ -1,0 +1,40 @@
+import { randomInt } from "node:crypto";
+import { createSocket } from "node:dgram";
+import { createServer } from "node:net";
+import type { Port } from "../client-cmds/launch.ts";
+
+// Below the range from which Linux and macOS give ports to outgoing connections.
+const SPARE_RANGE = [10_000, 32_000] as const;
+
+function canBind({ port, protocol }: Omit<Port, "role">, address: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const isFree = (error: NodeJS.ErrnoException): void => resolve(error.code !== "EADDRINUSE");
+    if (protocol === "tcp") {
+      const server = createServer().once("error", isFree);
+      server.listen(port, address, () => server.close(() => resolve(true)));
+    } else {
+      const socket = createSocket("udp4").once("error", (error) => socket.close(() => isFree(error)));
+      socket.bind(port, address, () => socket.close(() => resolve(true)));
+    }
+  });
+}
+
+/** macOS lets a wildcard listener share a port with a loopback one, so both are tried. */
+export async function isPortFree(port: Omit<Port, "role">): Promise<boolean> {
+  return (await canBind(port, "0.0.0.0")) && canBind(port, "127.0.0.1");
+}
+
+const handedOut = new Set<number>();
+
+/** Random ports, free for TCP and UDP, so that networks started side by side do not meet. */
+export async function findFreePorts(count: number): Promise<number[]> {
+  const ports: number[] = [];
+  while (ports.length < count) {
+    const port = randomInt(...SPARE_RANGE);
+    if (handedOut.has(port)) continue;
+    handedOut.add(port);
+    if ((await isPortFree({ port, protocol: "tcp" })) && (await isPortFree({ port, protocol: "udp" })))
+      ports.push(port);
+  }
+  return ports;
+}

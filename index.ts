@@ -1,0 +1,1 @@
+export { type ErrorCode, SpinNodeError } from "./config/errors.ts";

@@ -1,0 +1,20 @@
+import { execa } from "execa";
+import { builtFile } from "../../config/package-paths.ts";
+
+// Unless a test says otherwise, a command finds no engine and none of the developer's settings.
+const ISOLATED = { DOCKER_HOST: "unix:///nonexistent/docker.sock", NETWORK_DIR: undefined, NO_COLOR: "1" };
+
+const cli =
+  (name) =>
+  (args, { env = {}, ...options } = {}) =>
+    execa(process.execPath, [builtFile(`cli/bin/${name}.js`), ...args], {
+      reject: false,
+      all: true,
+      stdin: "ignore",
+      env: { ...ISOLATED, ...env },
+      ...options,
+    });
+
+/** Run the built commands. They never throw: check `exitCode`. Options are execa's. */
+export const spinNode = cli("spin-node");
+export const generateGenesis = cli("generate-genesis");
