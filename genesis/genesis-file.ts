@@ -1,0 +1,42 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { LineCounter, parseDocument } from "yaml";
+import { messageOf, SpinNodeError, systemCodeOf } from "../config/errors.ts";
+import type { GenesisFile } from "./files.ts";
+
+/** A genesis file in YAML. Every scalar is text, so that hex is never taken for a number. */
+export interface GenesisYaml {
+  readonly text: string;
+  readonly value: unknown;
+  /** The error for a fault at this path of the document. */
+  fault(path: readonly (string | number)[], cause: string): SpinNodeError;
+}
+
+export async function readGenesisYaml(dir: string, name: GenesisFile): Promise<GenesisYaml> {
+  const file = join(dir, name);
+  const text = await readFile(file, "utf8").catch((error: unknown) => {
+    throw unreadable(file, systemCodeOf(error) === "ENOENT" ? "the file is missing" : messageOf(error));
+  });
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { schema: "failsafe", lineCounter, prettyErrors: false });
+  const faultAt = (offset: number, cause: string): SpinNodeError =>
+    unreadable(`${file}:${lineCounter.linePos(offset).line}`, cause);
+  const [error] = document.errors;
+  if (error) throw faultAt(error.pos[0], `not valid YAML (${error.message})`);
+  return {
+    text,
+    value: document.toJS(),
+    fault(path, cause) {
+      const offset = (document.getIn(path, true) as { range?: number[] } | undefined)?.range?.[0];
+      return offset === undefined ? unreadable(file, cause) : faultAt(offset, cause);
+    },
+  };
+}
+
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function unreadable(place: string, cause: string): SpinNodeError {
+  return new SpinNodeError("genesis-unreadable", `${place}: ${cause}. Make a new genesis with --generateGenesis.`);
+}

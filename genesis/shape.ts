@@ -1,0 +1,15 @@
+import type { ValidatorKeys } from "./public-keys.ts";
+
+export const VALIDATOR_LIMIT = 2 ** 12;
+export const HISTORY_LIMIT = 2 ** 18;
+
+export type KeyForm = "dual" | "single";
+
+/** What decides a chain's SSZ types. All validators of a chain share it. */
+export function keyShape(validators: readonly ValidatorKeys[]): { keyForm: KeyForm; keyBytes: number } {
+  const [first] = validators;
+  if (first === undefined) throw new RangeError("A chain has at least one validator.");
+  return "single" in first
+    ? { keyForm: "single", keyBytes: first.single.length / 2 }
+    : { keyForm: "dual", keyBytes: first.attester.length / 2 };
+}

@@ -1,0 +1,29 @@
+import type { ValidatorKeys } from "./public-keys.ts";
+import { keyShape } from "./shape.ts";
+import { type Block, type LeanTypes, leanTypes, type State, type Validator } from "./ssz-types.ts";
+
+/** The state and block that every client derives from `config.yaml`, with the chain's types. */
+export function genesisState(genesis: { genesisTime: number; validators: readonly ValidatorKeys[] }): {
+  types: LeanTypes;
+  state: State;
+  block: Block;
+} {
+  const { keyForm, keyBytes } = keyShape(genesis.validators);
+  const types = leanTypes(keyForm, keyBytes);
+  const block = types.Block.defaultValue();
+  const state = types.State.defaultValue();
+  state.config.genesisTime = genesis.genesisTime;
+  state.latestBlockHeader.bodyRoot = types.BlockBody.hashTreeRoot(block.body);
+  state.validators = genesis.validators.map(validatorOf);
+  block.stateRoot = types.State.hashTreeRoot(state);
+  return { types, state, block };
+}
+
+function validatorOf(keys: ValidatorKeys, index: number): Validator {
+  if ("single" in keys) return { pubkey: bytes(keys.single), index };
+  return { attestationPubkey: bytes(keys.attester), proposalPubkey: bytes(keys.proposer), index };
+}
+
+function bytes(hex: string): Uint8Array {
+  return Uint8Array.from(Buffer.from(hex, "hex"));
+}
