@@ -76,6 +76,8 @@ export interface Overrides {
   readonly env?: Readonly<Record<string, string>>;
   readonly memoryBytes?: number;
   readonly cpus?: number;
+  /** The container's user, as `docker run --user` takes it. */
+  readonly user?: string;
 }
 
 export interface SshLogin {

@@ -1,0 +1,98 @@
+import type { Profile, RunMode } from "../config/choices.ts";
+import type { ApiDeviations } from "../config/node-api.ts";
+import type { Architecture, DockerOptions, Port } from "./launch.ts";
+
+/** All that spin-node knows about a client. The same definition serves docker mode, binary mode and Ansible. */
+export interface ClientDefinition {
+  /** What its nodes' names start with, and the `<name>` of its file, `<name>-cmd.ts`. */
+  readonly name: string;
+  /** One image for every profile, or one for each profile that the client supports. */
+  readonly images?: string | { readonly [profile in Profile]?: string | Readonly<Record<Architecture, string>> };
+  /** Relative to the working directory, else to the checkout. A bare name is looked for on `PATH`. */
+  readonly binary?: string;
+  /** The default: docker, or binary for a client with no images. */
+  readonly mode?: RunMode;
+  /** Lets environment variables replace the three fields above. The config and the command line still win. */
+  fromVariables?(variables: Variables): { readonly mode?: RunMode; readonly image?: string; readonly binary?: string };
+  /** What follows the image or the binary. */
+  args(node: ClientNode): readonly Argument[];
+  /** An undefined value is left out. */
+  env?(node: ClientNode): Readonly<Record<string, string | number | undefined>>;
+  /** Text to write before the start, by path inside `node.dirs.data`. */
+  files?(node: ClientNode): Readonly<Record<string, string>>;
+  /** Ports that it binds besides `node.ports`, so that they are checked too. */
+  extraPorts?(node: ClientNode): readonly Port[];
+  /** Shown before the start. */
+  warnings?(node: ClientNode): readonly (string | Nothing)[];
+  readonly docker?: DockerOptions;
+  readonly api?: ApiDeviations;
+  /** Whether a remote host needs every validator's signing keys, rather than its own nodes'. */
+  readonly needsAllKeys?: boolean;
+  /** Whether it honours `node.secondsPerSlot`. Otherwise any slot time but 4 seconds is refused. */
+  readonly anySlotTime?: boolean;
+}
+
+/** One word, or a flag with its values. A flag with an undefined value is left out whole. */
+export type Argument = string | number | Nothing | readonly (string | number | undefined)[];
+
+/** What `condition && value` gives when the condition fails. It is left out. */
+type Nothing = false | "" | null | undefined;
+
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+/** One node of the client. Paths are as the node sees them: under `/config` and `/data` in a container. */
+export interface ClientNode {
+  readonly name: string;
+  readonly mode: RunMode;
+  readonly profile: Profile;
+  /** The address at which its peers reach it. */
+  readonly host: string;
+  readonly ports: { readonly quic: number; readonly api: number; readonly metrics: number };
+  /** 0 for the first node of this client on its host, then 1, 2…: for ports that the row does not name. */
+  readonly instance: number;
+  readonly dirs: {
+    readonly config: string;
+    readonly data: string;
+    /** `hash-sig-keys/`. */
+    readonly keys: string;
+    /** Only for a node that is not in `nodes.yaml`: the folder of its own `validator-config.yaml`. */
+    readonly ownConfig?: string;
+  };
+  readonly files: {
+    /** `config.yaml`. */
+    readonly config: string;
+    readonly validators: string;
+    readonly annotatedValidators: string;
+    readonly validatorConfig: string;
+    readonly nodes: string;
+    readonly genesisJson: string;
+    readonly genesisSsz: string;
+    /** Its p2p key, as hex. */
+    readonly nodeKey: string;
+  };
+  /** The indices of its validators, ascending. */
+  readonly validators: readonly number[];
+  readonly subnet: number;
+  readonly isAggregator: boolean;
+  /** For an aggregator on a network of several subnets: all of them, as `0,1`. */
+  readonly aggregateSubnetIds?: string;
+  /** Undefined unless the config or `--subnets` states it. Clients then assume 1. */
+  readonly committeeCount?: number;
+  /** Of the whole network. */
+  readonly validatorCount: number;
+  /** Unix seconds. 0 while planning and in a dry run, when there is no genesis yet. */
+  readonly genesisTime: number;
+  readonly secondsPerSlot: number;
+  readonly checkpointSyncUrl?: string;
+  /** The row's `devnet`. */
+  readonly devnet?: string;
+  /** The row's fields that spin-node itself does not know. */
+  readonly fields: Readonly<Record<string, unknown>>;
+  /** The environment in which spin-node runs. */
+  readonly variables: Variables;
+}
+
+/** Types a client module: `export default defineClient({ … })`. */
+export function defineClient(definition: ClientDefinition): ClientDefinition {
+  return definition;
+}

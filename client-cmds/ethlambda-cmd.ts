@@ -1,0 +1,30 @@
+import { defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+/** Its `keygen` command also makes that profile's keys. */
+export const BLAKE2S_IMAGE = "ghcr.io/lambdaclass/ethlambda:devnet5-leanvm-b";
+
+export default defineClient({
+  name: "ethlambda",
+  images: {
+    devnet4: "ghcr.io/lambdaclass/ethlambda:devnet4",
+    devnet5: "ghcr.io/lambdaclass/ethlambda:devnet5",
+    "devnet5-leanvm-b": BLAKE2S_IMAGE,
+  },
+  binary: "../ethlambda/target/release/ethlambda",
+  args: (node) => [
+    ["--genesis", node.files.config],
+    ["--validators", node.files.annotatedValidators],
+    ["--bootnodes", node.files.nodes],
+    ["--validator-config", node.files.validatorConfig],
+    ["--hash-sig-keys-dir", node.dirs.keys],
+    ["--data-dir", node.dirs.data],
+    ["--gossipsub-port", node.ports.quic],
+    ["--node-id", node.name],
+    ["--node-key", node.files.nodeKey],
+    ["--http-address", "0.0.0.0"],
+    ["--api-port", node.ports.api],
+    ["--metrics-port", node.ports.metrics],
+    ...roleFlags(node),
+  ],
+});

@@ -1,0 +1,24 @@
+import { defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+export default defineClient({
+  name: "gean",
+  images: { devnet4: "ghcr.io/geanlabs/gean:devnet4", devnet5: "ghcr.io/geanlabs/gean:devnet5" },
+  binary: "../gean/bin/gean",
+  args: (node) => [
+    ["--custom-network-config-dir", node.dirs.config],
+    ["--gossipsub-port", node.ports.quic],
+    ["--node-id", node.name],
+    ["--node-key", node.files.nodeKey],
+    ["--http-address", "0.0.0.0"],
+    ["--api-port", node.ports.api],
+    ["--metrics-port", node.ports.metrics],
+    ...roleFlags(node),
+    // Without it the database lands in ./data, outside the node's folder.
+    ["--data-dir", node.dirs.data],
+  ],
+  warnings: ({ committeeCount = 1 }) => [
+    committeeCount > 1 &&
+      `Builds of gean up to June 2026 exit on a committee count other than 1, and this network has ${committeeCount}.`,
+  ],
+});

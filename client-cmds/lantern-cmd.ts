@@ -1,0 +1,31 @@
+import { defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+export default defineClient({
+  name: "lantern",
+  images: {
+    devnet4: "bitminemavan/lantern:v0.0.4",
+    devnet5: "bitminemavan/lantern:devnet5",
+    "devnet5-leanvm-b": "bitminemavan/lantern:devnet5-leanvm-b-txready",
+  },
+  binary: "lantern/build/lantern_cli",
+  // The image's entry point runs the first word as a command unless it starts with "--".
+  args: (node) => [
+    ["--data-dir", node.dirs.data],
+    ["--genesis-config", node.files.config],
+    ["--validator-registry-path", node.files.validators],
+    ["--validator-keys-path", node.files.annotatedValidators],
+    ["--genesis-state", node.files.genesisSsz],
+    ["--validator-config", node.files.validatorConfig],
+    ["--devnet", node.devnet],
+    ["--nodes-path", node.files.nodes],
+    ["--node-id", node.name],
+    ["--node-key-path", node.files.nodeKey],
+    ["--listen-address", `/ip4/0.0.0.0/udp/${node.ports.quic}/quic-v1`],
+    ["--metrics-port", node.ports.metrics],
+    ["--http-port", node.ports.api],
+    ["--log-level", "info"],
+    ["--hash-sig-key-dir", node.dirs.keys],
+    ...roleFlags(node),
+  ],
+});

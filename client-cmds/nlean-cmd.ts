@@ -1,0 +1,42 @@
+import { defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+const DEBUG_VARIABLES = [
+  "ATTESTATIONS",
+  "DIR",
+  "BLOCKS",
+  "BLOCK_DIR",
+  "OBSERVED_PROOFS",
+  "OBSERVED_PROOFS_DIR",
+  "OBSERVED_BLOCKS",
+  "OBSERVED_BLOCKS_DIR",
+].map((name) => `NLEAN_DEBUG_DUMP_${name}`);
+
+export default defineClient({
+  name: "nlean",
+  images: { devnet4: "ghcr.io/nleaneth/nlean:devnet4", devnet5: "ghcr.io/nleaneth/nlean:devnet5" },
+  fromVariables: (variables) => ({
+    mode: variables.NLEAN_QUICKSTART_SETUP === "binary" ? "binary" : "docker",
+    image: variables.NLEAN_DOCKER_IMAGE,
+    binary: `${variables.NLEAN_REPO || "../nlean"}/artifacts/lean-client/Lean.Client`,
+  }),
+  args: (node) => [
+    ["--custom-network-config-dir", node.dirs.config],
+    ["--node", node.name],
+    ["--data-dir", node.dirs.data],
+    ["--node-key", node.files.nodeKey],
+    ["--socket-port", node.ports.quic],
+    ["--metrics", "true"],
+    ["--metrics-port", node.ports.metrics],
+    ["--metrics-address", "0.0.0.0"],
+    ["--api-port", node.variables.NLEAN_API_PORT || node.ports.api],
+    ...roleFlags(node),
+    ["--log", node.variables.NLEAN_LOG_LEVEL?.trim() || undefined],
+  ],
+  env: ({ variables }) => Object.fromEntries(DEBUG_VARIABLES.map((name) => [name, variables[name] || undefined])),
+  warnings: ({ name, ports, variables: { NLEAN_API_PORT: port } }) => [
+    port &&
+      port !== String(ports.api) &&
+      `NLEAN_API_PORT moves the API of ${name} to ${port}, but spin-node looks for it on ${ports.api}. Set the row's apiPort instead.`,
+  ],
+});

@@ -1,0 +1,61 @@
+import { type ClientNode, defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+/** The id in the other clients' gossip topics. */
+const NETWORK_ID = "12345678";
+
+function settings(node: ClientNode): Record<string, string | number> {
+  const { committeeCount = 1, devnet = NETWORK_ID } = node;
+  const topics = [
+    { name: "block", score: 2, validator: "block" },
+    { name: "aggregation", score: 1, validator: "aggregation" },
+    ...Array.from({ length: committeeCount }, (_, id) => ({
+      name: `attestation_${id}`,
+      score: 1,
+      validator: "attestation",
+    })),
+  ].map((topic) => ({ ...topic, path: `/leanconsensus/${devnet}/${topic.name}/ssz_snappy` }));
+  return {
+    genesis_time: node.genesisTime,
+    metrics: "true",
+    metrics_address: "0.0.0.0",
+    metrics_port: node.ports.metrics,
+    http_api: "true",
+    listen_addr: `/ip4/0.0.0.0/udp/${node.ports.quic}/quic-v1`,
+    node_key_path: node.files.nodeKey,
+    bootnodes_file: node.files.nodes,
+    validator_count: node.validatorCount,
+    local_validator_index: node.validators[0] ?? 0,
+    attestation_committee_count: committeeCount,
+    validator_config_path: node.files.validatorConfig,
+    allowed_topics: topics.map(({ path }) => path).join(","),
+    topic_scores: topics.map(({ path, score }) => `${path}:${score}`).join(","),
+    topic_validators: topics.map(({ path, validator }) => `${path}=${validator}`).join(","),
+    metrics_node_name: node.name,
+    metrics_client_name: "peam",
+  };
+}
+
+export default defineClient({
+  name: "peam",
+  images: { devnet4: "ghcr.io/malik672/peam:devnet4", devnet5: "ghcr.io/malik672/peam:devnet5" },
+  binary: "../Peam/target/release/peam",
+  fromVariables: (variables) => ({ image: variables.PEAM_DOCKER_IMAGE }),
+  needsAllKeys: true,
+  api: { lacksFinalizedBlock: true, currentSlotIsNotClock: true },
+  args: (node) => [
+    "--run",
+    ["--config", `${node.dirs.data}/peam.conf`],
+    ["--data-dir", node.dirs.data],
+    ["--node-id", node.name],
+    ["--validator-keys", node.dirs.keys],
+    ["--api-port", node.ports.api],
+    // The count and the subnets are in peam.conf, and it exits on --aggregate-subnet-ids.
+    ...roleFlags({ ...node, committeeCount: undefined, aggregateSubnetIds: undefined }),
+  ],
+  files: (node) => ({
+    "peam.conf": Object.entries(settings(node))
+      .map(([key, value]) => `${key}=${value}\n`)
+      .join(""),
+  }),
+});

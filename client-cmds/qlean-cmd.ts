@@ -1,0 +1,26 @@
+import { defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+export default defineClient({
+  name: "qlean",
+  images: {
+    devnet4: { amd64: "qdrvm/qlean-mini:devnet-4-amd64", arm64: "qdrvm/qlean-mini:devnet-4-arm64" },
+    devnet5: { amd64: "qdrvm/qlean-mini:devnet-5-amd64", arm64: "qdrvm/qlean-mini:devnet-5-arm64" },
+  },
+  binary: "qlean/build/out/bin/qlean",
+  api: { lacksFinalizedBlock: true },
+  args: (node) => [
+    ["--genesis-dir", node.dirs.config],
+    ["--data-dir", node.dirs.data],
+    ["--node-id", node.name],
+    ["--node-key", node.files.nodeKey],
+    ["--listen-addr", `/ip4/0.0.0.0/udp/${node.ports.quic}/quic-v1`],
+    ["--metrics-host", "0.0.0.0"],
+    ["--metrics-port", node.ports.metrics],
+    ["--api-host", "0.0.0.0"],
+    ["--api-port", node.ports.api],
+    // It exits on --aggregate-subnet-ids.
+    ...roleFlags({ ...node, aggregateSubnetIds: undefined }),
+    "-ldebug",
+  ],
+});

@@ -1,0 +1,24 @@
+import { defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+export default defineClient({
+  name: "ream",
+  images: { devnet4: "ghcr.io/reamlabs/ream:latest-devnet4", devnet5: "ghcr.io/reamlabs/ream:latest-devnet5" },
+  binary: "../ream/target/release/ream",
+  args: (node) => [
+    ["--data-dir", node.dirs.data],
+    "lean_node",
+    ["--network", node.files.config],
+    ["--validator-registry-path", node.files.annotatedValidators],
+    ["--bootnodes", node.files.nodes],
+    ["--node-id", node.name],
+    ["--node-key", node.files.nodeKey],
+    ["--socket-port", node.ports.quic],
+    "--metrics",
+    ["--metrics-address", "0.0.0.0"],
+    ["--metrics-port", node.ports.metrics],
+    ["--http-address", "0.0.0.0"],
+    ["--http-port", node.ports.api],
+    ...roleFlags(node),
+  ],
+});

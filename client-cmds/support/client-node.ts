@@ -1,0 +1,73 @@
+import { posix } from "node:path";
+import type { RunMode } from "../../config/choices.ts";
+import type { ClientNode } from "../define-client.ts";
+import type { LaunchRequest } from "../launch.ts";
+
+const { join } = posix;
+
+export const CONTAINER_DIRS = { configDir: "/config", dataDir: "/data" } as const;
+const KEYS_FOLDER = "hash-sig-keys";
+
+/** `0,1,…`: an aggregator listens to every subnet. */
+export function allSubnetIds(committeeCount: number): string {
+  return Array.from({ length: committeeCount }, (_, subnet) => subnet).join(",");
+}
+
+/** What a client module is told about its node. */
+export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
+  const { network, node, ownConfigFolder } = request;
+  const { configDir, dataDir } = mode === "docker" ? CONTAINER_DIRS : request;
+  const ownConfig = ownConfigFolder === undefined ? undefined : join(configDir, ownConfigFolder);
+  const isLocal = network.deploymentMode === "local";
+  const neighbours = network.nodes.filter((row) => row.client === node.client && (isLocal || row.host === node.host));
+  const position = neighbours.findIndex((row) => row.name === node.name);
+  return {
+    name: node.name,
+    mode,
+    profile: network.profile,
+    host: node.host,
+    ports: { quic: node.ports.quic, api: node.ports.api, metrics: node.ports.metrics },
+    instance: position === -1 ? neighbours.length : position,
+    dirs: { config: configDir, data: dataDir, keys: join(configDir, KEYS_FOLDER), ownConfig },
+    files: {
+      config: join(configDir, "config.yaml"),
+      validators: join(configDir, "validators.yaml"),
+      annotatedValidators: join(configDir, "annotated_validators.yaml"),
+      validatorConfig: join(ownConfig ?? configDir, "validator-config.yaml"),
+      nodes: join(configDir, "nodes.yaml"),
+      genesisJson: join(configDir, "genesis.json"),
+      genesisSsz: join(configDir, "genesis.ssz"),
+      nodeKey: join(configDir, `${node.name}.key`),
+    },
+    validators: node.validators,
+    subnet: node.subnet,
+    isAggregator: node.isAggregator,
+    aggregateSubnetIds:
+      node.isAggregator && network.committeeCount > 1 ? allSubnetIds(network.committeeCount) : undefined,
+    committeeCount: network.isCommitteeCountStated ? network.committeeCount : undefined,
+    validatorCount: network.validatorCount,
+    genesisTime: request.genesisTime ?? 0,
+    secondsPerSlot: network.secondsPerSlot,
+    checkpointSyncUrl: request.checkpointSyncUrl,
+    devnet: node.devnet,
+    fields: node.passthrough,
+    variables: request.variables,
+  };
+}
+
+/** lean-quickstart's `HASH_SIG_*` variables, for the node's first validator. None for a node without validators. */
+export function keyVariables({ node, keyForm }: LaunchRequest, configDir: string): Record<string, string> {
+  const [index] = node.validators;
+  if (index === undefined) return {};
+  const pair = (variable: string, role: string): Record<string, string> => ({
+    [`${variable}_PK_PATH`]: join(configDir, KEYS_FOLDER, `validator_${index}${role}_pk.ssz`),
+    [`${variable}_SK_PATH`]: join(configDir, KEYS_FOLDER, `validator_${index}${role}_sk.ssz`),
+  });
+  if (keyForm === "single") return { HASH_SIG_KEY_INDEX: String(index), ...pair("HASH_SIG", "") };
+  return {
+    HASH_SIG_KEY_INDEX: String(index),
+    ...pair("HASH_SIG", "_proposer_key"),
+    ...pair("HASH_SIG_PROPOSER", "_proposer_key"),
+    ...pair("HASH_SIG_ATTESTER", "_attester_key"),
+  };
+}

@@ -1,0 +1,73 @@
+import type { Argument, ClientDefinition } from "../define-client.ts";
+import type { Client, ContainerProgram, Launch, LaunchRequest, Program } from "../launch.ts";
+import { clientNode } from "./client-node.ts";
+import { chooseMode, withOverrides, withTag } from "./overrides.ts";
+import { fixedSlotTime, noBinary, noImage, STANDARD_SECONDS_PER_SLOT } from "./refusals.ts";
+
+/** A definition, with what only the stand-in needs. */
+export interface ModuleDefinition extends ClientDefinition {
+  /** Its image is built here, not pulled, and is the default on remote hosts, which have no checkout. */
+  readonly standInImage?: () => Pick<ContainerProgram, "image" | "buildContext">;
+}
+
+export type Provenance = Pick<Client, "origin" | "overridesBuiltIn">;
+
+export function moduleClient(definition: ModuleDefinition, provenance: Provenance): Client {
+  return {
+    name: definition.name,
+    ...provenance,
+    isStandIn: definition.standInImage !== undefined,
+    needsAllKeys: definition.needsAllKeys ?? false,
+    api: definition.api ?? {},
+    launch: async (request) => withOverrides(ownLaunch(definition, request), request),
+  };
+}
+
+function ownLaunch(definition: ModuleDefinition, request: LaunchRequest): Launch {
+  if (!definition.anySlotTime && request.network.secondsPerSlot !== STANDARD_SECONDS_PER_SLOT) {
+    throw fixedSlotTime(request);
+  }
+  const program = chooseProgram(definition, request);
+  const node = clientNode(request, program.mode);
+  const env = Object.entries(definition.env?.(node) ?? {}).filter(([, value]) => value !== undefined);
+  return {
+    program,
+    args: definition.args(node).flatMap(wordsOf),
+    env: Object.fromEntries(env.map(([name, value]) => [name, String(value)])),
+    files: definition.files?.(node) ?? {},
+    extraPorts: definition.extraPorts?.(node) ?? [],
+    warnings: (definition.warnings?.(node) ?? []).flatMap((warning) => warning || []),
+  };
+}
+
+function wordsOf(argument: Argument): string[] {
+  if (!argument && argument !== 0) return [];
+  if (typeof argument !== "object") return [String(argument)];
+  return argument.includes(undefined) ? [] : argument.map(String);
+}
+
+function chooseProgram(definition: ModuleDefinition, request: LaunchRequest): Program {
+  const { overrides } = request.node;
+  const preset = definition.fromVariables?.(request.variables) ?? {};
+  const isRemoteStandIn = definition.standInImage && request.network.deploymentMode === "ansible";
+  const ownMode = isRemoteStandIn ? "docker" : (definition.mode ?? (definition.images ? "docker" : "binary"));
+  if (chooseMode(overrides, preset.mode ?? ownMode) === "binary") {
+    const command = overrides.binary || preset.binary || definition.binary;
+    if (!command) throw noBinary(request);
+    return { mode: "binary", command };
+  }
+  const options = definition.docker ?? {};
+  const named = overrides.image || preset.image;
+  if (!named && definition.standInImage) return { mode: "docker", ...definition.standInImage(), options };
+  const image = named || ownImage(definition, request);
+  if (!image) throw noImage(request);
+  return { mode: "docker", image, options };
+}
+
+function ownImage({ images = {} }: ClientDefinition, request: LaunchRequest): string | undefined {
+  const { network, architecture, tag } = request;
+  // With a tag, any profile's entry will do: it only has to name the repository.
+  const entry = typeof images === "string" ? images : (images[network.profile] ?? (tag && Object.values(images)[0]));
+  const image = typeof entry === "object" ? entry[architecture] : entry;
+  return image && tag ? withTag(image, tag) : image;
+}

@@ -1,0 +1,71 @@
+import { statSync } from "node:fs";
+import { homedir } from "node:os";
+import { join, resolve } from "node:path";
+import type { RunMode } from "../../config/choices.ts";
+import type { Overrides } from "../../config/network.ts";
+import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import type { DockerOptions, Launch, LaunchRequest } from "../launch.ts";
+import { CONTAINER_DIRS, keyVariables } from "./client-node.ts";
+
+/** Naming only a binary, or only an image, chooses its mode. */
+export function chooseMode({ mode, image, binary }: Overrides, clientDefault: RunMode): RunMode {
+  if (mode) return mode;
+  if (binary && !image) return "binary";
+  if (image && !binary) return "docker";
+  return clientDefault;
+}
+
+/** `registry:5000/a/b:old@sha256:…` becomes `registry:5000/a/b:tag`. */
+export function withTag(image: string, tag: string): string {
+  return `${image.replace(/@.*/, "").replace(/:[^:/]*$/, "")}:${tag}`;
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** A path that is nowhere stays relative to the working directory, for the runner to report. */
+function findBinary(binary: string, cwd: string): string {
+  if (binary.startsWith("~/")) return join(homedir(), binary.slice(2));
+  if (!binary.includes("/")) return binary;
+  return [resolve(cwd, binary), resolve(PACKAGE_ROOT, binary)].find(isFile) ?? resolve(cwd, binary);
+}
+
+function overriddenOptions(options: DockerOptions, { memoryBytes, cpus, user }: Overrides): DockerOptions {
+  // The engine refuses a swap limit below the memory limit, so the client's own goes with its memory limit.
+  const { memorySwapBytes: _, ...withoutSwap } = options;
+  return {
+    ...(memoryBytes === undefined ? options : { ...withoutSwap, memoryBytes }),
+    ...(cpus !== undefined && { cpus }),
+    ...(user !== undefined && { user }),
+  };
+}
+
+/** The last step for clients of every form: the key variables, then the user's additions to what the client chose. */
+export function withOverrides(launch: Launch, request: LaunchRequest): Launch {
+  const { name, overrides } = request.node;
+  const { program } = launch;
+  const isContainer = program.mode === "docker";
+  const limits = { memory: overrides.memoryBytes, cpus: overrides.cpus, user: overrides.user };
+  const ignored = Object.entries(limits).filter(([, value]) => !isContainer && value !== undefined);
+  return {
+    ...launch,
+    program: isContainer
+      ? { ...program, options: overriddenOptions(program.options, overrides) }
+      : { ...program, command: findBinary(program.command, request.cwd) },
+    args: [...launch.args, ...(overrides.args ?? [])],
+    env: {
+      ...keyVariables(request, (isContainer ? CONTAINER_DIRS : request).configDir),
+      ...launch.env,
+      ...overrides.env,
+    },
+    warnings: [
+      ...launch.warnings,
+      ...ignored.map(([key]) => `${name} runs as a binary, and "${key}" applies only to containers.`),
+    ],
+  };
+}

@@ -1,0 +1,31 @@
+import { defineClient } from "./define-client.ts";
+import { roleFlags } from "./support/role-flags.ts";
+
+export default defineClient({
+  name: "zeam",
+  images: { devnet4: "blockblaz/zeam:devnet4", devnet5: "blockblaz/zeam:devnet5" },
+  binary: "../zig-out/bin/zeam",
+  // Its event loop uses io_uring, which Docker's default seccomp profile blocks.
+  docker: { securityOpt: ["seccomp=unconfined"] },
+  args: (node) => [
+    ...(node.variables.ZEAM_GLOBAL_FLAGS?.split(/\s+/) ?? []),
+    "node",
+    ["--custom-genesis", node.dirs.config],
+    // A bootnode takes its QUIC port from its record in nodes.yaml.
+    ["--validator-config", node.dirs.ownConfig ?? "genesis_bootnode"],
+    ["--data-dir", node.dirs.data],
+    ["--node-id", node.name],
+    ["--node-key", node.files.nodeKey],
+    "--metrics-enable",
+    ["--api-port", node.ports.api],
+    ["--metrics-port", node.ports.metrics],
+    ...roleFlags(node),
+    ["--db-backend", node.variables.ZEAM_DB_BACKEND || "lmdb"],
+  ],
+  warnings: ({ name, ports, variables: { ZEAM_CHAIN_WORKER: worker } }) => [
+    worker &&
+      worker !== "on" &&
+      `ZEAM_CHAIN_WORKER=${worker} has no effect: zeam's --chain-worker takes no value and is always on.`,
+    ports.api === ports.metrics && `zeam refuses one port for both API and metrics: give ${name} two.`,
+  ],
+});
