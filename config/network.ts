@@ -25,6 +25,8 @@ export interface Network {
   readonly observability?: { readonly remoteWrite?: string; readonly loki?: string; readonly pushgateway?: string };
   /** Top-level and `config:` fields that only clients read. They reach them unchanged. */
   readonly passthrough: { readonly top: Fields; readonly config: Fields };
+  /** The same fields as YAML, quoted as the file had them. In `passthrough`, every scalar is its text. */
+  readonly passthroughYaml?: { readonly top: string; readonly config: string };
   readonly warnings: readonly ConfigProblem[];
 }
 
@@ -54,6 +56,7 @@ export interface NodeConfig {
   /** The `clients:` block's entry, with the row's own keys on top. */
   readonly overrides: Overrides;
   readonly passthrough: Fields;
+  readonly passthroughYaml?: string;
 }
 
 export interface EnrFields {

@@ -1,0 +1,81 @@
+// Checks across fields and rows. They read the file itself, so that they also run when some values are wrong.
+import type * as z from "zod/mini";
+import { type Claimant, checkClashes } from "./clashes.ts";
+import { MAX_NODES, MAX_VALIDATORS } from "./limits.ts";
+import { formatPath, type Path, type Problems } from "./problems.ts";
+import { enrSchema, rowSchema } from "./schema.ts";
+import { closestMatch } from "./suggest.ts";
+import { hostName, port } from "./values.ts";
+import { childOf, isEmpty, toData, type YamlValue } from "./yaml-tree.ts";
+
+/** Keys of a node record that its signature scheme sets. */
+const RESERVED_ENR_KEYS = ["id", "secp256k1"];
+
+export function checkRows(root: YamlValue, problems: Problems): void {
+  const list = childOf(root, "validators");
+  if (list?.kind !== "list") return;
+  for (const [index, row] of list.items.entries()) {
+    checkEnrFields(childOf(row, "enrFields"), ["validators", index, "enrFields"], problems);
+  }
+  const counts = list.items.map((row) => validPart(rowSchema.shape.count, row, "count") ?? 1);
+  checkTotals(counts.length, sum(counts), problems);
+  checkClashes(list.items.map(claimantOf), problems);
+}
+
+export function sum(numbers: readonly number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
+}
+
+export function checkTotals(nodes: number, validators: number, problems: Problems, cause = "The file has"): void {
+  const fail = (message: string): void => problems.error(["validators"], message);
+  if (nodes === 0) fail("There are no nodes. Add a row; `spin-node init` writes an example.");
+  else if (validators === 0) fail("There are no validators. Give a node a count of 1 or more.");
+  else if (validators > MAX_VALIDATORS) {
+    fail(`${cause} ${validators} validators, and the spec's limit is ${MAX_VALIDATORS}. Use fewer.`);
+  } else if (nodes > MAX_NODES) fail(`${cause} ${nodes} nodes, and the limit is ${MAX_NODES}. Use fewer.`);
+}
+
+function checkEnrFields(enr: YamlValue | undefined, path: Path, problems: Problems): void {
+  if (enr?.kind !== "map") return;
+  let hasAddress = false;
+  for (const [name, value] of enr.fields) {
+    const known = closestMatch(name, Object.keys(enrSchema.shape));
+    if ((known === "ip" || known === "ip6") && !isEmpty(value)) hasAddress = true;
+    if (RESERVED_ENR_KEYS.includes(name) && known === undefined) {
+      problems.error([...path, name], `${formatPath([...path, name])} is made from privkey. Remove it.`);
+    } else if (value.kind !== "text" && known === undefined) {
+      problems.error(
+        [...path, name],
+        `${formatPath([...path, name])} cannot go into a node record. Give text or a number.`,
+      );
+    }
+  }
+  if (!hasAddress) {
+    const state = enr.fields.has("ip") ? "empty" : "missing";
+    problems.error([...path, "ip"], `${formatPath(path)}.ip is ${state}. Give the node's address, such as 127.0.0.1.`);
+  }
+}
+
+function validPart<T>(schema: z.ZodMiniType<T>, parent: YamlValue | undefined, name: string): T | undefined {
+  const value = childOf(parent, name);
+  return value && !isEmpty(value) ? schema.safeParse(toData(value)).data : undefined;
+}
+
+function claimantOf(row: YamlValue, index: number): Claimant {
+  const { shape } = rowSchema;
+  const [enr, ssh] = [childOf(row, "enrFields"), childOf(row, "ssh")];
+  return {
+    index,
+    name: validPart(shape.name, row, "name"),
+    privkey: validPart(shape.privkey, row, "privkey"),
+    enrFields: {
+      ip: validPart(enrSchema.shape.ip, enr, "ip"),
+      ip6: validPart(enrSchema.shape.ip6, enr, "ip6"),
+      quic: validPart(enrSchema.shape.quic, enr, "quic"),
+    },
+    metricsPort: validPart(shape.metricsPort, row, "metricsPort"),
+    apiPort: validPart(shape.apiPort, row, "apiPort"),
+    httpPort: validPart(shape.httpPort, row, "httpPort"),
+    ssh: { host: validPart(hostName, ssh, "host"), port: validPart(port, ssh, "port") },
+  };
+}

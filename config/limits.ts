@@ -1,0 +1,8 @@
+export const MAX_FILE_BYTES = 10 * 1024 * 1024;
+/** The length of leanSpec's validator list. */
+export const MAX_VALIDATORS = 4096;
+export const MAX_NODES = 4096;
+/** Values in a file once its aliases are expanded. Their text is held to `MAX_FILE_BYTES`. */
+export const MAX_VALUES = 250_000;
+export const MAX_DEPTH = 32;
+export const MAX_PORT = 65_535;

@@ -1,0 +1,140 @@
+import { resolve } from "node:path";
+import { checkFields, isTemplate } from "./check-fields.ts";
+import { checkRows, sum } from "./check-rows.ts";
+import type { DeploymentMode, KeyScheme, Profile } from "./choices.ts";
+import { warnOfLocalClashes } from "./clashes.ts";
+import { portAssigner } from "./default-ports.ts";
+import { MAX_NODES } from "./limits.ts";
+import type { Network } from "./network.ts";
+import { unknownFields } from "./passthrough.ts";
+import { fileError, Problems } from "./problems.ts";
+import { dealValidators, readRows, toNode, withoutUndefined } from "./rows.ts";
+import { type FileData, fileSchema, settingsSchema } from "./schema.ts";
+import { expandRows } from "./subnets.ts";
+import { decodeText, readLimited } from "./text-file.ts";
+import { plural } from "./wording.ts";
+import { parseYaml } from "./yaml-source.ts";
+import { childOf, type YamlValue } from "./yaml-tree.ts";
+
+export { ConfigError } from "./problems.ts";
+
+/** What the command line overrides. */
+export interface LoadOptions {
+  readonly subnets?: number;
+  readonly profile?: Profile;
+  readonly deploymentMode?: DeploymentMode;
+}
+
+const DEFAULT_ACTIVE_EPOCH = 18;
+const GENESIS_OFFSETS: Readonly<Record<DeploymentMode, number>> = { local: 30, ansible: 360 };
+const PROFILE_KEY_SCHEMES: Readonly<Record<Profile, KeyScheme>> = {
+  devnet4: "poseidon",
+  devnet5: "poseidon",
+  "devnet5-leanvm-b": "blake2s",
+};
+
+/** Throws a `ConfigError` that lists every mistake of the file. */
+export async function loadNetwork(file: string, options?: LoadOptions): Promise<Network> {
+  return parseNetwork(decodeText(await readLimited(resolve(file))), file, options);
+}
+
+export function parseNetwork(text: string, path: string, options: LoadOptions = {}): Network {
+  const file = resolve(path);
+  refuseTooManyRows(text, file);
+  const { root, lineOf } = parseYaml(text, file);
+  const problems = new Problems(file, lineOf);
+  const data = checkFields(root, problems);
+  checkRows(root, problems);
+  if (!data) throw problems.toError();
+  problems.throwIfAny();
+
+  const settings = settingsOf(data, options, problems);
+  const layout = layOutNodes(data, root, { ...options, ...settings }, problems);
+  return deepFreeze({ file, ...settings, ...layout, ...passthroughOf(root), warnings: problems.warnings });
+}
+
+/** Parsing megabytes of rows takes seconds, so they are counted first. */
+function refuseTooManyRows(text: string, file: string): void {
+  const rows = text.match(/^[^#\n]{0,200}?\bprivkey"?:/gm)?.length ?? 0;
+  if (rows > MAX_NODES) {
+    throw fileError(
+      file,
+      1,
+      `The file has ${rows} nodes, and the limit is ${MAX_NODES}, as for validators. Use fewer.`,
+    );
+  }
+}
+
+type Layout = Pick<Network, "committeeCount" | "isCommitteeCountStated" | "isExpanded" | "validatorCount" | "nodes">;
+type Passed = Pick<Network, "passthrough" | "passthroughYaml">;
+type Settings = Omit<Network, keyof Layout | keyof Passed | "file" | "warnings">;
+
+function settingsOf({ config = {}, ...data }: FileData, options: LoadOptions, problems: Problems): Settings {
+  const deploymentMode = options.deploymentMode ?? data.deployment_mode ?? "local";
+  const profile = options.profile ?? config.profile ?? "devnet4";
+  if (config.activeEpoch === undefined) {
+    problems.warn(["config", "activeEpoch"], `config.activeEpoch is missing, so it is ${DEFAULT_ACTIVE_EPOCH}.`);
+  }
+  return withoutUndefined({
+    shuffle: data.shuffle ?? "none",
+    deploymentMode,
+    profile,
+    keyScheme: config.keyScheme ?? PROFILE_KEY_SCHEMES[profile],
+    generator: config.generator ?? "auto",
+    activeEpoch: config.activeEpoch ?? DEFAULT_ACTIVE_EPOCH,
+    genesisOffset: config.genesisOffset ?? GENESIS_OFFSETS[deploymentMode],
+    secondsPerSlot: config.secondsPerSlot ?? 4,
+    tooling: data.tooling,
+    observability: data.observability,
+  });
+}
+
+function layOutNodes(
+  data: FileData,
+  root: YamlValue,
+  { subnets, shuffle, deploymentMode }: Settings & LoadOptions,
+  problems: Problems,
+): Layout {
+  const countPath = ["config", "attestation_committee_count"];
+  const stated = data.config?.attestation_committee_count;
+  const committeeCount = Math.max(stated ?? 1, subnets ?? 1);
+  const isExpanded = committeeCount > (stated ?? 1);
+  if (subnets && subnets < committeeCount) {
+    problems.warn(
+      countPath,
+      `--subnets ${subnets} has no effect: the file has ${committeeCount}. Lower this count for fewer.`,
+    );
+  }
+  const written = readRows(data, root, problems);
+  const rows = isExpanded ? expandRows(written, committeeCount, shuffle, problems) : written;
+  if (deploymentMode === "local") warnOfLocalClashes(rows, problems);
+
+  const counts = rows.map(({ count }) => count);
+  const validatorCount = sum(counts);
+  if (validatorCount < committeeCount) {
+    const cause = `${committeeCount} subnets for ${plural(validatorCount, "validator")} leave some subnets empty`;
+    problems.warn(countPath, `${cause}. Use fewer subnets or more validators.`);
+  }
+  const hands = dealValidators(counts, shuffle);
+  const portsOf = portAssigner(rows, problems);
+  const nodes = rows.map((row, place) =>
+    toNode(row, { ports: portsOf(row), validators: hands[place] ?? [], committeeCount, clients: data.clients }),
+  );
+  return { committeeCount, isCommitteeCountStated: Boolean(stated ?? subnets), isExpanded, validatorCount, nodes };
+}
+
+function passthroughOf(root: YamlValue): Passed {
+  const { keyType: _onlyClientsReadIt, ...settings } = settingsSchema.shape;
+  const top = unknownFields(root, fileSchema.shape, isTemplate);
+  const config = unknownFields(childOf(root, "config"), settings);
+  return {
+    passthrough: { top: top.values, config: config.values },
+    passthroughYaml: { top: top.yaml, config: config.yaml },
+  };
+}
+
+function deepFreeze<T>(value: T): T {
+  if (typeof value !== "object" || value === null || Object.isFrozen(value)) return value;
+  for (const child of Object.values(value)) deepFreeze(child);
+  return Object.freeze(value);
+}

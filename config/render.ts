@@ -1,0 +1,65 @@
+import { field, linesOf, listItem, section, textOf } from "./block-yaml.ts";
+import type { Network, NodeConfig, Overrides } from "./network.ts";
+
+/** The `validator-config.yaml` that clients and the genesis tool get: expanded, and without our additions. */
+export function renderResolvedConfig(network: Network): string {
+  return textOf([
+    ...headLines(network),
+    ...section("config", [...settingLines(network), ...linesOf(network.passthroughYaml?.config)]),
+    ...linesOf(network.passthroughYaml?.top),
+    ...section(
+      "validators",
+      network.nodes.flatMap((node) => listItem([...rowLines(node), ...linesOf(node.passthroughYaml)])),
+    ),
+  ]);
+}
+
+export function headLines(network: Network): string[] {
+  return [`shuffle: ${network.shuffle}`, `deployment_mode: ${network.deploymentMode}`];
+}
+
+export function settingLines(network: Network): string[] {
+  return [
+    ...field("activeEpoch", network.activeEpoch),
+    ...field("attestation_committee_count", network.isCommitteeCountStated ? network.committeeCount : undefined),
+  ];
+}
+
+export function rowLines(node: NodeConfig): string[] {
+  const { custom, ...standard } = node.enrFields;
+  const enrFields = [...Object.entries(standard), ...Object.entries(custom)];
+  return [
+    ...field("name", node.name),
+    ...field("privkey", node.privkey),
+    ...field("enr", node.enr),
+    ...section(
+      "enrFields",
+      enrFields.flatMap(([name, value]) => field(name, value)),
+    ),
+    ...field("metricsPort", node.ports.metrics),
+    ...field("httpPort", node.ports.http),
+    ...field("apiPort", node.ports.api),
+    ...field("devnet", node.devnet),
+    ...field("subnet", node.subnetLabel),
+    ...field("isAggregator", node.isAggregator),
+    ...field("count", node.validators.length),
+  ];
+}
+
+export function overrideLines({ mode, image, binary, args, env = {}, memoryBytes, cpus }: Overrides): string[] {
+  return [
+    ...field("mode", mode),
+    ...field("image", image),
+    ...field("binary", binary),
+    ...section(
+      "args",
+      (args ?? []).map((word) => `- ${JSON.stringify(word)}`),
+    ),
+    ...section(
+      "env",
+      Object.entries(env).flatMap(([name, value]) => field(name, value)),
+    ),
+    ...field("memory", memoryBytes),
+    ...field("cpus", cpus),
+  ];
+}

@@ -1,0 +1,90 @@
+import type { Fields, NodeConfig, Overrides } from "./network.ts";
+import { type Passthrough, unknownFields } from "./passthrough.ts";
+import { formatPath, type Problems } from "./problems.ts";
+import { enrSchema, type FileData, type OverridesData, type RowData, rowSchema } from "./schema.ts";
+import { didYouMean } from "./suggest.ts";
+import { childOf, type YamlValue } from "./yaml-tree.ts";
+
+/** A row of the file, or a clone that `--subnets` made of one. */
+export interface Row extends RowData {
+  /** The position in the file of the row, or of the one that was cloned. */
+  readonly index: number;
+  readonly count: number;
+  readonly custom: Readonly<Record<string, string>>;
+  readonly passthrough: Passthrough;
+}
+
+export function clientOf(name: string): string {
+  return name.replace(/_.*/, "");
+}
+
+export function readRows(data: FileData, root: YamlValue, problems: Problems): Row[] {
+  const rows = data.validators.map((row, index): Row => {
+    const source = childOf(childOf(root, "validators"), index);
+    if (row.count === undefined)
+      problems.warn(["validators", index], `${row.name} has no count, so it gets 1 validator.`);
+    const custom = unknownFields(childOf(source, "enrFields"), enrSchema.shape).values as Record<string, string>;
+    return { ...row, index, count: row.count ?? 1, custom, passthrough: unknownFields(source, rowSchema.shape) };
+  });
+  const clients = new Set(rows.map(({ name }) => clientOf(name)));
+  for (const client of Object.keys(data.clients ?? {}).filter((name) => !clients.has(name))) {
+    const path = ["clients", client];
+    problems.warn(
+      path,
+      `No node is of the client in ${formatPath(path)}, so it has no effect.${didYouMean(client, clients)}`,
+    );
+  }
+  return rows;
+}
+
+/** Deals the indices: in blocks, or one to each row that is still short, round after round. */
+export function dealValidators(counts: readonly number[], shuffle: "roundrobin" | "none"): number[][] {
+  let next = 0;
+  if (shuffle === "none") return counts.map((count) => Array.from({ length: count }, () => next++));
+  const hands = counts.map((count) => ({ count, indices: [] as number[] }));
+  for (let short = hands; short.length > 0; ) {
+    short = short.filter(({ count, indices }) => indices.length < count);
+    for (const { indices } of short) indices.push(next++);
+  }
+  return hands.map(({ indices }) => indices);
+}
+
+export function toNode(
+  row: Row,
+  {
+    ports,
+    validators,
+    committeeCount,
+    clients = {},
+  }: Pick<NodeConfig, "ports" | "validators"> & Pick<FileData, "clients"> & { committeeCount: number },
+): NodeConfig {
+  const client = clientOf(row.name);
+  return withoutUndefined({
+    name: row.name,
+    client,
+    privkey: row.privkey,
+    host: row.enrFields.ip ?? row.enrFields.ip6 ?? "",
+    enrFields: { ...row.enrFields, custom: row.custom },
+    enr: row.enr,
+    ports,
+    validators,
+    subnet: (validators[0] ?? row.subnet ?? 0) % committeeCount,
+    subnetLabel: row.subnet,
+    isAggregator: row.isAggregator ?? false,
+    devnet: row.devnet,
+    ssh: row.ssh,
+    overrides: mergeOverrides((Object.hasOwn(clients, client) && clients[client]) || {}, row),
+    passthrough: row.passthrough.values,
+    passthroughYaml: row.passthrough.yaml,
+  });
+}
+
+function mergeOverrides(client: OverridesData, row: OverridesData): Overrides {
+  const { mode, image, binary, args, memory, cpus } = { ...client, ...row };
+  const env = (client.env ?? row.env) && { ...client.env, ...row.env };
+  return withoutUndefined({ mode, image, binary, args, env, memoryBytes: memory, cpus });
+}
+
+export function withoutUndefined<T extends Fields>(fields: T): T {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
+}

@@ -1,0 +1,20 @@
+import { SpinNodeError } from "./errors.ts";
+import { quoted } from "./problems.ts";
+import { didYouMean } from "./suggest.ts";
+
+const MOST_LISTED = 20;
+
+/** The named nodes, each once and in the network's order. "all" names every node. */
+export function selectNodes<T extends { readonly name: string }>(nodes: readonly T[], names: readonly string[]): T[] {
+  const known = nodes.map(({ name }) => name);
+  const unknown = [...new Set(names)].filter((name) => name !== "all" && !known.includes(name));
+  if (unknown.length > 0) {
+    const causes = unknown.map((name) => `There is no node ${quoted(name)}.${didYouMean(name, known)}`);
+    const more = known.length > MOST_LISTED ? ` and ${known.length - MOST_LISTED} more` : "";
+    throw new SpinNodeError(
+      "invalid-usage",
+      `${causes.join(" ")} The nodes are: ${known.slice(0, MOST_LISTED).join(", ")}${more}.`,
+    );
+  }
+  return nodes.filter(({ name }) => names.includes("all") || names.includes(name));
+}
