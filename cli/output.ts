@@ -48,6 +48,12 @@ export function printJson(document: unknown): void {
   write(process.stdout, JSON.stringify(document, null, 2));
 }
 
+/** For a stream of documents, one on each line. */
+export function printJsonLine(document: unknown): void {
+  hasPrintedJson = true;
+  write(process.stdout, JSON.stringify(document));
+}
+
 export function paint(style: Style, text: string, stream: NodeJS.WriteStream = textStream()): string {
   return stream.isTTY && stream.hasColors() ? styleText(style, text) : text;
 }

@@ -31,6 +31,8 @@ export interface MonitoredNode {
   readonly lifecycle: Lifecycle;
   /** Unix milliseconds of its latest start. */
   readonly startedAt?: number;
+  /** Unix milliseconds of its latest resume, or of the end of its partition. */
+  readonly resumedAt?: number;
   /** For an `exited` node: "exit code 2", "signal SIGSEGV". */
   readonly exitReason?: string;
 }

@@ -1,0 +1,68 @@
+/** Roots are `0x` and lower-case hex. A node that gives only metrics has slots and no roots. */
+export interface Checkpoint {
+  readonly slot: number;
+  readonly root: string | null;
+}
+
+export interface Block {
+  readonly root: string;
+  readonly slot: number;
+  readonly parent: string;
+}
+
+/** What one node says of the chain. Whatever its routes do not give is left out. */
+export interface ChainView {
+  readonly head?: Checkpoint;
+  readonly justified?: Checkpoint;
+  readonly finalized: Checkpoint;
+  /** The newest block that two thirds of the validators vote for. */
+  readonly safeSlot?: number;
+  readonly blocks: readonly Block[];
+  readonly validatorCount?: number;
+}
+
+export const ZERO_ROOT = `0x${"0".repeat(64)}`;
+
+export function votesNeeded(validatorCount: number): number {
+  return Math.ceil((2 * validatorCount) / 3);
+}
+
+/** Negative before genesis. */
+export function slotAt(clock: { readonly genesisTime: number; readonly secondsPerSlot: number }, ms: number): number {
+  return Math.floor((ms / 1000 - clock.genesisTime) / clock.secondsPerSlot);
+}
+
+/** 3SF-mini: the distance from the finalized slot is at most 5, a square, or k(k+1). */
+export function isJustifiable(slot: number, finalizedSlot: number): boolean {
+  const distance = slot - finalizedSlot;
+  const root = Math.floor(Math.sqrt(distance));
+  return distance <= 5 || root * root === distance || root * (root + 1) === distance;
+}
+
+export function nextJustifiable(afterSlot: number, finalizedSlot: number): number {
+  const distance = Math.max(0, afterSlot - finalizedSlot) + 1;
+  if (distance <= 5) return finalizedSlot + distance;
+  const root = Math.floor(Math.sqrt(distance));
+  const candidates = [root * root, root * (root + 1), (root + 1) ** 2];
+  return finalizedSlot + Math.min(...candidates.filter((candidate) => candidate >= distance));
+}
+
+/** The highest value that at least half of the items reach, so that one wild node cannot move it. */
+export function upperMedian<T>(items: readonly T[], value: (item: T) => number): T | undefined {
+  return items.toSorted((a, b) => value(a) - value(b))[Math.floor(items.length / 2)];
+}
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+export function shortRoot(root: string): string {
+  return root.slice(0, 10);
+}

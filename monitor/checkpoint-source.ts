@@ -1,0 +1,113 @@
+import { SpinNodeError } from "../config/errors.ts";
+import { findAgreement, upstreamsOf } from "./checkpoint/agreement.ts";
+import { download } from "./checkpoint/download.ts";
+import { absences } from "./findings/phrases.ts";
+import { createMonitor } from "./monitor.ts";
+import { pause } from "./pause.ts";
+import { type Answer, HttpClient } from "./poll/http.ts";
+import { parseIfSound } from "./poll/parse-json.ts";
+import { parseStatePrefix } from "./poll/parse-state.ts";
+import { FINALIZED_BLOCK, FINALIZED_STATE, MAX_SSZ_BYTES, SSZ } from "./poll/routes.ts";
+import type { MonitoredNetwork, NetworkSource } from "./target.ts";
+
+/** Finality moves while nodes are asked, so one disagreement proves nothing. */
+const ATTEMPTS = 5;
+const RETRY_MS = 300;
+const TIMEOUT_MS = 15_000;
+const NAME_ONE = "Or name a source with --checkpoint-sync-url.";
+
+/** The state URL of the best node among those that agree, leaving out the nodes that are to be synced. */
+export async function chooseCheckpointUrl(
+  source: NetworkSource,
+  { exclude, signal }: { readonly exclude: readonly string[]; readonly signal?: AbortSignal },
+): Promise<string> {
+  const monitor = createMonitor(source);
+  const http = new HttpClient();
+  const stop = (): void => http.close();
+  signal?.addEventListener("abort", stop);
+  try {
+    let problem = "";
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      if (attempt > 0) await pause(RETRY_MS, signal);
+      const round = await monitor.round(signal);
+      const others = (round ? upstreamsOf(round.snapshot) : []).filter(({ node }) => !exclude.includes(node.name));
+      if (others.length === 0) {
+        throw new SpinNodeError("checkpoint-unavailable", `No other node runs to sync from: start one. ${NAME_ONE}`);
+      }
+      const agreement = findAgreement(others);
+      const found = agreement && (await download(http, agreement, TIMEOUT_MS));
+      if (found) return found.node.apiUrl + FINALIZED_STATE;
+      const why = absences(others.filter(({ chain }) => !chain)) || "`spin-node status` shows how they differ";
+      problem = agreement
+        ? `No node serves a state that matches the finalized block of slot ${agreement.finalized.slot}: try again.`
+        : `No checkpoint is shared by more than half of the other nodes (${others.length}). ${why}.`;
+    }
+    signal?.throwIfAborted();
+    throw new SpinNodeError("checkpoint-unavailable", `${problem} ${NAME_ONE}`);
+  } finally {
+    signal?.removeEventListener("abort", stop);
+    monitor.close();
+    http.close();
+  }
+}
+
+/** Checks that a source, given by its base or its state URL, serves a state of this network. */
+export async function verifyCheckpointUrl(
+  url: string,
+  network: MonitoredNetwork,
+  signal?: AbortSignal,
+): Promise<{ slot: number; warnings: string[] }> {
+  const { stateUrl, blockUrl, shown } = routesOf(url);
+  const http = new HttpClient();
+  const options = { accept: SSZ, maxBytes: MAX_SSZ_BYTES, timeoutMs: TIMEOUT_MS, signal };
+  const [state, block] = await Promise.all([http.get(stateUrl, options), http.get(blockUrl, options)]);
+  http.close();
+  signal?.throwIfAborted();
+
+  const prefix = parseIfSound(state, parseStatePrefix);
+  if (state.status !== 200 || !prefix) {
+    const fix = "Check the URL, or leave it out to sync from a running node.";
+    throw new SpinNodeError("checkpoint-unavailable", `${shown} gives no finalized state: ${describe(state)}. ${fix}`);
+  }
+  const count = (await import("./poll/ssz-roots.ts")).readState(state.body)?.validatorCount;
+  const difference =
+    ((prefix.genesisTime ?? network.genesisTime) !== network.genesisTime &&
+      `its genesis time is ${prefix.genesisTime}, not ${network.genesisTime}`) ||
+    ((count ?? network.validatorCount) !== network.validatorCount &&
+      `it has ${count} validators, not ${network.validatorCount}`);
+  if (difference) {
+    const fix = "Name a node of this network, or leave the URL out.";
+    throw new SpinNodeError("genesis-mismatch", `${shown} serves another network: ${difference}. ${fix}`);
+  }
+  const warnings = [
+    count === undefined && `The state from ${shown} has a shape that spin-node does not know, so it was not checked.`,
+    prefix.slot === 0 && `${shown} has finalized nothing yet, and some clients refuse a checkpoint at slot 0.`,
+    block.status !== 200 && `${shown} gives no finalized block (${describe(block)}), which newer clients ask for.`,
+  ];
+  return { slot: prefix.slot, warnings: warnings.filter((warning) => warning !== false) };
+}
+
+function routesOf(text: string): { stateUrl: string; blockUrl: string; shown: string } {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) {
+    const example = `http://127.0.0.1:5052${FINALIZED_STATE}`;
+    throw new SpinNodeError("invalid-usage", `The checkpoint URL must start with http:// or https://, as ${example}`);
+  }
+  const path = url.pathname.replace(/\/+$/, "");
+  const statePath = path.endsWith("/states/finalized") ? path : path + FINALIZED_STATE;
+  const at = (pathname: string): string => Object.assign(new URL(url), { pathname }).href;
+  const blockPath = statePath.replace(/\/states\/finalized$/, FINALIZED_BLOCK.slice("/lean/v0".length));
+  // Without a password or a query, either of which may be a secret.
+  return { stateUrl: at(statePath), blockUrl: at(blockPath), shown: url.origin + statePath };
+}
+
+function describe({ status, failure }: Answer): string {
+  if (status) return status === 200 ? "the answer is not SSZ" : `HTTP ${status}`;
+  const words = {
+    refused: "connection refused",
+    timeout: "no answer in time",
+    unreachable: "the host cannot be reached",
+    oversized: "the answer is too large",
+  };
+  return failure ? words[failure] : "no answer";
+}

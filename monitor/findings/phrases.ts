@@ -1,0 +1,56 @@
+import { listed } from "../../config/wording.ts";
+import { groupBy } from "../chain.ts";
+import type { Finding, FindingCode, NodeState, Severity } from "../status.ts";
+import type { Observed } from "../vet.ts";
+
+const MAX_NAMED = 6;
+
+export const namesOf = (nodes: readonly Observed[]): string[] => nodes.map(({ node }) => node.name);
+
+/** "a and b", or "a, b, c, d, e and 20 others". */
+export function named(nodes: readonly Observed[]): string {
+  const names = namesOf(nodes);
+  if (names.length <= MAX_NAMED) return listed(names);
+  return listed([...names.slice(0, MAX_NAMED - 1), `${names.length - MAX_NAMED + 1} others`]);
+}
+
+/** "a is", "a and b are". */
+export function subject(nodes: readonly Observed[], singular = "is", pluralVerb = "are"): string {
+  return `${named(nodes)} ${nodes.length === 1 ? singular : pluralVerb}`;
+}
+
+export function command(verb: string, nodes: readonly Observed[]): string {
+  return `\`spin-node ${verb} ${namesOf(nodes).join(",")}\``;
+}
+
+export const seeLogs = (nodes: readonly Observed[]): string => command("logs --node", nodes.slice(0, MAX_NAMED));
+
+/** No finding for no nodes. */
+export function about(nodes: readonly Observed[], code: FindingCode, severity: Severity, message: string): Finding[] {
+  return nodes.length === 0 ? [] : [{ code, severity, nodes: namesOf(nodes), message }];
+}
+
+const ABSENCE: Partial<Record<NodeState, readonly [what: string, fix: string]>> = {
+  paused: ["paused", "resume --node"],
+  down: ["down", "restart --node"],
+  "not-started": ["not started", "--node"],
+  starting: ["still starting", "logs --node"],
+  unresponsive: ["not answering", "logs --node"],
+  "bad-answer": ["giving unusable answers", "logs --node"],
+  "wrong-genesis": ["on another genesis", "--cleanData --node"],
+  "clock-skew": ["ahead of the clock", "logs --node"],
+};
+
+/** Why each of these nodes is absent, with the command that helps: "a and b are paused: `…`". */
+export function absences(nodes: readonly Observed[]): string {
+  return [...groupBy(nodes, ({ state }) => ABSENCE[state])]
+    .flatMap(([words, group]) => (words ? `${subject(group)} ${words[0]}: ${command(words[1], group)}` : []))
+    .join("; ");
+}
+
+/** "45 s", "12 min", "3 h", "2 days". */
+export function roughly(seconds: number): string {
+  if (seconds < 120) return `${Math.ceil(seconds)} s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
+}

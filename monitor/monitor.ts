@@ -1,0 +1,87 @@
+import { BlockTree } from "./block-tree.ts";
+import { diagnose } from "./findings/diagnose.ts";
+import { causeOfStall } from "./findings/finality.ts";
+import { HttpClient } from "./poll/http.ts";
+import { Metrics } from "./poll/parse-metrics.ts";
+import { DEADLINES, type Deadlines, isPolled, Poller } from "./poll/poller.ts";
+import { MAX_TEXT_BYTES, METRICS } from "./poll/routes.ts";
+import { nodeStatus, type Snapshot, takeSnapshot } from "./snapshot.ts";
+import type { Status } from "./status.ts";
+import type { WatchedNetwork, WatchedSource } from "./watched.ts";
+
+export interface Round {
+  readonly snapshot: Snapshot;
+  readonly status: Status;
+}
+
+/** `metrics.value(name)` is `undefined` for a series that the node does not report. */
+export type MetricsAnswer =
+  | { readonly outcome: "answered"; readonly metrics: Pick<Metrics, "value"> }
+  | { readonly outcome: "timed-out" | "unavailable" };
+
+export interface Monitor {
+  /** Asks every node. `undefined` while no node is started. */
+  status(signal?: AbortSignal): Promise<Status | undefined>;
+  /** The same, with the answers that the status was made from. */
+  round(signal?: AbortSignal): Promise<Round | undefined>;
+  /** One fresh scrape of a node. */
+  metrics(nodeName: string, signal?: AbortSignal): Promise<MetricsAnswer>;
+  close(): void;
+}
+
+/** What is remembered of one chain, and judges each round's answers. */
+export class Judge {
+  readonly #tree = new BlockTree();
+  #previous: Snapshot | undefined;
+  #troubledUntil = Number.NEGATIVE_INFINITY;
+
+  judge(network: WatchedNetwork, readings: Parameters<typeof takeSnapshot>[1], at: number): Round {
+    const snapshot = takeSnapshot(network, readings, this.#tree, at, this.#previous);
+    const findings = diagnose(snapshot, this.#troubledUntil);
+    const { slot, head, justified, finalized, quorum } = snapshot;
+    if (causeOfStall(findings) || network.partition?.length) this.#troubledUntil = slot;
+    this.#previous = snapshot;
+    const nodes = snapshot.nodes.map(nodeStatus);
+    return { snapshot, status: { slot, head, justified, finalized, quorum, nodes, findings } };
+  }
+}
+
+export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEADLINES): Monitor {
+  const http = new HttpClient();
+  let chain: { id: string; poller: Poller; judge: Judge } | undefined;
+  let queue: Promise<unknown> = Promise.resolve();
+
+  async function poll(signal?: AbortSignal): Promise<Round | undefined> {
+    signal?.throwIfAborted();
+    const network = await source();
+    if (!network) return undefined;
+    const id = `${network.genesisRoot} ${network.genesisTime}`;
+    if (chain?.id !== id) chain = { id, poller: new Poller(http, deadlines), judge: new Judge() };
+    return chain.judge.judge(network, await chain.poller.round(network.nodes, signal), Date.now());
+  }
+
+  /** Rounds take turns: one that began during another would find every node already being asked. */
+  function round(signal?: AbortSignal): Promise<Round | undefined> {
+    const result = queue.then(() => poll(signal));
+    queue = result.catch(() => {});
+    return result;
+  }
+
+  return {
+    round,
+    status: async (signal) => (await round(signal))?.status,
+    async metrics(nodeName, signal) {
+      const node = (await source())?.nodes.find(({ name }) => name === nodeName);
+      if (!node || !isPolled(node)) return { outcome: "unavailable" };
+      const options = { maxBytes: MAX_TEXT_BYTES, timeoutMs: deadlines.hardMs };
+      const answer = await http.get(node.metricsUrl + METRICS, {
+        ...options,
+        signal: signal && AbortSignal.any([signal]),
+      });
+      signal?.throwIfAborted();
+      if (answer.status === 200) return { outcome: "answered", metrics: new Metrics(answer.body.toString(), node.api) };
+      return { outcome: answer.failure === "timeout" ? "timed-out" : "unavailable" };
+    },
+    close: () => http.close(),
+  };
+}

@@ -1,0 +1,32 @@
+import { excerpt, MalformedAnswer } from "./parse-json.ts";
+
+/** The fixed part of an SSZ `State`: config, slot, header, two checkpoints and five offsets. */
+export const STATE_PREFIX_BYTES = 228;
+const FIRST_OFFSET_AT = 208;
+const VALIDATORS_OFFSET_AT = 216;
+
+export interface StatePrefix {
+  /** Left out when the bytes are not laid out as a known `State`, where the first field may be something else. */
+  readonly genesisTime?: number;
+  readonly slot: number;
+}
+
+/** Reads the start of a state, which is the same for every key scheme. No text has numbers this small there. */
+export function parseStatePrefix(body: Buffer): StatePrefix {
+  if (body.length >= 16) {
+    const genesisTime = Number(body.readBigUInt64LE(0));
+    const slot = Number(body.readBigUInt64LE(8));
+    if (genesisTime < 2 ** 40 && slot < 2 ** 40) return isKnownLayout(body) ? { genesisTime, slot } : { slot };
+  }
+  throw new MalformedAnswer(`it is not an SSZ state: ${excerpt(body)}`);
+}
+
+function isKnownLayout(body: Buffer): boolean {
+  return body.length >= STATE_PREFIX_BYTES && body.readUInt32LE(FIRST_OFFSET_AT) === STATE_PREFIX_BYTES;
+}
+
+/** The bytes of a whole state's validator list. */
+export function validatorBytes(body: Buffer): Buffer {
+  if (!isKnownLayout(body)) return Buffer.alloc(0);
+  return body.subarray(body.readUInt32LE(VALIDATORS_OFFSET_AT), body.readUInt32LE(VALIDATORS_OFFSET_AT + 4));
+}

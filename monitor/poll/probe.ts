@@ -1,0 +1,129 @@
+import type { ChainView } from "../chain.ts";
+import type { WatchedNode } from "../watched.ts";
+import type { Answer, FailureKind, HttpClient } from "./http.ts";
+import { MalformedAnswer, parseCheckpoint, parseForkChoice, parseIfSound, parseSlotPair } from "./parse-json.ts";
+import { Metrics } from "./parse-metrics.ts";
+import { parseStatePrefix, STATE_PREFIX_BYTES } from "./parse-state.ts";
+import { FINALIZED_STATE, FORK_CHOICE, JUSTIFIED, MAX_SSZ_BYTES, MAX_TEXT_BYTES, METRICS, SSZ } from "./routes.ts";
+
+export interface Failure {
+  /** `no-slots`: it answers, but on no route that gives its slots. */
+  readonly kind: FailureKind | "malformed" | "no-slots";
+  readonly detail?: string;
+}
+
+/** What one node said, before any check against the network. It has a `chain` or a `failure`. */
+export interface Reading {
+  /** Unix milliseconds. */
+  askedAt: number;
+  answeredAt: number;
+  chain?: ChainView;
+  failure?: Failure;
+  genesisTime?: number;
+  peers?: number;
+  clockSlot?: number;
+  isAggregator?: boolean;
+}
+
+const MAX_KNOWN_ROOTS = 4096;
+
+/** Asks one node at a time for its chain, through the best route that it has. */
+export class Prober {
+  readonly #http: HttpClient;
+  readonly #timeoutMs: number;
+  /** A root commits to its genesis, so one node's state settles it for all that have the root. */
+  readonly #genesisTimes = new Map<string, Promise<number | undefined>>();
+
+  constructor(http: HttpClient, timeoutMs: number) {
+    this.#http = http;
+    this.#timeoutMs = timeoutMs;
+  }
+
+  /** Fills `reading` as answers come, so that a round that ends early can use what has arrived. */
+  async probe(node: WatchedNode, reading: Reading): Promise<void> {
+    const accept = (chain: ChainView | undefined): void => {
+      if (chain) Object.assign(reading, { chain, answeredAt: Date.now() });
+    };
+    const gauges = this.#readGauges(node, reading).then((chain) => (reading.chain ? undefined : accept(chain)));
+    try {
+      const answer = await this.#get(node.apiUrl + FORK_CHOICE);
+      if (answer.failure === "oversized") {
+        reading.failure = { kind: "oversized", detail: `it is over ${MAX_TEXT_BYTES / 2 ** 20} MiB` };
+      } else if (answer.status === 200 && !isMetricsText(answer.body)) {
+        const chain = parseForkChoice(answer.body);
+        accept(chain);
+        reading.genesisTime = await this.#genesisTimeOf(node, chain);
+      } else {
+        await gauges;
+        if (!answer.failure && !reading.chain?.head) accept(await this.#readOlderRoutes(node, reading));
+        if (!reading.chain) reading.failure = { kind: answer.failure ?? "no-slots" };
+      }
+    } catch (error) {
+      if (!(error instanceof MalformedAnswer)) throw error;
+      reading.failure = { kind: "malformed", detail: error.message };
+    }
+    await gauges;
+  }
+
+  #get(url: string): Promise<Answer> {
+    return this.#http.get(url, { maxBytes: MAX_TEXT_BYTES, timeoutMs: this.#timeoutMs });
+  }
+
+  #getState(node: WatchedNode, maxBytes: number): Promise<Answer> {
+    const options = { accept: SSZ, maxBytes, truncate: true, timeoutMs: this.#timeoutMs };
+    return this.#http.get(node.apiUrl + FINALIZED_STATE, options);
+  }
+
+  async #readGauges(node: WatchedNode, reading: Reading): Promise<ChainView | undefined> {
+    const answer = await this.#get(node.metricsUrl + METRICS);
+    if (answer.status !== 200) return undefined;
+    const metrics = new Metrics(answer.body.toString(), node.api);
+    const role = metrics.count("lean_is_aggregator");
+    reading.peers = metrics.count("lean_connected_peers");
+    reading.isAggregator = role === undefined ? undefined : role > 0;
+    reading.clockSlot = node.api.currentSlotIsNotClock ? undefined : metrics.count("lean_current_slot");
+    return metrics.chain();
+  }
+
+  async #readOlderRoutes(node: WatchedNode, reading: Reading): Promise<ChainView | undefined> {
+    const [state, checkpoint, pair] = await Promise.all([
+      this.#getState(node, MAX_SSZ_BYTES),
+      this.#get(node.apiUrl + JUSTIFIED),
+      node.slotsPath ? this.#get(node.apiUrl + node.slotsPath) : undefined,
+    ]);
+    // That path is often a health route, whose answer has no slots and is no fault.
+    const slots = parseIfSound(pair, parseSlotPair);
+    if (state.status !== 200 || isMetricsText(state.body)) return slots;
+    if (slots && !parseIfSound(state, parseStatePrefix)) return slots;
+    const { genesisTime, slot } = parseStatePrefix(state.body);
+    reading.genesisTime = genesisTime;
+    const justified = checkpoint.status === 200 ? parseCheckpoint(checkpoint.body) : slots?.justified;
+    const root = (await import("./ssz-roots.ts")).readState(state.body)?.blockRoot ?? null;
+    return { justified, finalized: { slot, root }, blocks: [] };
+  }
+
+  #genesisTimeOf(node: WatchedNode, { finalized, head, blocks }: ChainView): Promise<number | undefined> {
+    const known = this.#genesisTimes;
+    // The finalized block of a fresh store may be named by a zero root, which every genesis shares.
+    const anchor = blocks.find((block) => block.slot === finalized.slot)?.root ?? head?.root ?? "";
+    const relative = known.has(anchor) ? anchor : blocks.find((block) => known.has(block.root))?.root;
+    const time =
+      known.get(relative ?? anchor) ??
+      this.#getState(node, STATE_PREFIX_BYTES).then((answer) => parseIfSound(answer, parseStatePrefix)?.genesisTime);
+    const roots = [anchor, head?.root ?? anchor];
+    for (const root of roots) known.set(root, time);
+    for (const root of known.keys()) {
+      if (known.size <= MAX_KNOWN_ROOTS) break;
+      known.delete(root);
+    }
+    return time.then((value) => {
+      if (value === undefined) for (const root of [...roots, relative ?? anchor]) known.delete(root);
+      return value;
+    });
+  }
+}
+
+/** Some metrics servers give the same text on every path. */
+function isMetricsText(body: Buffer): boolean {
+  return /^(# (HELP|TYPE) |lean_)/.test(body.toString("latin1", 0, 8));
+}

@@ -1,0 +1,103 @@
+import type { BlockTree } from "./block-tree.ts";
+import { type ChainView, type Checkpoint, groupBy, slotAt, upperMedian, votesNeeded } from "./chain.ts";
+import type { Reading } from "./poll/probe.ts";
+import type { NodeStatus, Status } from "./status.ts";
+import { type Observed, vet } from "./vet.ts";
+import type { WatchedNetwork } from "./watched.ts";
+
+/** One round's answers, checked and put together. */
+export interface Snapshot extends Pick<Status, "slot" | "head" | "justified" | "finalized" | "quorum"> {
+  readonly network: WatchedNetwork;
+  /** Unix milliseconds. */
+  readonly at: number;
+  readonly isBeforeGenesis: boolean;
+  readonly nodes: readonly Observed[];
+  readonly tree: BlockTree;
+}
+
+const BEHIND_SLOTS = 4;
+const REMEMBERED_SLOTS = 256;
+
+export function takeSnapshot(
+  network: WatchedNetwork,
+  readings: ReadonlyMap<string, Reading>,
+  tree: BlockTree,
+  at: number,
+  previous?: Snapshot,
+): Snapshot {
+  const vetted = vet(network, readings, at);
+  const chains = vetted.flatMap(({ chain }) => chain ?? []);
+  for (const chain of chains) tree.add(chain.blocks);
+  const genesis = { slot: 0, root: network.genesisRoot ?? null };
+  const finalized = agreed(chains, "finalized") ?? previous?.finalized ?? genesis;
+  const justified = agreed(chains, "justified") ?? previous?.justified ?? finalized;
+  const head = agreed(chains, "head") ?? previous?.head ?? justified;
+  tree.forgetBefore(finalized.slot - REMEMBERED_SLOTS);
+
+  const clockSlot = slotOfTime(network, at);
+  const reportedSlots = vetted.flatMap(({ chain, reading }) => (chain && reading?.clockSlot) ?? []);
+  const nodes = vetted.map((observed): Observed => {
+    const { chain, reading } = observed;
+    if (!chain?.head || !reading) return observed;
+    // An answer carried over from an earlier round is judged by its own time.
+    const expected = Math.min(head.slot, slotOfTime(network, reading.askedAt) ?? head.slot);
+    const isBehind = expected - chain.head.slot > BEHIND_SLOTS && blocksAfter(tree, head, chain.head.slot) > 1;
+    return isBehind ? { ...observed, state: "behind" } : observed;
+  });
+  const total = network.validatorCount;
+  return {
+    network,
+    at,
+    isBeforeGenesis: clockSlot !== undefined && clockSlot < 0,
+    slot: Math.max(0, clockSlot ?? Math.max(head.slot, upperMedian(reportedSlots, (slot) => slot) ?? 0)),
+    head,
+    justified,
+    finalized,
+    quorum: { online: validatorsOf(nodes.filter(({ chain }) => chain)), needed: votesNeeded(total), total },
+    nodes,
+    tree,
+  };
+}
+
+/** After a run of empty slots, a node that lacks only the newest block is not behind. */
+function blocksAfter(tree: BlockTree, head: Checkpoint, slot: number): number {
+  const [newest, parent] = tree.ancestry(head.root);
+  return newest && parent && parent.slot <= slot ? 1 : Number.POSITIVE_INFINITY;
+}
+
+/** `undefined` where the genesis time is not known. */
+export function slotOfTime({ genesisTime, secondsPerSlot }: WatchedNetwork, ms: number): number | undefined {
+  return genesisTime === undefined ? undefined : slotAt({ genesisTime, secondsPerSlot }, ms);
+}
+
+export function validatorsOf(nodes: readonly Observed[]): number {
+  return nodes.reduce((sum, { node }) => sum + node.validators.length, 0);
+}
+
+function agreed(chains: readonly ChainView[], which: "head" | "justified" | "finalized"): Checkpoint | undefined {
+  const points = chains.flatMap((chain) => chain[which] ?? []);
+  const slot = upperMedian(points, (point) => point.slot)?.slot;
+  if (slot === undefined) return undefined;
+  const rooted = points.filter((point) => point.slot === slot && point.root);
+  const [commonest] = [...groupBy(rooted, (point) => point.root).values()].sort((a, b) => b.length - a.length);
+  return { slot, root: commonest?.[0]?.root ?? null };
+}
+
+export function nodeStatus({ node, state, reading }: Observed): NodeStatus {
+  const shown = reading?.failure ? undefined : reading;
+  const chain = shown?.chain;
+  return {
+    name: node.name,
+    client: node.client,
+    state,
+    head: chain?.head?.slot ?? null,
+    justified: chain?.justified?.slot ?? null,
+    finalized: chain?.finalized.slot ?? null,
+    peers: shown?.peers ?? null,
+    headRoot: chain?.head?.root ?? null,
+    finalizedRoot: chain?.finalized.root ?? null,
+    subnet: node.subnet,
+    isAggregator: shown?.isAggregator ?? node.isAggregator,
+    validators: node.validators,
+  };
+}

@@ -1,0 +1,78 @@
+import type { Checkpoint } from "./chain.ts";
+
+/** Causes come before their symptoms, and findings are listed in this order. */
+export const FINDING_CODES = [
+  "before-genesis",
+  "wrong-genesis",
+  "clock-skew",
+  "node-down",
+  "node-unresponsive",
+  "no-peers",
+  "no-supermajority",
+  "no-aggregator",
+  "fork",
+  "node-behind",
+  "keys-expiring",
+  "finality-stalled",
+] as const;
+
+export type FindingCode = (typeof FINDING_CODES)[number];
+export type Severity = "info" | "warning" | "error";
+
+export interface Finding {
+  readonly code: FindingCode;
+  readonly severity: Severity;
+  readonly nodes: readonly string[];
+  /** The cause and the next step. Commands are in backticks. */
+  readonly message: string;
+}
+
+/** Only `online` and `behind` nodes have a say in the network's slots and quorum. */
+export type NodeState =
+  | "online"
+  | "behind"
+  | "starting"
+  | "not-started"
+  | "paused"
+  | "down"
+  | "unresponsive"
+  | "bad-answer"
+  | "wrong-genesis"
+  | "clock-skew";
+
+/** `null` is unknown, which is not zero. */
+export interface NodeStatus {
+  readonly name: string;
+  readonly client: string;
+  readonly state: NodeState;
+  readonly head: number | null;
+  readonly justified: number | null;
+  readonly finalized: number | null;
+  readonly peers: number | null;
+  readonly headRoot: string | null;
+  readonly finalizedRoot: string | null;
+  readonly subnet: number;
+  readonly isAggregator: boolean;
+  readonly validators: readonly number[];
+}
+
+/** What `status --json` prints. The checkpoints are the highest that half of the answering nodes have reached. */
+export interface Status {
+  /** By the clock; 0 before genesis. */
+  readonly slot: number;
+  readonly head: Checkpoint;
+  readonly justified: Checkpoint;
+  readonly finalized: Checkpoint;
+  /** Counts validators, not nodes. */
+  readonly quorum: { readonly online: number; readonly needed: number; readonly total: number };
+  readonly nodes: readonly NodeStatus[];
+  readonly findings: readonly Finding[];
+}
+
+export function hasErrors(status: Status): boolean {
+  return status.findings.some((finding) => finding.severity === "error");
+}
+
+export function isOnline(node: { readonly state: NodeState }): boolean {
+  return node.state === "online" || node.state === "behind";
+}

@@ -1,0 +1,88 @@
+import { branchesOf } from "./findings/fork.ts";
+import { named, subject } from "./findings/phrases.ts";
+import { createMonitor, type Round } from "./monitor.ts";
+import { pause } from "./pause.ts";
+import type { Status } from "./status.ts";
+import type { MonitoredNode, NetworkSource } from "./target.ts";
+
+export interface WaitOptions {
+  readonly finalized: number;
+  readonly timeoutMs: number;
+  /** Waits for these nodes only. By default, for every started node. */
+  readonly nodes?: readonly string[];
+  readonly signal?: AbortSignal;
+  onStatus?(status: Status): void;
+}
+
+export interface WaitResult {
+  readonly reached: boolean;
+  /** Why not, in a sentence. */
+  readonly reason?: string;
+  readonly status?: Status;
+}
+
+const POLL_MS = 250;
+
+const isDead = ({ lifecycle }: MonitoredNode): boolean => lifecycle === "exited" || lifecycle === "killed";
+const runOf = (node: MonitoredNode): string => `${node.name} ${node.startedAt}`;
+
+/** Waits for the network to appear, and then until every started node has finalized the slot on one chain. */
+export async function waitForFinality(source: NetworkSource, options: WaitOptions): Promise<WaitResult> {
+  const deadline = performance.now() + options.timeoutMs;
+  const monitor = createMonitor(withoutEarlierRun(source));
+  try {
+    for (;;) {
+      const round = await monitor.round(options.signal);
+      const status = round?.status;
+      if (status) options.onStatus?.(status);
+      const obstacle = round ? obstacleOf(round, options) : { text: "no node is running" };
+      if (!obstacle) return { reached: true, status };
+      const goal = `Slot ${options.finalized} was not finalized`;
+      if (obstacle.isFinal) return { reached: false, reason: `${goal}: ${obstacle.text}.`, status };
+      const left = deadline - performance.now();
+      if (left <= 0) {
+        return { reached: false, reason: `${goal} within ${options.timeoutMs / 1000} s: ${obstacle.text}.`, status };
+      }
+      await pause(Math.min(POLL_MS, left), options.signal);
+    }
+  } finally {
+    monitor.close();
+  }
+}
+
+/** A record in which nothing lives when the wait begins is left from an earlier run, and so are its dead nodes. */
+function withoutEarlierRun(source: NetworkSource): NetworkSource {
+  let earlier: Set<string> | undefined;
+  return async () => {
+    const network = await source();
+    const started = network?.nodes.filter(({ lifecycle }) => lifecycle !== "not-started") ?? [];
+    const stale = earlier ?? new Set(started.every(isDead) ? started.map(runOf) : []);
+    earlier = stale;
+    const isStale = (node: MonitoredNode): boolean => isDead(node) && stale.has(runOf(node));
+    if (!network || started.every(isStale)) return undefined;
+    return {
+      ...network,
+      nodes: network.nodes.map((node) => (isStale(node) ? { ...node, lifecycle: "not-started" } : node)),
+    };
+  };
+}
+
+function obstacleOf({ snapshot, status }: Round, options: WaitOptions): { text: string; isFinal?: true } | undefined {
+  const awaited = snapshot.nodes.filter(
+    ({ node }) => options.nodes?.includes(node.name) ?? node.lifecycle !== "not-started",
+  );
+  const dead = awaited.filter(({ node }) => isDead(node));
+  if (dead.length > 0) return { text: `${subject(dead, "has", "have")} died`, isFinal: true };
+  if (branchesOf(snapshot, "finalized").length > 1)
+    return { text: "the nodes finalized conflicting blocks", isFinal: true };
+  const silent = awaited.filter(({ chain }) => !chain);
+  if (silent.length > 0) return { text: `no usable slots came from ${named(silent)}` };
+  const short = awaited.filter(({ chain }) => chain && chain.finalized.slot < options.finalized);
+  if (short.length > 0) {
+    const best = Math.max(...short.map(({ chain }) => chain?.finalized.slot ?? 0));
+    return { text: `${subject(short, "has", "have")} finalized no further than slot ${best}` };
+  }
+  const isAwaited = (name: string): boolean => awaited.some(({ node }) => node.name === name);
+  const isSplit = status.findings.some(({ code, nodes }) => code === "fork" && nodes.some(isAwaited));
+  return isSplit ? { text: "the nodes are not on one chain" } : undefined;
+}

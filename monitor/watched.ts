@@ -1,0 +1,17 @@
+import type { MonitoredNetwork, MonitoredNode } from "./target.ts";
+
+export interface WatchedNode extends MonitoredNode {
+  /** An upstream's `path`: the last place to look for its slots. */
+  readonly slotsPath?: string;
+}
+
+type GenesisFacts = "genesisTime" | "genesisRoot" | "activeEpoch";
+
+/** A network of which only the addresses may be known, as from an upstreams file. An unknown `validatorCount` is 0. */
+export interface WatchedNetwork
+  extends Omit<MonitoredNetwork, GenesisFacts | "nodes">,
+    Partial<Pick<MonitoredNetwork, GenesisFacts>> {
+  readonly nodes: readonly WatchedNode[];
+}
+
+export type WatchedSource = () => Promise<WatchedNetwork | undefined>;
