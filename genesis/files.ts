@@ -18,3 +18,6 @@ export const DEFAULT_SECONDS_PER_SLOT = 4;
 export function nodeKeyFile(name: string): string {
   return `${name}.key`;
 }
+
+/** For files that hold a p2p key. */
+export const SECRET_MODE = 0o600;

@@ -6,7 +6,6 @@ import type { GenesisFile } from "./files.ts";
 
 /** A genesis file in YAML. Every scalar is text, so that hex is never taken for a number. */
 export interface GenesisYaml {
-  readonly text: string;
   readonly value: unknown;
   /** The error for a fault at this path of the document. */
   fault(path: readonly (string | number)[], cause: string): SpinNodeError;
@@ -23,9 +22,14 @@ export async function readGenesisYaml(dir: string, name: GenesisFile): Promise<G
     unreadable(`${file}:${lineCounter.linePos(offset).line}`, cause);
   const [error] = document.errors;
   if (error) throw faultAt(error.pos[0], `not valid YAML (${error.message})`);
+  let value: unknown;
+  try {
+    value = document.toJS();
+  } catch (aliasError) {
+    throw unreadable(file, `not valid YAML (${messageOf(aliasError)})`);
+  }
   return {
-    text,
-    value: document.toJS(),
+    value,
     fault(path, cause) {
       const offset = (document.getIn(path, true) as { range?: number[] } | undefined)?.range?.[0];
       return offset === undefined ? unreadable(file, cause) : faultAt(offset, cause);

@@ -23,17 +23,28 @@ export function hasGenesis(dir: string): boolean {
 /** Reads `config.yaml` in any of the layouts that lean-quickstart and leanSpec have written. */
 export async function readGenesis(dir: string): Promise<Genesis> {
   const config = await readGenesisYaml(dir, "config.yaml");
+  const settings = settingsOf(config);
+  const validators = validatorsOf(config);
+  const roots = genesisRoots(settings.genesisTime, validators);
+  return { ...settings, committeeCount: settings.committeeCount ?? 1, validators, ...roots };
+}
+
+/** Older files have no committee count. */
+type ChainSettings = Pick<Genesis, "genesisTime" | "activeEpoch" | "secondsPerSlot"> & { committeeCount?: number };
+
+export async function readChainSettings(dir: string): Promise<ChainSettings> {
+  return settingsOf(await readGenesisYaml(dir, "config.yaml"));
+}
+
+function settingsOf(config: GenesisYaml): ChainSettings {
   const genesisTime = wholeNumber(config, "GENESIS_TIME", 0);
   if (genesisTime === undefined) throw config.fault([], "GENESIS_TIME is missing");
-  const validators = validatorsOf(config);
   const milliseconds = wholeNumber(config, "MILLISECONDS_PER_SLOT", 1);
   return {
     genesisTime,
-    validators,
-    committeeCount: wholeNumber(config, "ATTESTATION_COMMITTEE_COUNT", 1) ?? 1,
+    committeeCount: wholeNumber(config, "ATTESTATION_COMMITTEE_COUNT", 1),
     activeEpoch: wholeNumber(config, "ACTIVE_EPOCH", 1),
     secondsPerSlot: milliseconds === undefined ? DEFAULT_SECONDS_PER_SLOT : milliseconds / 1000,
-    ...genesisRoots(genesisTime, validators),
   };
 }
 

@@ -1,0 +1,76 @@
+// Every start reads nodes.yaml, so this decodes the records itself and spares the start @chainsafe/enr's load time.
+import { createECDH } from "node:crypto";
+import { RLP } from "@ethereumjs/rlp";
+import type { EnrFields, NodeConfig } from "../config/network.ts";
+import { readGenesisYaml } from "./genesis-file.ts";
+
+export const ADDRESS_FIELDS = ["ip", "ip6", "quic", "tcp", "udp"] as const;
+
+export interface Bootnode extends Pick<EnrFields, (typeof ADDRESS_FIELDS)[number]> {
+  readonly text: string;
+  /** Compressed, in hex. */
+  readonly publicKey: string;
+}
+
+/** The records of `nodes.yaml`. Their signatures are not checked. */
+export async function readBootnodes(dir: string): Promise<Bootnode[]> {
+  const file = await readGenesisYaml(dir, "nodes.yaml");
+  if (!Array.isArray(file.value)) throw file.fault([], "it is not a list of ENRs");
+  return file.value.map((text, index) => {
+    const record = decodeEnr(String(text));
+    if (!record) throw file.fault([index], `entry ${index + 1} is not an ENR`);
+    return record;
+  });
+}
+
+/** Finds a node's record: its ready-made one, else the one under its p2p key. */
+export function bootnodeFinder(records: readonly Bootnode[]): (node: NodeConfig) => Bootnode | undefined {
+  const curve = createECDH("secp256k1");
+  return (node) => {
+    if (node.enr !== undefined) return records.find((record) => record.text === node.enr);
+    curve.setPrivateKey(node.privkey, "hex");
+    const publicKey = curve.getPublicKey("hex", "compressed");
+    return records.find((record) => record.publicKey === publicKey);
+  };
+}
+
+/** One spelling for each IPv6 address. */
+export function canonicalIp6(address: string): string {
+  return new URL(`http://[${address}]`).hostname.slice(1, -1);
+}
+
+function decodeEnr(text: string): Bootnode | undefined {
+  const values = valuesOf(text);
+  const hex = (key: string): string | undefined => values.get(key)?.toString("hex") || undefined;
+  const port = (key: string): number | undefined => Number.parseInt(hex(key) ?? "", 16) || undefined;
+  const publicKey = hex("secp256k1");
+  if (publicKey === undefined) return undefined;
+  const groups = hex("ip6")?.match(/.{4}/g);
+  const ip6 = groups?.length === 8 ? canonicalIp6(groups.join(":")) : undefined;
+  return {
+    text,
+    publicKey,
+    ip: values.get("ip")?.join("."),
+    ip6,
+    quic: port("quic"),
+    tcp: port("tcp"),
+    udp: port("udp"),
+  };
+}
+
+/** Empty for text that is no record. */
+function valuesOf(text: string): Map<string, Buffer> {
+  const values = new Map<string, Buffer>();
+  try {
+    const items = RLP.decode(Buffer.from(/^enr:(.*)$/.exec(text)?.[1] ?? "", "base64url"));
+    for (let at = 2; at < items.length; at += 2) {
+      const [key, value] = [items[at], items[at + 1]];
+      if (key instanceof Uint8Array && value instanceof Uint8Array) {
+        values.set(Buffer.from(key).toString(), Buffer.from(value));
+      }
+    }
+  } catch {
+    values.clear();
+  }
+  return values;
+}

@@ -1,0 +1,37 @@
+import type { Network } from "../config/network.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "./files.ts";
+import type { ValidatorKeys } from "./public-keys.ts";
+
+/** The head of `config.yaml`. One client refuses keys that it does not know, so none is added without need. */
+export function renderSettings(network: Network, genesisTime: number): string {
+  const isUsualSlot = network.secondsPerSlot === DEFAULT_SECONDS_PER_SLOT;
+  return [
+    "# Genesis Settings",
+    `GENESIS_TIME: ${genesisTime}`,
+    "",
+    "# Chain Settings",
+    `ATTESTATION_COMMITTEE_COUNT: ${network.committeeCount}`,
+    ...(isUsualSlot ? [] : [`MILLISECONDS_PER_SLOT: ${Math.round(network.secondsPerSlot * 1000)}`]),
+    "",
+    "# Key Settings",
+    `ACTIVE_EPOCH: ${network.activeEpoch}`,
+    "",
+    // The trailing spaces are lean-quickstart's, and keep the file byte-identical.
+    "# Validator Settings  ",
+    `VALIDATOR_COUNT: ${network.validatorCount}`,
+    "",
+  ].join("\n");
+}
+
+export const KEY_LIST_HEADING =
+  "\n# List of Genesis Validators' Public Keys (attestation + proposal)\nGENESIS_VALIDATORS:\n";
+
+/** The rest of `config.yaml`. Keys are quoted and have no `0x`, or some clients would read them as numbers. */
+export function renderKeyList(validators: readonly ValidatorKeys[]): string {
+  const entries = validators.map((keys) =>
+    "single" in keys
+      ? `    - "${keys.single}"\n`
+      : `  - attestation_pubkey: "${keys.attester}"\n    proposal_pubkey: "${keys.proposer}"\n`,
+  );
+  return KEY_LIST_HEADING + entries.join("");
+}

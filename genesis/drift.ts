@@ -1,0 +1,69 @@
+import type { Network, NodeConfig } from "../config/network.ts";
+import { plural } from "../config/wording.ts";
+import { type Assignments, readAssignments } from "./assignments.ts";
+import { ADDRESS_FIELDS, type Bootnode, bootnodeFinder, canonicalIp6, readBootnodes } from "./bootnodes.ts";
+import { readChainSettings } from "./read.ts";
+
+const INDICES_SHOWN = 4;
+
+/** How the config differs from the genesis in `genesisDir`, a sentence each. Empty when they agree. */
+export async function findDrift(network: Network, genesisDir: string): Promise<string[]> {
+  const settings = await readChainSettings(genesisDir);
+  const assignments = await readAssignments(genesisDir);
+  const recordOf = bootnodeFinder(await readBootnodes(genesisDir));
+  const known = network.nodes.filter((node) => node.validators.length > 0 && assignments.has(node.name));
+  const countChanges = countDrift(network, assignments);
+  return [
+    ...countChanges,
+    // One added validator shifts many indices, and is the cause worth naming.
+    ...(countChanges.length > 0 ? [] : indexDrift(known, assignments)),
+    ...known.flatMap((node) => recordDrift(node, recordOf(node))),
+    ...difference("The committee count", network.committeeCount, settings.committeeCount ?? network.committeeCount),
+    ...difference("secondsPerSlot", network.secondsPerSlot, settings.secondsPerSlot),
+  ];
+}
+
+/** The nodes that others find through `nodes.yaml`. */
+export async function bootnodeNames(network: Network, genesisDir: string): Promise<string[]> {
+  const recordOf = bootnodeFinder(await readBootnodes(genesisDir));
+  return network.nodes.filter(recordOf).map((node) => node.name);
+}
+
+function countDrift(network: Network, assignments: Assignments): string[] {
+  const names = new Set(network.nodes.map((node) => node.name));
+  const removed = [...assignments.keys()].filter((name) => !names.has(name));
+  const changed = network.nodes.flatMap(({ name, validators }) => {
+    const before = assignments.get(name)?.length ?? 0;
+    if (before === validators.length) return [];
+    if (before === 0) return [`${name} is in the config, but not in the genesis.`];
+    return [`${name} has ${plural(validators.length, "validator")} in the config, but ${before} in the genesis.`];
+  });
+  return [...changed, ...removed.map((name) => `${name} is in the genesis, but not in the config.`)];
+}
+
+function indexDrift(nodes: readonly NodeConfig[], assignments: Assignments): string[] {
+  const shown = (indices: readonly number[]): string =>
+    indices.slice(0, INDICES_SHOWN).join(", ") + (indices.length > INDICES_SHOWN ? ", …" : "");
+  return nodes.flatMap(({ name, validators }) => {
+    const before = assignments.get(name) ?? [];
+    if (validators.join() === before.join()) return [];
+    return [
+      `The order of rows or the shuffle gives ${name} validators [${shown(validators)}], ` +
+        `but the genesis gives it [${shown(before)}].`,
+    ];
+  });
+}
+
+function recordDrift(node: NodeConfig, record: Bootnode | undefined): string[] {
+  if (!record)
+    return [`The ${node.enr === undefined ? "p2p key" : "enr"} of ${node.name} is not the one in the genesis.`];
+  if (node.enr !== undefined) return [];
+  const fields = { ...node.enrFields, ip6: node.enrFields.ip6 && canonicalIp6(node.enrFields.ip6) };
+  return ADDRESS_FIELDS.flatMap((key) =>
+    difference(`enrFields.${key} of ${node.name}`, fields[key] || "not set", record[key] ?? "not set"),
+  );
+}
+
+function difference(subject: string, inConfig: string | number, inGenesis: string | number): string[] {
+  return inConfig === inGenesis ? [] : [`${subject} is ${inConfig} in the config, but ${inGenesis} in the genesis.`];
+}

@@ -1,0 +1,122 @@
+// The part of a genesis that eth-beacon-genesis makes with its `leanchain` command: built in, or by the tool.
+import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { join, posix } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { messageOf, SpinNodeError } from "../config/errors.ts";
+import type { Network } from "../config/network.ts";
+import { renderResolvedConfig } from "../config/render.ts";
+import { assignmentsOf, readAssignments, renderAssignments } from "./assignments.ts";
+import { readBootnodes } from "./bootnodes.ts";
+import { renderSettings } from "./chain-config.ts";
+import { legacyStateJson, legacyStateSsz } from "./legacy-state.ts";
+import { scratchPrefix } from "./scratch.ts";
+import type { Tool } from "./tool.ts";
+
+/** Any time will do, as long as its bytes differ from each other. */
+const TRIAL_TIME = 0x6955b901;
+
+interface TimedFiles {
+  /** The head of `config.yaml`. */
+  readonly settings: string;
+  readonly ssz: Buffer;
+  readonly json: string;
+}
+
+export interface Leanchain {
+  readonly nodes: string;
+  readonly validators: string;
+  at(genesisTime: number): Promise<TimedFiles>;
+}
+
+export async function builtinLeanchain(network: Network): Promise<Leanchain> {
+  const { signEnr } = await import("./enr.ts");
+  const records = network.nodes
+    .filter((node) => node.validators.length > 0)
+    .map((node) => `- ${node.enr ?? signEnr(node, network.file)}\n`);
+  return {
+    nodes: [...new Set(records)].join(""),
+    validators: renderAssignments(assignmentsOf(network)),
+    at: async (genesisTime) => timedFiles(network, genesisTime),
+  };
+}
+
+/**
+ * Runs the tool ahead of the stamp, with a trial time. Where it writes the known layout, the real time is put in
+ * without a second run, which would use up part of the genesis offset.
+ */
+export async function toolLeanchain(
+  network: Network,
+  dir: string,
+  tool: Tool,
+  signal?: AbortSignal,
+): Promise<Leanchain> {
+  const { nodes, validators, timed } = await runTool(network, dir, tool, TRIAL_TIME, signal);
+  const isKnownLayout = isDeepStrictEqual(timed, timedFiles(network, TRIAL_TIME));
+  return {
+    nodes,
+    validators,
+    at: async (genesisTime) =>
+      isKnownLayout ? timedFiles(network, genesisTime) : (await runTool(network, dir, tool, genesisTime, signal)).timed,
+  };
+}
+
+function timedFiles(network: Network, genesisTime: number): TimedFiles {
+  return {
+    settings: renderSettings(network, genesisTime),
+    ssz: legacyStateSsz(network.validatorCount, genesisTime),
+    json: legacyStateJson(network.validatorCount, genesisTime),
+  };
+}
+
+const FILE_BY_FLAG = {
+  "--config": "config.yaml",
+  "--mass-validators": "validator-config.yaml",
+  "--state-output": "genesis.ssz",
+  "--json-output": "genesis.json",
+  "--nodes-output": "nodes.yaml",
+  "--validators-output": "validators.yaml",
+  "--config-output": "config.yaml",
+};
+
+interface ToolOutput extends Omit<Leanchain, "at"> {
+  readonly timed: TimedFiles;
+}
+
+async function runTool(
+  network: Network,
+  dir: string,
+  tool: Tool,
+  time: number,
+  signal?: AbortSignal,
+): Promise<ToolOutput> {
+  // Not the system's temporary folder: an engine in a virtual machine may not see that.
+  await mkdir(dir, { recursive: true });
+  const workDir = await mkdtemp(scratchPrefix(dir));
+  try {
+    await writeFile(join(workDir, "config.yaml"), renderSettings(network, time));
+    await writeFile(join(workDir, "validator-config.yaml"), renderResolvedConfig(network));
+    const args = (seenAs: string): string[] => [
+      "leanchain",
+      ...Object.entries(FILE_BY_FLAG).flatMap(([flag, file]) => [flag, posix.join(seenAs, file)]),
+    ];
+    await tool.run({ workDir, args, signal });
+    return await readOutput(network, workDir).catch((error: unknown) => {
+      const fix = "Use a build with the leanchain command, or --generator builtin.";
+      const [cause] = messageOf(error).replaceAll(`${workDir}/`, "").split(". ");
+      throw new SpinNodeError("tool-failed", `${tool.name} did not write a usable genesis (${cause}). ${fix}`);
+    });
+  } finally {
+    await rm(workDir, { recursive: true, force: true });
+  }
+}
+
+async function readOutput(network: Network, workDir: string): Promise<ToolOutput> {
+  await readBootnodes(workDir);
+  if (!isDeepStrictEqual(await readAssignments(workDir), assignmentsOf(network))) {
+    throw new Error("validators.yaml assigns other indices than the config");
+  }
+  const text = (name: string): Promise<string> => readFile(join(workDir, name), "utf8");
+  const ssz = await readFile(join(workDir, "genesis.ssz"));
+  const timed = { settings: await text("config.yaml"), ssz, json: await text("genesis.json") };
+  return { nodes: await text("nodes.yaml"), validators: await text("validators.yaml"), timed };
+}

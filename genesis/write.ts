@@ -1,0 +1,84 @@
+import { resolve } from "node:path";
+import { SpinNodeError } from "../config/errors.ts";
+import type { Network } from "../config/network.ts";
+import { renderResolvedConfig } from "../config/render.ts";
+import { plural } from "../config/wording.ts";
+import { assignmentsOf, renderAnnotated } from "./assignments.ts";
+import { renderKeyList } from "./chain-config.ts";
+import { EXPANDED_CONFIG_FILE, nodeKeyFile, SECRET_MODE } from "./files.ts";
+import { builtinLeanchain, toolLeanchain } from "./leanchain.ts";
+import type { ValidatorKeys } from "./public-keys.ts";
+import type { Genesis } from "./read.ts";
+import { genesisRoots } from "./roots.ts";
+import { type FileChanges, stageFiles } from "./swap.ts";
+import type { Tool } from "./tool.ts";
+
+export interface GenesisRequest {
+  readonly network: Network;
+  readonly genesisDir: string;
+  /** By index. Keys beyond the network's count are left out. */
+  readonly validators: readonly ValidatorKeys[];
+  /** eth-beacon-genesis. Without it, the built-in generator writes the same bytes. */
+  readonly tool?: Tool;
+  readonly signal?: AbortSignal;
+}
+
+export interface PreparedGenesis {
+  /** Sets the time, in Unix seconds, and replaces the old files: all of them or none. */
+  stamp(genesisTime: number): Promise<Genesis>;
+  /** Leaves the old files as they are. Does nothing after `stamp`. */
+  discard(): Promise<void>;
+}
+
+/** Does all the work that does not depend on the genesis time. */
+export async function prepareGenesis(request: GenesisRequest): Promise<PreparedGenesis> {
+  const { network, tool, signal } = request;
+  const dir = resolve(request.genesisDir);
+  const validators = request.validators.slice(0, network.validatorCount);
+  if (validators.length < network.validatorCount) {
+    const needed = plural(network.validatorCount, "validator");
+    throw new SpinNodeError("keys-mismatch", `${network.file} has ${needed}, but only ${validators.length} have keys.`);
+  }
+  const leanchain = await (tool ? toolLeanchain(network, dir, tool, signal) : builtinLeanchain(network));
+  signal?.throwIfAborted();
+  const staged = await stageFiles(
+    dir,
+    new Map([
+      ["nodes.yaml", { content: leanchain.nodes }],
+      ["validators.yaml", { content: leanchain.validators }],
+      ["annotated_validators.yaml", { content: renderAnnotated(assignmentsOf(network), validators) }],
+      ...secretFiles(network, dir),
+    ]),
+  );
+  return {
+    discard: async () => staged.discard(),
+    async stamp(genesisTime) {
+      try {
+        const { settings, ssz, json } = await leanchain.at(genesisTime);
+        signal?.throwIfAborted();
+        staged.commit(
+          new Map([
+            ["genesis.ssz", { content: ssz }],
+            ["genesis.json", { content: json }],
+            ["config.yaml", { content: settings + renderKeyList(validators) }],
+          ]),
+        );
+      } finally {
+        staged.discard();
+      }
+      const { committeeCount, activeEpoch, secondsPerSlot } = network;
+      const roots = genesisRoots(genesisTime, validators);
+      return { genesisTime, validators, committeeCount, activeEpoch, secondsPerSlot, ...roots };
+    },
+  };
+}
+
+function secretFiles(network: Network, dir: string): FileChanges {
+  const files: FileChanges = new Map(
+    network.nodes.map((node) => [nodeKeyFile(node.name), { content: `${node.privkey}\n`, mode: SECRET_MODE }]),
+  );
+  if (network.isExpanded && resolve(dir, EXPANDED_CONFIG_FILE) !== network.file) {
+    files.set(EXPANDED_CONFIG_FILE, { content: renderResolvedConfig(network), mode: SECRET_MODE });
+  }
+  return files;
+}

@@ -1,0 +1,45 @@
+import { ENR } from "@chainsafe/enr";
+import { RLP } from "@ethereumjs/rlp";
+import { expect, test } from "vitest";
+import { signEnr } from "../../genesis/enr.ts";
+import { networkOf } from "./fixtures.ts";
+
+const [NODE] = networkOf([{}]).nodes;
+const signed = (fields, privkey = NODE.privkey) =>
+  signEnr({ ...NODE, privkey, enrFields: { ip: "127.0.0.1", custom: {}, ...fields } }, "net.yaml");
+const hex = (bytes) => Buffer.from(bytes).toString("hex");
+
+test("the example of EIP-778 comes out as published", () => {
+  expect(signed({ udp: 30303 }, "b71c71a67e1177ad4e901695e1b4b9ee17ae16c6668d313eac2f96dbcda3f291")).toBe(
+    "enr:-IS4QHCYrYZbAKWCBRlAy5zzaDZXJBGkcnh4MHcBFZntXNFrdvJjX04jRzjzCBOonrkTfj499SZuOh8R33Ls8RRcy5wBgmlkgnY0gmlwhH8AAAGJc2VjcDI1NmsxoQPKY0yuDUmstAHYpMa2_oxVtw0RW_QAdpzBQA8yWM0xOIN1ZHCCdl8",
+  );
+});
+
+test("a record with its own sequence number verifies", () => {
+  const record = ENR.decodeTxt(signed({ seq: 7, ip6: "2001:db8::1", quic: 9001 }));
+  expect([record.seq, record.ip, record.ip6, record.quic]).toEqual([7n, "127.0.0.1", "2001:db8::1", 9001]);
+});
+
+test("keys are in byte order, and values in their shortest form", () => {
+  const custom = { ip_x: "0x00ff", Zed: "256", zero: "0", word: "true", big: "18446744073709551616" };
+  const text = signed({ ip6: "::1", tcp: 80, custom });
+  const [, , ...pairs] = RLP.decode(Buffer.from(text.slice(4), "base64url"));
+  const keys = pairs.filter((_, i) => i % 2 === 0).map((key) => Buffer.from(key).toString());
+  expect(keys).toEqual(["Zed", "big", "id", "ip", "ip6", "ip_x", "secp256k1", "tcp", "word", "zero"]);
+  const values = Object.fromEntries([...ENR.decodeTxt(text).kvs].map(([key, value]) => [key, hex(value)]));
+  expect(values).toMatchObject({
+    ip_x: "00ff",
+    Zed: "0100",
+    zero: "",
+    word: hex("true"),
+    big: hex(custom.big),
+    tcp: "50",
+  });
+});
+
+test.each([
+  [{ note: "x".repeat(200) }, /net\.yaml: the enrFields of sim_0 make a record of 3\d\d bytes, and the limit is 300/],
+  [{ fork: "0x123" }, /have fork: 0x123\. After 0x, give an even number of hex digits/],
+])("fields that no record can hold are refused", (custom, message) => {
+  expect(() => signed({ custom })).toThrow(message);
+});
