@@ -33,3 +33,9 @@ export function wholeNumber(min = 0, max = Number.MAX_SAFE_INTEGER): (text: stri
     throw new InvalidArgumentError(`Give a whole number, ${range}.`);
   };
 }
+
+export function clientCmdsOption(): Option {
+  return new Option("--client-cmds <dir>", "a folder of client plugins; may be repeated, and the first wins").argParser(
+    (dir, previous: readonly string[] = []) => [...previous, dir],
+  );
+}

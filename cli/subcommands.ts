@@ -6,4 +6,6 @@ export interface Subcommand {
   load(): Promise<{ default: (command: Command) => void }>;
 }
 
-export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {};
+export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
+  clients: { summary: "list the clients, built in and from plugins", load: () => import("./commands/clients.ts") },
+};

@@ -7,6 +7,8 @@ export default defineClient({
   binary: "../gean/bin/gean",
   args: (node) => [
     ["--custom-network-config-dir", node.dirs.config],
+    // Without it the database lands in ./data, outside the node's folder.
+    ["--data-dir", node.dirs.data],
     ["--gossipsub-port", node.ports.quic],
     ["--node-id", node.name],
     ["--node-key", node.files.nodeKey],
@@ -14,8 +16,6 @@ export default defineClient({
     ["--api-port", node.ports.api],
     ["--metrics-port", node.ports.metrics],
     ...roleFlags(node),
-    // Without it the database lands in ./data, outside the node's folder.
-    ["--data-dir", node.dirs.data],
   ],
   warnings: ({ committeeCount = 1 }) => [
     committeeCount > 1 &&

@@ -26,13 +26,18 @@ export interface LaunchRequest {
   readonly architecture: Architecture;
   /** The staged genesis folder, as a path on the node's host. A container has it at `/config`. */
   readonly configDir: string;
-  /** The node's own folder, as a path on its host. A container has it at `/data`. */
+  /** Where shell plugins find the genesis files when `configDir` is remote or unstaged. Default: beside the config. */
+  readonly genesisDir?: string;
+  /** The node's own folder, named as the node, as a path on its host. A container has it at `/data`. */
   readonly dataDir: string;
   /** For a node that is not in `nodes.yaml`: the subfolder of `configDir` with its own `validator-config.yaml`. */
   readonly ownConfigFolder?: string;
   /** The working directory: a relative binary is looked for there, then in the checkout. */
   readonly cwd: string;
-  /** Absent while planning. A shell plugin is then sourced against a scratch folder. */
+  /**
+   * Absent while planning: a shell plugin is then sourced against a scratch folder. With it, a local one is sourced
+   * for real and may write to `dataDir`, so stage `configDir` and clean `dataDir` first.
+   */
   readonly genesisTime?: number;
   readonly keyForm: "dual" | "single";
   readonly checkpointSyncUrl?: string;
@@ -41,6 +46,8 @@ export interface LaunchRequest {
   readonly metrics: boolean;
   /** The caller's environment, for the per-client variables. */
   readonly variables: Readonly<Record<string, string | undefined>>;
+  /** Ends a shell plugin that is still running. */
+  readonly signal?: AbortSignal;
 }
 
 /** How to run one node, with every override applied. */

@@ -1,31 +1,63 @@
+import { join } from "node:path";
 import { SpinNodeError } from "../config/errors.ts";
 import { didYouMean } from "../config/suggest.ts";
 import type { Client } from "./launch.ts";
+import { type ClientSearch, findPlugins, PLUGIN_FOLDER } from "./plugins/find.ts";
 import { BUILT_INS } from "./support/built-ins.ts";
-import { moduleClient } from "./support/module-client.ts";
-
-export interface ClientSearch {
-  readonly networkDir: string;
-  readonly cwd: string;
-  /** From `--client-cmds`. */
-  readonly extraDirs?: readonly string[];
-}
+import { moduleClient, type Provenance } from "./support/module-client.ts";
 
 export interface ClientRegistry {
+  /** Sorted. */
   names(): string[];
   has(name: string): boolean;
+  /** Where it comes from, without loading it. */
+  provenanceOf(name: string): Provenance;
   get(name: string): Promise<Client>;
 }
 
-export async function loadClients(_search: ClientSearch): Promise<ClientRegistry> {
-  const names = [...BUILT_INS.keys()];
+/** Finds the built-in clients and the plugins. Each is loaded when it is first asked for. */
+export async function loadClients(search: ClientSearch): Promise<ClientRegistry> {
+  const plugins = await findPlugins(search);
+  const names = [...new Set([...BUILT_INS.keys(), ...plugins.keys()])].sort();
+  const loaded = new Map<string, Promise<Client>>();
+
+  async function load(name: string): Promise<Client> {
+    const file = plugins.get(name);
+    const client = file === undefined ? await loadBuiltIn(name) : await loadPlugin(name, file);
+    if (client) return client;
+    const folder = join(search.networkDir, PLUGIN_FOLDER);
+    throw new SpinNodeError(
+      "invalid-usage",
+      `There is no client "${name}".${didYouMean(name, names)} A node's client is the text before the first "_" of its name, and \`spin-node clients\` lists them. To add one, put ${name}-cmd.ts or ${name}-cmd.sh in ${folder} (docs/plugins.md).`,
+    );
+  }
+
   return {
-    names: () => names,
+    names: () => [...names],
     has: (name) => names.includes(name),
-    async get(name) {
-      const load = BUILT_INS.get(name);
-      if (!load) throw new SpinNodeError("invalid-usage", `There is no client "${name}".${didYouMean(name, names)}`);
-      return moduleClient((await load()).default, { origin: "built-in", overridesBuiltIn: false });
+    provenanceOf: (name) => provenance(name, plugins.get(name)),
+    get(name) {
+      const client = loaded.get(name) ?? load(name);
+      loaded.set(name, client);
+      return client;
     },
   };
+}
+
+function provenance(name: string, plugin?: string): Provenance {
+  return { origin: plugin ?? "built-in", overridesBuiltIn: plugin !== undefined && BUILT_INS.has(name) };
+}
+
+async function loadBuiltIn(name: string): Promise<Client | undefined> {
+  const module = await BUILT_INS.get(name)?.();
+  return module && moduleClient(module.default, provenance(name));
+}
+
+async function loadPlugin(name: string, file: string): Promise<Client> {
+  if (file.endsWith(".sh")) {
+    const { shellClient } = await import("./plugins/shell-client.ts");
+    return shellClient(name, file, await loadBuiltIn(name));
+  }
+  const { loadDefinition } = await import("./plugins/load-module.ts");
+  return moduleClient(await loadDefinition(name, file), provenance(name, file));
 }

@@ -46,7 +46,7 @@ export function rowLines(node: NodeConfig): string[] {
   ];
 }
 
-export function overrideLines({ mode, image, binary, args, env = {}, memoryBytes, cpus }: Overrides): string[] {
+export function overrideLines({ mode, image, binary, args, env = {}, memoryBytes, cpus, user }: Overrides): string[] {
   return [
     ...field("mode", mode),
     ...field("image", image),
@@ -61,5 +61,6 @@ export function overrideLines({ mode, image, binary, args, env = {}, memoryBytes
     ),
     ...field("memory", memoryBytes),
     ...field("cpus", cpus),
+    ...field("user", user),
   ];
 }

@@ -80,9 +80,9 @@ export function toNode(
 }
 
 function mergeOverrides(client: OverridesData, row: OverridesData): Overrides {
-  const { mode, image, binary, args, memory, cpus } = { ...client, ...row };
+  const { mode, image, binary, args, memory, cpus, user } = { ...client, ...row };
   const env = (client.env ?? row.env) && { ...client.env, ...row.env };
-  return withoutUndefined({ mode, image, binary, args, env, memoryBytes: memory, cpus });
+  return withoutUndefined({ mode, image, binary, args, env, memoryBytes: memory, cpus, user });
 }
 
 export function withoutUndefined<T extends Fields>(fields: T): T {

@@ -22,6 +22,7 @@ const overrides = {
   env: optional(z.record(z.string().check(z.regex(/^[A-Za-z_][\w.]*$/)), is.anyText), "Environment variables."),
   memory: optional(is.memoryBytes, "The container's memory limit, such as 4g."),
   cpus: optional(is.cpuCount, "The container's limit in cores."),
+  user: optional(is.matching(/^\w[\w.-]*(:\w[\w.-]*)?$/, "a user, such as 1000:1000"), "The container's user."),
 };
 
 const login = {

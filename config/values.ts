@@ -134,13 +134,19 @@ export const httpUrl = value({
 
 const DOCKER_MINIMUM_BYTES = 6 * 1024 * 1024;
 
+/** Bytes, from a size as Docker spells it: 512m, 1.5g. */
+export function parseSize(text: string): number | undefined {
+  const [, amount, unit = "b"] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/.exec(text.trim().toLowerCase()) ?? [];
+  const bytes = Math.round(Number(amount) * 1024 ** "bkmgt".indexOf(unit));
+  return Number.isSafeInteger(bytes) ? bytes : undefined;
+}
+
 export const memoryBytes = value({
   expected: "a size of 6m or more, such as 512m or 4g",
   json: { type: ["string", "integer"] },
   read(text) {
-    const [, amount, unit = "b"] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/.exec(text.trim().toLowerCase()) ?? [];
-    const bytes = Math.round(Number(amount) * 1024 ** "bkmgt".indexOf(unit));
-    return bytes >= DOCKER_MINIMUM_BYTES && Number.isSafeInteger(bytes) ? bytes : undefined;
+    const bytes = parseSize(text) ?? 0;
+    return bytes >= DOCKER_MINIMUM_BYTES ? bytes : undefined;
   },
 });
 

@@ -6,7 +6,16 @@ import type { LaunchRequest } from "../launch.ts";
 const { join } = posix;
 
 export const CONTAINER_DIRS = { configDir: "/config", dataDir: "/data" } as const;
-const KEYS_FOLDER = "hash-sig-keys";
+export const KEYS_FOLDER = "hash-sig-keys";
+export const VALIDATOR_CONFIG = "validator-config.yaml";
+export const GENESIS_NAMES = {
+  config: "config.yaml",
+  validators: "validators.yaml",
+  annotatedValidators: "annotated_validators.yaml",
+  nodes: "nodes.yaml",
+  genesisJson: "genesis.json",
+  genesisSsz: "genesis.ssz",
+} as const;
 
 /** `0,1,…`: an aggregator listens to every subnet. */
 export function allSubnetIds(committeeCount: number): string {
@@ -30,13 +39,13 @@ export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
     instance: position === -1 ? neighbours.length : position,
     dirs: { config: configDir, data: dataDir, keys: join(configDir, KEYS_FOLDER), ownConfig },
     files: {
-      config: join(configDir, "config.yaml"),
-      validators: join(configDir, "validators.yaml"),
-      annotatedValidators: join(configDir, "annotated_validators.yaml"),
-      validatorConfig: join(ownConfig ?? configDir, "validator-config.yaml"),
-      nodes: join(configDir, "nodes.yaml"),
-      genesisJson: join(configDir, "genesis.json"),
-      genesisSsz: join(configDir, "genesis.ssz"),
+      config: join(configDir, GENESIS_NAMES.config),
+      validators: join(configDir, GENESIS_NAMES.validators),
+      annotatedValidators: join(configDir, GENESIS_NAMES.annotatedValidators),
+      validatorConfig: join(ownConfig ?? configDir, VALIDATOR_CONFIG),
+      nodes: join(configDir, GENESIS_NAMES.nodes),
+      genesisJson: join(configDir, GENESIS_NAMES.genesisJson),
+      genesisSsz: join(configDir, GENESIS_NAMES.genesisSsz),
       nodeKey: join(configDir, `${node.name}.key`),
     },
     validators: node.validators,

@@ -1,7 +1,7 @@
 import type { Argument, ClientDefinition } from "../define-client.ts";
 import type { Client, ContainerProgram, Launch, LaunchRequest, Program } from "../launch.ts";
 import { clientNode } from "./client-node.ts";
-import { chooseMode, withOverrides, withTag } from "./overrides.ts";
+import { overriddenMode, withOverrides, withTag } from "./overrides.ts";
 import { fixedSlotTime, noBinary, noImage, STANDARD_SECONDS_PER_SLOT } from "./refusals.ts";
 
 /** A definition, with what only the stand-in needs. */
@@ -51,7 +51,7 @@ function chooseProgram(definition: ModuleDefinition, request: LaunchRequest): Pr
   const preset = definition.fromVariables?.(request.variables) ?? {};
   const isRemoteStandIn = definition.standInImage && request.network.deploymentMode === "ansible";
   const ownMode = isRemoteStandIn ? "docker" : (definition.mode ?? (definition.images ? "docker" : "binary"));
-  if (chooseMode(overrides, preset.mode ?? ownMode) === "binary") {
+  if ((overriddenMode(overrides) ?? preset.mode ?? ownMode) === "binary") {
     const command = overrides.binary || preset.binary || definition.binary;
     if (!command) throw noBinary(request);
     return { mode: "binary", command };

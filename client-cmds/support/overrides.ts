@@ -8,11 +8,10 @@ import type { DockerOptions, Launch, LaunchRequest } from "../launch.ts";
 import { CONTAINER_DIRS, keyVariables } from "./client-node.ts";
 
 /** Naming only a binary, or only an image, chooses its mode. */
-export function chooseMode({ mode, image, binary }: Overrides, clientDefault: RunMode): RunMode {
+export function overriddenMode({ mode, image, binary }: Overrides): RunMode | undefined {
   if (mode) return mode;
   if (binary && !image) return "binary";
-  if (image && !binary) return "docker";
-  return clientDefault;
+  return image && !binary ? "docker" : undefined;
 }
 
 /** `registry:5000/a/b:old@sha256:…` becomes `registry:5000/a/b:tag`. */

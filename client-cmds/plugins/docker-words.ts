@@ -1,0 +1,144 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { didYouMean } from "../../config/suggest.ts";
+import { parseSize } from "../../config/values.ts";
+import type { DockerOptions } from "../launch.ts";
+import { BadCommand, splitAssignment } from "./shell-report.ts";
+
+export interface DockerCommand {
+  readonly image: string;
+  readonly args: readonly string[];
+  readonly options: DockerOptions;
+  readonly env: Readonly<Record<string, string>>;
+  /** Options that were given and have no effect. */
+  readonly ignored: readonly string[];
+}
+
+/** The shell that would have run `docker run`. */
+export interface Surroundings {
+  readonly cwd: string;
+  readonly exported: Readonly<Record<string, string>>;
+}
+
+type Draft = { -readonly [Key in keyof DockerOptions]: DockerOptions[Key] } & { env?: [string, string][] };
+/** Returns what the option adds: a list is appended to. Undefined refuses the value. */
+type Reader = (value: string, shell: Surroundings) => Draft | undefined;
+
+const WITH_VALUE: Readonly<Record<string, Reader>> = {
+  "add-host": (host) => ({ addHosts: [host.replace("=", ":")] }),
+  "cap-add": (capability) => ({ capAdd: [capability] }),
+  cpus: (value) => (Number(value) > 0 && Number.isFinite(Number(value)) ? { cpus: Number(value) } : undefined),
+  "cpuset-cpus": (cpusetCpus) => ({ cpusetCpus }),
+  entrypoint: (entrypoint) => ({ entrypoint }),
+  env: (line, shell) => ({ env: variablesOf([line], shell) }),
+  "env-file": readEnvFile,
+  memory: (value) => size("memoryBytes", value),
+  "memory-swap": (value) => (value === "-1" ? { memorySwapBytes: -1 } : size("memorySwapBytes", value)),
+  net: (network) => (network === "host" ? {} : undefined),
+  network: (network) => (network === "host" ? {} : undefined),
+  pid: (pid) => ({ pid }),
+  platform: (platform) => ({ platform }),
+  "security-opt": (option) => ({ securityOpt: [option] }),
+  "shm-size": (value) => size("shmBytes", value),
+  ulimit: readUlimit,
+  user: (user) => ({ user }),
+  volume: (volume, { cwd }) =>
+    volume.includes(":") ? { volumes: [volume.replace(/^\.[^:]*/, (path) => resolve(cwd, path))] } : undefined,
+  workdir: (workdir) => ({ workdir }),
+};
+const SWITCHES = ["init", "privileged"];
+/** spin-node decides these itself, or they mean nothing on the host's network. */
+const IGNORED_WITH_VALUE = ["expose", "log-driver", "log-opt", "publish", "pull", "restart"];
+const IGNORED_SWITCHES = ["detach", "interactive", "rm", "tty"];
+const SHORT: Readonly<Record<string, string>> = {
+  env: "e",
+  memory: "m",
+  user: "u",
+  volume: "v",
+  workdir: "w",
+  publish: "p",
+  detach: "d",
+  interactive: "i",
+  tty: "t",
+};
+
+const SUPPORTED = [...Object.keys(WITH_VALUE), ...SWITCHES].map((name) => `--${name}`).sort();
+const SYNTAX = Object.fromEntries(
+  [...Object.keys(WITH_VALUE), ...IGNORED_WITH_VALUE, ...SWITCHES, ...IGNORED_SWITCHES].map((name) => {
+    const type = [...SWITCHES, ...IGNORED_SWITCHES].includes(name) ? ("boolean" as const) : ("string" as const);
+    return [name, { type, ...(SHORT[name] && { short: SHORT[name] }) }];
+  }),
+);
+
+/** Reads `[docker options] image args…` as `docker run` does. */
+export function parseDockerWords(words: readonly string[], shell: Surroundings): DockerCommand {
+  const { tokens } = parseArgs({ args: [...words], options: SYNTAX, strict: false, tokens: true });
+  const draft: Record<string, unknown> = {};
+  const ignored: string[] = [];
+  for (const token of tokens) {
+    if (token.kind === "option-terminator") continue;
+    if (token.kind === "positional") {
+      if (!/^\w[\w.:/@[\]-]*$/.test(token.value))
+        throw new BadCommand(`node_docker has "${token.value}" where the image belongs.`);
+      const { env = [], ...options } = draft as Draft;
+      return { image: token.value, args: words.slice(token.index + 1), options, env: Object.fromEntries(env), ignored };
+    }
+    if ([...IGNORED_WITH_VALUE, ...IGNORED_SWITCHES].includes(token.name)) ignored.push(token.rawName);
+    else {
+      for (const [key, value] of Object.entries(readOption(token, shell))) {
+        draft[key] = Array.isArray(value) ? [...((draft[key] as unknown[] | undefined) ?? []), ...value] : value;
+      }
+    }
+  }
+  throw new BadCommand('node_docker names no image. Its form is "[docker options] IMAGE arguments".');
+}
+
+function readOption(token: { name: string; rawName: string; value?: string }, shell: Surroundings): Draft {
+  const { name, rawName, value } = token;
+  if (SWITCHES.includes(name)) return { [name]: value !== "false" };
+  const read = Object.hasOwn(WITH_VALUE, name) && WITH_VALUE[name];
+  if (!read) {
+    const hint = didYouMean(rawName, SUPPORTED) || ` Remove it. The supported ones are ${SUPPORTED.join(", ")}.`;
+    throw new BadCommand(`node_docker has the docker option ${rawName}, which spin-node does not support.${hint}`);
+  }
+  if (value === undefined) throw new BadCommand(`node_docker ends at ${rawName}, with no value and no image.`);
+  // The docker CLI takes -e=X for -e X.
+  const added = read(rawName.startsWith("--") ? value : value.replace(/^=/, ""), shell);
+  if (added) return added;
+  const reason = name.startsWith("net") ? "Nodes run on the host's network." : "See `docker run --help` for its form.";
+  throw new BadCommand(`node_docker has "${rawName} ${value}", which cannot be used. ${reason}`);
+}
+
+/** A bare name takes its value from the shell, and is dropped when that has none. */
+function variablesOf(lines: readonly string[], { exported }: Surroundings): [string, string][] {
+  return lines
+    .flatMap((line) => (line.includes("=") ? line : Object.hasOwn(exported, line) ? `${line}=${exported[line]}` : []))
+    .map(splitAssignment);
+}
+
+function readEnvFile(file: string, shell: Surroundings): Draft {
+  let text: string;
+  try {
+    text = readFileSync(resolve(shell.cwd, file), "utf8");
+  } catch {
+    throw new BadCommand(`node_docker has "--env-file ${file}", which cannot be read.`);
+  }
+  const lines = text.split(/\r?\n/).map((line) => line.trimStart());
+  return {
+    env: variablesOf(
+      lines.filter((line) => !line.startsWith("#")),
+      shell,
+    ),
+  };
+}
+
+function readUlimit(text: string): Draft | undefined {
+  const [, name, soft, hard = soft] = /^(\w+)=(-?\d+)(?::(-?\d+))?$/.exec(text) ?? [];
+  return name ? { ulimits: [{ name, soft: Number(soft), hard: Number(hard) }] } : undefined;
+}
+
+function size(key: "memoryBytes" | "memorySwapBytes" | "shmBytes", text: string): Draft | undefined {
+  const bytes = parseSize(text);
+  return bytes === undefined ? undefined : { [key]: bytes };
+}

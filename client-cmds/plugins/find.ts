@@ -1,0 +1,46 @@
+import { readdir, realpath } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { BUILT_INS } from "../support/built-ins.ts";
+
+export interface ClientSearch {
+  readonly networkDir: string;
+  readonly cwd: string;
+  /** From `--client-cmds`. */
+  readonly extraDirs?: readonly string[];
+}
+
+export const PLUGIN_FOLDER = "client-cmds";
+/** In one folder, the first wins. Teams' CI writes a script next to the module that it replaces. */
+const SUFFIXES = ["-cmd.sh", "-cmd.ts", "-cmd.js", "-cmd.mjs"];
+
+/** Each plugin's file, by client. The first folder that has one wins. */
+export async function findPlugins({ networkDir, cwd, extraDirs = [] }: ClientSearch): Promise<Map<string, string>> {
+  const folders = await Promise.all([
+    ...extraDirs.map((dir) => pluginsIn(resolve(cwd, dir), true)),
+    ...[networkDir, cwd, PACKAGE_ROOT].map((dir) => pluginsIn(resolve(cwd, dir, PLUGIN_FOLDER), false)),
+  ]);
+  return new Map(folders.flat().reverse());
+}
+
+async function pluginsIn(folder: string, isRequired: boolean): Promise<[client: string, file: string][]> {
+  let files: string[];
+  try {
+    files = await readdir(folder);
+  } catch (error) {
+    const isAbsent = ["ENOENT", "ENOTDIR"].includes(systemCodeOf(error) ?? "");
+    if (isAbsent && !isRequired) return [];
+    const message = isAbsent
+      ? `--client-cmds names ${folder}, which is not a folder. Give the folder that holds the <client>-cmd files.`
+      : `Cannot look for plugins in ${folder}: ${messageOf(error)}`;
+    throw new SpinNodeError("invalid-usage", message);
+  }
+  const isOurs = (await realpath(folder)) === join(PACKAGE_ROOT, PLUGIN_FOLDER);
+  return SUFFIXES.flatMap((suffix) =>
+    files
+      .filter((file) => file.endsWith(suffix) && /^\w/.test(file))
+      .map((file): [string, string] => [file.slice(0, -suffix.length), join(folder, file)])
+      .filter(([client]) => !(isOurs && suffix === "-cmd.ts" && BUILT_INS.has(client))),
+  );
+}

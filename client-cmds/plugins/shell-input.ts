@@ -1,0 +1,60 @@
+import { shellLine } from "../../config/wording.ts";
+import type { LaunchRequest } from "../launch.ts";
+import { allSubnetIds, keyVariables } from "../support/client-node.ts";
+import { overriddenMode } from "../support/overrides.ts";
+import type { Workspace } from "./shell-workspace.ts";
+
+/** What the caller's environment must not decide. */
+const CLEARED = [
+  "node_setup node_docker node_binary enableMetrics checkpoint_sync_url privKey",
+  "HASH_SIG_KEY_INDEX HASH_SIG_{,PROPOSER_,ATTESTER_}{PK,SK}_PATH",
+].join(" ");
+
+/** The variables that lean-quickstart sets before it sources a script, as lines of bash. */
+export function scriptInput(workspace: Workspace, request: LaunchRequest): string {
+  const { network, node, ownConfigFolder, architecture } = request;
+  const { configDir, dataDir, scriptDir } = workspace;
+  const plain = {
+    item: node.name,
+    client: node.client,
+    scriptDir,
+    configDir,
+    dataDir,
+    itemDataDir: `${dataDir}/${node.name}`,
+    validatorConfig: ownConfigFolder === undefined ? "genesis_bootnode" : `${configDir}/${ownConfigFolder}`,
+    enableMetrics: request.metrics ? "true" : undefined,
+    quicPort: node.ports.quic,
+    metricsPort: node.ports.metrics,
+    apiPort: node.ports.api,
+    httpPort: node.ports.http ?? "",
+    devnet: node.devnet ?? "",
+    privKey: node.privkey,
+    privKeyPath: `${node.name}.key`,
+    isAggregator: node.isAggregator,
+    attestationCommitteeCount: network.isCommitteeCountStated ? network.committeeCount : "",
+    keyType: "hash-sig",
+    hashSigKeyIndex: node.validators[0] ?? "",
+    // Ours, from here on.
+    profile: network.profile,
+    secondsPerSlot: network.secondsPerSlot,
+    __script: workspace.script,
+    __mode: overriddenMode(node.overrides) ?? "",
+    __machine: (architecture === "arm64") === (process.arch === "arm64") ? "" : MACHINES[architecture],
+  };
+  const exported = {
+    aggregateSubnetIds: allSubnetIds(network.committeeCount),
+    checkpoint_sync_url: request.checkpointSyncUrl,
+    ...keyVariables(request, configDir),
+  };
+  return [`unset ${CLEARED}`, ...assignments(plain), ...assignments(exported).map((line) => `export ${line}`)].join(
+    "\n",
+  );
+}
+
+const MACHINES = { amd64: "x86_64", arm64: "aarch64" };
+
+function assignments(values: Record<string, string | number | boolean | undefined>): string[] {
+  return Object.entries(values)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${name}=${shellLine([String(value)])}`);
+}

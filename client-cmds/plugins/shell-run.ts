@@ -1,0 +1,89 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Writable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf, SpinNodeError } from "../../config/errors.ts";
+import { templateFile } from "../../config/package-paths.ts";
+import { shellLine } from "../../config/wording.ts";
+import type { LaunchRequest } from "../launch.ts";
+import { scriptInput } from "./shell-input.ts";
+import { parseReport, type ShellReport } from "./shell-report.ts";
+import type { Workspace } from "./shell-workspace.ts";
+
+const TIMEOUT_VARIABLE = "SPIN_NODE_SCRIPT_TIMEOUT";
+const DEFAULT_TIMEOUT_SECONDS = 60;
+const LONGEST_TIMEOUT_SECONDS = 86_400;
+const KEPT_OUTPUT = 4000;
+/** A program that the script left running holds its output open. */
+const DRAIN_MS = 200;
+
+/** `output` is the end of what it printed. `failure` follows "the script". */
+export type ScriptRun = { readonly output: string } & ({ readonly report: ShellReport } | { readonly failure: string });
+
+/** Sources the script in a shell and a process group of its own. */
+export async function runScript(workspace: Workspace, request: LaunchRequest): Promise<ScriptRun> {
+  const reportFile = join(workspace.scratch, "report");
+  const inputFile = join(workspace.scratch, "input");
+  // In a file, because the p2p key must not show in the process list.
+  await writeFile(inputFile, `${scriptInput(workspace, request)}\n__report=${shellLine([reportFile])}\n`);
+  const { output, ending } = await runBash(inputFile, workspace.isReal, request);
+  const report = parseReport(await readFile(reportFile, "utf8").catch(() => ""));
+  if (/: line \d+: (syntax error|unexpected EOF)/.test(output)) return { output, failure: "has a syntax error." };
+  return report ? { output, report } : { output, failure: ending };
+}
+
+function timeoutSeconds({ variables }: LaunchRequest): number {
+  const seconds = Number(variables[TIMEOUT_VARIABLE] || DEFAULT_TIMEOUT_SECONDS);
+  if (seconds > 0) return Math.min(seconds, LONGEST_TIMEOUT_SECONDS);
+  const message = `${TIMEOUT_VARIABLE} is "${variables[TIMEOUT_VARIABLE]}". Give a number of seconds above 0.`;
+  throw new SpinNodeError("invalid-usage", message);
+}
+
+async function runBash(
+  inputFile: string,
+  keepsPrograms: boolean,
+  request: LaunchRequest,
+): Promise<{ output: string; ending: string }> {
+  const seconds = timeoutSeconds(request);
+  request.signal?.throwIfAborted();
+  const bash = spawn("bash", [templateFile("source-plugin.sh"), inputFile], {
+    cwd: request.cwd,
+    env: request.variables,
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+    detached: true,
+  });
+  let output = "";
+  for (const stream of [bash.stdout, bash.stderr]) {
+    stream?.setEncoding("utf8").on("data", (text) => {
+      output = (output + text).slice(-KEPT_OUTPUT);
+    });
+  }
+  // Closing it without a line makes the shell's watchdog kill the whole group.
+  const lifeline = (bash.stdio[3] as Writable).on("error", () => {});
+  const closed = new Promise((resolve) => bash.once("close", resolve));
+  let hasTimedOut = false;
+  const stop = (): unknown => lifeline.destroy();
+  const timer = setTimeout(() => {
+    hasTimedOut = true;
+    stop();
+  }, seconds * 1000);
+  request.signal?.addEventListener("abort", stop);
+  try {
+    const [code, signal] = await once(bash, "exit").catch((error) => {
+      throw new SpinNodeError("binary-missing", `Shell plugins need bash, which did not start: ${messageOf(error)}`);
+    });
+    request.signal?.throwIfAborted();
+    lifeline.end(keepsPrograms && code === 0 ? "done\n" : "");
+    await Promise.race([closed, sleep(DRAIN_MS, undefined, { ref: false })]);
+    const ending = hasTimedOut
+      ? `did not end within ${seconds} s. It must set its variables and return, not run the node. ${TIMEOUT_VARIABLE} allows it more seconds.`
+      : `${signal ? `was killed by ${signal}` : `exited with code ${code}`}. It is sourced, so it must run to its end or use "return".`;
+    return { output, ending };
+  } finally {
+    clearTimeout(timer);
+    request.signal?.removeEventListener("abort", stop);
+    for (const stream of [bash.stdout, bash.stderr]) stream?.destroy();
+  }
+}
