@@ -1,0 +1,97 @@
+// A file in the cache is one secret key followed by its SHA-256. It appears whole or not at all, so runs need no lock.
+import { createHash } from "node:crypto";
+import { mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { unescape as unescapeName } from "node:querystring";
+import { messageOf } from "../../config/errors.ts";
+import type { Reporter } from "../../config/reporter.ts";
+import { namesIn, writeWhole } from "./folder.ts";
+import { bytesOf, type KeyId, type KeyPair } from "./key.ts";
+import type { KeyRecipe } from "./randomness.ts";
+import { inspectKey, SCHEMES } from "./schemes.ts";
+import { nameOf } from "./survey.ts";
+
+/** Another format gets another folder, so versions never read or overwrite each other's files. */
+const FORMAT = "v1";
+const CHECKSUM_BYTES = 32;
+const SHELF_NAME = /^(.+?)\.(\d+)(?:\.(.+))?$/;
+
+export interface CacheRequest extends KeyRecipe {
+  readonly cacheDir: string;
+  /** Names the tool that the user asked for, whose keys are kept apart from all others. */
+  readonly cacheMaker?: string;
+  readonly reporter: Reporter;
+}
+
+export interface KeyCache {
+  /** Undefined unless the cache has a sound key for this place. */
+  take(id: KeyId): KeyPair | undefined;
+  /** Never fails: keys are usable without a cache. */
+  put(id: KeyId, pair: KeyPair): void;
+}
+
+const checksum = (bytes: Buffer): Buffer => createHash("sha256").update(bytes).digest();
+
+export function openCache({ cacheDir, cacheMaker, scheme, activeEpoch, reporter }: CacheRequest): KeyCache {
+  const height = SCHEMES[scheme].heightFor(activeEpoch);
+  const maker = cacheMaker ? [encodeURIComponent(cacheMaker).slice(-200)] : [];
+  const shelf = join(cacheDir, FORMAT, [scheme, height, ...maker].join("."));
+  let isWritable = true;
+  return {
+    take(id) {
+      const secretKey = readEntry(join(shelf, nameOf(id)));
+      const facts = secretKey && inspectKey(bytesOf(secretKey), "shallow");
+      const fits = facts?.kind === scheme && !facts.fault && facts.firstSlot === 0 && facts.endSlot === 2 ** height;
+      return fits && secretKey && facts.publicKey
+        ? { secretKey, publicKey: Buffer.from(facts.publicKey, "hex") }
+        : undefined;
+    },
+    put(id, { secretKey }) {
+      if (!isWritable) return;
+      try {
+        mkdirSync(shelf, { recursive: true, mode: 0o700 });
+        writeWhole(join(shelf, nameOf(id)), Buffer.concat([secretKey, checksum(secretKey)]), 0o600);
+      } catch (error) {
+        isWritable = false;
+        reporter.warn(`The new keys are not cached: ${messageOf(error)}. --no-key-cache turns the cache off.`);
+      }
+    },
+  };
+}
+
+function readEntry(file: string): Buffer | undefined {
+  try {
+    const entry = readFileSync(file);
+    const secretKey = entry.subarray(0, -CHECKSUM_BYTES);
+    return checksum(secretKey).equals(entry.subarray(-CHECKSUM_BYTES)) ? secretKey : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export interface Shelf {
+  readonly scheme: string;
+  readonly activeEpoch: number;
+  readonly maker?: string;
+  readonly keys: number;
+  readonly bytes: number;
+}
+
+export function listCache(cacheDir: string): Shelf[] {
+  return namesIn(join(cacheDir, FORMAT)).flatMap((name) => {
+    const [, scheme, height, maker] = SHELF_NAME.exec(name) ?? [];
+    if (!scheme) return [];
+    const shelf = join(cacheDir, FORMAT, name);
+    const files = namesIn(shelf);
+    const bytes = files.reduce(
+      (sum, file) => sum + (statSync(join(shelf, file), { throwIfNoEntry: false })?.size ?? 0),
+      0,
+    );
+    const keys = files.filter((file) => !file.startsWith(".")).length;
+    return [{ scheme, activeEpoch: Number(height), maker: maker && unescapeName(maker), keys, bytes }];
+  });
+}
+
+export function clearCache(cacheDir: string): void {
+  rmSync(join(cacheDir, FORMAT), { recursive: true, force: true, maxRetries: 3 });
+}

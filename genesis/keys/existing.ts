@@ -1,0 +1,50 @@
+import { SpinNodeError } from "../../config/errors.ts";
+import { refuseOtherScheme } from "./check.ts";
+import { type KeyFolder, openFolder } from "./folder.ts";
+import { planKey } from "./randomness.ts";
+import type { KeyRequest } from "./request.ts";
+import { type FoundKey, idsOf, refuseFaults, type Survey, surveyKeys } from "./survey.ts";
+
+export interface ExistingKeys extends Survey {
+  readonly folder: KeyFolder;
+}
+
+/** The keys that a folder has for a request. Throws when one of them is damaged or does not suit it. */
+export async function existingKeys(request: KeyRequest, dir: string): Promise<ExistingKeys> {
+  const folder = await openFolder(dir);
+  const ids = idsOf(Array(request.validatorCount).keys(), folder.form ?? request.form ?? "dual");
+  const found = { ...surveyKeys(folder, ids, "quick"), folder };
+  refuseFaults(
+    found.faults,
+    "Restore these files, or delete them to have only those keys made again. --forceKeyGen replaces all keys.",
+  );
+  refuseOtherScheme(dir, found.kind, request.scheme);
+  const cause = unsuitability(request, found);
+  if (cause)
+    throw new SpinNodeError("keys-mismatch", `The keys in ${dir} ${cause}, or replace them with --forceKeyGen.`);
+  return found;
+}
+
+/** For a key of unknown layout, the manifest's word must do. */
+export function endSlotOf(key: FoundKey, { manifest }: KeyFolder): number | undefined {
+  return key.endSlot ?? (manifest?.activeEpoch === undefined ? undefined : 2 ** manifest.activeEpoch);
+}
+
+function unsuitability(request: KeyRequest, { folder, keys }: ExistingKeys): string | undefined {
+  const { activeEpoch, form, seed } = request;
+  if (form && folder.form && form !== folder.form)
+    return `are ${folder.form} keys, not ${form} ones. Use another folder`;
+  for (const key of keys) {
+    const endSlot = endSlotOf(key, folder) ?? Number.POSITIVE_INFINITY;
+    if (key.firstSlot)
+      return `cannot sign from genesis: ${key.file} begins at slot ${key.firstSlot}. Restore that file`;
+    if (endSlot < 2 ** activeEpoch) {
+      const need = `activeEpoch ${activeEpoch} needs ${2 ** activeEpoch} slots, and ${key.file} has ${endSlot}`;
+      return `are too short-lived: ${need}. Lower activeEpoch to ${Math.floor(Math.log2(endSlot))}`;
+    }
+    if (seed && !key.publicKey.endsWith(planKey(request, key).parameter.toString("hex"))) {
+      return `were not made from this seed and activeEpoch (${key.file} is the first that differs). Leave out --seed`;
+    }
+  }
+  return undefined;
+}

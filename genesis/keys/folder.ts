@@ -1,0 +1,106 @@
+// The files of a key folder. Names that begin with a dot are work in progress.
+import { randomUUID } from "node:crypto";
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { SpinNodeError } from "../../config/errors.ts";
+import { type KeyRole, keyFileName, MANIFEST_FILE } from "../public-keys.ts";
+import { bytesOf, type KeyBytes, type KeyForm, type KeyId, type KeyPair } from "./key.ts";
+import { type Manifest, parseManifest } from "./manifest.ts";
+import { publicKeyFromJson, secretKeyFromJson } from "./poseidon/json.ts";
+
+export interface KeyFolder {
+  readonly dir: string;
+  readonly names: ReadonlySet<string>;
+  readonly manifest?: Manifest;
+  /** The secret keys that are here under their usual names. */
+  readonly ids: readonly KeyId[];
+  /** Undefined in an empty folder. */
+  readonly form?: KeyForm;
+}
+
+export const PARTIAL = ".partial-";
+const SECRET_FILE = /^validator_(0|[1-9]\d{0,8})_(?:(attester|proposer)_key_)?sk\.ssz$/;
+// Flushing takes longer than making a key this small, and the check at every start catches a file that a power cut emptied.
+const FLUSH_FROM_BYTES = 4096;
+
+export function namesIn(dir: string): string[] {
+  return existsSync(dir) ? readdirSync(dir) : [];
+}
+
+export async function openFolder(dir: string): Promise<KeyFolder> {
+  const names = new Set(namesIn(dir));
+  const file = join(dir, MANIFEST_FILE);
+  const refuse = (line: number, cause: string): never => {
+    const fix = "Correct it, or delete it and run `spin-node keys generate`, which writes it again from the key files.";
+    throw new SpinNodeError("keys-damaged", `${file}:${line}: ${cause}. ${fix}`);
+  };
+  const manifest = names.has(MANIFEST_FILE) ? await parseManifest(readFileSync(file, "utf8"), refuse) : undefined;
+  const found = [...names].flatMap((name) => {
+    const [, index, role = "single"] = SECRET_FILE.exec(name) ?? [];
+    return index ? [{ index: Number(index), role: role as KeyRole }] : [];
+  });
+  const formOfFiles = found.some((id) => id.role !== "single") ? "dual" : found[0] && "single";
+  const form = manifest?.form ?? formOfFiles;
+  return { dir, names, manifest, form, ids: found.filter((id) => (id.role === "single") === (form === "single")) };
+}
+
+export function secretFileOf({ index, role }: KeyId): string {
+  return keyFileName(index, role, "sk");
+}
+
+export function publicFileFor(secretFile: string): string {
+  return secretFile.replace(/(_sk)?(\.\w+)?$/, "_pk$2");
+}
+
+/** Gives `use` the key in its binary form, whichever form the file has. */
+export function withSecretKey<T>(file: string, use: (bytes: KeyBytes) => T): T {
+  if (file.endsWith(".json")) return use(bytesOf(secretKeyFromJson(readFileSync(file))));
+  const descriptor = openSync(file, "r");
+  try {
+    const { size } = fstatSync(descriptor);
+    const read = (offset: number, length: number): Buffer => {
+      const part = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset)));
+      return part.subarray(0, readSync(descriptor, part, 0, part.length, offset));
+    };
+    return use({ size, read });
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function readSecretKey(file: string): Buffer {
+  return withSecretKey(file, (bytes) => bytes.read(0, bytes.size));
+}
+
+export function readPublicKey(file: string): Buffer {
+  return file.endsWith(".json") ? publicKeyFromJson(readFileSync(file)) : readFileSync(file);
+}
+
+/** The file appears whole or not at all. What a killed run leaves has a name that the next one can recognise. */
+export function writeWhole(file: string, content: Buffer | string, mode = 0o644): void {
+  const partial = join(dirname(file), `${PARTIAL}${randomUUID()}-${basename(file)}`);
+  try {
+    writeFileSync(partial, content, { mode, flush: content.length >= FLUSH_FROM_BYTES });
+    renameSync(partial, file);
+  } catch (error) {
+    rmSync(partial, { force: true });
+    throw error;
+  }
+}
+
+/** A key exists once its secret file does, so that goes last. */
+export function writeKey(dir: string, id: KeyId, { publicKey, secretKey }: KeyPair): void {
+  writeWhole(join(dir, keyFileName(id.index, id.role, "pk")), publicKey);
+  writeWhole(join(dir, secretFileOf(id)), secretKey, 0o600);
+}

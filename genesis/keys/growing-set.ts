@@ -1,0 +1,109 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { MANIFEST_FILE } from "../public-keys.ts";
+import { type KeyCache, openCache } from "./cache.ts";
+import type { ExistingKeys } from "./existing.ts";
+import { publicFileFor, readSecretKey, secretFileOf, writeKey, writeWhole } from "./folder.ts";
+import type { KeyForm, KeyId, KeyKind, KeyPair, SetLabel } from "./key.ts";
+import { type PublicKey, renderManifest } from "./manifest.ts";
+import type { KeyRequest } from "./request.ts";
+import { isBuiltIn, SCHEMES } from "./schemes.ts";
+import { idsOf, nameOf, surveyKeys } from "./survey.ts";
+
+/** What all keys of a set have in common. */
+export interface SetNature {
+  readonly kind: KeyKind;
+  readonly form: KeyForm;
+  readonly label: SetLabel;
+}
+
+const NO_LABEL: SetLabel = { author: "another tool", fields: { key_scheme: "unknown" } };
+
+/** A key folder that keys are being added to. At every moment its manifest is true, though it may lag behind. */
+export class GrowingSet {
+  readonly dir: string;
+  /** Undefined until the set has a key. */
+  nature?: SetNature;
+  /** How many keys were computed, as opposed to found or taken from the cache. */
+  made = 0;
+  readonly #request: KeyRequest;
+  readonly #cache?: KeyCache;
+  readonly #keys = new Map<string, PublicKey>();
+  readonly #publicKeys = new Set<string>();
+
+  constructor(request: KeyRequest, { folder, keys, kind }: ExistingKeys) {
+    this.dir = folder.dir;
+    this.#request = request;
+    const { cacheDir, seed } = request;
+    this.#cache = cacheDir && !seed ? openCache({ ...request, cacheDir }) : undefined;
+    if (keys.length > 0 && folder.form) {
+      const label = folder.manifest?.label ?? (isBuiltIn(kind) ? SCHEMES[kind].label : NO_LABEL);
+      this.nature = { kind, form: folder.form, label };
+    }
+    // The keys of validators that the network has lost stay listed, for when it grows again.
+    const spareIds = folder.ids.filter((id) => id.index >= request.validatorCount);
+    const spare = surveyKeys(folder, spareIds, "shallow").keys.filter((key) => !key.fault);
+    for (const key of [...keys, ...spare]) this.#note(key);
+    for (const key of keys) {
+      if (key.file === secretFileOf(key) && folder.names.has(publicFileFor(key.file))) continue;
+      // It lacks its public file, or has a name or form that clients are not pointed to.
+      writeKey(this.dir, key, {
+        publicKey: Buffer.from(key.publicKey, "hex"),
+        secretKey: readSecretKey(join(this.dir, key.file)),
+      });
+    }
+  }
+
+  #note(key: PublicKey): void {
+    this.#keys.set(nameOf(key), key);
+    this.#publicKeys.add(key.publicKey);
+  }
+
+  get builtInNature(): SetNature {
+    const { scheme, form = "dual" } = this.#request;
+    return { kind: scheme, form: this.nature?.form ?? form, label: SCHEMES[scheme].label };
+  }
+
+  missing(): KeyId[] {
+    return idsOf(Array(this.#request.validatorCount).keys(), this.builtInNature.form).filter((id) => !this.has(id));
+  }
+
+  has(id: KeyId): boolean {
+    return this.#keys.has(nameOf(id));
+  }
+
+  /** False, and nothing is stored, when another validator has that key. */
+  #store({ index, role }: KeyId, pair: KeyPair, nature: SetNature): boolean {
+    const publicKey = pair.publicKey.toString("hex");
+    if (this.#publicKeys.has(publicKey)) return false;
+    writeKey(this.dir, { index, role }, pair);
+    this.#note({ index, role, publicKey });
+    this.nature ??= nature;
+    return true;
+  }
+
+  add(id: KeyId, pair: KeyPair, nature: SetNature): boolean {
+    if (!this.#store(id, pair, nature)) return false;
+    this.made++;
+    if (nature.kind === this.#request.scheme) this.#cache?.put(id, pair);
+    return true;
+  }
+
+  /** Gives the number of keys that the cache had. */
+  fillFromCache(): number {
+    const { force, scheme } = this.#request;
+    if (force || (this.nature && this.nature.kind !== scheme)) return 0;
+    return this.missing().filter((id) => {
+      const pair = this.#cache?.take(id);
+      return pair && this.#store(id, pair, this.builtInNature);
+    }).length;
+  }
+
+  writeManifest(): void {
+    const file = join(this.dir, MANIFEST_FILE);
+    const { label } = this.nature ?? this.builtInNature;
+    const text = renderManifest(label, this.#request.activeEpoch, [...this.#keys.values()]);
+    if (text) writeWhole(file, text);
+    else rmSync(file, { force: true });
+  }
+}

@@ -1,0 +1,87 @@
+import type { KeyScheme } from "../../config/choices.ts";
+import type { KeyRole } from "../public-keys.ts";
+import type { TreeSecrets } from "./kernel.ts";
+
+export type KeyForm = "dual" | "single";
+
+/** In the order in which the tools make and list them. */
+export const ROLES: Readonly<Record<KeyForm, readonly KeyRole[]>> = {
+  dual: ["proposer", "attester"],
+  single: ["single"],
+};
+
+export interface KeyId {
+  readonly index: number;
+  readonly role: KeyRole;
+}
+
+export interface KeyPair {
+  readonly publicKey: Buffer;
+  readonly secretKey: Buffer;
+}
+
+export type RandomBytes = (length: number) => Buffer;
+
+/** A key whose secrets are drawn and whose tree is still to be hashed. It signs from slot 0. */
+export interface KeyPlan {
+  readonly tree: TreeSecrets;
+  /** The end of the public key. */
+  readonly parameter: Buffer;
+  /** log2 of the number of slots. */
+  readonly height: number;
+  /** The lowest level that the file stores above this slot. */
+  lowestStored(slot: number): number;
+  /** `rows[level]` holds the stored nodes of each level up to `height`. */
+  finish(rows: readonly Buffer[]): KeyPair;
+}
+
+export interface Scheme {
+  /** The manifest's author, and its fields before `log_num_active_epochs`. */
+  readonly label: SetLabel;
+  /** log2 of the slots in one worker's job: about a tenth of a second. */
+  readonly jobHeight: number;
+  /** log2 of the number of slots that a key made for `activeEpoch` really has. */
+  heightFor(activeEpoch: number): number;
+  plan(random: RandomBytes, activeEpoch: number): KeyPlan;
+}
+
+export interface SetLabel {
+  readonly author: string;
+  readonly fields: Readonly<Record<string, string>>;
+}
+
+/** A secret key file, read in parts because it may be megabytes long. Reads past the end come back short. */
+export interface KeyBytes {
+  readonly size: number;
+  read(offset: number, length: number): Buffer;
+}
+
+/** `shallow` hashes a node or two; `quick` also a leaf; `full` every stored node, and sampled leaves. */
+export type Depth = "shallow" | "quick" | "full";
+
+export type KeyKind = KeyScheme | "poseidon-test" | "unknown";
+
+/** What a secret key says about itself. */
+export interface KeyFacts {
+  /** Told by recomputing hashes, never by a label. */
+  readonly kind: KeyKind;
+  /** Known whenever the file's layout is, even if its hash function is not. */
+  readonly publicKey?: string;
+  readonly firstSlot?: number;
+  /** The first slot that the key can no longer sign. */
+  readonly endSlot?: number;
+  /** Goes after the file's name. */
+  readonly fault?: string;
+}
+
+/** Thrown by the parsers of key files. The message goes after the file's name. */
+export class MalformedKey extends Error {}
+
+export function faultOf(error: unknown): string {
+  if (error instanceof MalformedKey) return error.message;
+  throw error;
+}
+
+export function bytesOf(buffer: Buffer): KeyBytes {
+  return { size: buffer.length, read: (offset, length) => buffer.subarray(offset, offset + length) };
+}

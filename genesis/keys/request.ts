@@ -1,0 +1,22 @@
+import type { Reporter } from "../../config/reporter.ts";
+import type { KeyForm } from "./key.ts";
+import type { KeyRecipe } from "./randomness.ts";
+import type { KeyTool } from "./tool-keys.ts";
+
+export interface KeyRequest extends KeyRecipe {
+  readonly keysDir: string;
+  readonly validatorCount: number;
+  /** By default the form of the keys that are there, else the tool's, else dual. */
+  readonly form?: KeyForm;
+  /** Replaces the whole set. The old one stays until the new one is complete. */
+  readonly force?: boolean;
+  /** Worker threads; one for each core by default. */
+  readonly jobs?: number;
+  /** No cache without it. */
+  readonly cacheDir?: string;
+  readonly cacheMaker?: string;
+  /** Asked only when a key must be made. Undefined means the built-in generator. */
+  readonly keyTool?: () => Promise<KeyTool | undefined>;
+  readonly reporter: Reporter;
+  readonly signal?: AbortSignal;
+}
