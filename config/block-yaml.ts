@@ -7,6 +7,10 @@ export function field(name: string, value: string | number | boolean | undefined
     : [`${/^[\w.-]+$/.test(name) ? name : JSON.stringify(name)}: ${JSON.stringify(value)}`];
 }
 
+export function fields(values: Readonly<Record<string, string | number | undefined>>): string[] {
+  return Object.entries(values).flatMap(([name, value]) => field(name, value));
+}
+
 /** No lines when it would be empty. */
 export function section(name: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [`${name}:`, ...lines.map((line) => line && `  ${line}`)];

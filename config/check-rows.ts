@@ -8,9 +8,6 @@ import { closestMatch } from "./suggest.ts";
 import { hostName, port } from "./values.ts";
 import { childOf, isEmpty, toData, type YamlValue } from "./yaml-tree.ts";
 
-/** Keys of a node record that its signature scheme sets. */
-const RESERVED_ENR_KEYS = ["id", "secp256k1"];
-
 export function checkRows(root: YamlValue, problems: Problems): void {
   const list = childOf(root, "validators");
   if (list?.kind !== "list") return;
@@ -41,19 +38,20 @@ function checkEnrFields(enr: YamlValue | undefined, path: Path, problems: Proble
   for (const [name, value] of enr.fields) {
     const known = closestMatch(name, Object.keys(enrSchema.shape));
     if ((known === "ip" || known === "ip6") && !isEmpty(value)) hasAddress = true;
-    if (RESERVED_ENR_KEYS.includes(name) && known === undefined) {
-      problems.error([...path, name], `${formatPath([...path, name])} is made from privkey. Remove it.`);
-    } else if (value.kind !== "text" && known === undefined) {
-      problems.error(
-        [...path, name],
-        `${formatPath([...path, name])} cannot go into a node record. Give text or a number.`,
-      );
-    }
+    const fault = Object.hasOwn(enrSchema.shape, name) ? undefined : customFieldFault(name, value);
+    if (fault) problems.error([...path, name], `${formatPath([...path, name])} ${fault}`);
   }
   if (!hasAddress) {
     const state = enr.fields.has("ip") ? "empty" : "missing";
     problems.error([...path, "ip"], `${formatPath(path)}.ip is ${state}. Give the node's address, such as 127.0.0.1.`);
   }
+}
+
+function customFieldFault(name: string, value: YamlValue): string | undefined {
+  if (name === "secp256k1") return "is made from privkey. Remove it.";
+  if (value.kind !== "text") return "cannot go into a node record. Give text or a number.";
+  const isBadHex = value.text.startsWith("0x") && !/^0x([\da-fA-F]{2})*$/.test(value.text);
+  return isBadHex ? "starts with 0x but is not bytes. Give an even number of hex digits." : undefined;
 }
 
 function validPart<T>(schema: z.ZodMiniType<T>, parent: YamlValue | undefined, name: string): T | undefined {

@@ -22,13 +22,17 @@ export function unknownFields(
   if (fields.size === 0) return { values: {}, yaml: "" };
   const document = new Document(undefined, { schema: "failsafe" });
   document.contents = toNode({ ...map, fields });
-  const yaml = document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true });
+  const yaml = document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true, flowCollectionPadding: false });
   return { values: toData({ ...map, fields }) as Fields, yaml };
 }
 
 function toNode(value: YamlValue): Scalar | YAMLSeq | YAMLMap {
   if (value.kind === "text") return scalar(value.text, value.isQuoted || value.text.includes("\n"));
-  if (value.kind === "list") return Object.assign(new YAMLSeq(), { items: value.items.map(toNode) });
+  if (value.kind === "list") {
+    // lantern's line parser, until July 2026, takes any line that starts with "-" for the next node.
+    const flow = value.items.every((item) => item.kind === "text" && (item.isQuoted || item.text !== ""));
+    return Object.assign(new YAMLSeq(), { items: value.items.map(toNode), flow });
+  }
   const items = [...value.fields].map(
     ([name, field]) => new Pair(scalar(name, !/^[\w.-]+$/.test(name)), toNode(field)),
   );

@@ -1,5 +1,7 @@
-import { field, linesOf, listItem, section, textOf } from "./block-yaml.ts";
-import type { Network, NodeConfig, Overrides } from "./network.ts";
+import { field, fields, linesOf, listItem, section, textOf } from "./block-yaml.ts";
+import { headLines, overrideLines, rowLines, settingLines } from "./config-lines.ts";
+import type { Fields, Network, NodeConfig } from "./network.ts";
+import { REDACTED, redactArguments, redactUrls } from "./redact.ts";
 
 /** The `validator-config.yaml` that clients and the genesis tool get: expanded, and without our additions. */
 export function renderResolvedConfig(network: Network): string {
@@ -14,53 +16,34 @@ export function renderResolvedConfig(network: Network): string {
   ]);
 }
 
-export function headLines(network: Network): string[] {
-  return [`shuffle: ${network.shuffle}`, `deployment_mode: ${network.deploymentMode}`];
+/** Every setting, our additions too, without p2p keys, credentials in URLs, and values of variables and unknown fields. */
+export function renderRedactedConfig(network: Network): string {
+  const { profile, keyScheme, generator, genesisOffset, secondsPerSlot, passthrough } = network;
+  const urls = Object.entries(network.observability ?? {}).flatMap(([name, url]) => field(name, redactUrls(url)));
+  return textOf([
+    ...headLines(network),
+    ...section("config", [
+      ...settingLines(network),
+      ...fields({ profile, keyScheme, generator, genesisOffset, secondsPerSlot }),
+      ...fields(namesOnly(passthrough.config)),
+    ]),
+    ...section("tooling", fields({ ...network.tooling })),
+    ...section("observability", urls),
+    ...fields(namesOnly(passthrough.top)),
+    ...section("validators", network.nodes.flatMap((node) => listItem(redactedRow(node)))),
+  ]);
 }
 
-export function settingLines(network: Network): string[] {
+function redactedRow(node: NodeConfig): string[] {
+  const { args = [], env = {} } = node.overrides;
   return [
-    ...field("activeEpoch", network.activeEpoch),
-    ...field("attestation_committee_count", network.isCommitteeCountStated ? network.committeeCount : undefined),
+    ...rowLines({ ...node, privkey: REDACTED }),
+    ...section("ssh", fields({ ...node.ssh })),
+    ...overrideLines({ ...node.overrides, args: redactArguments(args), env: namesOnly(env) }),
+    ...fields(namesOnly(node.passthrough)),
   ];
 }
 
-export function rowLines(node: NodeConfig): string[] {
-  const { custom, ...standard } = node.enrFields;
-  const enrFields = [...Object.entries(standard), ...Object.entries(custom)];
-  return [
-    ...field("name", node.name),
-    ...field("privkey", node.privkey),
-    ...field("enr", node.enr),
-    ...section(
-      "enrFields",
-      enrFields.flatMap(([name, value]) => field(name, value)),
-    ),
-    ...field("metricsPort", node.ports.metrics),
-    ...field("httpPort", node.ports.http),
-    ...field("apiPort", node.ports.api),
-    ...field("devnet", node.devnet),
-    ...field("subnet", node.subnetLabel),
-    ...field("isAggregator", node.isAggregator),
-    ...field("count", node.validators.length),
-  ];
-}
-
-export function overrideLines({ mode, image, binary, args, env = {}, memoryBytes, cpus, user }: Overrides): string[] {
-  return [
-    ...field("mode", mode),
-    ...field("image", image),
-    ...field("binary", binary),
-    ...section(
-      "args",
-      (args ?? []).map((word) => `- ${JSON.stringify(word)}`),
-    ),
-    ...section(
-      "env",
-      Object.entries(env).flatMap(([name, value]) => field(name, value)),
-    ),
-    ...field("memory", memoryBytes),
-    ...field("cpus", cpus),
-    ...field("user", user),
-  ];
+function namesOnly(values: Fields): Record<string, string> {
+  return Object.fromEntries(Object.keys(values).map((name) => [name, REDACTED]));
 }

@@ -80,7 +80,10 @@ export function toNode(
 }
 
 function mergeOverrides(client: OverridesData, row: OverridesData): Overrides {
-  const { mode, image, binary, args, memory, cpus, user } = { ...client, ...row };
+  const { image, binary, args, memory, cpus, user } = { ...client, ...row };
+  // Naming only an image or only a binary chooses the mode, also on a row whose client names the other.
+  const implied = image && binary && !row.image !== !row.binary ? (row.image ? "docker" : "binary") : undefined;
+  const mode = row.mode ?? client.mode ?? implied;
   const env = (client.env ?? row.env) && { ...client.env, ...row.env };
   return withoutUndefined({ mode, image, binary, args, env, memoryBytes: memory, cpus, user });
 }

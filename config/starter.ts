@@ -1,7 +1,7 @@
 import { field, listItem, section, textOf } from "./block-yaml.ts";
 import type { Overrides } from "./network.ts";
 import { randomP2pKey } from "./p2p-key.ts";
-import { overrideLines } from "./render.ts";
+import { overrideLines } from "./config-lines.ts";
 
 export interface StarterRequest {
   readonly clients: readonly { readonly client: string /** Nodes, of one validator each. */; readonly count: number }[];
@@ -61,7 +61,7 @@ export function starterConfig({ clients, ports, config = {}, overrides = {}, sch
       settings.flatMap(([name, value]) => [...commentOn(name), ...field(name, value)]),
     ),
     "",
-    "# Per client: mode, image, binary, args, env, memory, cpus. The same keys on a row override them for that node.",
+    "# Per client: mode, image, binary, args, env, memory, cpus, user. The same keys on a row win for that node.",
     ...(clientLines.length > 0 ? section("clients", clientLines) : exampleOverride(clients[0]?.client)),
     "",
     "# One row per node, named <client>_<n>. privkey is its p2p key, and count its number of validators.",
