@@ -13,8 +13,14 @@ export interface ClientFinding {
 }
 
 /** What the clients' modules have against a network. Nodes of one client with the same overrides are asked for once. */
-export async function checkClients(network: Network, registry: ClientRegistry, layout: Layout): Promise<ClientFinding[]> {
-  const kinds = new Map(network.nodes.toReversed().map((node) => [JSON.stringify([node.client, node.overrides]), node]));
+export async function checkClients(
+  network: Network,
+  registry: ClientRegistry,
+  layout: Layout,
+): Promise<ClientFinding[]> {
+  const kinds = new Map(
+    network.nodes.toReversed().map((node) => [JSON.stringify([node.client, node.overrides]), node]),
+  );
   const asked = new Set(kinds.values());
   const findings: ClientFinding[] = [];
   const firstOfKind = new Map<boolean, NodeConfig>();
@@ -22,7 +28,11 @@ export async function checkClients(network: Network, registry: ClientRegistry, l
     if (!registry.has(node.client)) {
       const fix = `Add client-cmds/${node.client}-cmd.ts or ${node.client}-cmd.sh to the network folder.`;
       const cause = `The client "${node.client}" has no module, so ${node.name} cannot start.`;
-      findings.push({ severity: "warning", node, message: `${cause}${didYouMean(node.client, registry.names())} ${fix}` });
+      findings.push({
+        severity: "warning",
+        node,
+        message: `${cause}${didYouMean(node.client, registry.names())} ${fix}`,
+      });
       continue;
     }
     try {

@@ -7,5 +7,7 @@ export interface Subcommand {
 }
 
 export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
+  init: { summary: "write a config for a new network", load: () => import("./commands/init.ts") },
+  validate: { summary: "check a config, and show its nodes", load: () => import("./commands/validate.ts") },
   clients: { summary: "list the clients, built in and from plugins", load: () => import("./commands/clients.ts") },
 };

@@ -22,7 +22,12 @@ export function unknownFields(
   if (fields.size === 0) return { values: {}, yaml: "" };
   const document = new Document(undefined, { schema: "failsafe" });
   document.contents = toNode({ ...map, fields });
-  const yaml = document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true, flowCollectionPadding: false });
+  const yaml = document.toString({
+    lineWidth: 0,
+    blockQuote: false,
+    doubleQuotedAsJSON: true,
+    flowCollectionPadding: false,
+  });
   return { values: toData({ ...map, fields }) as Fields, yaml };
 }
 

@@ -35,7 +35,8 @@ function checkRenames(names: readonly string[], renames: ReadonlyMap<string, str
     if (!names.includes(from)) refuse(`${file} has no such row. A node that --subnets made cannot be renamed.`);
     const { error } = nodeName.safeParse(to);
     if (error) refuse(`the new name ${error.issues[0]?.message}`);
-    if (after.filter((name) => name === to.toLowerCase()).length > 1) refuse("another node has that name. Choose another.");
+    if (after.filter((name) => name === to.toLowerCase()).length > 1)
+      refuse("another node has that name. Choose another.");
   }
 }
 
@@ -43,7 +44,8 @@ function checkRenames(names: readonly string[], renames: ReadonlyMap<string, str
 function losslessText(fileBytes: Uint8Array): { mark: Uint8Array; text: string; encode(text: string): Buffer } {
   const { name, markBytes } = encodingOf(fileBytes);
   const units = name === "utf-8" ? "latin1" : "utf16le";
-  const inOrder = (bytes: Buffer): Buffer => (name === "utf-16be" ? bytes.subarray(0, bytes.length & ~1).swap16() : bytes);
+  const inOrder = (bytes: Buffer): Buffer =>
+    name === "utf-16be" ? bytes.subarray(0, bytes.length & ~1).swap16() : bytes;
   return {
     mark: fileBytes.subarray(0, markBytes),
     text: inOrder(Buffer.from(fileBytes.subarray(markBytes))).toString(units),

@@ -30,7 +30,10 @@ export function renderRedactedConfig(network: Network): string {
     ...section("tooling", fields({ ...network.tooling })),
     ...section("observability", urls),
     ...fields(namesOnly(passthrough.top)),
-    ...section("validators", network.nodes.flatMap((node) => listItem(redactedRow(node)))),
+    ...section(
+      "validators",
+      network.nodes.flatMap((node) => listItem(redactedRow(node))),
+    ),
   ]);
 }
 

@@ -1,7 +1,7 @@
 import { field, listItem, section, textOf } from "./block-yaml.ts";
+import { overrideLines } from "./config-lines.ts";
 import type { Overrides } from "./network.ts";
 import { randomP2pKey } from "./p2p-key.ts";
-import { overrideLines } from "./config-lines.ts";
 
 export interface StarterRequest {
   readonly clients: readonly { readonly client: string /** Nodes, of one validator each. */; readonly count: number }[];

@@ -1,0 +1,120 @@
+import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { loadClients } from "../../client-cmds/registry.ts";
+import { PROFILES, type Profile } from "../../config/choices.ts";
+import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { JSON_SCHEMA_FILE } from "../../config/json-schema.ts";
+import { MAX_NODES, MAX_PORT } from "../../config/limits.ts";
+import { parseNetwork } from "../../config/load.ts";
+import { builtFile } from "../../config/package-paths.ts";
+import { QUICK_SIM_SETTINGS, type StarterRequest, starterConfig } from "../../config/starter.ts";
+import { plural, shellLine } from "../../config/wording.ts";
+import { type Layout, layoutOf } from "../../devnet/layout.ts";
+import { findFreePorts, isPortFree } from "../../devnet/ports.ts";
+import { checkClients } from "../check-clients.ts";
+import { clientCmdsOption, jsonOption, nameList, networkDirOption } from "../options.ts";
+import { print, printJson, printWarning } from "../output.ts";
+
+type Clients = StarterRequest["clients"];
+
+interface Flags {
+  readonly clients?: Clients;
+  readonly networkDir?: string;
+  readonly profile?: Profile;
+  readonly clientCmds?: readonly string[];
+  readonly json?: boolean;
+}
+
+const DEFAULT_CLIENTS: Clients = [{ client: "sim", count: 4 }];
+/** Between the starts of the QUIC, metrics and API ports: room for the clones that `--subnets` makes. */
+const RANGE_GAP = 250;
+
+export default function initCommand(command: Command): void {
+  command
+    .argument("[dir]", "the network folder to make (default: the working directory)")
+    .option("--clients <list>", "clients split by commas; NAME:2 gives two nodes (default: sim:4)", clientList)
+    .addOption(networkDirOption())
+    .addOption(new Option("--profile <name>", "the devnet generation").choices(PROFILES))
+    .addOption(clientCmdsOption())
+    .addOption(jsonOption())
+    .action(init);
+}
+
+function clientList(text: string, previous: Clients = []): Clients {
+  const added = nameList(text).map((entry) => {
+    const [, client, count = "1"] = /^([A-Za-z0-9][A-Za-z0-9.-]{0,50})(?::([1-9]\d*))?$/.exec(entry) ?? [];
+    if (!client) throw new InvalidArgumentError(`Write "${entry}" as CLIENT or CLIENT:NODES, such as sim:4.`);
+    return { client, count: Number(count) };
+  });
+  const clients = [...previous, ...added];
+  if (countNodes(clients) > MAX_NODES) throw new InvalidArgumentError(`Give at most ${MAX_NODES} nodes.`);
+  return clients;
+}
+
+function countNodes(clients: Clients): number {
+  return clients.reduce((total, { count }) => total + count, 0);
+}
+
+async function init(dir: string | undefined, { clients = DEFAULT_CLIENTS, profile, ...flags }: Flags): Promise<void> {
+  const layout = layoutOf(resolve(dir ?? flags.networkDir ?? "."));
+  const registry = await loadClients({
+    networkDir: layout.networkDir,
+    cwd: process.cwd(),
+    extraDirs: flags.clientCmds,
+  });
+  const modules = await Promise.all(clients.map(({ client }) => registry.get(client)));
+  const isQuick = modules.every(({ isStandIn }) => isStandIn);
+  const text = starterConfig({
+    clients,
+    ports: await freePortRanges(countNodes(clients)),
+    config: isQuick ? { ...QUICK_SIM_SETTINGS, ...(profile && { profile }) } : { profile: profile ?? "devnet4" },
+    schema: `../${JSON_SCHEMA_FILE}`,
+  });
+  const network = parseNetwork(text, layout.configFile);
+  const findings = await checkClients(network, registry, layout);
+  writeNetwork(layout, text);
+
+  for (const { message } of findings) printWarning(message);
+  print(`Wrote ${layout.configFile} with ${plural(network.nodes.length, "node")}. Start the network with:\n`);
+  print(`  ${startCommand(layout, flags)}`);
+  if (flags.json) printJson({ file: layout.configFile, nodes: network.nodes.map(({ name }) => name) });
+}
+
+function startCommand({ networkDir }: Layout, flags: Flags): string {
+  const near = relative(process.cwd(), networkDir);
+  const folder = near || flags.networkDir ? ["--network-dir", near.startsWith("..") ? networkDir : near || "."] : [];
+  const plugins = (flags.clientCmds ?? []).flatMap((dir) => ["--client-cmds", dir]);
+  return shellLine(["spin-node", ...folder, ...plugins, "--node", "all", "--generateGenesis"]);
+}
+
+/** Three runs of `count` ports, from a random start so that two networks do not meet. */
+async function freePortRanges(count: number): Promise<number[]> {
+  const [start = 0] = await findFreePorts(1);
+  const ports: number[] = [];
+  for (let port = start; ports.length < 3 * count; port++) {
+    if (port > MAX_PORT) throw new SpinNodeError("port-busy", "Too few ports are free. Ask for fewer nodes.");
+    if (!(await isPortFree({ port, protocol: ports.length < count ? "udp" : "tcp" }))) continue;
+    ports.push(port);
+    if (ports.length % count === 0) port = Math.max(port, start + (ports.length / count) * RANGE_GAP - 1);
+  }
+  return ports;
+}
+
+function writeNetwork({ networkDir, genesisDir, configFile }: Layout, text: string): void {
+  mkdirSync(genesisDir, { recursive: true });
+  try {
+    writeFileSync(configFile, text, { flag: "wx", mode: 0o600 });
+  } catch (error) {
+    if (systemCodeOf(error) === "EEXIST") {
+      const fix = "Edit it, or name another folder: spin-node init DIR.";
+      throw new SpinNodeError("invalid-usage", `${configFile} already exists, and init never overwrites. ${fix}`);
+    }
+    // Only a failed write leaves a file of ours behind.
+    if ((error as NodeJS.ErrnoException).syscall === "write") rmSync(configFile, { force: true });
+    throw error;
+  }
+  // A copy resolves offline, and also once the package has moved.
+  const schemaFile = join(networkDir, JSON_SCHEMA_FILE);
+  if (!existsSync(schemaFile)) copyFileSync(builtFile(JSON_SCHEMA_FILE), schemaFile);
+}

@@ -1,0 +1,132 @@
+import { statSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import { type Command, Option } from "commander";
+import { loadClients } from "../../client-cmds/registry.ts";
+import { chooseAggregators } from "../../config/aggregators.ts";
+import { DEPLOYMENT_MODES, PROFILES } from "../../config/choices.ts";
+import { MAX_VALIDATORS } from "../../config/limits.ts";
+import { type LoadOptions, loadNetwork } from "../../config/load.ts";
+import type { ConfigProblem, Network } from "../../config/network.ts";
+import { ConfigError, formatProblem, Problems } from "../../config/problems.ts";
+import { plural } from "../../config/wording.ts";
+import { readYaml } from "../../config/yaml-source.ts";
+import { childOf } from "../../config/yaml-tree.ts";
+import { type Layout, layoutOf } from "../../devnet/layout.ts";
+import { type ClientFinding, checkClients } from "../check-clients.ts";
+import { findNetworkFolder } from "../network-folder.ts";
+import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption, wholeNumber } from "../options.ts";
+import { paint, print, printError, printJson, printWarning } from "../output.ts";
+import { formatTable } from "../table.ts";
+
+interface Flags extends LoadOptions {
+  readonly networkDir?: string;
+  readonly validatorConfig?: string;
+  readonly clientCmds?: readonly string[];
+  readonly json?: boolean;
+}
+
+interface Verdict {
+  readonly network?: Network;
+  readonly errors: readonly ConfigProblem[];
+  readonly warnings: readonly ConfigProblem[];
+}
+
+export default function validateCommand(command: Command): void {
+  command
+    .argument("[file]", "a config file or a network folder (default: the network folder's config)")
+    .addOption(networkDirOption())
+    .addOption(bothSpellings("--validatorConfig <file>", "the same as the argument"))
+    .option("--subnets <count>", "check the network that this many subnets give", wholeNumber(1, MAX_VALIDATORS))
+    .addOption(new Option("--profile <name>", "the devnet generation").choices(PROFILES))
+    .addOption(bothSpellings("--deploymentMode <mode>", "overrides deployment_mode").choices(DEPLOYMENT_MODES))
+    .addOption(clientCmdsOption())
+    .addOption(jsonOption())
+    .action(validate);
+}
+
+async function validate(argument: string | undefined, flags: Flags): Promise<void> {
+  const layout = locate(argument ?? flags.validatorConfig, flags);
+  const { network, errors, warnings } = await judge(layout, flags);
+  const ok = errors.length === 0;
+  const file = layout.configFile;
+  process.exitCode = ok ? 0 : 2;
+  if (flags.json) {
+    const counts = { nodeCount: network?.nodes.length ?? 0, validatorCount: network?.validatorCount ?? 0 };
+    return printJson({ ok, file, errors, warnings, ...counts });
+  }
+  if (ok && network) print(`${nodeTable(network)}\n`);
+  for (const warning of warnings) printWarning(formatProblem(file, warning));
+  for (const error of errors) printError(formatProblem(file, error));
+  const warned = warnings.length > 0 ? `, ${plural(warnings.length, "warning")}` : "";
+  if (ok && network) print(`${file} is ${paint("green", "valid")}: ${summary(network)}${warned}.`);
+  else print(`${file} is ${paint("red", "not valid")}: ${plural(errors.length, "error")}${warned}.`);
+}
+
+/** The folder matters even when a file is named, for its plugins. */
+function locate(named: string | undefined, flags: Flags): Layout {
+  if (named === undefined || named === "genesis_bootnode") return findNetworkFolder({ ...flags, dryRun: true });
+  const path = resolve(named);
+  const folderOf = (dir: string): Layout => layoutOf(basename(dir) === "genesis" ? dirname(dir) : dir);
+  if (isFolder(path)) return folderOf(path);
+  const layout = flags.networkDir ? findNetworkFolder({ ...flags, dryRun: true }) : folderOf(dirname(path));
+  return { ...layout, configFile: path };
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+async function judge(layout: Layout, flags: Flags): Promise<Verdict> {
+  let network: Network;
+  try {
+    network = chooseAggregators(await loadNetwork(layout.configFile, flags));
+  } catch (error) {
+    if (error instanceof ConfigError) return { errors: error.problems, warnings: error.warnings };
+    throw error;
+  }
+  const registry = await loadClients({
+    networkDir: layout.networkDir,
+    cwd: process.cwd(),
+    extraDirs: flags.clientCmds,
+  });
+  const findings = await checkClients(network, registry, layout);
+  if (findings.length === 0) return { network, errors: [], warnings: network.warnings };
+  const { problems, warnings } = await placeFindings(network, findings);
+  return { network, errors: problems, warnings: [...network.warnings, ...warnings].sort((a, b) => a.line - b.line) };
+}
+
+/** A network keeps no lines, so the file is read again. */
+async function placeFindings(network: Network, findings: readonly ClientFinding[]): Promise<ConfigError> {
+  const { root, lineOf } = await readYaml(network.file);
+  const list = childOf(root, "validators");
+  const clonesPerRow = list?.kind === "list" ? network.nodes.length / list.items.length : 1;
+  const problems = new Problems(network.file, lineOf);
+  for (const { severity, node, message } of findings) {
+    const row = ["validators", Math.floor(network.nodes.indexOf(node) / clonesPerRow), "name"];
+    const path = message.includes("secondsPerSlot") ? ["config", "secondsPerSlot"] : row;
+    if (severity === "error") problems.error(path, message);
+    else problems.warn(path, message);
+  }
+  return problems.toError();
+}
+
+function summary({ nodes, validatorCount, committeeCount, profile }: Network): string {
+  const counts = [plural(nodes.length, "node"), plural(validatorCount, "validator"), plural(committeeCount, "subnet")];
+  return `${counts.join(", ")}, profile ${profile}`;
+}
+
+function nodeTable({ nodes }: Network): string {
+  return formatTable(
+    ["node", "address", "quic", "api", "metrics", "validators", "subnet", "aggregator"],
+    nodes.map(({ name, host, ports, validators, subnet, isAggregator }) => [
+      ...[name, host, ports.quic, ports.api, ports.metrics],
+      validators.length > 4 ? `${validators.slice(0, 3)},… (${validators.length})` : validators.join(",") || "none",
+      subnet,
+      isAggregator ? "yes" : "",
+    ]),
+  );
+}
