@@ -5,6 +5,7 @@ import { keccak_256 } from "@noble/hashes/sha3.js";
 import { hashes, sign } from "@noble/secp256k1";
 import { SpinNodeError } from "../config/errors.ts";
 import type { EnrFields, NodeConfig } from "../config/network.ts";
+import { canonicalIp6 } from "./bootnodes.ts";
 
 hashes.hmacSha256 ??= (key, message) => new Uint8Array(createHmac("sha256", key).update(message).digest());
 
@@ -16,7 +17,8 @@ export function signEnr(node: NodeConfig, configFile: string): string {
   const secret = Buffer.from(node.privkey, "hex");
   const record = SignableENR.createV4(secret, plainValues(node.enrFields, refuse));
   record.ip = node.enrFields.ip;
-  record.ip6 = node.enrFields.ip6;
+  // The library misreads a `::` that stands for a single group, which the canonical spelling never has.
+  record.ip6 = node.enrFields.ip6 && canonicalIp6(node.enrFields.ip6);
   const seq = BigInt(node.enrFields.seq || 1);
   // The library would sort the keys by locale. EIP-778 wants byte order, and clients refuse any other.
   const pairs = [...record.kvs].map(([key, value]) => [Buffer.from(key), value] as const);

@@ -20,6 +20,14 @@ test("a record with its own sequence number verifies", () => {
   expect([record.seq, record.ip, record.ip6, record.quic]).toEqual([7n, "127.0.0.1", "2001:db8::1", 9001]);
 });
 
+test.each([
+  ["::1:2:3:4:5:6:7", "00000001000200030004000500060007"],
+  ["1:2:3:4:5:6:7::", "00010002000300040005000600070000"],
+  ["::FFFF:192.0.2.1", "00000000000000000000ffffc0000201"],
+])("the address %s keeps its groups", (ip6, bytes) => {
+  expect(hex(ENR.decodeTxt(signed({ ip6 })).kvs.get("ip6"))).toBe(bytes);
+});
+
 test("keys are in byte order, and values in their shortest form", () => {
   const custom = { ip_x: "0x00ff", Zed: "256", zero: "0", word: "true", big: "18446744073709551616" };
   const text = signed({ ip6: "::1", tcp: 80, custom });
