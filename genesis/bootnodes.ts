@@ -1,8 +1,8 @@
 // Every start reads nodes.yaml, so this decodes the records itself and spares the start @chainsafe/enr's load time.
-import { createECDH } from "node:crypto";
 import { RLP } from "@ethereumjs/rlp";
 import type { EnrFields, NodeConfig } from "../config/network.ts";
 import { readGenesisYaml } from "./genesis-file.ts";
+import { canonicalIp6, p2pPublicKey } from "./p2p-identity.ts";
 
 export const ADDRESS_FIELDS = ["ip", "ip6", "quic", "tcp", "udp"] as const;
 
@@ -23,20 +23,11 @@ export async function readBootnodes(dir: string): Promise<Bootnode[]> {
   });
 }
 
-/** Finds a node's record: its ready-made one, else the one under its p2p key. */
-export function bootnodeFinder(records: readonly Bootnode[]): (node: NodeConfig) => Bootnode | undefined {
-  const curve = createECDH("secp256k1");
-  return (node) => {
-    if (node.enr !== undefined) return records.find((record) => record.text === node.enr);
-    curve.setPrivateKey(node.privkey, "hex");
-    const publicKey = curve.getPublicKey("hex", "compressed");
-    return records.find((record) => record.publicKey === publicKey);
-  };
-}
-
-/** One spelling for each IPv6 address. */
-export function canonicalIp6(address: string): string {
-  return new URL(`http://[${address}]`).hostname.slice(1, -1);
+/** A node's record: its ready-made one, else the one under its p2p key. */
+export function recordOf(node: NodeConfig, records: readonly Bootnode[]): Bootnode | undefined {
+  if (node.enr !== undefined) return records.find((record) => record.text === node.enr);
+  const publicKey = p2pPublicKey(Buffer.from(node.privkey, "hex")).toString("hex");
+  return records.find((record) => record.publicKey === publicKey);
 }
 
 function decodeEnr(text: string): Bootnode | undefined {

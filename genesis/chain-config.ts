@@ -23,8 +23,7 @@ export function renderSettings(network: Network, genesisTime: number): string {
   ].join("\n");
 }
 
-export const KEY_LIST_HEADING =
-  "\n# List of Genesis Validators' Public Keys (attestation + proposal)\nGENESIS_VALIDATORS:\n";
+const KEY_LIST_HEADING = "\n# List of Genesis Validators' Public Keys (attestation + proposal)\nGENESIS_VALIDATORS:\n";
 
 /** The rest of `config.yaml`. Keys are quoted and have no `0x`, or some clients would read them as numbers. */
 export function renderKeyList(validators: readonly ValidatorKeys[]): string {
@@ -34,4 +33,15 @@ export function renderKeyList(validators: readonly ValidatorKeys[]): string {
       : `  - attestation_pubkey: "${keys.attester}"\n    proposal_pubkey: "${keys.proposer}"\n`,
   );
   return KEY_LIST_HEADING + entries.join("");
+}
+
+/** Undoes `renderKeyList` at the end of a `config.yaml`. Undefined for any other layout. */
+export function splitKeyList(text: string): { settings: string; validators: ValidatorKeys[] } | undefined {
+  const at = text.indexOf(KEY_LIST_HEADING);
+  const list = text.slice(Math.max(at, 0));
+  const entries = list.matchAll(/"((?:[\da-f]{2})+)"(?:\n {4}proposal_pubkey: "((?:[\da-f]{2})+)")?/g);
+  const validators = Array.from(entries, ([, key = "", proposer]) =>
+    proposer ? { attester: key, proposer } : { single: key },
+  );
+  return renderKeyList(validators) === list ? { settings: text.slice(0, at + 1), validators } : undefined;
 }

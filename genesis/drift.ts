@@ -1,7 +1,8 @@
 import type { Network, NodeConfig } from "../config/network.ts";
 import { plural } from "../config/wording.ts";
 import { type Assignments, readAssignments } from "./assignments.ts";
-import { ADDRESS_FIELDS, type Bootnode, bootnodeFinder, canonicalIp6, readBootnodes } from "./bootnodes.ts";
+import { ADDRESS_FIELDS, type Bootnode, readBootnodes, recordOf } from "./bootnodes.ts";
+import { canonicalIp6 } from "./p2p-identity.ts";
 import { readChainSettings } from "./read.ts";
 
 const INDICES_SHOWN = 4;
@@ -10,14 +11,14 @@ const INDICES_SHOWN = 4;
 export async function findDrift(network: Network, genesisDir: string): Promise<string[]> {
   const settings = await readChainSettings(genesisDir);
   const assignments = await readAssignments(genesisDir);
-  const recordOf = bootnodeFinder(await readBootnodes(genesisDir));
+  const records = await readBootnodes(genesisDir);
   const known = network.nodes.filter((node) => node.validators.length > 0 && assignments.has(node.name));
   const countChanges = countDrift(network, assignments);
   return [
     ...countChanges,
     // One added validator shifts many indices, and is the cause worth naming.
     ...(countChanges.length > 0 ? [] : indexDrift(known, assignments)),
-    ...known.flatMap((node) => recordDrift(node, recordOf(node))),
+    ...known.flatMap((node) => recordDrift(node, recordOf(node, records))),
     ...difference("The committee count", network.committeeCount, settings.committeeCount ?? network.committeeCount),
     ...difference("secondsPerSlot", network.secondsPerSlot, settings.secondsPerSlot),
   ];
@@ -25,8 +26,8 @@ export async function findDrift(network: Network, genesisDir: string): Promise<s
 
 /** The nodes that others find through `nodes.yaml`. */
 export async function bootnodeNames(network: Network, genesisDir: string): Promise<string[]> {
-  const recordOf = bootnodeFinder(await readBootnodes(genesisDir));
-  return network.nodes.filter(recordOf).map((node) => node.name);
+  const records = await readBootnodes(genesisDir);
+  return network.nodes.filter((node) => recordOf(node, records)).map((node) => node.name);
 }
 
 function countDrift(network: Network, assignments: Assignments): string[] {

@@ -1,13 +1,24 @@
-import { createHmac } from "node:crypto";
-import { ENR, MAX_RECORD_SIZE, SignableENR } from "@chainsafe/enr";
+import { createHmac, ECDH } from "node:crypto";
+import { createNodeId, defaultCrypto, ENR, MAX_RECORD_SIZE, SignableENR, setV4Crypto } from "@chainsafe/enr";
 import { RLP } from "@ethereumjs/rlp";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { hashes, sign } from "@noble/secp256k1";
 import { SpinNodeError } from "../config/errors.ts";
 import type { EnrFields, NodeConfig } from "../config/network.ts";
-import { canonicalIp6 } from "./bootnodes.ts";
+import { canonicalIp6, p2pPublicKey } from "./p2p-identity.ts";
 
 hashes.hmacSha256 ??= (key, message) => new Uint8Array(createHmac("sha256", key).update(message).digest());
+
+// The library asks for each public key twice, and its own curve code would build a second table.
+let latest: { secret: Buffer; publicKey: Uint8Array } | undefined;
+setV4Crypto({
+  ...defaultCrypto,
+  publicKey(secret) {
+    if (!latest?.secret.equals(secret)) latest = { secret: Buffer.from(secret), publicKey: p2pPublicKey(secret) };
+    return latest.publicKey;
+  },
+  nodeId: (publicKey) => createNodeId(keccak_256((ECDH.convertKey(publicKey, "secp256k1") as Buffer).subarray(1))),
+});
 
 /** A node's EIP-778 record, as eth-beacon-genesis writes it. Signing is deterministic (RFC 6979). */
 export function signEnr(node: NodeConfig, configFile: string): string {

@@ -13,9 +13,16 @@ export interface GenesisYaml {
 
 export async function readGenesisYaml(dir: string, name: GenesisFile): Promise<GenesisYaml> {
   const file = join(dir, name);
-  const text = await readFile(file, "utf8").catch((error: unknown) => {
+  return parseGenesisYaml(file, await readGenesisText(file));
+}
+
+export function readGenesisText(file: string): Promise<string> {
+  return readFile(file, "utf8").catch((error: unknown) => {
     throw unreadable(file, systemCodeOf(error) === "ENOENT" ? "the file is missing" : messageOf(error));
   });
+}
+
+export function parseGenesisYaml(file: string, text: string): GenesisYaml {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { schema: "failsafe", lineCounter, prettyErrors: false });
   const faultAt = (offset: number, cause: string): SpinNodeError =>

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { splitKeyList } from "./chain-config.ts";
 import { DEFAULT_SECONDS_PER_SLOT, GENESIS_FILES } from "./files.ts";
-import { type GenesisYaml, isMapping, readGenesisYaml } from "./genesis-file.ts";
+import { type GenesisYaml, isMapping, parseGenesisYaml, readGenesisText } from "./genesis-file.ts";
 import { keysByRole, type ValidatorKeys } from "./public-keys.ts";
 import { type GenesisRoots, genesisRoots } from "./roots.ts";
 import { VALIDATOR_LIMIT } from "./shape.ts";
@@ -16,15 +17,17 @@ export interface Genesis extends GenesisRoots {
   readonly secondsPerSlot: number;
 }
 
+const KEY_LIST = "GENESIS_VALIDATORS";
+
 export function hasGenesis(dir: string): boolean {
   return GENESIS_FILES.every((name) => existsSync(join(dir, name)));
 }
 
 /** Reads `config.yaml` in any of the layouts that lean-quickstart and leanSpec have written. */
 export async function readGenesis(dir: string): Promise<Genesis> {
-  const config = await readGenesisYaml(dir, "config.yaml");
+  const { config, listed } = await readConfig(dir);
   const settings = settingsOf(config);
-  const validators = validatorsOf(config);
+  const validators = checkedValidators(config, listed ?? listedKeys(config));
   const roots = genesisRoots(settings.genesisTime, validators);
   return { ...settings, committeeCount: settings.committeeCount ?? 1, validators, ...roots };
 }
@@ -33,7 +36,18 @@ export async function readGenesis(dir: string): Promise<Genesis> {
 type ChainSettings = Pick<Genesis, "genesisTime" | "activeEpoch" | "secondsPerSlot"> & { committeeCount?: number };
 
 export async function readChainSettings(dir: string): Promise<ChainSettings> {
-  return settingsOf(await readGenesisYaml(dir, "config.yaml"));
+  return settingsOf((await readConfig(dir)).config);
+}
+
+/** The YAML library needs half a second for a full registry, so it gets only the head of a file in the usual layout. */
+async function readConfig(dir: string): Promise<{ config: GenesisYaml; listed?: ValidatorKeys[] }> {
+  const file = join(dir, "config.yaml");
+  const text = await readGenesisText(file);
+  const usual = splitKeyList(text);
+  if (!usual) return { config: parseGenesisYaml(file, text) };
+  const { value } = parseGenesisYaml(file, usual.settings);
+  const fault: GenesisYaml["fault"] = (path, cause) => parseGenesisYaml(file, text).fault(path, cause);
+  return { config: { value, fault }, listed: usual.validators };
 }
 
 function settingsOf(config: GenesisYaml): ChainSettings {
@@ -60,27 +74,32 @@ function wholeNumber(config: GenesisYaml, key: string, least: number): number | 
   throw config.fault([key], `${key} is ${JSON.stringify(text)}, not a whole number of ${least} or more`);
 }
 
-function validatorsOf(config: GenesisYaml): ValidatorKeys[] {
-  const key = "GENESIS_VALIDATORS";
-  const entries = field(config, key);
-  if (!Array.isArray(entries) || entries.length === 0 || entries.length > VALIDATOR_LIMIT) {
-    throw config.fault([key], `${key} must list the public keys of 1 to ${VALIDATOR_LIMIT} validators`);
-  }
-  let firstShape: string | undefined;
-  const validators = entries.map((entry, index) => {
+function listedKeys(config: GenesisYaml): ValidatorKeys[] {
+  const entries = field(config, KEY_LIST);
+  return (Array.isArray(entries) ? entries : []).map((entry, index) => {
     const keys = keysOf(entry);
-    if (!keys) throw config.fault([key, index], `validator ${index} has no public keys in hex`);
-    const shape = keysByRole(keys)
-      .map(([, hex]) => hex.length / 2)
-      .join(" and ");
-    firstShape ??= shape;
-    if (shape === firstShape) return keys;
-    throw config.fault([key, index], `validator ${index} has keys of ${shape} bytes, validator 0 of ${firstShape}`);
+    if (!keys) throw config.fault([KEY_LIST, index], `validator ${index} has no public keys in hex`);
+    return keys;
   });
-  for (const countKey of ["VALIDATOR_COUNT", "NUM_VALIDATORS"]) {
-    const count = wholeNumber(config, countKey, 0) ?? 0;
+}
+
+function checkedValidators(config: GenesisYaml, validators: ValidatorKeys[]): ValidatorKeys[] {
+  if (validators.length === 0 || validators.length > VALIDATOR_LIMIT) {
+    throw config.fault([KEY_LIST], `${KEY_LIST} must list the public keys of 1 to ${VALIDATOR_LIMIT} validators`);
+  }
+  const sizes = validators.map((keys) =>
+    keysByRole(keys)
+      .map(([, hex]) => hex.length / 2)
+      .join(" and "),
+  );
+  const odd = sizes.findIndex((size) => size !== sizes[0]);
+  if (odd >= 0) {
+    throw config.fault([KEY_LIST, odd], `validator ${odd} has keys of ${sizes[odd]} bytes, validator 0 of ${sizes[0]}`);
+  }
+  for (const key of ["VALIDATOR_COUNT", "NUM_VALIDATORS"]) {
+    const count = wholeNumber(config, key, 0) ?? 0;
     if (count > validators.length) {
-      throw config.fault([countKey], `${countKey} is ${count}, but ${key} lists only ${validators.length}`);
+      throw config.fault([key], `${key} is ${count}, but ${KEY_LIST} lists only ${validators.length}`);
     }
   }
   return validators;

@@ -1,9 +1,8 @@
+import type { KeyForm } from "./keys/key.ts";
 import type { ValidatorKeys } from "./public-keys.ts";
 
 export const VALIDATOR_LIMIT = 2 ** 12;
 export const HISTORY_LIMIT = 2 ** 18;
-
-export type KeyForm = "dual" | "single";
 
 /** What decides a chain's SSZ types. All validators of a chain share it. */
 export function keyShape(validators: readonly ValidatorKeys[]): { keyForm: KeyForm; keyBytes: number } {

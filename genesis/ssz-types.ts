@@ -8,7 +8,8 @@ import {
   UintNumberType,
   type ValueOf,
 } from "@chainsafe/ssz";
-import { HISTORY_LIMIT, type KeyForm, VALIDATOR_LIMIT } from "./shape.ts";
+import type { KeyForm } from "./keys/key.ts";
+import { HISTORY_LIMIT, VALIDATOR_LIMIT } from "./shape.ts";
 
 const Uint64 = new UintNumberType(8);
 const Root = new ByteVectorType(32);

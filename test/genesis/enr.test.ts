@@ -10,7 +10,9 @@ const signed = (fields, privkey = NODE.privkey) =>
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
 
 test("the example of EIP-778 comes out as published", () => {
-  expect(signed({ udp: 30303 }, "b71c71a67e1177ad4e901695e1b4b9ee17ae16c6668d313eac2f96dbcda3f291")).toBe(
+  const text = signed({ udp: 30303 }, "b71c71a67e1177ad4e901695e1b4b9ee17ae16c6668d313eac2f96dbcda3f291");
+  expect(ENR.decodeTxt(text).nodeId).toBe("a448f24c6d18e575453db13171562b71999873db5b286df957af199ec94617f7");
+  expect(text).toBe(
     "enr:-IS4QHCYrYZbAKWCBRlAy5zzaDZXJBGkcnh4MHcBFZntXNFrdvJjX04jRzjzCBOonrkTfj499SZuOh8R33Ls8RRcy5wBgmlkgnY0gmlwhH8AAAGJc2VjcDI1NmsxoQPKY0yuDUmstAHYpMa2_oxVtw0RW_QAdpzBQA8yWM0xOIN1ZHCCdl8",
   );
 });

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { hasGenesis, readGenesis } from "../../genesis/read.ts";
 import { genesisRoots } from "../../genesis/roots.ts";
 import { tempDir } from "../support/folders.ts";
-import { networkOf, writeGenesis } from "./fixtures.ts";
+import { networkOf, snapshot, writeGenesis } from "./fixtures.ts";
 
 // YAML takes each of these for a number, unless told not to.
 const A = "11".repeat(52);
@@ -59,6 +59,17 @@ test.each([
   expect(error.code).toBe("genesis-unreadable");
   expect(error.message).toContain(message);
   expect(error.message).toContain("--generateGenesis");
+});
+
+test("the usual layout gives the same answers and faults as any other", async () => {
+  const dir = tempDir();
+  await writeGenesis(networkOf([{ count: 2 }]), dir);
+  const text = snapshot(dir)["config.yaml"];
+  expect(await read(`${text}# edited\n`)).toEqual(await read(text));
+  await expect(read(text.replace(/.."\n$/, '"\n'))).rejects.toThrow(
+    "config.yaml:17: validator 1 has keys of 52 and 51 bytes",
+  );
+  await expect(read(text.replace(/( {2}- .*\n.*\n)$/, ""))).rejects.toThrow("config.yaml:11: VALIDATOR_COUNT is 2");
 });
 
 test("a folder that lacks a file has no genesis", async () => {

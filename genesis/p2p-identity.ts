@@ -1,0 +1,14 @@
+import { createECDH } from "node:crypto";
+
+const curve = createECDH("secp256k1");
+
+/** The compressed public key. OpenSSL needs no table first, which costs a JavaScript library 60 ms. */
+export function p2pPublicKey(secret: Uint8Array): Buffer {
+  curve.setPrivateKey(secret);
+  return curve.getPublicKey(null, "compressed");
+}
+
+/** One spelling for each IPv6 address: lower case, hex groups only, and `::` for two or more of them. */
+export function canonicalIp6(address: string): string {
+  return new URL(`http://[${address}]`).hostname.slice(1, -1);
+}
