@@ -1,0 +1,93 @@
+import { isIP } from "node:net";
+import { parseArgs } from "node:util";
+import { Failure, reasonOf } from "./failure.ts";
+
+export const USAGE = `A stand-in for a Lean Ethereum client. It signs nothing and peers only with its own kind.
+
+Usage: sim.js --genesis-dir DIR --data-dir DIR --node-id NAME --node-key FILE
+              --quic-port N --api-port N --metrics-port N [options]
+
+  --http-address ADDR              where the API and the metrics listen (default: 127.0.0.1)
+  --attestation-committee-count N  number of subnets (default: that of config.yaml)
+  --is-aggregator                  aggregate the subnets of this node's validators
+  --aggregate-subnet-ids 0,1       further subnets to aggregate
+  --checkpoint-sync-url URL        start from the finalized state of another node`;
+
+export interface Flags {
+  readonly genesisDir: string;
+  readonly dataDir: string;
+  readonly name: string;
+  readonly nodeKeyFile: string;
+  readonly quicPort: number;
+  readonly apiPort: number;
+  readonly metricsPort: number;
+  readonly httpAddress: string;
+  readonly committeeCount?: number;
+  readonly isAggregator: boolean;
+  readonly extraSubnets: number[];
+  readonly checkpointUrl?: URL;
+}
+
+const text = { type: "string" } as const;
+const OPTIONS = {
+  "genesis-dir": text,
+  "data-dir": text,
+  "node-id": text,
+  "node-key": text,
+  "quic-port": text,
+  "api-port": text,
+  "metrics-port": text,
+  "http-address": text,
+  "attestation-committee-count": text,
+  "is-aggregator": { type: "boolean" },
+  "aggregate-subnet-ids": text,
+  "checkpoint-sync-url": text,
+} as const;
+
+type Name = keyof typeof OPTIONS;
+
+function wrong(fault: string): never {
+  throw new Failure(`${fault}. See --help.`, 2);
+}
+
+function wholeNumber(name: Name, value: string, least: number, most: number): number {
+  const isValid = /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most;
+  return isValid ? Number(value) : wrong(`--${name} is "${value}", not a number from ${least} to ${most}`);
+}
+
+function valuesOf(args: string[]): Partial<Record<Name, string | boolean>> {
+  try {
+    return parseArgs({ args, options: OPTIONS }).values;
+  } catch (error) {
+    return wrong(reasonOf(error).replace(/\.$/, ""));
+  }
+}
+
+export function parseFlags(args: string[]): Flags {
+  const values = valuesOf(args);
+  const optional = (name: Name): string | undefined => values[name]?.toString();
+  const required = (name: Name): string => optional(name) || wrong(`--${name} is missing`);
+  const port = (name: Name): number => wholeNumber(name, required(name), 1, 65_535);
+  const httpAddress = optional("http-address") ?? "127.0.0.1";
+  if (!isIP(httpAddress)) wrong(`--http-address is "${httpAddress}", not an IP address`);
+  const count = optional("attestation-committee-count");
+  const subnets = optional("aggregate-subnet-ids")?.split(",") ?? [];
+  const url = optional("checkpoint-sync-url");
+  if (url !== undefined && !(/^https?:/i.test(url) && URL.canParse(url))) {
+    wrong("--checkpoint-sync-url is not an http or https URL");
+  }
+  return {
+    genesisDir: required("genesis-dir"),
+    dataDir: required("data-dir"),
+    name: required("node-id"),
+    nodeKeyFile: required("node-key"),
+    quicPort: port("quic-port"),
+    apiPort: port("api-port"),
+    metricsPort: port("metrics-port"),
+    httpAddress,
+    committeeCount: count === undefined ? undefined : wholeNumber("attestation-committee-count", count, 1, 4096),
+    isAggregator: values["is-aggregator"] === true,
+    extraSubnets: subnets.map((id) => wholeNumber("aggregate-subnet-ids", id, 0, 4095)),
+    checkpointUrl: url === undefined ? undefined : new URL(url),
+  };
+}

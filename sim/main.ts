@@ -1,0 +1,23 @@
+import { Failure } from "./failure.ts";
+import { parseFlags, USAGE } from "./flags.ts";
+
+function fail(error: unknown): never {
+  // Faults of the genesis files and of the system carry a code. Anything else is a bug, and keeps its stack.
+  const isExplained = error instanceof Failure || (error instanceof Error && "code" in error);
+  console.error(isExplained ? `error: ${error.message}` : error);
+  process.exit(error instanceof Failure ? error.exitCode : 1);
+}
+
+async function main(args: string[]): Promise<void> {
+  if (args.includes("--help") || args.includes("-h")) return console.log(USAGE);
+  const flags = parseFlags(args);
+  const { run } = await import("./run.ts");
+  await run(flags);
+}
+
+// PID 1 ignores a signal that it has no handler for. Every write is synchronous, so nothing is left to finish.
+for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => process.exit(0));
+// The node outlives a reader of its log.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+process.on("uncaughtException", fail);
+main(process.argv.slice(2)).catch(fail);

@@ -1,0 +1,67 @@
+import { readGenesis } from "../genesis/read.ts";
+import { genesisState } from "../genesis/state.ts";
+import { serveApi } from "./api.ts";
+import { fetchAnchor } from "./checkpoint-sync.ts";
+import type { Anchor } from "./consensus/block-tree.ts";
+import { Block, describe } from "./consensus/rules.ts";
+import { Failure } from "./failure.ts";
+import type { Flags } from "./flags.ts";
+import { SimNode } from "./node.ts";
+import { readAddresses } from "./p2p/addresses.ts";
+import { splitAddress } from "./p2p/peers.ts";
+import { openSocket } from "./p2p/socket.ts";
+import { Schedule } from "./schedule.ts";
+import { slotLines } from "./slot-log.ts";
+import { DataFolder } from "./storage/data-folder.ts";
+import { ownValidators } from "./validators.ts";
+
+function keepTime(node: SimNode, now: () => number, secondsPerSlot: number): void {
+  const lineOf = slotLines(node, secondsPerSlot);
+  const schedule = new Schedule(node, now(), (slot) => console.log(lineOf(slot)));
+  const tick = (): void => {
+    const waitMs = (schedule.run(now()) - now()) * secondsPerSlot * 1000;
+    // Timers fire before sockets are read. A process that was kept waiting should see its mail before it acts.
+    setTimeout(() => setImmediate(tick), Math.max(Math.ceil(waitMs), 0));
+  };
+  node.announce();
+  tick();
+}
+
+/** Checks everything, then runs the node until the process ends. */
+export async function run(flags: Flags): Promise<void> {
+  const genesis = await readGenesis(flags.genesisDir);
+  const validators = await ownValidators(flags.genesisDir, flags.name, genesis.validators);
+  const { address, bootnodes } = await readAddresses(flags);
+  const { committeeCount = genesis.committeeCount, isAggregator, extraSubnets } = flags;
+  if (extraSubnets.some((subnet) => subnet >= committeeCount)) {
+    throw new Failure(`--aggregate-subnet-ids names a subnet above the last, which is ${committeeCount - 1}.`, 2);
+  }
+  const { types, state, block } = genesisState(genesis);
+  const genesisRoot = Block.hashTreeRoot(block);
+  // The port comes first: it keeps a second copy of this node out of the data folder.
+  const socket = await openSocket(address);
+  const data = new DataFolder(flags.dataDir, types, genesisRoot);
+
+  let anchor: Anchor = { state: types.State.toViewDU(state), block: Block.serialize(block) };
+  if (flags.checkpointUrl) {
+    try {
+      anchor = await fetchAnchor(flags.checkpointUrl, types, anchor.state, splitAddress(address).ip);
+      console.log(`checkpoint sync: got the finalized state of slot ${anchor.state.slot}`);
+    } catch (error) {
+      // A container is restarted with its first arguments, long after their source has gone.
+      if (!(error instanceof Failure) || !data.hasChain()) throw error;
+      console.error(`warning: ${error.message}. Going on with the stored chain.`);
+    }
+  }
+  const { chain, archive } = data.open(anchor);
+
+  const now = (): number => (Date.now() / 1000 - genesis.genesisTime) / genesis.secondsPerSlot;
+  const settings = { genesisRoot, address, bootnodes, validators, committeeCount, isAggregator, extraSubnets };
+  const node = new SimNode(chain, settings, { now, send: socket.send, archive });
+  await serveApi(node, flags);
+  const role = `validators ${validators.join(",") || "none"}${isAggregator ? ", aggregator" : ""}`;
+  const start = `head ${describe(chain.head)}, finalized ${chain.finalized.slot}`;
+  console.log(`${flags.name} (a stand-in client) on ${address}: ${role}, ${start}`);
+  socket.onDatagram((datagram, from) => node.receive(datagram, from));
+  keepTime(node, now, genesis.secondsPerSlot);
+}

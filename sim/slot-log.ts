@@ -1,0 +1,26 @@
+import { HISTORY_LIMIT } from "../genesis/shape.ts";
+import { describe } from "./consensus/rules.ts";
+import type { SimNode } from "./node.ts";
+
+/** Gives the function that words a slot's line: the node's view, then what happened since the last line. */
+export function slotLines(node: SimNode, secondsPerSlot: number): (slot: number) => string {
+  const { chain } = node;
+  const notes = new Set<string>();
+  let imported = 0;
+  chain.on("imported", () => imported++);
+  chain.on("reorg", (depth) => notes.add(`reorg of depth ${depth}`));
+  node.on("built", ({ attestations }) => notes.add(`proposed (attestations: ${attestations})`));
+  node.on("refusedBlock", (reason) => notes.add(`refused a block: ${reason}`));
+  return (slot) => {
+    const peers = `peers ${node.peers.connected(slot).length}`;
+    if (slot < 0) return `genesis in ${Math.ceil((-slot - 0.8) * secondsPerSlot)} s  ${peers}`;
+    if (imported > 1) notes.add(`imported ${imported} blocks`);
+    if (node.sync.isStranded) notes.add("no peer gives the missed blocks: try --checkpoint-sync-url");
+    if (slot > HISTORY_LIMIT) notes.add("the state's history is full: make a new genesis");
+    const view = `head ${describe(chain.head)}  justified ${chain.justified.slot}  finalized ${chain.finalized.slot}`;
+    const line = [`slot ${slot}`, view, peers, ...notes].join("  ");
+    notes.clear();
+    imported = 0;
+    return line;
+  };
+}

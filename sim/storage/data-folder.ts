@@ -1,0 +1,104 @@
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { LeanTypes } from "../../genesis/ssz-types.ts";
+import type { Anchor, TreeBlock } from "../consensus/block-tree.ts";
+import { ForkChoice } from "../consensus/fork-choice.ts";
+import { Block, hex } from "../consensus/rules.ts";
+import { Failure, reasonOf } from "../failure.ts";
+import type { Archive } from "../p2p/sync.ts";
+import { BlockLog } from "./block-log.ts";
+
+const FORMAT_VERSION = 1;
+const SLOTS_BETWEEN_SNAPSHOTS = 256;
+const FIX = "Start with --cleanData, or empty the folder.";
+
+/** A node's stored chain: a finalized state now and then, and every block. */
+export class DataFolder {
+  private readonly anchorFile: string;
+
+  /** Refuses the folder of another genesis, or of a newer program. */
+  constructor(
+    private readonly dir: string,
+    private readonly types: LeanTypes,
+    genesisRoot: Uint8Array,
+  ) {
+    this.anchorFile = join(dir, "anchor.bin");
+    const stampFile = join(dir, "chain.json");
+    const stamp = { version: FORMAT_VERSION, genesisRoot: `0x${hex(genesisRoot)}` };
+    mkdirSync(dir, { recursive: true });
+    if (!existsSync(stampFile)) replace(stampFile, JSON.stringify(stamp));
+    const found = decode<typeof stamp>(stampFile, (bytes) => ({ ...JSON.parse(bytes.toString()) }));
+    if (found.version !== FORMAT_VERSION) {
+      throw new Failure(`${dir} has format version ${found.version}; this program knows ${FORMAT_VERSION}. ${FIX}`);
+    }
+    if (found.genesisRoot !== stamp.genesisRoot) {
+      throw new Failure(
+        `${dir} holds the chain of another genesis (${found.genesisRoot}, not ${stamp.genesisRoot}). ${FIX}`,
+      );
+    }
+  }
+
+  /** Rebuilds the chain from the newest of the given and the stored anchors, and stores all that follows. */
+  open(given: Anchor): { chain: ForkChoice; archive: Archive } {
+    const stored = this.readAnchor();
+    const anchor = stored && stored.state.slot >= given.state.slot ? stored : given;
+    const chain = new ForkChoice(this.types, anchor);
+    if (anchor !== stored) this.writeAnchor(chain.finalized);
+    const log = new BlockLog(join(this.dir, "blocks.bin"), (slot, bytes) => {
+      try {
+        if (slot > chain.finalized.slot) chain.importBlock(Block.deserialize(new Uint8Array(bytes)));
+      } catch {
+        // A damaged block is fetched from a peer again.
+      }
+    });
+    chain.updateHead();
+    this.follow(chain, log, anchor.state.slot);
+    return { chain, archive: (slot) => log.read(slot) };
+  }
+
+  /** Whether the node has run here before. */
+  hasChain(): boolean {
+    return existsSync(this.anchorFile);
+  }
+
+  private follow(chain: ForkChoice, log: BlockLog, anchorSlot: number): void {
+    const keep = ({ slot, bytes }: TreeBlock): void => bytes && log.keep(slot, bytes);
+    let snapshotSlot = anchorSlot;
+    keep(chain.finalized);
+    chain.on("imported", keep).on("finalized", (blocks) => {
+      // Two copies of one node can each make a block for a slot. The final one is the one to serve.
+      for (const block of blocks) keep(block);
+      if (chain.finalized.slot < snapshotSlot + SLOTS_BETWEEN_SNAPSHOTS) return;
+      snapshotSlot = chain.finalized.slot;
+      this.writeAnchor(chain.finalized);
+    });
+  }
+
+  private readAnchor(): Anchor | undefined {
+    if (!this.hasChain()) return undefined;
+    return decode(this.anchorFile, (bytes) => {
+      const end = 4 + bytes.readUInt32LE();
+      const state = this.types.State.deserializeToViewDU(bytes.subarray(end));
+      return { state, block: end > 4 ? new Uint8Array(bytes.subarray(4, end)) : undefined };
+    });
+  }
+
+  private writeAnchor({ state, bytes = new Uint8Array() }: TreeBlock): void {
+    const length = Buffer.alloc(4);
+    length.writeUInt32LE(bytes.length);
+    if (state) replace(this.anchorFile, Buffer.concat([length, bytes, state.clone(true).serialize()]));
+  }
+}
+
+function replace(file: string, content: string | Uint8Array): void {
+  writeFileSync(`${file}.new`, content, { flush: true });
+  renameSync(`${file}.new`, file);
+}
+
+function decode<T>(file: string, parse: (bytes: Buffer) => T): T {
+  try {
+    return parse(readFileSync(file));
+  } catch (error) {
+    throw new Failure(`cannot read ${file}: ${reasonOf(error)}. ${FIX}`);
+  }
+}

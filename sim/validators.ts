@@ -1,0 +1,48 @@
+import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs";
+import { join } from "node:path";
+import { isMapping, readGenesisYaml } from "../genesis/genesis-file.ts";
+import { KEYS_FOLDER, keyFileName, keysByRole, type ValidatorKeys } from "../genesis/public-keys.ts";
+import { Failure, reasonOf } from "./failure.ts";
+
+const FIX = "Restore the keys of this genesis, or make a new one with --generateGenesis.";
+
+/** Only the first byte is read: a secret key can be megabytes, and the stand-in never signs. */
+function checkSecretKey(file: string): void {
+  try {
+    const descriptor = openSync(file, "r");
+    const size = readSync(descriptor, new Uint8Array(1));
+    closeSync(descriptor);
+    if (size === 0) throw new Error("the file is empty");
+  } catch (error) {
+    throw new Failure(`cannot read the secret key ${file}: ${reasonOf(error)}. ${FIX}`);
+  }
+}
+
+function checkKeyFiles(keysDir: string, index: number, keys: ValidatorKeys): void {
+  for (const [role, expected] of keysByRole(keys)) {
+    checkSecretKey(join(keysDir, keyFileName(index, role, "sk")));
+    const file = join(keysDir, keyFileName(index, role, "pk"));
+    if (existsSync(file) && readFileSync(file, "hex") !== expected) {
+      throw new Failure(`${file} is not the key that config.yaml lists for validator ${index}. ${FIX}`);
+    }
+  }
+}
+
+/** The indices of a node's validators, once its keys are found to be those of config.yaml. */
+export async function ownValidators(dir: string, name: string, registry: readonly ValidatorKeys[]): Promise<number[]> {
+  const file = await readGenesisYaml(dir, "annotated_validators.yaml");
+  if (!isMapping(file.value)) throw file.fault([], "it is not a list of validators by node");
+  const entries = Object.hasOwn(file.value, name) ? file.value[name] : [];
+  if (!Array.isArray(entries)) throw file.fault([name], `${name} has no list of validators`);
+  const indices = entries.map((entry: unknown, position) => {
+    const { index, pubkey_hex: listed } = isMapping(entry) ? entry : {};
+    const keys = /^\d+$/.test(String(index)) ? registry[Number(index)] : undefined;
+    if (!keys) throw file.fault([name, position], `config.yaml has no validator ${index}`);
+    if (!keysByRole(keys).some(([, key]) => key === String(listed).replace(/^0x/, "").toLowerCase())) {
+      throw file.fault([name, position], `this is not a key that config.yaml lists for validator ${index}`);
+    }
+    checkKeyFiles(join(dir, KEYS_FOLDER), Number(index), keys);
+    return Number(index);
+  });
+  return [...new Set(indices)];
+}
