@@ -7,6 +7,7 @@ import { type Address, splitAddress } from "./peers.ts";
 export interface Socket {
   send(to: Address, datagram: Uint8Array): void;
   onDatagram(receive: (datagram: Uint8Array, from: Address) => void): void;
+  close(): void;
 }
 
 /** All p2p traffic uses this one port, so that rules on it cut a node off. A node on loopback stays on loopback. */
@@ -28,5 +29,6 @@ export async function openSocket(address: Address): Promise<Socket> {
     onDatagram(receive) {
       socket.on("message", (datagram, from) => receive(datagram, `${from.address}:${from.port}`));
     },
+    close: () => socket.close(),
   };
 }
