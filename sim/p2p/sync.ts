@@ -12,6 +12,15 @@ const STRANDED_AFTER = 20;
 /** Gives the SSZ of the final block of a slot, if it is kept. */
 export type Archive = (slot: number) => Uint8Array | undefined;
 
+/** What comes from the disk may be damaged. */
+function hasRoot(bytes: Uint8Array, root: Uint8Array): boolean {
+  try {
+    return isSame(Block.hashTreeRoot(Block.deserialize(bytes)), root);
+  } catch {
+    return false;
+  }
+}
+
 function* blocksToward(chain: ForkChoice, archive: Archive, request: Body<"request">): Generator<Uint8Array> {
   const { tree, finalized } = chain;
   const line = [...lineOf(tree.get(request.wanted.root) ?? chain.head)].reverse();
@@ -22,9 +31,10 @@ function* blocksToward(chain: ForkChoice, archive: Archive, request: Body<"reque
   const start = request.have.toSorted((a, b) => b.slot - a.slot).find(isAncestor);
   if (!start) return;
   for (let slot = start.slot + 1; slot < finalized.slot; slot++) {
-    if (isZero(tree.finalRootAt(slot))) continue;
+    const root = tree.finalRootAt(slot);
+    if (isZero(root)) continue;
     const bytes = archive(slot);
-    if (!bytes) return;
+    if (!bytes || !hasRoot(bytes, root)) return;
     yield bytes;
   }
   for (const { slot, bytes } of line) {
