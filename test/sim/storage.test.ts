@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Block } from "../../sim/consensus/rules.ts";
@@ -49,7 +49,9 @@ test("a log that is cut at any byte loses only its last block, and can be writte
 });
 
 test("a damaged block and a half-written snapshot cost only blocks that peers have", () => {
-  const { dir, network } = storedFor(20.9);
+  const { dir: original, network } = storedFor(20.9);
+  const dir = tempDir();
+  cpSync(original, dir, { recursive: true });
   const log = readFileSync(join(dir, "blocks.bin"));
   writeFileSync(join(dir, "blocks.bin"), log.fill(0xff, log.length >> 1, (log.length >> 1) + 40));
   writeFileSync(join(dir, "anchor.bin.new"), "half");
@@ -57,6 +59,17 @@ test("a damaged block and a half-written snapshot cost only blocks that peers ha
   expect(network.slotsOf(1).head).toBeGreaterThan(5);
   expect(network.slotsOf(1).head).toBeLessThan(15);
   expect(network.run(2).slotsOf(1)).toEqual(network.slotsOf(0));
+});
+
+test("a damaged block is never served", () => {
+  const { dir, network } = storedFor(20.9);
+  const log = readFileSync(join(dir, "blocks.bin"));
+  writeFileSync(join(dir, "blocks.bin"), log.fill(0xff, log.length >> 1, (log.length >> 1) + 40));
+  const refusals = [];
+  network.start(1).on("refusedBlock", (reason) => refusals.push(reason));
+  expect(network.run(2).slotsOf(1).head).toBeGreaterThan(5);
+  expect(network.slotsOf(1).head).toBeLessThan(15);
+  expect(refusals).toEqual([]);
 });
 
 test("a checkpoint is kept across a restart, and one that is behind the stored chain loses nothing", () => {
