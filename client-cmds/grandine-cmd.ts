@@ -1,5 +1,12 @@
-import { defineClient } from "./define-client.ts";
+import { type ClientNode, defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+
+const DEFAULT_DISCOVERY_PORT = 8084;
+
+/** The first node on a host keeps the default. A second would find it taken, and run without discovery. */
+function discoveryPort({ instance }: ClientNode): number | undefined {
+  return instance > 0 ? DEFAULT_DISCOVERY_PORT + instance : undefined;
+}
 
 export default defineClient({
   name: "grandine",
@@ -19,6 +26,7 @@ export default defineClient({
     ["--node-id", node.name],
     ["--node-key", node.files.nodeKey],
     ["--port", node.ports.quic],
+    ["--discovery-port", discoveryPort(node)],
     ["--address", "0.0.0.0"],
     ["--http-address", "0.0.0.0"],
     ["--http-port", node.ports.api],
@@ -27,5 +35,13 @@ export default defineClient({
     ["--metrics-port", node.ports.metrics],
     ["--hash-sig-key-dir", node.dirs.keys],
     ...roleFlags(node),
+  ],
+  extraPorts(node) {
+    const port = discoveryPort(node);
+    return port === undefined ? [] : [{ port, protocol: "udp", role: "discovery" }];
+  },
+  warnings: ({ name, ports }) => [
+    ports.api === ports.metrics &&
+      `grandine serves its API and its metrics apart, and only one will get port ${ports.api}: give ${name} two.`,
   ],
 });

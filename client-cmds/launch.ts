@@ -30,7 +30,10 @@ export interface LaunchRequest {
   readonly genesisDir?: string;
   /** The node's own folder, named as the node, as a path on its host. A container has it at `/data`. */
   readonly dataDir: string;
-  /** For a node that is not in `nodes.yaml`: the subfolder of `configDir` with its own `validator-config.yaml`. */
+  /**
+   * For a node that is not in `nodes.yaml`: the subfolder of `configDir` with its own `validator-config.yaml`. Clients
+   * also look beside that file for `config.yaml`, `validators.yaml` and `annotated_validators.yaml`.
+   */
   readonly ownConfigFolder?: string;
   /** The working directory: a relative binary is looked for there, then in the checkout. */
   readonly cwd: string;

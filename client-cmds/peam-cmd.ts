@@ -53,6 +53,9 @@ export default defineClient({
     // The count and the subnets are in peam.conf, and it exits on --aggregate-subnet-ids.
     ...roleFlags({ ...node, committeeCount: undefined, aggregateSubnetIds: undefined }),
   ],
+  warnings: ({ name, validators: { length } }) => [
+    length !== 1 && `peam always runs exactly one validator, and ${name} has ${length}. Give its row "count: 1".`,
+  ],
   files: (node) => ({
     "peam.conf": Object.entries(settings(node))
       .map(([key, value]) => `${key}=${value}\n`)

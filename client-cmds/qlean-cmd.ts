@@ -8,7 +8,6 @@ export default defineClient({
     devnet5: { amd64: "qdrvm/qlean-mini:devnet-5-amd64", arm64: "qdrvm/qlean-mini:devnet-5-arm64" },
   },
   binary: "qlean/build/out/bin/qlean",
-  api: { lacksFinalizedBlock: true },
   args: (node) => [
     ["--genesis-dir", node.dirs.config],
     ["--data-dir", node.dirs.data],

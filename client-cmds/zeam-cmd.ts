@@ -5,7 +5,7 @@ export default defineClient({
   name: "zeam",
   images: { devnet4: "blockblaz/zeam:devnet4", devnet5: "blockblaz/zeam:devnet5" },
   binary: "../zig-out/bin/zeam",
-  // Its event loop uses io_uring, which Docker's default seccomp profile blocks.
+  // Docker's default seccomp profile blocks its event loop.
   docker: { securityOpt: ["seccomp=unconfined"] },
   args: (node) => [
     ...(node.variables.ZEAM_GLOBAL_FLAGS?.split(/\s+/) ?? []),

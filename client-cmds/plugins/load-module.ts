@@ -20,7 +20,9 @@ export async function loadDefinition(name: string, file: string): Promise<Client
   let exported: unknown;
   try {
     const module = await jiti.evalModule(source, { filename: file, async: true, forceTranspile: true });
-    exported = (module as { default?: unknown }).default;
+    const { __esModule: isEsm, default: fallback } = module as { __esModule?: boolean; default?: unknown };
+    // jiti offers the whole module as its default, which is right only for CommonJS.
+    exported = isEsm && !Object.hasOwn(module as object, "default") ? undefined : fallback;
   } catch (error) {
     throw thrownIn(file, error);
   }

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import type { Network } from "../../config/network.ts";
 import { renderResolvedConfig } from "../../config/render.ts";
 import type { LaunchRequest } from "../launch.ts";
-import { GENESIS_NAMES, KEYS_FOLDER, VALIDATOR_CONFIG } from "../support/client-node.ts";
+import { GENESIS_NAMES, KEYS_FOLDER, keyVariables, VALIDATOR_CONFIG } from "../support/client-node.ts";
 
 const rendered = new WeakMap<Network, string>();
 
@@ -24,6 +24,9 @@ export function fillScratchGenesis(dir: string, request: LaunchRequest): void {
   rendered.set(network, resolved);
   for (const folder of new Set(["", ownConfigFolder])) writeFileSync(join(dir, folder, VALIDATOR_CONFIG), resolved);
   writeFileSync(join(dir, `${node.name}.key`), `${node.privkey}\n`);
+  // Scripts check that their signing keys exist, and a plan is made before they do.
+  const { HASH_SIG_KEY_INDEX: _, ...keyFiles } = keyVariables(request, dir);
+  for (const file of new Set(Object.values(keyFiles))) writeFileSync(file, "");
 }
 
 function readIfPresent(file: string): Buffer {

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { lstatSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Workspace } from "./shell-workspace.ts";
 
@@ -12,6 +12,7 @@ export interface WrittenFiles {
 
 /** Not `recursive`, which follows links. */
 function filesUnder(dir: string, prefix = ""): string[] {
+  if (!existsSync(dir)) return [];
   return readdirSync(join(dir, prefix), { withFileTypes: true }).flatMap((entry) =>
     entry.isDirectory() ? filesUnder(dir, join(prefix, entry.name)) : [join(prefix, entry.name)],
   );
