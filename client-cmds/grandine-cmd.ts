@@ -12,13 +12,6 @@ export default defineClient({
   name: "grandine",
   images: { devnet4: "sifrai/lean:devnet-4", devnet5: "sifrai/lean:devnet-5" },
   fromVariables: (variables) => ({ binary: variables.grandine_bin }),
-  api: {
-    metricNames: {
-      lean_pq_sig_attestation_verification_time_seconds: "lean_pq_signature_attestation_verification_time_seconds",
-      lean_pq_sig_aggregated_signatures_building_time_seconds:
-        "lean_pq_sig_attestation_signatures_building_time_seconds",
-    },
-  },
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validator-registry-path", node.files.annotatedValidators],

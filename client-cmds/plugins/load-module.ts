@@ -11,6 +11,7 @@ import { readPlugin } from "./read-plugin.ts";
 const jiti = createJiti(import.meta.url, {
   fsCache: false,
   moduleCache: false,
+  interopDefault: false,
   virtualModules: { "spin-node": { defineClient, SpinNodeError } },
 });
 
@@ -20,9 +21,8 @@ export async function loadDefinition(name: string, file: string): Promise<Client
   let exported: unknown;
   try {
     const module = await jiti.evalModule(source, { filename: file, async: true, forceTranspile: true });
-    const { __esModule: isEsm, default: fallback } = module as { __esModule?: boolean; default?: unknown };
-    // jiti offers the whole module as its default, which is right only for CommonJS.
-    exported = isEsm && !Object.hasOwn(module as object, "default") ? undefined : fallback;
+    const compiled = module as { __esModule?: boolean; default?: unknown } | undefined;
+    exported = compiled?.__esModule ? compiled.default : module;
   } catch (error) {
     throw thrownIn(file, error);
   }

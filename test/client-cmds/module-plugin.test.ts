@@ -23,6 +23,11 @@ test.each([
     {},
   ],
   ["x-cmd.ts", `\uFEFF${PLAIN.replaceAll("\n", "\r\n")}`, {}],
+  [
+    "x-cmd.ts",
+    `import { basename } from "node:path"; import id from "id";\n${PLAIN.replace('"--id"', "basename(id)")}`,
+    { "node_modules/id/index.js": 'module.exports = "/--id"' },
+  ],
   ["x-cmd.ts", 'export { default } from "./lib/x.ts";', { "client-cmds/lib/x.ts": PLAIN }],
   ["x-cmd.mjs", 'export { default } from "./lib/x.mjs";', { "client-cmds/lib/x.mjs": PLAIN }],
 ])("%s loads from a folder with no node_modules, and leaves it as it was (%#)", async (name, source, more) => {
