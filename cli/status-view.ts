@@ -1,8 +1,9 @@
-import { type Finding, hasErrors, isOnline, type NodeStatus, type Status } from "../monitor/status.ts";
+import { type Finding, verdictOf, isOnline, type NodeStatus, type Status } from "../monitor/status.ts";
 import { paint } from "./output.ts";
 import { formatTable } from "./table.ts";
 
 const SEVERITY_STYLE = { error: "red", warning: "yellow", info: "cyan" } as const;
+const VERDICT_STYLE = { Healthy: "green", Starting: "cyan", Degraded: "yellow", Unhealthy: "red" } as const;
 
 /** Changes only when the chain or the quorum does, so a caller can print it whenever it differs from the last. */
 export function progressLine({ head, justified, finalized, quorum, nodes }: Status): string {
@@ -42,10 +43,8 @@ export function formatNodes(nodes: readonly NodeStatus[]): string {
 }
 
 export function formatVerdict(status: Status): string {
-  const hasWarnings = status.findings.some(({ severity }) => severity === "warning");
-  const calm = status.finalized.slot === 0 ? paint("cyan", "Starting") : paint("green", "Healthy");
-  const verdict = hasErrors(status) ? paint("red", "Unhealthy") : hasWarnings ? paint("yellow", "Degraded") : calm;
-  return `${verdict} at slot ${status.slot}: ${progressLine(status)}`;
+  const verdict = verdictOf(status);
+  return `${paint(VERDICT_STYLE[verdict], verdict)} at slot ${status.slot}: ${progressLine(status)}`;
 }
 
 export function formatStatus(status: Status): string {

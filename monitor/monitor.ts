@@ -4,6 +4,7 @@ import { causeOfStall } from "./findings/finality.ts";
 import { HttpClient } from "./poll/http.ts";
 import { Metrics } from "./poll/parse-metrics.ts";
 import { DEADLINES, type Deadlines, isPolled, Poller } from "./poll/poller.ts";
+import type { Reading } from "./poll/probe.ts";
 import { MAX_TEXT_BYTES, METRICS } from "./poll/routes.ts";
 import { nodeStatus, type Snapshot, takeSnapshot } from "./snapshot.ts";
 import type { Status } from "./status.ts";
@@ -30,12 +31,12 @@ export interface Monitor {
 }
 
 /** What is remembered of one chain, and judges each round's answers. */
-export class Judge {
+class Judge {
   readonly #tree = new BlockTree();
   #previous: Snapshot | undefined;
   #troubledUntil = Number.NEGATIVE_INFINITY;
 
-  judge(network: WatchedNetwork, readings: Parameters<typeof takeSnapshot>[1], at: number): Round {
+  judge(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, at: number): Round {
     const snapshot = takeSnapshot(network, readings, this.#tree, at, this.#previous);
     const findings = diagnose(snapshot, this.#troubledUntil);
     const { slot, head, justified, finalized, quorum } = snapshot;

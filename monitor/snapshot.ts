@@ -35,7 +35,7 @@ export function takeSnapshot(
   tree.forgetBefore(finalized.slot - REMEMBERED_SLOTS);
 
   const clockSlot = slotOfTime(network, at);
-  const reportedSlots = vetted.flatMap(({ chain, reading }) => (chain && reading?.clockSlot) ?? []);
+  const reportedSlots = vetted.flatMap(({ chain, reading }) => (chain && reading?.gauges?.clockSlot) ?? []);
   const nodes = vetted.map((observed): Observed => {
     const { chain, reading } = observed;
     if (!chain?.head || !reading) return observed;
@@ -93,11 +93,11 @@ export function nodeStatus({ node, state, reading }: Observed): NodeStatus {
     head: chain?.head?.slot ?? null,
     justified: chain?.justified?.slot ?? null,
     finalized: chain?.finalized.slot ?? null,
-    peers: shown?.peers ?? null,
+    peers: shown?.gauges?.peers ?? null,
     headRoot: chain?.head?.root ?? null,
     finalizedRoot: chain?.finalized.root ?? null,
     subnet: node.subnet,
-    isAggregator: shown?.isAggregator ?? node.isAggregator,
+    isAggregator: shown?.gauges?.isAggregator ?? node.isAggregator,
     validators: node.validators,
   };
 }

@@ -73,6 +73,14 @@ export function hasErrors(status: Status): boolean {
   return status.findings.some((finding) => finding.severity === "error");
 }
 
+export type Verdict = "Healthy" | "Starting" | "Degraded" | "Unhealthy";
+
+export function verdictOf(status: Status): Verdict {
+  if (hasErrors(status)) return "Unhealthy";
+  if (status.findings.some((finding) => finding.severity === "warning")) return "Degraded";
+  return status.finalized.slot === 0 ? "Starting" : "Healthy";
+}
+
 export function isOnline(node: { readonly state: NodeState }): boolean {
   return node.state === "online" || node.state === "behind";
 }

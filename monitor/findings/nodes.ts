@@ -59,11 +59,12 @@ function howItIsSilent({ reading }: Observed): string {
 
 function skewedClocks({ network, nodes }: Snapshot): Finding[] {
   const offsetOf = ({ chain, reading }: Observed): number => {
-    if (!chain || reading?.clockSlot === undefined) return 0;
-    const earliest = slotOfTime(network, reading.askedAt);
-    const latest = slotOfTime(network, reading.answeredAt);
+    const gauges = reading?.gauges;
+    if (!chain || gauges?.clockSlot === undefined) return 0;
+    const earliest = slotOfTime(network, gauges.askedAt);
+    const latest = slotOfTime(network, gauges.answeredAt);
     if (earliest === undefined || latest === undefined) return 0;
-    return Math.min(0, reading.clockSlot - earliest) + Math.max(0, reading.clockSlot - Math.max(0, latest));
+    return Math.min(0, gauges.clockSlot - earliest) + Math.max(0, gauges.clockSlot - Math.max(0, latest));
   };
   // A gauge is set once a slot at best, so one slot either way says nothing.
   return [-1, 1].flatMap((sign) => {
@@ -83,7 +84,7 @@ export function isolatedNodes(snapshot: Snapshot): Observed[] {
   const online = snapshot.nodes.filter(({ chain }) => chain);
   if (online.length < 2) return [];
   const isSettled = (observed: Observed): boolean => snapshot.slot - arrivalSlot(snapshot, observed) >= SETTLING_SLOTS;
-  return online.filter((observed) => observed.reading?.peers === 0 && isSettled(observed));
+  return online.filter((observed) => observed.reading?.gauges?.peers === 0 && isSettled(observed));
 }
 
 function withoutPeers(snapshot: Snapshot): Finding[] {

@@ -43,7 +43,7 @@ export function aggregatorFindings(snapshot: Snapshot, isLagging: boolean): Find
   // The role can be switched through the admin route, so a node's own word comes first.
   const actual = (observed: Observed): readonly number[] => {
     if (!observed.chain) return observed.state === "starting" ? planned(observed) : [];
-    if (!(observed.reading?.isAggregator ?? observed.node.isAggregator)) return [];
+    if (!(observed.reading?.gauges?.isAggregator ?? observed.node.isAggregator)) return [];
     return [...planned(observed), ...subnetsOf(observed)];
   };
   const votes = nodes.filter(({ chain }) => chain).flatMap(subnetsOf);

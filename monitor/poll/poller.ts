@@ -63,7 +63,7 @@ export class Poller {
     const reading: Reading = { askedAt: Date.now(), answeredAt: Date.now() };
     track.pending = reading;
     try {
-      await this.#prober.probe(node, reading);
+      await this.#prober.probe(node, reading, track.last);
     } finally {
       track.pending = undefined;
     }

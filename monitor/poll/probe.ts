@@ -20,12 +20,20 @@ export interface Reading {
   chain?: ChainView;
   failure?: Failure;
   genesisTime?: number;
-  peers?: number;
-  clockSlot?: number;
-  isAggregator?: boolean;
+  gauges?: Gauges;
 }
 
-const MAX_KNOWN_ROOTS = 4096;
+export interface Gauges {
+  readonly askedAt: number;
+  readonly answeredAt: number;
+  readonly peers?: number;
+  readonly clockSlot?: number;
+  readonly isAggregator?: boolean;
+}
+
+const MAX_KNOWN_ROOTS = 512;
+/** A client's metrics are far larger than its fork choice, so they are asked for less often. */
+const GAUGES_LAST_MS = 1000;
 
 /** Asks one node at a time for its chain, through the best route that it has. */
 export class Prober {
@@ -40,11 +48,17 @@ export class Prober {
   }
 
   /** Fills `reading` as answers come, so that a round that ends early can use what has arrived. */
-  async probe(node: WatchedNode, reading: Reading): Promise<void> {
+  async probe(node: WatchedNode, reading: Reading, last?: Reading): Promise<void> {
     const accept = (chain: ChainView | undefined): void => {
       if (chain) Object.assign(reading, { chain, answeredAt: Date.now() });
     };
-    const gauges = this.#readGauges(node, reading).then((chain) => (reading.chain ? undefined : accept(chain)));
+    const scrape = async (): Promise<void> => {
+      const chain = await this.#readGauges(node, reading);
+      if (!reading.chain) accept(chain);
+    };
+    const areFresh = last?.chain?.head?.root && reading.askedAt - (last.gauges?.askedAt ?? 0) < GAUGES_LAST_MS;
+    if (areFresh) reading.gauges = last.gauges;
+    const gauges = areFresh ? undefined : scrape();
     try {
       const answer = await this.#get(node.apiUrl + FORK_CHOICE);
       if (answer.failure === "oversized") {
@@ -54,7 +68,7 @@ export class Prober {
         accept(chain);
         reading.genesisTime = await this.#genesisTimeOf(node, chain);
       } else {
-        await gauges;
+        await (gauges ?? scrape());
         if (!answer.failure && !reading.chain?.head) accept(await this.#readOlderRoutes(node, reading));
         if (!reading.chain) reading.failure = { kind: answer.failure ?? "no-slots" };
       }
@@ -79,9 +93,13 @@ export class Prober {
     if (answer.status !== 200) return undefined;
     const metrics = new Metrics(answer.body.toString(), node.api);
     const role = metrics.count("lean_is_aggregator");
-    reading.peers = metrics.count("lean_connected_peers");
-    reading.isAggregator = role === undefined ? undefined : role > 0;
-    reading.clockSlot = node.api.currentSlotIsNotClock ? undefined : metrics.count("lean_current_slot");
+    reading.gauges = {
+      askedAt: reading.askedAt,
+      answeredAt: Date.now(),
+      peers: metrics.count("lean_connected_peers"),
+      isAggregator: role === undefined ? undefined : role > 0,
+      clockSlot: node.api.currentSlotIsNotClock ? undefined : metrics.count("lean_current_slot"),
+    };
     return metrics.chain();
   }
 

@@ -1,0 +1,67 @@
+import { type Download, download } from "../checkpoint/download.ts";
+import { HttpClient } from "../poll/http.ts";
+import type { Watcher } from "./watcher.ts";
+
+const ATTEMPTS = 3;
+const PAIRING_MS = 5000;
+
+type Part = "state" | "block";
+
+/** Gives the finalized state and block that the majority agrees on. */
+export class Checkpoints {
+  readonly #http = new HttpClient();
+  readonly #watcher: Watcher;
+  readonly #timeoutMs: number;
+  #cached: Download | undefined;
+  #fetching: Promise<Download | undefined> | undefined;
+  /** By client address: the part that it has yet to ask for. */
+  readonly #owed = new Map<string, { part: Part; from: Download; until: number }>();
+
+  constructor(watcher: Watcher, timeoutMs: number) {
+    this.#watcher = watcher;
+    this.#timeoutMs = timeoutMs;
+  }
+
+  /** A syncing client asks for both parts, and must get a matching pair even if finality moves between the two. */
+  async get(part: Part, client: string): Promise<Buffer | undefined> {
+    const owed = this.#takeOwed(part, client);
+    if (owed) return owed[part];
+    this.#fetching ??= this.#fetch().finally(() => {
+      this.#fetching = undefined;
+    });
+    const from = await this.#fetching;
+    const paired = this.#takeOwed(part, client);
+    if (from?.block && !paired) {
+      this.#owed.set(client, { part: part === "state" ? "block" : "state", from, until: performance.now() + PAIRING_MS });
+    }
+    return (paired ?? from)?.[part];
+  }
+
+  close(): void {
+    this.#http.close();
+  }
+
+  #takeOwed(part: Part, client: string): Download | undefined {
+    for (const [address, { until }] of this.#owed) if (until < performance.now()) this.#owed.delete(address);
+    const owed = this.#owed.get(client);
+    if (owed?.part !== part) return undefined;
+    this.#owed.delete(client);
+    return owed.from;
+  }
+
+  async #fetch(): Promise<Download | undefined> {
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      // Nodes keep only their newest finalized state, which may be past the last round's.
+      if (attempt > 0) await this.#watcher.refresh();
+      const { agreement } = this.#watcher.ledger;
+      if (!agreement?.finalized.root) continue;
+      const cached = this.#cached?.finalized.root === agreement.finalized.root ? this.#cached : undefined;
+      // A node can have the state a moment before the block, so a lone state is not the last word.
+      const found = cached?.block ? cached : ((await download(this.#http, agreement, this.#timeoutMs)) ?? cached);
+      if (!found) continue;
+      this.#cached = found;
+      return found;
+    }
+    return undefined;
+  }
+}

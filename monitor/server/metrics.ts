@@ -1,0 +1,44 @@
+import { Counter, Gauge, Registry } from "prom-client";
+import { FINDING_CODES, isOnline, type NodeStatus } from "../status.ts";
+import type { Watcher } from "./watcher.ts";
+
+const NODE_GAUGES: readonly [name: string, help: string, value: (node: NodeStatus) => number | null][] = [
+  ["online", "Whether the node answers and has a vote.", (node) => Number(isOnline(node))],
+  ["head_slot", "The node's head slot.", (node) => node.head],
+  ["finalized_slot", "The node's finalized slot.", (node) => node.finalized],
+];
+
+/** leanpoint's series under its names, then the verdict. What is unknown has no sample. */
+export function renderMetrics({ ledger, latest }: Watcher): Promise<string> {
+  const registry = new Registry();
+  const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
+    new Gauge({ name, help, labelNames, registers: [registry] });
+  const status = ledger.status();
+  gauge("leanpoint_justified_slot", "The justified slot that most upstreams agree on.").set(status.justified_slot);
+  gauge("leanpoint_finalized_slot", "The finalized slot that most upstreams agree on.").set(status.finalized_slot);
+  gauge("leanpoint_last_success_timestamp_ms", "When the upstreams last agreed.").set(status.last_success_ms);
+  gauge("leanpoint_last_updated_timestamp_ms", "When the upstreams were last asked.").set(status.last_updated_ms);
+  gauge("leanpoint_last_latency_ms", "How long the last round took.").set(ledger.latencyMs);
+  new Counter({ name: "leanpoint_error_total", help: "Rounds without agreement.", registers: [registry] }).inc(
+    status.error_count,
+  );
+  if (!latest) return registry.metrics();
+
+  const { slot, quorum, nodes, findings } = latest.status;
+  gauge("spin_node_slot", "The current slot.").set(slot);
+  if (quorum.total > 0) {
+    gauge("spin_node_validators_online", "Validators on nodes that are online.").set(quorum.online);
+    gauge("spin_node_validators_needed", "Validators needed to justify a slot.").set(quorum.needed);
+  }
+  const raised = gauge("spin_node_findings", "Current findings.", ["code", "severity"]);
+  for (const code of FINDING_CODES) for (const severity of ["warning", "error"]) raised.set({ code, severity }, 0);
+  for (const { code, severity } of findings) raised.inc({ code, severity });
+  for (const [name, help, read] of NODE_GAUGES) {
+    const series = gauge(`spin_node_upstream_${name}`, help, ["node"]);
+    for (const node of nodes) {
+      const value = read(node);
+      if (value !== null) series.set({ node: node.name }, value);
+    }
+  }
+  return registry.metrics();
+}

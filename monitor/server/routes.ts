@@ -1,0 +1,70 @@
+import type { IncomingMessage } from "node:http";
+import { FINALIZED_BLOCK, FINALIZED_STATE, SSZ } from "../poll/routes.ts";
+import type { Checkpoints } from "./checkpoints.ts";
+import { renderMetrics } from "./metrics.ts";
+import { pageData } from "./page-data.ts";
+import { readStatic } from "./static-files.ts";
+import type { Watcher } from "./watcher.ts";
+
+export interface Reply {
+  readonly status: number;
+  readonly type: string;
+  readonly body: string | Buffer;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+export interface Site {
+  readonly watcher: Watcher;
+  readonly checkpoints: Checkpoints;
+  readonly pageDir: string;
+  readonly staticDir?: string;
+}
+
+const PAGE_POLICY = { "content-security-policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'" };
+
+export const text = (status: number, line: string): Reply => ({ status, type: "text/plain", body: `${line}\n` });
+const json = (value: unknown): Reply => ({ status: 200, type: "application/json", body: JSON.stringify(value) });
+
+export async function reply(site: Site, request: IncomingMessage): Promise<Reply> {
+  if (request.method !== "GET" && request.method !== "HEAD") {
+    return { ...text(405, "Method not allowed"), headers: { allow: "GET, HEAD" } };
+  }
+  const { ledger, latest, timeline, problem } = site.watcher;
+  const path = decodedPath(request.url ?? "/");
+  switch (path) {
+    case undefined:
+      return text(400, "invalid path");
+    case "/status":
+      return json(ledger.status());
+    case "/healthz":
+      return text(ledger.health() === "ok" ? 200 : 503, ledger.health());
+    case "/metrics":
+      return { status: 200, type: "text/plain; version=0.0.4", body: await renderMetrics(site.watcher) };
+    case "/api/upstreams":
+      return json(ledger.upstreams());
+    case "/api/status":
+      return latest ? json(latest.status) : text(503, "no_upstreams");
+    case "/page-data":
+      return json(pageData(latest, timeline.records(), problem));
+    case FINALIZED_STATE:
+    case FINALIZED_BLOCK: {
+      if (ledger.isStale()) return text(503, "stale");
+      const part = path === FINALIZED_STATE ? "state" : "block";
+      const body = await site.checkpoints.get(part, request.socket.remoteAddress ?? "");
+      return body ? { status: 200, type: SSZ, body } : text(503, `no_finalized_${part}`);
+    }
+    default: {
+      const file = await readStatic(site.staticDir ?? site.pageDir, path);
+      return file ? { status: 200, ...file, headers: site.staticDir ? {} : PAGE_POLICY } : text(404, "Not found");
+    }
+  }
+}
+
+function decodedPath(target: string): string | undefined {
+  try {
+    const path = decodeURIComponent(target.replace(/\?.*/s, ""));
+    return path.includes("..") || path.includes("\0") ? undefined : path;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,115 @@
+import { messageOf } from "../../config/errors.ts";
+import { findAgreement, upstreamsOf } from "../checkpoint/agreement.ts";
+import { createMonitor, type Monitor, type Round } from "../monitor.ts";
+import { pause } from "../pause.ts";
+import { DEADLINES } from "../poll/poller.ts";
+import { TimelineKeeper } from "../timeline/keeper.ts";
+import type { WatchedSource } from "../watched.ts";
+import { Ledger } from "./ledger.ts";
+
+export interface WatchOptions {
+  readonly source: WatchedSource;
+  /** leanpoint answers a little differently when it has `--lean-url` and no list. */
+  readonly isSingle?: boolean;
+  /** Without it, the timeline is kept in memory only. */
+  readonly timelineDir?: string;
+  readonly pollMs?: number;
+  readonly timeoutMs: number;
+  readonly staleMs: number;
+  warn(message: string): void;
+}
+
+const LEANPOINT_POLL_MS = 10_000;
+const IDLE_POLL_MS = 500;
+const MIN_POLL_MS = 200;
+const ROUNDS_PER_SLOT = 10;
+const SECOND_LOOK_MS = 100;
+
+/** Polls for as long as the server runs, and holds what its routes answer from. */
+export class Watcher {
+  readonly ledger: Ledger;
+  readonly timeline: TimelineKeeper;
+  latest: Round | undefined;
+  /** Why the network cannot be read at all, if so. */
+  problem: string | undefined;
+  readonly #options: WatchOptions;
+  readonly #monitor: Monitor;
+  readonly #stop = new AbortController();
+  #refreshing: Promise<void> | undefined;
+  #lastWarning = "";
+
+  constructor(options: WatchOptions) {
+    const hardMs = options.timeoutMs;
+    this.#options = options;
+    this.#monitor = createMonitor(options.source, { softMs: Math.min(DEADLINES.softMs, hardMs), hardMs });
+    this.ledger = new Ledger(options.staleMs, options.isSingle ?? false);
+    this.timeline = new TimelineKeeper(options.timelineDir, (message) => this.#warn(message));
+  }
+
+  /** Runs a round, or joins the one under way. */
+  refresh(): Promise<void> {
+    this.#refreshing ??= this.#poll().finally(() => {
+      this.#refreshing = undefined;
+    });
+    return this.#refreshing;
+  }
+
+  /** Ends when `close` is called. */
+  async run(): Promise<void> {
+    const { signal } = this.#stop;
+    while (!signal.aborted) {
+      await pause(this.#pollMs(), signal).catch(() => {});
+      await this.refresh();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort();
+    this.#monitor.close();
+    await this.#refreshing;
+    this.timeline.close();
+  }
+
+  #pollMs(): number {
+    const network = this.latest?.snapshot.network;
+    if (this.#options.pollMs !== undefined || !network) return this.#options.pollMs ?? IDLE_POLL_MS;
+    if (network.genesisTime === undefined) return LEANPOINT_POLL_MS;
+    // Large networks are asked less often, so that watching them takes a small share of a core.
+    return Math.max(MIN_POLL_MS, (network.secondsPerSlot * 1000) / ROUNDS_PER_SLOT, network.nodes.length * 4);
+  }
+
+  async #poll(): Promise<void> {
+    const { signal } = this.#stop;
+    try {
+      let latencyMs = await this.#round(signal);
+      // Nodes asked just as a block arrives differ for a moment, which is no loss of consensus.
+      if (this.latest && this.ledger.agreement && !findAgreement(upstreamsOf(this.latest.snapshot))) {
+        await pause(SECOND_LOOK_MS, signal);
+        latencyMs = await this.#round(signal);
+      }
+      this.problem = undefined;
+      this.ledger.note(this.latest ? upstreamsOf(this.latest.snapshot) : [], latencyMs);
+    } catch (error) {
+      if (signal.aborted) return;
+      // The network's files may be in the middle of a change: say so, and look again next round.
+      this.latest = undefined;
+      this.problem = messageOf(error);
+      this.ledger.note([], 0);
+      this.#warn(this.problem);
+    }
+  }
+
+  async #round(signal: AbortSignal): Promise<number> {
+    const start = performance.now();
+    const round = await this.#monitor.round(signal);
+    signal.throwIfAborted();
+    this.latest = round;
+    if (round) this.timeline.observe(round.snapshot);
+    return Math.round(performance.now() - start);
+  }
+
+  #warn(message: string): void {
+    if (message !== this.#lastWarning) this.#options.warn(message);
+    this.#lastWarning = message;
+  }
+}

@@ -1,0 +1,43 @@
+/** `orphaned`: a block came, and the chain went on without it. `unknown`: no node could be asked. */
+export const BLOCK_OUTCOMES = ["proposed", "missed", "orphaned", "unknown"] as const;
+export type BlockOutcome = (typeof BLOCK_OUTCOMES)[number];
+
+export interface Reorg {
+  readonly node: string;
+  /** The number of blocks that the node gave up. */
+  readonly depth: number;
+}
+
+/** What happened in one slot. `null` is unknown. */
+export interface SlotRecord {
+  readonly slot: number;
+  readonly proposer: { readonly validator: number; readonly node: string } | null;
+  block: BlockOutcome;
+  root: string | null;
+  /** Milliseconds from the slot's start until each node first showed the block; `null` where that was not timed. */
+  seen: Record<string, number | null>;
+  /** The longest time between two rounds in this slot: a block came up to this much earlier than `seen` says. */
+  resolutionMs: number | null;
+  /** Started nodes that had no vote at some time in this slot. */
+  absent: string[];
+  reorgs: Reorg[];
+  /** The network's slots at the end of this one. */
+  head: number | null;
+  justified: number | null;
+  finalized: number | null;
+}
+
+export interface TimelineHeader {
+  readonly genesisRoot: string | null;
+  readonly genesisTime: number | null;
+  readonly secondsPerSlot: number;
+  readonly nodes: readonly { readonly name: string; readonly client: string }[];
+}
+
+export interface Timeline extends TimelineHeader {
+  readonly slots: readonly SlotRecord[];
+}
+
+export function isSameChain(a: TimelineHeader, b: TimelineHeader): boolean {
+  return a.genesisRoot === b.genesisRoot && a.genesisTime === b.genesisTime;
+}

@@ -1,0 +1,112 @@
+import { appendFileSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { BLOCK_OUTCOMES, isSameChain, type SlotRecord, type Timeline, type TimelineHeader } from "./record.ts";
+
+const FORMAT = 1;
+const MAX_FILE_BYTES = 8 * 2 ** 20;
+
+const known = z.number().nullable();
+const Header = z.object({
+  genesisRoot: z.string().nullable(),
+  genesisTime: known,
+  secondsPerSlot: z.number(),
+  nodes: z.array(z.object({ name: z.string(), client: z.string() })),
+});
+const Slot = z.object({
+  slot: z.number(),
+  proposer: z.object({ validator: z.number(), node: z.string() }).nullable(),
+  block: z.enum(BLOCK_OUTCOMES),
+  root: z.string().nullable(),
+  seen: z.record(z.string(), known),
+  resolutionMs: known,
+  absent: z.array(z.string()),
+  reorgs: z.array(z.object({ node: z.string(), depth: z.number() })),
+  head: known,
+  justified: known,
+  finalized: known,
+});
+
+export function timelineFiles(dir: string): [older: string, current: string] {
+  return [join(dir, "timeline.1.jsonl"), join(dir, "timeline.jsonl")];
+}
+
+/** A line that a crash cut short is skipped. */
+function* documentsOf(file: string): Generator<{ format?: unknown } | null> {
+  let text = "";
+  try {
+    text = readFileSync(file, "utf8");
+  } catch (error) {
+    if (systemCodeOf(error) !== "ENOENT") throw error;
+  }
+  for (const line of text.split("\n")) {
+    try {
+      yield JSON.parse(line);
+    } catch {}
+  }
+}
+
+/** The timeline kept in `dir`, if there is one. Of two lines for one slot, the later holds. */
+export function readTimeline(dir: string): Timeline | undefined {
+  let header: TimelineHeader | undefined;
+  const nodes = new Map<string, TimelineHeader["nodes"][number]>();
+  const slots = new Map<number, SlotRecord>();
+  for (const file of timelineFiles(dir)) {
+    for (const document of documentsOf(file)) {
+      if (document?.format === undefined) {
+        const { data } = Slot.safeParse(document);
+        if (data) slots.set(data.slot, data);
+        continue;
+      }
+      if (document.format !== FORMAT) {
+        throw new SpinNodeError(
+          "stored-data-unreadable",
+          `${file} has format ${JSON.stringify(document.format)}, and this spin-node knows format ${FORMAT}. Upgrade spin-node, or move the file away.`,
+        );
+      }
+      const { data } = Header.safeParse(document);
+      if (data && header && !isSameChain(header, data)) for (const map of [nodes, slots]) map.clear();
+      header = data ?? header;
+      for (const node of data?.nodes ?? []) nodes.set(node.name, node);
+    }
+  }
+  return header && { ...header, nodes: [...nodes.values()], slots: [...slots.values()].sort((a, b) => a.slot - b.slot) };
+}
+
+/** Only ever appends and renames, so a crash costs at most the line being written. */
+export class TimelineWriter {
+  /** What an earlier recorder of this chain left. The timeline of another chain is removed. */
+  static open(dir: string, header: TimelineHeader, maxBytes = MAX_FILE_BYTES): [TimelineWriter, readonly SlotRecord[]] {
+    const stored = readTimeline(dir);
+    const earlier = stored && isSameChain(stored, header) ? stored.slots : undefined;
+    if (!earlier) for (const file of timelineFiles(dir)) rmSync(file, { force: true });
+    return [new TimelineWriter(dir, maxBytes), earlier ?? []];
+  }
+
+  readonly #dir: string;
+  readonly #maxBytes: number;
+  #writtenHeader = "";
+
+  private constructor(dir: string, maxBytes: number) {
+    this.#dir = dir;
+    this.#maxBytes = maxBytes;
+  }
+
+  append(header: TimelineHeader, records: readonly SlotRecord[]): void {
+    if (records.length === 0) return;
+    const [older, current] = timelineFiles(this.#dir);
+    const lines = records.map((record) => `${JSON.stringify(record)}\n`).join("");
+    const headerLine = `${JSON.stringify({ format: FORMAT, ...header })}\n`;
+    let size = statSync(current, { throwIfNoEntry: false })?.size ?? 0;
+    if (size > 0 && size + lines.length > this.#maxBytes) {
+      renameSync(current, older);
+      size = 0;
+    }
+    // The last writer may have ended in the middle of a line.
+    const opening = size === 0 ? headerLine : headerLine === this.#writtenHeader ? "" : `\n${headerLine}`;
+    this.#writtenHeader = "";
+    appendFileSync(current, opening + lines);
+    this.#writtenHeader = headerLine;
+  }
+}
