@@ -3,9 +3,8 @@ import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../config/errors.ts";
 import { FINALIZED_STATE } from "../monitor/poll/routes.ts";
-import { startServer } from "../monitor/server/server.ts";
+import { type ServerOptions, startServer } from "../monitor/server/server.ts";
 import { readUpstreamsFile, singleUpstream, withHostResolved } from "../monitor/server/upstreams-file.ts";
-import type { WatchOptions } from "../monitor/server/watcher.ts";
 import { interruptSignal } from "./interrupt.ts";
 import { wholeNumber } from "./options.ts";
 import { print, printWarning } from "./output.ts";
@@ -23,7 +22,7 @@ export interface ServeFlags {
   readonly staticDir?: string;
 }
 
-export type Upstreams = Pick<WatchOptions, "source" | "isSingle" | "timelineDir">;
+export type Upstreams = Pick<ServerOptions, "source" | "replacesLeanpoint" | "isSingle" | "timelineDir">;
 
 /** leanpoint's flags and variables. */
 export function addServeOptions(command: Command): Command {
@@ -37,7 +36,11 @@ export function addServeOptions(command: Command): Command {
     option("--upstreams-config <file>", "UPSTREAMS_CONFIG", "watch the nodes of an upstreams.json"),
     option("--lean-url <url>", "LEAN_URL", "watch this one node"),
     option("--lean-path <path>", "LEAN_PATH", "where it gives slots, if it has no Lean API").default("/status"),
-    option("--poll-ms <ms>", "POLL_MS", "the pause between rounds (default: a tenth of a slot, or 10000 with no genesis known)").argParser(millis),
+    option(
+      "--poll-ms <ms>",
+      "POLL_MS",
+      "the pause between rounds (default: a tenth of a slot, or 10000 with no genesis known)",
+    ).argParser(millis),
     option("--timeout-ms <ms>", "TIMEOUT_MS", "the time that a node has to answer").argParser(millis).default(5000),
     option("--stale-ms <ms>", "STALE_MS", "the age at which an agreement is stale").argParser(millis).default(30_000),
     option("--static-dir <dir>", "STATIC_DIR", "serve this folder in place of the page"),
@@ -52,7 +55,11 @@ export async function listedUpstreams({ upstreamsConfig, leanUrl, leanPath }: Se
       ? readUpstreamsFile(upstreamsConfig, printWarning)
       : singleUpstream(leanUrl || "http://127.0.0.1:5052", leanPath),
   );
-  return { source: async () => network, isSingle: !upstreamsConfig };
+  return {
+    source: async () => network,
+    isSingle: !upstreamsConfig,
+    replacesLeanpoint: network.genesisTime === undefined,
+  };
 }
 
 /** Serves until Ctrl-C or SIGTERM. */

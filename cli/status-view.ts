@@ -1,4 +1,4 @@
-import { type Finding, verdictOf, isOnline, type NodeStatus, type Status } from "../monitor/status.ts";
+import { type Finding, isOnline, type NodeStatus, type Status, verdictOf } from "../monitor/status.ts";
 import { paint } from "./output.ts";
 import { formatTable } from "./table.ts";
 

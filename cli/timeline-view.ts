@@ -49,7 +49,10 @@ export function formatTimeline(timeline: Timeline, shown: number): string {
     formatTable(["CLIENT", "PROPOSALS", "MISSED", "ORPHANED", "MEDIAN DELAY", "WORST DELAY", "REORGS"], clients),
     ...(resolution === null
       ? []
-      : ["", `Delays count from the slot's start, at a resolution of ${resolution} ms: a block came up to that much earlier.`]),
+      : [
+          "",
+          `Delays count from the slot's start, at a resolution of ${resolution} ms: a block came up to that much earlier.`,
+        ]),
   ].join("\n");
 }
 

@@ -18,7 +18,11 @@ const SHOWN_SLOTS = 32;
 export default function timelineCommand(command: Command): void {
   command
     .addOption(networkDirOption())
-    .option("--last <slots>", `only the latest slots (default: all, of which the table shows ${SHOWN_SLOTS})`, wholeNumber(1))
+    .option(
+      "--last <slots>",
+      `only the latest slots (default: all, of which the table shows ${SHOWN_SLOTS})`,
+      wholeNumber(1),
+    )
     .addOption(jsonOption())
     .addOption(new Option("--csv", "print a row for each slot, with each node's delay").conflicts("json"))
     .action((flags: Flags) => {

@@ -32,7 +32,11 @@ export class Checkpoints {
     const from = await this.#fetching;
     const paired = this.#takeOwed(part, client);
     if (from?.block && !paired) {
-      this.#owed.set(client, { part: part === "state" ? "block" : "state", from, until: performance.now() + PAIRING_MS });
+      this.#owed.set(client, {
+        part: part === "state" ? "block" : "state",
+        from,
+        until: performance.now() + PAIRING_MS,
+      });
     }
     return (paired ?? from)?.[part];
   }

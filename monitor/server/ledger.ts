@@ -97,7 +97,8 @@ export class Ledger {
     if (this.#isSingle) return `poll error: ${failed[0]?.last_error}`;
     if (this.#rows.length === 0) return "no node is started";
     if (failed.length === 0) return "no consensus reached among upstreams";
-    if (failed.length < this.#rows.length) return `${failed.length}/${this.#rows.length} upstreams unreachable, no consensus`;
+    if (failed.length < this.#rows.length)
+      return `${failed.length}/${this.#rows.length} upstreams unreachable, no consensus`;
     return `all upstreams failed: ${failed.map(({ name, url }) => `${name} (${url})`).join(", ")}`;
   }
 }

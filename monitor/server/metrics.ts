@@ -8,17 +8,26 @@ const NODE_GAUGES: readonly [name: string, help: string, value: (node: NodeStatu
   ["finalized_slot", "The node's finalized slot.", (node) => node.finalized],
 ];
 
-/** leanpoint's series under its names, then the verdict. What is unknown has no sample. */
-export function renderMetrics({ ledger, latest }: Watcher): Promise<string> {
+/**
+ * leanpoint's series, then the verdict. What is unknown has no sample. promtool's lint refuses leanpoint's three
+ * names in `_ms`, so those are added only where a leanpoint is being replaced.
+ */
+export function renderMetrics({ ledger, latest }: Watcher, withMillis: boolean): Promise<string> {
   const registry = new Registry();
   const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
     new Gauge({ name, help, labelNames, registers: [registry] });
   const status = ledger.status();
   gauge("leanpoint_justified_slot", "The justified slot that most upstreams agree on.").set(status.justified_slot);
   gauge("leanpoint_finalized_slot", "The finalized slot that most upstreams agree on.").set(status.finalized_slot);
-  gauge("leanpoint_last_success_timestamp_ms", "When the upstreams last agreed.").set(status.last_success_ms);
-  gauge("leanpoint_last_updated_timestamp_ms", "When the upstreams were last asked.").set(status.last_updated_ms);
-  gauge("leanpoint_last_latency_ms", "How long the last round took.").set(ledger.latencyMs);
+  const times = [
+    ["leanpoint_last_success_timestamp", "When the upstreams last agreed.", status.last_success_ms],
+    ["leanpoint_last_updated_timestamp", "When the upstreams were last asked.", status.last_updated_ms],
+    ["leanpoint_last_latency", "How long the last round took.", ledger.latencyMs],
+  ] as const;
+  for (const [name, help, ms] of times) {
+    gauge(`${name}_seconds`, help).set(ms / 1000);
+    if (withMillis) gauge(`${name}_ms`, help).set(ms);
+  }
   new Counter({ name: "leanpoint_error_total", help: "Rounds without agreement.", registers: [registry] }).inc(
     status.error_count,
   );

@@ -16,6 +16,7 @@ export interface Reply {
 export interface Site {
   readonly watcher: Watcher;
   readonly checkpoints: Checkpoints;
+  readonly replacesLeanpoint: boolean;
   readonly pageDir: string;
   readonly staticDir?: string;
 }
@@ -39,7 +40,11 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
     case "/healthz":
       return text(ledger.health() === "ok" ? 200 : 503, ledger.health());
     case "/metrics":
-      return { status: 200, type: "text/plain; version=0.0.4", body: await renderMetrics(site.watcher) };
+      return {
+        status: 200,
+        type: "text/plain; version=0.0.4",
+        body: await renderMetrics(site.watcher, site.replacesLeanpoint),
+      };
     case "/api/upstreams":
       return json(ledger.upstreams());
     case "/api/status":

@@ -11,6 +11,8 @@ export interface ServerOptions extends WatchOptions {
   readonly port: number;
   /** With a busy port, warn and go on recording the timeline. */
   readonly portOptional?: boolean;
+  /** The upstreams were given as leanpoint takes them, so dashboards may use its metric names. */
+  readonly replacesLeanpoint?: boolean;
   readonly pageDir: string;
   readonly staticDir?: string;
 }
@@ -25,9 +27,10 @@ export interface CheckpointServer {
 
 /** Resolves once the first round is done. */
 export async function startServer(options: ServerOptions): Promise<CheckpointServer> {
+  const { pageDir, staticDir, replacesLeanpoint = false } = options;
   const watcher = new Watcher(options);
   const checkpoints = new Checkpoints(watcher, options.timeoutMs);
-  const site: Site = { watcher, checkpoints, pageDir: options.pageDir, staticDir: options.staticDir };
+  const site: Site = { watcher, checkpoints, pageDir, staticDir, replacesLeanpoint };
   const server = createServer(async (request, response) => {
     const { status, type, body, headers } = await reply(site, request).catch((error) => {
       options.warn(`A request failed: ${messageOf(error)}`);
@@ -67,7 +70,8 @@ async function listen(server: Server, { bind, port, portOptional, warn }: Server
       throw new SpinNodeError("invalid-usage", `Cannot listen on ${bind}:${port} (${systemCodeOf(error)}). ${fix}`);
     }
     const busy = `Port ${port} on ${bind} is in use`;
-    if (!portOptional) throw new SpinNodeError("port-busy", `${busy}. Stop what holds it, or choose another with --port.`);
+    if (!portOptional)
+      throw new SpinNodeError("port-busy", `${busy}. Stop what holds it, or choose another with --port.`);
     warn(`${busy}, so there is no page or checkpoint server. \`spin-node serve --port PORT\` starts one elsewhere.`);
     return undefined;
   }

@@ -130,6 +130,10 @@ export async function withHostResolved(
   if (!network.nodes.some(({ apiUrl }) => isNamed(apiUrl))) return network;
   if (await resolve(DOCKER_HOST_NAME).then(Boolean, () => false)) return network;
   const local = (url: string): string => (isNamed(url) ? url.replace(DOCKER_HOST_NAME, "127.0.0.1") : url);
-  const nodes = network.nodes.map((node) => ({ ...node, apiUrl: local(node.apiUrl), metricsUrl: local(node.metricsUrl) }));
+  const nodes = network.nodes.map((node) => ({
+    ...node,
+    apiUrl: local(node.apiUrl),
+    metricsUrl: local(node.metricsUrl),
+  }));
   return { ...network, nodes };
 }

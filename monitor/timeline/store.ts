@@ -71,7 +71,9 @@ export function readTimeline(dir: string): Timeline | undefined {
       for (const node of data?.nodes ?? []) nodes.set(node.name, node);
     }
   }
-  return header && { ...header, nodes: [...nodes.values()], slots: [...slots.values()].sort((a, b) => a.slot - b.slot) };
+  return (
+    header && { ...header, nodes: [...nodes.values()], slots: [...slots.values()].sort((a, b) => a.slot - b.slot) }
+  );
 }
 
 /** Only ever appends and renames, so a crash costs at most the line being written. */

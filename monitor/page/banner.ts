@@ -1,0 +1,82 @@
+import { plural } from "../../config/wording.ts";
+import type { PageNetwork } from "../page-contract.ts";
+import { type Finding, isOnline, type Status, type Verdict } from "../status.ts";
+import { byId, html, show, svg } from "./dom.ts";
+import { faviconUrl, sign, type Tone } from "./signs.ts";
+
+const TONES: Readonly<Record<Verdict, Tone>> = {
+  Healthy: "good",
+  Starting: "info",
+  Degraded: "warning",
+  Unhealthy: "error",
+};
+
+export function showHeadline(tone: Tone, verdict: string, subtitle: string): void {
+  const banner = byId("banner");
+  if (!banner.classList.contains(tone)) byId("icon").setAttribute("href", faviconUrl(tone));
+  banner.className = `card ${tone}`;
+  show(byId("sign"), sign(tone));
+  show(byId("verdict"), verdict);
+  show(byId("subtitle"), subtitle);
+  document.title = `${verdict} · ${subtitle}`;
+}
+
+export function showBanner({ name, verdict, status, secondsPerSlot }: PageNetwork): void {
+  const { slot, head, justified, finalized, nodes, findings } = status;
+  const online = `${nodes.filter(isOnline).length} of ${plural(nodes.length, "node")} online`;
+  showHeadline(TONES[verdict], verdict, `${name} · ${online}`);
+  const age = (point: { slot: number }): string =>
+    slot > point.slot ? `${plural(slot - point.slot, "slot")} ago` : "now";
+  show(
+    byId("figures"),
+    figure("Slot", slot, `${secondsPerSlot} s each`),
+    figure("Head", head.slot, age(head)),
+    figure("Justified", justified.slot, age(justified)),
+    figure("Finalized", finalized.slot, age(finalized)),
+    status.quorum.total > 0 && quorumFigure(status),
+  );
+  show(byId("findings"), ...withoutRepeats(findings).map(findingRow));
+}
+
+function figure(label: string, value: number | string, ...note: (string | Node)[]): HTMLElement {
+  return html(
+    "div",
+    {},
+    html("dt", {}, label),
+    html("dd", { class: "value" }, value.toLocaleString("en")),
+    html("dd", { class: "note" }, ...note),
+  );
+}
+
+function quorumFigure({ quorum: { online, needed, total } }: Status): HTMLElement {
+  const share = (count: number): string => `${(100 * count) / total}%`;
+  const bar = svg(
+    "svg",
+    { class: `quorum ${online >= needed ? "good" : "error"}`, "aria-hidden": "true" },
+    svg("rect", { class: "track", y: "25%", width: "100%", height: "50%" }),
+    svg("rect", { y: "25%", width: share(online), height: "50%" }),
+    svg("line", { x1: share(needed), x2: share(needed), y2: "100%" }),
+  );
+  return figure("Validators", `${online}/${total}`, bar, `${needed} needed`);
+}
+
+/** A finding that a later one quotes in full is shown once, in the later one, under both codes. */
+function withoutRepeats(findings: readonly Finding[]): [finding: Finding, codes: string[]][] {
+  const quotes = (whole: Finding, part: Finding): boolean =>
+    whole.message.length > part.message.length && whole.message.toLowerCase().includes(part.message.toLowerCase());
+  const rank = ({ severity }: Finding): number => ["error", "warning", "info"].indexOf(severity);
+  return findings
+    .filter((part) => !findings.some((whole) => quotes(whole, part) && rank(whole) <= rank(part)))
+    .map((whole) => [whole, [...findings.filter((part) => quotes(whole, part)), whole].map(({ code }) => code)]);
+}
+
+function findingRow([{ severity, message }, codes]: [Finding, string[]]): HTMLElement {
+  const parts = message.split("`").map((part, index) => (index % 2 === 1 ? html("code", {}, part) : part));
+  return html(
+    "li",
+    { class: `card finding ${severity}` },
+    sign(severity),
+    html("p", {}, html("span", { class: "spoken" }, `${severity}: `), ...parts),
+    html("span", { class: "note" }, [...new Set(codes)].join(" → ")),
+  );
+}
