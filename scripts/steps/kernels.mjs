@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, 
 import { basename, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
-const KERNELS = ["blake2s"];
+const KERNELS = ["blake2s", "poseidon"];
 const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="];
 
 function sourceHash(root) {
@@ -12,6 +12,7 @@ function sourceHash(root) {
   const files = [
     ...filesOf("genesis/keys/assembly"),
     ...filesOf("genesis/keys/codegen"),
+    ...["permutation", "spec"].map((name) => join(root, `genesis/keys/poseidon/${name}.ts`)),
     fileURLToPath(import.meta.resolve("assemblyscript/package.json")),
     fileURLToPath(import.meta.url),
   ];
@@ -20,7 +21,10 @@ function sourceHash(root) {
 
 /** An import of `./generated/NAME` is answered by the default export of codegen/NAME.mjs. */
 async function readSource(root, path) {
-  if (!path.includes("/generated/")) return existsSync(path) ? readFileSync(path, "utf8") : null;
+  if (!path.includes("/generated/")) {
+    // A decorator on a function is not TypeScript, so the sources keep it in a comment, which Biome can read.
+    return existsSync(path) ? readFileSync(path, "utf8").replaceAll("// @inline", "@inline") : null;
+  }
   const generator = join(root, "genesis/keys/codegen", `${basename(path, ".ts")}.mjs`);
   return (await import(pathToFileURL(generator))).default();
 }

@@ -54,20 +54,20 @@ function compression({ signature, state, counter, isLast, zeroWords = [], output
 export default function blake2sSource() {
   const oneBlock = { state: START.map(splat), isLast: true, outputWords: 4 };
   return [
-    compression({ ...oneBlock, signature: "hash64(block: usize, out: usize)", counter: 64 }),
+    compression({ ...oneBlock, signature: "hash64(block: u32, out: u32)", counter: 64 }),
     compression({
       ...oneBlock,
-      signature: "hash48(block: usize, out: usize)",
+      signature: "hash48(block: u32, out: u32)",
       counter: 48,
       zeroWords: [2, 12, 13, 14, 15],
     }),
     compression({
-      signature: "absorb(block: usize, out: usize, counter: i32, isLast: bool)",
+      signature: "absorb(block: u32, out: u32, counter: i32, isLast: bool)",
       state: START.map((_, i) => `v128.load(out, ${16 * i})`),
       counter: "counter",
       isLast: "isLast",
       outputWords: 8,
     }),
-    `export function begin(out: usize): void { ${START.map((word, i) => `v128.store(out, ${splat(word)}, ${16 * i});`).join(" ")} }`,
+    `export function begin(out: u32): void { ${START.map((word, i) => `v128.store(out, ${splat(word)}, ${16 * i});`).join(" ")} }`,
   ].join("\n");
 }
