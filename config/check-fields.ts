@@ -97,6 +97,7 @@ function reportUnknown(schema: Schema, known: readonly string[], name: string, p
 function describeIssue(issue: z.core.$ZodIssue): string {
   if (issue.code === "custom") return issue.message;
   if (issue.code === "invalid_key") return 'is not a variable\'s name. Use letters, digits and "_".';
+  if (issue.input === "" && issue.path.length === 0) return "is empty. `spin-node init` writes an example.";
   const found = issue.input === undefined ? "missing" : describeInput(issue.input);
   const isList = issue.code === "invalid_type" && issue.expected === "array";
   return `is ${found}. Give ${EXAMPLES[String(issue.path.at(-1))] ?? (isList ? "a list" : 'fields, each as "name: value"')}.`;

@@ -13,6 +13,12 @@ export function checkRows(root: YamlValue, problems: Problems): void {
   if (list?.kind !== "list") return;
   for (const [index, row] of list.items.entries()) {
     checkEnrFields(childOf(row, "enrFields"), ["validators", index, "enrFields"], problems);
+    if (childOf(row, "enr") && !childOf(row, "privkey")) {
+      problems.warn(
+        ["validators", index, "enr"],
+        "A node cannot start from its enr alone: it needs privkey and enrFields too.",
+      );
+    }
   }
   const counts = list.items.map((row) => validPart(rowSchema.shape.count, row, "count") ?? 1);
   checkTotals(counts.length, sum(counts), problems);

@@ -2,9 +2,6 @@ import * as z from "zod/mini";
 import { fileSchema } from "./schema.ts";
 import { jsonSchemas } from "./values.ts";
 
-/** The build writes it to `dist/`. */
-export const JSON_SCHEMA_FILE = "validator-config.schema.json";
-
 /** For editors. Unknown fields are allowed, since clients have their own. */
 export function configJsonSchema(): object {
   const schema = z.toJSONSchema(fileSchema, {

@@ -1,7 +1,7 @@
-import * as z from "zod/mini";
 import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, PROFILES, RUN_MODES } from "./choices.ts";
 import { MAX_VALIDATORS } from "./limits.ts";
 import * as is from "./values.ts";
+import * as z from "./zod.ts";
 
 function required<T extends z.ZodMiniType>(schema: T, description: string): z.ZodMiniNonOptional<T> {
   return z.nonoptional(schema).check(z.describe(description));

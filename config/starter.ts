@@ -15,6 +15,9 @@ export interface StarterRequest {
   readonly schema?: string;
 }
 
+/** The build writes it to `dist/`. */
+export const JSON_SCHEMA_FILE = "validator-config.schema.json";
+
 /** What makes a network of stand-ins start in seconds, with nothing but Node.js. */
 export const QUICK_SIM_SETTINGS = {
   activeEpoch: 12,

@@ -1,11 +1,11 @@
 // Schemas of single values. Their input is the scalar's text; their output is what the JSON Schema describes.
 import { isIP, isIPv4, isIPv6 } from "node:net";
-import * as z from "zod/mini";
 import { MAX_PORT } from "./limits.ts";
 import { isOnCurve } from "./p2p-key.ts";
 import { quoted } from "./problems.ts";
 import { didYouMean } from "./suggest.ts";
 import { listed } from "./wording.ts";
+import * as z from "./zod.ts";
 
 type Value<T> = z.ZodMiniType<T, unknown>;
 type JsonSchema = z.core.JSONSchema.BaseSchema;
@@ -82,7 +82,7 @@ export const flag = value({
   expected: "true or false",
   json: { type: "boolean" },
   read: (text) =>
-    /^\s*(true|yes|y|on)\s*$/i.test(text) ? true : /^\s*(false|no|n|off)\s*$/i.test(text) ? false : undefined,
+    /^\s*(true|yes|y|on|1)\s*$/i.test(text) ? true : /^\s*(false|no|n|off|0)\s*$/i.test(text) ? false : undefined,
 });
 
 export const nodeName = matching(

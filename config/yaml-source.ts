@@ -1,5 +1,5 @@
-import { Composer, type Document, LineCounter, Parser, type YAMLError } from "yaml";
-import { MAX_DEPTH } from "./limits.ts";
+import { Composer, CST, Lexer, LineCounter, Parser, type YAMLError } from "yaml";
+import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from "./limits.ts";
 import type { ConfigProblem } from "./network.ts";
 import { ConfigError, fileError, type Path } from "./problems.ts";
 import { checkSize, decodeText, readLimited } from "./text-file.ts";
@@ -13,6 +13,7 @@ export interface YamlSource {
 
 const FIX_BY_CODE: Readonly<Partial<Record<YAMLError["code"], string>>> = {
   BAD_DQ_ESCAPE: "Put text with backslashes in single quotes.",
+  BAD_SCALAR_START: "Quote the value, or remove a Markdown fence (```).",
   BLOCK_AS_IMPLICIT_KEY: 'Check the indentation here and on the next line, and quote a value that holds ": ".',
   MISSING_CHAR: "Check the quotes, brackets and indentation on this line and the one before.",
   MULTILINE_IMPLICIT_KEY: 'Write each field as "name: value", with a space after the colon.',
@@ -25,13 +26,14 @@ export async function readYaml(file: string): Promise<YamlSource> {
 
 export function parseYaml(rawText: string, file: string): YamlSource {
   checkSize(rawText.length, file);
-  // Each replacement keeps the length, so that offsets hold for the text as it was given.
+  // The replacement keeps the length, so that offsets hold for the text as it was given.
   const text = rawText.replaceAll(/\r(?!\n)/g, "\n");
   const lines = new LineCounter();
   const lineAt = (offset: number): number => Math.max(1, lines.linePos(offset).line);
   refuseStrayCharacters(text, file);
 
-  const documents = compose(text, lines, file);
+  const composer = new Composer({ schema: "failsafe", uniqueKeys: false, merge: false, resolveKnownTags: false });
+  const documents = [...composer.compose(tokensOf(text, lines, file), true, text.length)];
   const errors = documents.flatMap((document) => document.errors);
   if (errors.length > 0) throw new ConfigError(file, syntaxProblems(errors, lineAt));
 
@@ -43,23 +45,35 @@ export function parseYaml(rawText: string, file: string): YamlSource {
   return { root, lineOf: (path) => nearest(root, path).line };
 }
 
-function compose(text: string, lines: LineCounter, file: string): Document.Parsed[] {
-  try {
-    const composer = new Composer({ schema: "failsafe", uniqueKeys: false, merge: false, resolveKnownTags: false });
-    return [...composer.compose(new Parser(lines.addNewLine).parse(text), true, text.length)];
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    throw fileError(file, 1, `Values are nested more than ${MAX_DEPTH} deep. Flatten them.`);
+/** Stops at the first token past a limit, since parsing megabytes takes seconds. */
+function* tokensOf(text: string, lines: LineCounter, file: string): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  const refuse = (message: string): never => {
+    throw fileError(file, lines.lineStarts.length, message);
+  };
+  let [values, punctuation] = [0, 0];
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === "error") return;
+    }
+    if (lexeme === CST.SCALAR) values++;
+    else if (/^[-,:?[\]{}]$|^["'*&!]|^---$/.test(lexeme)) punctuation++;
+    // The parser's stack also holds the document and the current scalar.
+    if (parser.stack.length > MAX_DEPTH + 2) refuse(TOO_DEEP);
+    if (values > MAX_VALUES || punctuation > 2 * MAX_VALUES) refuse(TOO_MANY_VALUES);
   }
+  yield* parser.end();
 }
 
 function refuseStrayCharacters(text: string, file: string): void {
   const lineOfMatch = ({ index }: RegExpExecArray): number => text.slice(0, index).split("\n").length;
   const zero = /\0/.exec(text);
   if (zero) throw fileError(file, lineOfMatch(zero), "This is not text in UTF-8 or UTF-16. Save the file as UTF-8.");
-  const space = /^[ -]*[\u00a0\u2000-\u200b\u202f\u3000]/m.exec(text);
+  const space = /^[ -]*(?:\w+: *)?[\u00a0\u2000-\u200b\u202f\u3000]/m.exec(text);
   if (space) {
-    const message = "The line is indented with a non-breaking or other special space. Replace it with plain spaces.";
+    const message = "The line has a non-breaking or other special space before its value. Use plain spaces.";
     throw fileError(file, lineOfMatch(space), message);
   }
 }

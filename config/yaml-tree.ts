@@ -1,5 +1,5 @@
 import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
-import { MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES } from "./limits.ts";
+import { MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from "./limits.ts";
 import type { ConfigProblem } from "./network.ts";
 import { ConfigError, formatPath, type Path, quoted } from "./problems.ts";
 
@@ -37,8 +37,7 @@ export class TreeBuilder {
   build(node: ParsedNode | null, path: Path, keyLine?: number): YamlValue {
     const [start, end] = node?.range ?? [0, 0];
     const placed: Placed = { line: keyLine ?? this.#lineAt(start), range: [start, end], hasAnchor: false };
-    if (path.length > MAX_DEPTH)
-      this.#refuse(placed.line, `Values are nested more than ${MAX_DEPTH} deep. Flatten them.`);
+    if (path.length > MAX_DEPTH) this.#refuse(placed.line, TOO_DEEP);
     if (isAlias(node)) return this.#resolve(node, placed, path);
 
     const [values, characters, anchorCount] = [this.#values, this.#characters, this.#anchorCount];
@@ -131,7 +130,7 @@ export class TreeBuilder {
     }
     this.#charge(anchor.values, anchor.characters, placed.line);
     if (path.length + depthOf(anchor.value) > MAX_DEPTH) {
-      this.#refuse(placed.line, `Aliases nest values more than ${MAX_DEPTH} deep. Flatten them.`);
+      this.#refuse(placed.line, TOO_DEEP);
     }
     return { ...anchor.value, ...placed };
   }
@@ -140,8 +139,7 @@ export class TreeBuilder {
     this.#values += values;
     this.#characters += characters;
     if (this.#values > MAX_VALUES || this.#characters > MAX_FILE_BYTES) {
-      const limit = `the limit of ${MAX_VALUES} values or 10 MB`;
-      this.#refuse(line, `With its aliases expanded, the file is past ${limit}. Use fewer or smaller aliases.`);
+      this.#refuse(line, TOO_MANY_VALUES);
     }
   }
 

@@ -1,8 +1,0 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
-
-export default async function writeJsonSchema(root) {
-  const { configJsonSchema, JSON_SCHEMA_FILE } = await import(pathToFileURL(join(root, "dist/config/json-schema.js")));
-  writeFileSync(join(root, "dist", JSON_SCHEMA_FILE), `${JSON.stringify(configJsonSchema(), null, 2)}\n`);
-}
