@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadClients } from "../../client-cmds/registry.ts";
 import { parseNetwork } from "../../config/load.ts";
+import { PACKAGE_ROOT } from "../../config/package-paths.ts";
 import { lacksVectors, tempDir, VECTORS } from "../support/folders.ts";
 
 export const keyOf = (row) => String(row + 1).padStart(64, "a");
@@ -98,3 +99,9 @@ export function upstreamRequest({ input }, mode, changes = {}) {
 /** The only docker option that those scripts use. */
 export const upstreamOptions = ({ docker }) =>
   docker.dockerOptions.length === 0 ? {} : { securityOpt: [docker.dockerOptions[1]] };
+
+/** The example of docs/plugins.md whose first line names this file. */
+export function documentedPlugin(fileName) {
+  const blocks = readFileSync(join(PACKAGE_ROOT, "docs/plugins.md"), "utf8").split(/^```.*\n/m);
+  return blocks.find((block) => block.split("\n")[0].endsWith(`client-cmds/${fileName}`));
+}
