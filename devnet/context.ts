@@ -1,0 +1,20 @@
+import type { Reporter } from "../config/reporter.ts";
+import type { Layout } from "./layout.ts";
+
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+/** The surroundings of one command: what the CLI or the library knows and the layers below may not look up. */
+export interface Context {
+  readonly layout: Layout;
+  readonly cwd: string;
+  readonly variables: Variables;
+  readonly reporter: Reporter;
+  readonly signal?: AbortSignal;
+  /** Reach the Docker engine through sudo. */
+  readonly dockerWithSudo?: boolean;
+}
+
+/** For clean-up, which must finish although the command was interrupted. */
+export function uninterruptible(context: Context): Context {
+  return { ...context, signal: undefined };
+}

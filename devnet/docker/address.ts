@@ -1,0 +1,86 @@
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import type { Variables } from "../context.ts";
+
+/** How to reach a Docker engine. It is recorded, so that later commands reach the same one. */
+export interface EngineAddress {
+  /** As `DOCKER_HOST` spells it: `unix://…`, `tcp://…` or `ssh://…`. */
+  readonly host: string;
+  /** A folder with `ca.pem`, `cert.pem` and `key.pem`. */
+  readonly tlsDir?: string;
+  readonly skipTlsVerify?: boolean;
+  readonly sudo?: boolean;
+}
+
+export interface DockerConfig {
+  readonly currentContext?: string;
+  readonly credsStore?: string;
+  readonly credHelpers?: Readonly<Record<string, string>>;
+  readonly auths?: Readonly<Record<string, { auth?: string; identitytoken?: string }>>;
+}
+
+const SYSTEM_SOCKET = "/var/run/docker.sock";
+
+const homeOf = (variables: Variables): string => variables.HOME || homedir();
+const configDirOf = (variables: Variables): string => variables.DOCKER_CONFIG || join(homeOf(variables), ".docker");
+
+function readJson<T>(file: string): T | undefined {
+  try {
+    return JSON.parse(readFileSync(file, "utf8").trim() || "{}");
+  } catch (error) {
+    if (systemCodeOf(error) === "ENOENT" || systemCodeOf(error) === "EACCES") return undefined;
+    throw new SpinNodeError(
+      "engine-unavailable",
+      `Docker's ${file} cannot be read: ${messageOf(error)}. Mend or remove it.`,
+    );
+  }
+}
+
+export function readDockerConfig(variables: Variables): DockerConfig {
+  return readJson(join(configDirOf(variables), "config.json")) ?? {};
+}
+
+/** In the docker CLI's order: `DOCKER_HOST`, `DOCKER_CONTEXT`, the current context; then the usual sockets. */
+export function findEngine(variables: Variables): EngineAddress {
+  const { DOCKER_HOST: host, DOCKER_TLS_VERIFY: isVerified, DOCKER_TLS: isTls, DOCKER_CERT_PATH: certs } = variables;
+  if (host) {
+    const tls = isVerified || isTls ? { tlsDir: certs || configDirOf(variables), skipTlsVerify: !isVerified } : {};
+    return { host: host.includes("://") ? host : `tcp://${host}`, ...tls };
+  }
+  const context = variables.DOCKER_CONTEXT || readDockerConfig(variables).currentContext;
+  if (context && context !== "default") return contextAddress(context, configDirOf(variables));
+  return { host: `unix://${usualSockets(variables).find((path) => existsSync(path)) ?? SYSTEM_SOCKET}` };
+}
+
+function contextAddress(name: string, configDir: string): EngineAddress {
+  const id = createHash("sha256").update(name).digest("hex");
+  type Meta = { Endpoints?: { docker?: { Host?: string; SkipTLSVerify?: boolean } } };
+  const endpoint = readJson<Meta>(join(configDir, "contexts/meta", id, "meta.json"))?.Endpoints?.docker;
+  if (!endpoint?.Host) {
+    throw new SpinNodeError(
+      "engine-unavailable",
+      `The Docker context "${name}" does not exist. See \`docker context ls\`.`,
+    );
+  }
+  const tlsDir = join(configDir, "contexts/tls", id, "docker");
+  return { host: endpoint.Host, ...(existsSync(tlsDir) && { tlsDir, skipTlsVerify: endpoint.SkipTLSVerify }) };
+}
+
+function usualSockets(variables: Variables): string[] {
+  const runtimeDir = variables.XDG_RUNTIME_DIR || `/run/user/${process.getuid?.()}`;
+  const inHome = [".docker/run/docker.sock", ".docker/desktop/docker.sock", ".colima/default/docker.sock"];
+  return [
+    SYSTEM_SOCKET,
+    join(runtimeDir, "docker.sock"),
+    ...inHome.map((path) => join(homeOf(variables), path)),
+    join(runtimeDir, "podman/podman.sock"),
+    "/run/podman/podman.sock",
+  ];
+}
+
+export function socketPathOf({ host }: EngineAddress): string | undefined {
+  return host.startsWith("unix://") ? host.slice("unix://".length) || SYSTEM_SOCKET : undefined;
+}

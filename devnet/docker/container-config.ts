@@ -1,0 +1,71 @@
+import type Docker from "dockerode";
+import type { DockerOptions } from "../../client-cmds/launch.ts";
+import type { ContainerSpec } from "../service.ts";
+
+/** Ownership: a container without these is never touched. */
+export const LABELS = {
+  network: "spin-node.network",
+  node: "spin-node.node",
+  genesis: "spin-node.genesis-root",
+  launch: "spin-node.launch",
+} as const;
+
+export const CONTAINER_LOG_LIMITS = { "max-size": "50m", "max-file": "2" } as const;
+
+export interface ContainerRun {
+  readonly networkDir: string;
+  readonly genesisRoot: string;
+  readonly launchId: string;
+  /** Whether the engine brings it back after a crash or a reboot. */
+  readonly restarts: boolean;
+}
+
+/** The client's options, and those that core dumps need: a writable working folder, and a PID 1 that can dump. */
+export function dockerOptionsOf({ program: { options }, coreDumps }: ContainerSpec): DockerOptions {
+  if (!coreDumps) return options;
+  const ulimits = [
+    ...(options.ulimits ?? []).filter(({ name }) => name !== "core"),
+    { name: "core", soft: -1, hard: -1 },
+  ];
+  return { ...options, init: true, workdir: "/data", ulimits };
+}
+
+export function containerConfig(spec: ContainerSpec, run: ContainerRun): Docker.ContainerCreateOptions {
+  const options = dockerOptionsOf(spec);
+  const configMount = spec.configDir
+    ? [{ Type: "bind", Source: spec.configDir, Target: "/config", ReadOnly: true } as const]
+    : [];
+  return {
+    Image: spec.program.image,
+    Cmd: [...spec.args],
+    Env: Object.entries(spec.env).map(([name, value]) => `${name}=${value}`),
+    User: options.user,
+    WorkingDir: options.workdir,
+    Entrypoint: options.entrypoint === undefined ? undefined : [options.entrypoint],
+    Labels: {
+      [LABELS.network]: run.networkDir,
+      [LABELS.node]: spec.name,
+      [LABELS.genesis]: run.genesisRoot,
+      [LABELS.launch]: run.launchId,
+    },
+    HostConfig: {
+      NetworkMode: "host",
+      Mounts: [...configMount, { Type: "bind", Source: spec.dataDir, Target: "/data" }],
+      Binds: options.volumes?.slice(),
+      RestartPolicy: { Name: run.restarts ? "unless-stopped" : "no" },
+      LogConfig: { Type: "json-file", Config: CONTAINER_LOG_LIMITS },
+      Init: options.init,
+      Privileged: options.privileged,
+      PidMode: options.pid,
+      SecurityOpt: options.securityOpt,
+      CapAdd: options.capAdd,
+      ExtraHosts: options.addHosts,
+      Ulimits: options.ulimits?.map(({ name, soft, hard }) => ({ Name: name, Soft: soft, Hard: hard })),
+      Memory: options.memoryBytes,
+      MemorySwap: options.memorySwapBytes,
+      ShmSize: options.shmBytes,
+      NanoCpus: options.cpus && Math.round(options.cpus * 1e9),
+      CpusetCpus: options.cpusetCpus,
+    },
+  };
+}

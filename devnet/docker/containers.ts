@@ -1,0 +1,89 @@
+import type Docker from "dockerode";
+import { pollUntil } from "../poll.ts";
+import { GRACE_SECONDS } from "../process/signals.ts";
+import type { ContainerSpec } from "../service.ts";
+import { type ContainerRun, containerConfig, LABELS } from "./container-config.ts";
+import { type Engine, ignoring } from "./engine.ts";
+
+const REMOVAL_TIMEOUT_MS = 20_000;
+
+export interface Container {
+  readonly id: string;
+  readonly containerName: string;
+  /** The engine's word: created, running, paused, restarting, removing, exited or dead. */
+  readonly state: string;
+  /** The labels; absent on a container that is not ours. */
+  readonly networkDir?: string;
+  readonly service?: string;
+  readonly launchId?: string;
+}
+
+/** Those of one network folder, or without one all of the engine's. */
+export async function listContainers(engine: Engine, networkDir?: string): Promise<Container[]> {
+  const filters = JSON.stringify(networkDir === undefined ? {} : { label: [`${LABELS.network}=${networkDir}`] });
+  const found = await engine.docker.listContainers({ all: true, filters }).catch(ignoring());
+  return (found ?? []).map(({ Id, Names, State, Labels }) => ({
+    id: Id,
+    containerName: Names?.[0]?.replace(/^\//, "") ?? "",
+    state: State,
+    networkDir: Labels?.[LABELS.network],
+    service: Labels?.[LABELS.node],
+    launchId: Labels?.[LABELS.launch],
+  }));
+}
+
+export function createContainer(
+  engine: Engine,
+  config: Docker.ContainerCreateOptions,
+  query: { name?: string; platform?: string },
+): Promise<Docker.Container> {
+  // Left alone, dockerode repeats the whole config in the URL, where the engine may log it.
+  const _query = Object.fromEntries(Object.entries(query).filter(([, value]) => value));
+  return engine.docker.createContainer({ _query, _body: config } as Docker.ContainerCreateOptions);
+}
+
+export async function startContainer(engine: Engine, spec: ContainerSpec, run: ContainerRun): Promise<void> {
+  const query = { name: spec.containerName, platform: spec.program.options.platform };
+  await (await createContainer(engine, containerConfig(spec, run), query)).start();
+}
+
+/** SIGTERM, then SIGKILL. A paused container is woken first, so that it can end in good order. */
+export async function stopContainer(engine: Engine, { id, state }: Container): Promise<void> {
+  const container = engine.docker.getContainer(id);
+  if (state === "paused") await container.unpause().catch(ignoring(404, 409, 500));
+  if (state !== "exited") await container.stop({ t: GRACE_SECONDS }).catch(ignoring(304, 404, 409));
+}
+
+export async function removeContainer(engine: Engine, id: string): Promise<void> {
+  const container = engine.docker.getContainer(id);
+  // 409: somebody else is removing it, and its name is taken until they are done.
+  const isGone = async (): Promise<boolean> =>
+    (await container.remove({ force: true, v: true }).catch(ignoring(404, 409))) !== undefined ||
+    (await container.inspect().catch(ignoring(404))) === undefined;
+  await pollUntil(isGone, { everyMs: 50, timeoutMs: REMOVAL_TIMEOUT_MS });
+}
+
+export async function exitReasonOf(engine: Engine, id: string): Promise<string> {
+  const state = (await engine.docker.getContainer(id).inspect().catch(ignoring(404)))?.State;
+  if (!state) return "its container was removed";
+  return `exit code ${state.ExitCode}${state.OOMKilled ? ", out of memory" : ""}`;
+}
+
+export interface OutputSinks {
+  readonly stdout: NodeJS.WritableStream;
+  readonly stderr: NodeJS.WritableStream;
+}
+
+/** Copies a container's output, from `since` (Unix seconds) until it stops. The engine sends both streams as one. */
+export async function followOutput(
+  engine: Engine,
+  id: string,
+  sinks: OutputSinks,
+  since = 0,
+  signal?: AbortSignal,
+): Promise<void> {
+  const options = { follow: true, stdout: true, stderr: true, since, abortSignal: signal } as const;
+  const stream = await engine.docker.getContainer(id).logs(options);
+  engine.docker.modem.demuxStream(stream, sinks.stdout, sinks.stderr);
+  await new Promise((resolve) => stream.on("error", resolve).on("close", resolve));
+}

@@ -1,0 +1,48 @@
+import type { Variables } from "../context.ts";
+import { readDockerConfig } from "./address.ts";
+import { DOCKER_HUB } from "./reference.ts";
+
+const DOCKER_HUB_SERVER = "https://index.docker.io/v1/";
+const HELPER_TIMEOUT_MS = 30_000;
+
+export interface Credentials {
+  readonly serveraddress: string;
+  readonly username?: string;
+  readonly password?: string;
+  readonly identitytoken?: string;
+}
+
+const hostOf = (server: string): string => server.replace(/^https?:\/\//, "").split("/")[0] ?? "";
+
+/** What `docker login` stored for a registry. The engine knows nothing of it: each pull must bring it along. */
+export async function credentialsFor(registry: string, variables: Variables): Promise<Credentials | undefined> {
+  const { credHelpers, credsStore, auths = {} } = readDockerConfig(variables);
+  const serveraddress = registry === DOCKER_HUB ? DOCKER_HUB_SERVER : registry;
+  const helper = credHelpers?.[serveraddress] ?? credHelpers?.[hostOf(serveraddress)] ?? credsStore;
+  if (helper) return askHelper(helper, serveraddress, variables);
+  const [, entry] = Object.entries(auths).find(([server]) => hostOf(server) === hostOf(serveraddress)) ?? [];
+  if (!entry) return undefined;
+  const [username, ...password] = Buffer.from(entry.auth ?? "", "base64")
+    .toString()
+    .split(":");
+  return { serveraddress, username, password: password.join(":"), identitytoken: entry.identitytoken };
+}
+
+/** A helper that fails or knows no login leaves the pull anonymous, which is enough for public images. */
+async function askHelper(helper: string, serveraddress: string, env: Variables): Promise<Credentials | undefined> {
+  const { execa } = await import("execa");
+  try {
+    const { stdout } = await execa(`docker-credential-${helper}`, ["get"], {
+      input: serveraddress,
+      env,
+      timeout: HELPER_TIMEOUT_MS,
+    });
+    const { Username: username, Secret: secret } = JSON.parse(stdout) as { Username: string; Secret: string };
+    if (!secret) return undefined;
+    return username === "<token>"
+      ? { serveraddress, identitytoken: secret }
+      : { serveraddress, username, password: secret };
+  } catch {
+    return undefined;
+  }
+}

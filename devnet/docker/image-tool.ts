@@ -1,0 +1,79 @@
+import { createInterface } from "node:readline";
+import { PassThrough } from "node:stream";
+import type Docker from "dockerode";
+import { toolFailure } from "../../genesis/binary-tool.ts";
+import type { Tool, ToolJob } from "../../genesis/tool.ts";
+import { isAlive, thisProcess } from "../process/identity.ts";
+import { LABELS } from "./container-config.ts";
+import { type Container, createContainer, followOutput, listContainers, removeContainer } from "./containers.ts";
+import { type Engine, engineFailure, engineMessage, statusOf } from "./engine.ts";
+
+const MOUNT_POINT = "/genesis";
+const LAUNCH_PREFIX = "tool:";
+
+/** Runs an image once with one folder mounted and no network. `overrides` may change its user or entry point. */
+export function imageTool(
+  engine: Engine,
+  image: string,
+  networkDir: string,
+  overrides: Docker.ContainerCreateOptions = {},
+): Tool {
+  const run = async (job: ToolJob): Promise<void> => {
+    const leftovers = (await listContainers(engine, networkDir)).filter(isAbandonedTool);
+    await Promise.all(leftovers.map(({ id }) => removeContainer(engine, id)));
+    const { pid, startTime } = thisProcess();
+    const args = job.args(MOUNT_POINT);
+    const config: Docker.ContainerCreateOptions = {
+      Image: image,
+      Cmd: args,
+      User: await ownUser(engine),
+      Labels: { [LABELS.network]: networkDir, [LABELS.launch]: `${LAUNCH_PREFIX}${pid}:${startTime}` },
+      HostConfig: { NetworkMode: "none", Mounts: [{ Type: "bind", Source: job.workDir, Target: MOUNT_POINT }] },
+      ...overrides,
+    };
+    const output: string[] = [];
+    const status = await runOnce(engine, config, job, output).catch((error) => {
+      job.signal?.throwIfAborted();
+      if (statusOf(error) === undefined) throw engineFailure(error);
+      output.push(engineMessage(error));
+      return "a failure to start";
+    });
+    if (status !== 0) throw toolFailure([image, ...args], status, output);
+  };
+  return { name: image, run };
+}
+
+/** A tool's container whose command was killed. */
+export function isAbandonedTool({ launchId }: Container): boolean {
+  if (!launchId?.startsWith(LAUNCH_PREFIX)) return false;
+  const [pid, startTime = ""] = launchId.slice(LAUNCH_PREFIX.length).split(":");
+  return !isAlive({ pid: Number(pid), startTime });
+}
+
+async function runOnce(
+  engine: Engine,
+  config: Docker.ContainerCreateOptions,
+  job: ToolJob,
+  output: string[],
+): Promise<number> {
+  const container = await createContainer(engine, config, {});
+  const sink = new PassThrough();
+  const lines = createInterface({ input: sink }).on("line", (line) => {
+    output.push(line);
+    job.onLine?.(line);
+  });
+  try {
+    await container.start();
+    await followOutput(engine, container.id, { stdout: sink, stderr: sink }, 0, job.signal);
+    await new Promise((resolve) => lines.once("close", resolve) && sink.end());
+    return (await container.wait({ abortSignal: job.signal })).StatusCode;
+  } finally {
+    await removeContainer(engine, container.id);
+  }
+}
+
+/** The container user whose files belong to us. A rootless engine maps us to root. */
+async function ownUser(engine: Engine): Promise<string> {
+  const { SecurityOptions: options } = (await engine.docker.info()) as { SecurityOptions?: string[] };
+  return options?.some((option) => option.includes("rootless")) ? "0:0" : `${process.getuid?.()}:${process.getgid?.()}`;
+}

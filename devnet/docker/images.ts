@@ -1,0 +1,106 @@
+import type Docker from "dockerode";
+import type { PullPolicy } from "../../config/choices.ts";
+import type { Task } from "../../config/reporter.ts";
+import type { Context } from "../context.ts";
+import { type Engine, ignoring } from "./engine.ts";
+import { buildImage, explainPullFailure, isPassingFailure, pullImage } from "./pull.ts";
+import { parseReference } from "./reference.ts";
+
+export interface ImageNeed {
+  readonly image: string;
+  readonly buildContext?: string;
+  readonly platform?: string;
+}
+
+export interface ReadyImage {
+  /** The registry's digest, or the id of an image that came from none. */
+  readonly digest: string;
+  /** The `USER` of its Dockerfile; empty for root. */
+  readonly user: string;
+}
+
+export interface Images {
+  readonly ready: ReadonlyMap<string, ReadyImage>;
+  /** Why each of the others cannot be had. */
+  readonly missing: ReadonlyMap<string, string>;
+}
+
+/**
+ * Gets each image once, side by side. Without a policy it refreshes what came from a registry, falls back on the local
+ * copy, and keeps an image that was built here, since teams give their own builds the official name.
+ */
+export async function ensureImages(
+  engine: Engine,
+  needs: readonly ImageNeed[],
+  policy: PullPolicy | undefined,
+  context: Context,
+): Promise<Images> {
+  const ready = new Map<string, ReadyImage>();
+  const missing = new Map<string, string>();
+  const notes: string[] = [];
+  const warnings: string[] = [];
+  const tasks: Task<void>[] = [];
+  const distinct = new Map(needs.map((need) => [need.image, need]));
+
+  const consider = async (need: ImageNeed): Promise<void> => {
+    const { image, buildContext } = need;
+    const local = await inspect(engine, image);
+    const isOwnBuild = local !== undefined && registryDigest(image, local) === undefined;
+    if (local) ready.set(image, describe(image, local));
+    if (local && (buildContext || policy === "missing" || policy === "never")) return;
+    if (isOwnBuild && policy !== "always")
+      return void notes.push(`Using the local build of ${image}; --pull always replaces it.`);
+    if (policy === "never" && !buildContext)
+      return void missing.set(image, "it is not on this engine, and --pull never forbids a pull");
+    const run = async (progress: (detail: string) => void): Promise<void> => {
+      try {
+        ready.set(image, await fetchImage(engine, need, context, progress));
+      } catch (error) {
+        context.signal?.throwIfAborted();
+        const cause = explainPullFailure(image, error);
+        if (local && policy !== "always")
+          return void warnings.push(`Using the local copy of ${image}, since its pull failed: ${cause}.`);
+        ready.delete(image);
+        missing.set(image, cause);
+        throw error;
+      }
+    };
+    tasks.push({ title: `${buildContext ? "Building" : "Pulling"} ${image}`, run });
+  };
+
+  await Promise.all([...distinct.values()].map(consider));
+  // A task fails so that its line shows it; the caller reports all of `missing` together.
+  await context.reporter.track(tasks).catch(() => context.signal?.throwIfAborted());
+  for (const note of notes) context.reporter.info(note);
+  for (const warning of warnings) context.reporter.warn(warning);
+  return { ready, missing };
+}
+
+async function fetchImage(
+  engine: Engine,
+  need: ImageNeed,
+  context: Context,
+  progress: (detail: string) => void,
+): Promise<ReadyImage> {
+  const { image, buildContext, platform } = need;
+  const attempt = (): Promise<void> =>
+    buildContext
+      ? buildImage(engine, image, buildContext, context, progress)
+      : pullImage(engine, image, platform, context, progress);
+  await attempt().catch((error) => (isPassingFailure(error) ? attempt() : Promise.reject(error)));
+  return describe(image, await engine.docker.getImage(image).inspect());
+}
+
+function inspect(engine: Engine, image: string): Promise<Docker.ImageInspectInfo | undefined> {
+  // 400 is a malformed name, which the pull then explains.
+  return engine.docker.getImage(image).inspect().catch(ignoring(400, 404));
+}
+
+function registryDigest(image: string, info: Docker.ImageInspectInfo): string | undefined {
+  const { repository } = parseReference(image);
+  return info.RepoDigests?.map(parseReference).find((digest) => digest.repository === repository)?.version;
+}
+
+function describe(image: string, info: Docker.ImageInspectInfo): ReadyImage {
+  return { digest: registryDigest(image, info) ?? info.Id, user: info.Config?.User ?? "" };
+}

@@ -1,0 +1,75 @@
+import { SpinNodeError } from "../config/errors.ts";
+import type { Network, NodeConfig, Overrides } from "../config/network.ts";
+import { didYouMean } from "../config/suggest.ts";
+import type { Context, Variables } from "./context.ts";
+import type { LaunchChoices } from "./start-options.ts";
+
+/** What the command line asked of one node. It is recorded, so that a restart from any terminal repeats it. */
+export interface NodeRequest {
+  /** The `--validatorConfig` that holds its row, when that is not the network's own file. */
+  readonly guestFile?: string;
+  readonly overrides: Pick<Overrides, "mode" | "image" | "binary">;
+  readonly tag?: string;
+  readonly coreDumps: boolean;
+  readonly metrics: boolean;
+  readonly clientDirs: readonly string[];
+  readonly cwd: string;
+  /** Those that begin with its client's name, such as `MYCLIENT_FLAGS`. */
+  readonly variables: Variables;
+}
+
+/** `earlier` is the node's request before a restart: it holds wherever the new choices are silent. */
+export function requestFor(
+  context: Context,
+  node: NodeConfig,
+  choices: LaunchChoices,
+  earlier?: NodeRequest,
+): NodeRequest {
+  const image = choices.images?.[node.name] ?? choices.images?.[node.client];
+  const binary = choices.binaries?.[node.name] ?? choices.binaries?.[node.client];
+  // With both named, the more specific one wins.
+  const prefersImage =
+    image !== undefined &&
+    (binary === undefined || (node.name in (choices.images ?? {}) && !(node.name in (choices.binaries ?? {}))));
+  const mode = prefersImage ? "docker" : binary === undefined ? choices.mode : "binary";
+  const isOwnVariable = ([name]: [string, unknown]): boolean =>
+    name.toLowerCase().startsWith(`${node.client.toLowerCase()}_`);
+  return {
+    overrides: {
+      ...earlier?.overrides,
+      ...(mode && { mode }),
+      ...(image && { image }),
+      ...(binary && { binary }),
+    },
+    tag: choices.tag ?? earlier?.tag,
+    coreDumps:
+      choices.coreDumps?.some((name) => ["all", node.name, node.client].includes(name)) ?? earlier?.coreDumps ?? false,
+    metrics: choices.metrics ?? earlier?.metrics ?? false,
+    clientDirs: choices.clientDirs ?? earlier?.clientDirs ?? [],
+    cwd: binary === undefined ? (earlier?.cwd ?? context.cwd) : context.cwd,
+    variables: {
+      ...earlier?.variables,
+      ...Object.fromEntries(Object.entries(context.variables).filter(isOwnVariable)),
+    },
+  };
+}
+
+/** A flag aimed at a client or node that the network lacks would otherwise do nothing, silently. */
+export function checkChoices(network: Network, { images = {}, binaries = {}, coreDumps = [] }: LaunchChoices): void {
+  const clients = [...new Set(network.nodes.map((node) => node.client))];
+  const known = [...clients, ...network.nodes.map((node) => node.name)];
+  const aims = {
+    "--image": Object.keys(images),
+    "--binary": Object.keys(binaries),
+    "--coreDumps": coreDumps.filter((name) => name !== "all"),
+  };
+  for (const [flag, names] of Object.entries(aims)) {
+    const unknown = names.find((name) => !known.includes(name));
+    if (unknown === undefined) continue;
+    const cause = `${flag} names "${unknown}", which is neither a client nor a node of ${network.file}.`;
+    throw new SpinNodeError(
+      "invalid-usage",
+      `${cause}${didYouMean(unknown, known)} Its clients are: ${clients.join(", ")}.`,
+    );
+  }
+}

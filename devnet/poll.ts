@@ -1,0 +1,18 @@
+import { setTimeout as sleep } from "node:timers/promises";
+
+export interface PollOptions {
+  readonly everyMs: number;
+  readonly timeoutMs?: number;
+  readonly signal?: AbortSignal;
+}
+
+/** Asks `isDone` until it says yes, and tells whether it did so in time. An abort throws the signal's reason. */
+export async function pollUntil(isDone: () => boolean | Promise<boolean>, options: PollOptions): Promise<boolean> {
+  const deadline = Date.now() + (options.timeoutMs ?? Number.POSITIVE_INFINITY);
+  for (;;) {
+    options.signal?.throwIfAborted();
+    if (await isDone()) return true;
+    if (Date.now() >= deadline) return false;
+    await sleep(options.everyMs, undefined, { signal: options.signal }).catch(() => {});
+  }
+}

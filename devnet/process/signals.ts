@@ -1,0 +1,37 @@
+import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { pollUntil } from "../poll.ts";
+import { isAlive, type ProcessId } from "./identity.ts";
+
+/** How long a node has between SIGTERM and SIGKILL. */
+export const GRACE_SECONDS = 3;
+
+/** Signals `target` (negative for a process group), unless it is gone. */
+export function sendSignal(target: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(target, signal);
+  } catch (error) {
+    if (systemCodeOf(error) === "ESRCH") return;
+    // macOS answers EPERM for a group in which only zombies are left.
+    if (target < 0 && process.platform === "darwin") return;
+    const message = `Process ${Math.abs(target)} belongs to another user. Run this command as that user.`;
+    throw new SpinNodeError("permission-denied", message, { cause: error });
+  }
+}
+
+/** Each binary leads a process group, so the programs that a wrapper script starts get the signal too. */
+export function signalGroup(leader: ProcessId, signal: NodeJS.Signals): void {
+  if (isAlive(leader)) sendSignal(-leader.pid, signal);
+}
+
+export function waitForEnd(id: ProcessId, seconds: number): Promise<boolean> {
+  return pollUntil(() => !isAlive(id), { everyMs: 20, timeoutMs: seconds * 1000 });
+}
+
+export async function endGroup(leader: ProcessId): Promise<void> {
+  if (!isAlive(leader)) return;
+  sendSignal(-leader.pid, "SIGTERM");
+  sendSignal(-leader.pid, "SIGCONT");
+  await waitForEnd(leader, GRACE_SECONDS);
+  sendSignal(-leader.pid, "SIGKILL");
+  await waitForEnd(leader, GRACE_SECONDS);
+}

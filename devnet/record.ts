@@ -1,0 +1,125 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
+import type { DeploymentMode } from "../config/choices.ts";
+import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
+import type { MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
+import type { EngineAddress } from "./docker/address.ts";
+import type { Layout } from "./layout.ts";
+import type { LogOffsets } from "./local/log-reader.ts";
+import type { NodeRequest } from "./node-request.ts";
+import { isAlive, type ProcessId } from "./process/identity.ts";
+import type { ServiceSpec } from "./service.ts";
+import type { NetworkSettings } from "./start-options.ts";
+
+export const RECORD_VERSION = 1;
+
+/** What was started from a network folder. Commands change it only while they hold the run lock. */
+export interface RunRecord {
+  readonly version: typeof RECORD_VERSION;
+  readonly deployment: DeploymentMode;
+  readonly settings: NetworkSettings;
+  readonly chain: Omit<MonitoredNetwork, "nodes" | "partition">;
+  /** Every node of the network, started or not. */
+  readonly nodes: readonly NodeFacts[];
+  /** The nodes and sidecars that were started and not stopped since. They may have ended. */
+  readonly services: readonly ServiceRecord[];
+  readonly engine?: EngineAddress;
+  readonly partition?: MonitoredNetwork["partition"];
+}
+
+export type NodeFacts = Omit<MonitoredNode, "lifecycle" | "startedAt" | "exitReason">;
+
+export interface ServiceRecord {
+  readonly name: string;
+  readonly spec: ServiceSpec;
+  /** Shared by the services of one start, which one supervisor looks after. */
+  readonly launchId: string;
+  /** Unix milliseconds. */
+  readonly startedAt: number;
+  /** The registry's digest, or the image's id when it was built locally. */
+  readonly imageDigest?: string;
+  /** Where this start's output begins in the log files, for a local service. */
+  readonly logOffsets?: LogOffsets;
+  /** When this process ends, the service is stopped. */
+  readonly owner?: ProcessId;
+  readonly supervisor?: ProcessId;
+  /** The command that is still busy starting it. */
+  readonly starter?: ProcessId;
+  /** Set before a command ends the service, so that nobody takes that for a crash. */
+  readonly intent?: "stopping" | "killed";
+  /** What a restart repeats. */
+  readonly request?: NodeRequest;
+}
+
+export function recordFile(layout: Layout): string {
+  return join(layout.stateDir, "run.json");
+}
+
+export function readRecord(layout: Layout): RunRecord | undefined {
+  const file = recordFile(layout);
+  let record: Partial<Omit<RunRecord, "version">> & { version?: number };
+  try {
+    record = JSON.parse(readFileSync(file, "utf8")) ?? {};
+  } catch (error) {
+    if (systemCodeOf(error) === "ENOENT") return undefined;
+    if (!(error instanceof SyntaxError)) throw error;
+    record = {};
+  }
+  if ((record.version ?? 0) > RECORD_VERSION) {
+    const formats = `format ${record.version}; this one knows ${RECORD_VERSION}`;
+    throw new SpinNodeError(
+      "stored-data-unreadable",
+      `${file} is from a newer spin-node (${formats}). Upgrade spin-node.`,
+    );
+  }
+  if (
+    record.version !== RECORD_VERSION ||
+    !record.chain ||
+    !Array.isArray(record.nodes) ||
+    !Array.isArray(record.services)
+  ) {
+    throw new SpinNodeError("stored-data-unreadable", `${file} is damaged. Delete it, then run \`spin-node --stop\`.`);
+  }
+  return record as RunRecord;
+}
+
+/** For commands that act on started nodes. */
+export function requireRecord(layout: Layout): RunRecord {
+  const record = readRecord(layout);
+  if (record) return record;
+  const fix = "Start it with `spin-node --node all --generateGenesis`, or name another with NETWORK_DIR.";
+  throw new SpinNodeError("not-running", `Nothing has been started from ${layout.networkDir}. ${fix}`);
+}
+
+export function writeRecord(layout: Layout, record: RunRecord): void {
+  writeFileAtomic.sync(recordFile(layout), `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600, fsync: false });
+}
+
+export function updateRecord(layout: Layout, change: (record: RunRecord) => Partial<RunRecord>): void {
+  const record = readRecord(layout);
+  if (record) writeRecord(layout, { ...record, ...change(record) });
+}
+
+export function updateServices(layout: Layout, names: readonly string[], change: Partial<ServiceRecord>): void {
+  updateRecord(layout, ({ services }) => ({
+    services: services.map((service) => (names.includes(service.name) ? { ...service, ...change } : service)),
+  }));
+}
+
+export function servicesNamed(record: RunRecord | undefined, names: readonly string[]): ServiceRecord[] {
+  return record?.services.filter((service) => names.includes(service.name)) ?? [];
+}
+
+export function nodeServices(record: RunRecord | undefined): ServiceRecord[] {
+  return record?.services.filter((service) => service.spec.role === "node") ?? [];
+}
+
+export function isBeingStarted({ starter }: ServiceRecord): boolean {
+  return starter !== undefined && isAlive(starter);
+}
+
+/** A service whose owner was killed. Its supervisor is about to stop it, unless that was killed too. */
+export function isOrphan({ owner }: ServiceRecord): boolean {
+  return owner !== undefined && !isAlive(owner);
+}

@@ -1,0 +1,67 @@
+import type { DeploymentMode, Generator, Profile, PullPolicy, RunMode } from "../config/choices.ts";
+import type { Network } from "../config/network.ts";
+import type { KeyRequest } from "../genesis/keys/request.ts";
+import type { ProcessId } from "./process/identity.ts";
+import type { SidecarChoices } from "./sidecars/plan.ts";
+
+/** What shapes the whole network. Later commands take these from the run record, until a new genesis. */
+export interface NetworkSettings {
+  /** Absolute; the network folder's own file when absent. */
+  readonly configFile?: string;
+  readonly subnets?: number;
+  readonly profile?: Profile;
+  readonly deploymentMode?: DeploymentMode;
+  /** What `--aggregator` named. */
+  readonly aggregators?: readonly string[];
+  /** Put in front of container names. */
+  readonly prefix?: string;
+  /** The label of `--network`; the folder's name when absent. */
+  readonly name?: string;
+}
+
+/** What shapes the nodes' command lines. Each node's are recorded, so that a restart repeats them. */
+export interface LaunchChoices {
+  readonly mode?: RunMode;
+  /** By client or node name. */
+  readonly images?: Readonly<Record<string, string>>;
+  readonly binaries?: Readonly<Record<string, string>>;
+  readonly tag?: string;
+  /** "all", nodes or clients. */
+  readonly coreDumps?: readonly string[];
+  /** Absolute folders with plugins. */
+  readonly clientDirs?: readonly string[];
+  readonly metrics?: boolean;
+}
+
+export interface GenesisOptions {
+  readonly generator?: Generator;
+  /** Seconds from the stamp to genesis. */
+  readonly offset?: number;
+  /** Replaces the stamp. */
+  readonly genesisTime?: number;
+  readonly pull?: PullPolicy;
+  /** Given the network, since the key cache is for local ones by default. */
+  keys?(network: Network): Partial<KeyRequest>;
+}
+
+export interface StartOptions extends GenesisOptions {
+  /** Names, or "all". */
+  readonly nodes: readonly string[];
+  readonly settings: NetworkSettings;
+  readonly choices: LaunchChoices;
+  readonly generateGenesis?: boolean;
+  readonly cleanData?: boolean;
+  /** The nodes may be running: end them first. The genesis and the aggregators stay. */
+  readonly isRestart?: boolean;
+  /** Sync from a checkpoint: that of `checkpointSyncUrl`, else that of the best running node. */
+  readonly fromCheckpoint?: boolean;
+  readonly checkpointSyncUrl?: string;
+  /** Old name to new name, for `--replace-with`. `nodes` holds the old ones. */
+  readonly renames?: ReadonlyMap<string, string>;
+  /** A node that cannot start fails the whole start. */
+  readonly strict: boolean;
+  /** The process with which the nodes end. With "none" they run until stopped; with "unchanged", as before a restart. */
+  readonly owner: ProcessId | "none" | "unchanged";
+  /** The sidecars to start, unless they run already. */
+  readonly sidecars?: SidecarChoices;
+}
