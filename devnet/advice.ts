@@ -1,0 +1,66 @@
+import { networkInterfaces } from "node:os";
+import { uncoveredSubnets } from "../config/aggregators.ts";
+import { listed, plural } from "../config/wording.ts";
+import type { PlannedNode } from "./plan.ts";
+import type { NodeFacts, RunRecord } from "./record.ts";
+import type { Resolved } from "./resolve.ts";
+import { namesOf } from "./service.ts";
+
+/** What is worth knowing before a start, though none of it prevents one. `running` are the nodes that are up already. */
+export function startWarnings(
+  resolved: Resolved,
+  plan: readonly PlannedNode[],
+  running: readonly NodeFacts[],
+): string[] {
+  const warnings = [...resolved.warnings, ...plan.flatMap((planned) => planned.warnings)];
+  const { network } = resolved;
+
+  const isCoveredAlready = (subnet: number): boolean => running.some((node) => node.aggregatedSubnets.includes(subnet));
+  const uncovered = uncoveredSubnets(network, namesOf(plan)).filter((subnet) => !isCoveredAlready(subnet));
+  if (uncovered.length > 0) {
+    const aggregators = listed(namesOf(network.nodes.filter((node) => node.isAggregator)), "or");
+    const subnets = `${uncovered.length === 1 ? "subnet" : "subnets"} ${listed(uncovered)}`;
+    warnings.push(
+      `No running aggregator covers ${subnets}, so those votes are lost. Start ${aggregators}, or pass --aggregator ${plan[0]?.name}.`,
+    );
+  }
+
+  const standIns = new Set(plan.flatMap(({ node, client }) => (client.isStandIn ? [node.client] : [])));
+  const real = plan.filter(({ client }) => !client.isStandIn);
+  if (standIns.size > 0 && real.length > 0) {
+    warnings.push(
+      `${listed([...standIns])} is a stand-in and cannot peer with real clients (${listed(namesOf(real))}): they will build separate chains.`,
+    );
+  }
+
+  const elsewhere = network.deploymentMode === "local" ? plan.filter(({ node }) => !isOwnAddress(node.host)) : [];
+  if (elsewhere.length > 0) {
+    const whose = listed(elsewhere.slice(0, 3).map(({ name, node }) => `${name} (${node.host})`));
+    const more = elsewhere.length > 3 ? `, with ${elsewhere.length - 3} more,` : "";
+    warnings.push(
+      `${whose}${more} will run here, but peers will look for them at another machine's address. Use 127.0.0.1, or --deploymentMode ansible.`,
+    );
+  }
+  return [...new Set(warnings)];
+}
+
+function isOwnAddress(address: string): boolean {
+  const own = Object.values(networkInterfaces()).flatMap((addresses) => addresses ?? []);
+  return address.startsWith("127.") || own.some((entry) => entry.address === address);
+}
+
+/** What it means for finality that only the nodes `up` are running. */
+export function quorumEffect({ chain, nodes }: Pick<RunRecord, "chain" | "nodes">, up: readonly string[]): string {
+  const online = nodes.filter(({ name }) => up.includes(name));
+  const count = online.reduce((sum, node) => sum + node.validators.length, 0);
+  const needed = Math.ceil((2 * chain.validatorCount) / 3);
+  const covered = new Set(online.flatMap((node) => node.aggregatedSubnets));
+  const counted = online
+    .flatMap((node) => node.validators)
+    .filter((index) => covered.has(index % chain.committeeCount));
+  const tally = `That leaves ${count} of ${plural(chain.validatorCount, "validator")} online, and ${needed} ${needed === 1 ? "is" : "are"} needed`;
+  if (count < needed) return `${tally}: nothing can be finalized.`;
+  return counted.length < needed
+    ? `${tally}, but without an aggregator nothing can be finalized.`
+    : `${tally}: finality can go on.`;
+}

@@ -1,0 +1,59 @@
+import { isIPv6 } from "node:net";
+import { aggregatedSubnets } from "../config/aggregators.ts";
+import type { NodeConfig } from "../config/network.ts";
+import type { Genesis } from "../genesis/read.ts";
+import type { PlannedNode } from "./plan.ts";
+import { type NodeFacts, nodeServices, RECORD_VERSION, type RunRecord } from "./record.ts";
+import type { Resolved } from "./resolve.ts";
+import { namesOf } from "./service.ts";
+
+/** The run record for a start, before its services are added. Nodes that run on keep the facts they were started with. */
+export function recordFor(
+  resolved: Resolved,
+  genesis: Genesis,
+  plan: readonly PlannedNode[],
+  earlier: RunRecord | undefined,
+): RunRecord {
+  const { network, settings, replacement } = resolved;
+  const isSameChain = earlier?.chain.genesisRoot === genesis.blockRoot;
+  const isReplaced = (name: string): boolean => replacement?.renames.has(name) ?? false;
+  const runningOn = namesOf(nodeServices(earlier)).filter((name) => !namesOf(plan).includes(name) && !isReplaced(name));
+  const known = new Map((isSameChain ? earlier.nodes : []).map((facts) => [facts.name, facts]));
+
+  const factsOf = (node: NodeConfig): NodeFacts => {
+    // A local node is on this machine whatever address its row gives, and that address may be a stranger's.
+    const address = network.deploymentMode === "local" ? "127.0.0.1" : node.host;
+    const origin = `http://${isIPv6(address) ? `[${address}]` : address}`;
+    return {
+      name: node.name,
+      client: node.client,
+      apiUrl: `${origin}:${node.ports.api}`,
+      metricsUrl: `${origin}:${node.ports.metrics}`,
+      api: plan.find((planned) => planned.node.client === node.client)?.client.api ?? known.get(node.name)?.api ?? {},
+      validators: node.validators,
+      subnet: node.subnet,
+      isAggregator: node.isAggregator,
+      aggregatedSubnets: aggregatedSubnets(network, node),
+    };
+  };
+  const nodes = new Map(network.nodes.map((node) => [node.name, factsOf(node)]));
+  for (const facts of known.values()) if (runningOn.includes(facts.name)) nodes.set(facts.name, facts);
+
+  return {
+    ...(isSameChain && earlier),
+    version: RECORD_VERSION,
+    deployment: network.deploymentMode,
+    settings,
+    chain: {
+      name: settings.name,
+      genesisTime: genesis.genesisTime,
+      genesisRoot: genesis.blockRoot,
+      secondsPerSlot: genesis.secondsPerSlot,
+      validatorCount: genesis.validators.length,
+      committeeCount: network.committeeCount,
+      activeEpoch: genesis.activeEpoch ?? network.activeEpoch,
+    },
+    nodes: [...nodes.values()],
+    services: earlier?.services.filter(({ name }) => !isReplaced(name)) ?? [],
+  };
+}

@@ -1,0 +1,60 @@
+import { SpinNodeError } from "../config/errors.ts";
+import { selectNodes } from "../config/select.ts";
+import { listed } from "../config/wording.ts";
+import type { Lifecycle } from "../monitor/target.ts";
+import { quorumEffect } from "./advice.ts";
+import type { Context } from "./context.ts";
+import { withLock } from "./lock.ts";
+import { type Observed, observer } from "./observe.ts";
+import { type RunRecord, requireRecord, servicesNamed, updateServices } from "./record.ts";
+import { runnerFor, type Signal } from "./runner.ts";
+import { namesOf } from "./service.ts";
+
+const RULES: Readonly<Record<Signal, { verb: string; actsOn: readonly Lifecycle[]; leadsTo: Lifecycle }>> = {
+  pause: { verb: "Pausing", actsOn: ["running"], leadsTo: "paused" },
+  resume: { verb: "Resuming", actsOn: ["paused"], leadsTo: "running" },
+  kill: { verb: "Killing", actsOn: ["running", "paused"], leadsTo: "killed" },
+};
+
+/** Pauses, resumes or kills nodes, having said what that does to the quorum. Gives the names of those that changed. */
+export async function signalNodes(context: Context, names: readonly string[], signal: Signal): Promise<string[]> {
+  const { layout, reporter } = context;
+  const { verb, actsOn, leadsTo } = RULES[signal];
+  requireRecord(layout);
+  return withLock(context, async () => {
+    const { record, states } = (await observer(context)()) as Observed;
+    const lifecycleOf = (name: string): Lifecycle => states.get(name)?.lifecycle ?? "not-started";
+    const chosen = namesOf(selectNodes(record.nodes, names));
+    const affected = chosen.filter((name) => actsOn.includes(lifecycleOf(name)));
+    const down = chosen.filter((name) => !affected.includes(name) && lifecycleOf(name) !== leadsTo);
+    if (down.length > 0 && (!names.includes("all") || down.length === chosen.length)) {
+      const fix = `\`spin-node restart --node ${down.join(",")}\` starts ${down.length === 1 ? "it" : "them"}.`;
+      throw new SpinNodeError("not-running", `${listed(down)} ${down.length === 1 ? "is" : "are"} not running. ${fix}`);
+    }
+    if (affected.length === 0) {
+      const settled = chosen.filter((name) => !down.includes(name));
+      reporter.info(`${listed(settled)} ${settled.length === 1 ? "is" : "are"} ${leadsTo} already.`);
+      return [];
+    }
+
+    const before = namesOf(record.nodes).filter((name) => lifecycleOf(name) === "running");
+    const after = signal === "resume" ? [...before, ...affected] : before.filter((name) => !affected.includes(name));
+    reporter.info(`${verb} ${listed(affected)}. ${quorumEffect(record, after)}`);
+    const lost = coveredSubnets(record, before).filter((subnet) => !coveredSubnets(record, after).includes(subnet));
+    if (lost.length > 0) {
+      const aggregators = namesOf(record.nodes.filter((node) => node.isAggregator && affected.includes(node.name)));
+      const role = aggregators.length === 1 ? "is the only running aggregator" : "are the only running aggregators";
+      reporter.warn(
+        `${listed(aggregators)} ${role} of ${lost.length === 1 ? "subnet" : "subnets"} ${listed(lost)}, whose votes will be lost.`,
+      );
+    }
+
+    if (signal === "kill") updateServices(layout, affected, { intent: "killed" });
+    await runnerFor(context, record).signal(servicesNamed(record, affected), signal);
+    return affected;
+  });
+}
+
+function coveredSubnets({ nodes }: RunRecord, running: readonly string[]): number[] {
+  return [...new Set(nodes.filter(({ name }) => running.includes(name)).flatMap((node) => node.aggregatedSubnets))];
+}

@@ -1,0 +1,113 @@
+import { join } from "node:path";
+import { SpinNodeError } from "../config/errors.ts";
+import type { Network } from "../config/network.ts";
+import { listed, plural } from "../config/wording.ts";
+import { ensureKeys } from "../genesis/keys/ensure.ts";
+import { KEYS_FOLDER, type ValidatorKeys } from "../genesis/public-keys.ts";
+import type { Genesis } from "../genesis/read.ts";
+import type { Tool } from "../genesis/tool.ts";
+import { prepareGenesis } from "../genesis/write.ts";
+import type { Context } from "./context.ts";
+import { chooseTools } from "./generator.ts";
+import { withLock } from "./lock.ts";
+import { isUp, type Observed, observer } from "./observe.ts";
+import { isOrphan, nodeServices, readRecord } from "./record.ts";
+import { namesOf } from "./service.ts";
+import type { GenesisOptions } from "./start-options.ts";
+
+/** The slow things that a genesis needs. They are got before the time is stamped, so that they cannot eat the offset. */
+export interface Ingredients {
+  readonly validators: ValidatorKeys[];
+  readonly tool?: Tool;
+}
+
+/** `publicKeys` stands in for the folder's own keys. */
+export async function gatherIngredients(
+  context: Context,
+  network: Network,
+  options: GenesisOptions,
+  publicKeys?: ValidatorKeys[],
+): Promise<Ingredients> {
+  const { layout, reporter, signal } = context;
+  const { keyTool, genesisTool } = chooseTools(context, network, options);
+  const tool = await genesisTool();
+  if (publicKeys) return { validators: publicKeys, tool };
+  const { validatorCount, activeEpoch, keyScheme: scheme } = network;
+  const keysDir = join(layout.genesisDir, KEYS_FOLDER);
+  const { validators } = await ensureKeys({
+    keysDir,
+    validatorCount,
+    activeEpoch,
+    scheme,
+    keyTool,
+    reporter,
+    signal,
+    ...options.keys?.(network),
+  });
+  return { validators, tool };
+}
+
+/**
+ * Writes the genesis files with the time of now plus the offset, and says what clients will derive from them.
+ * `beforeStamp` runs once little can fail any more, and before the clock is read.
+ */
+export async function stampGenesis(
+  context: Context,
+  network: Network,
+  { validators, tool }: Ingredients,
+  options: GenesisOptions,
+  beforeStamp?: () => Promise<void>,
+): Promise<Genesis> {
+  const { layout, reporter, signal } = context;
+  const prepared = await prepareGenesis({ network, genesisDir: layout.genesisDir, validators, tool, signal });
+  try {
+    signal?.throwIfAborted();
+    await beforeStamp?.();
+    const genesis = await prepared.stamp(
+      options.genesisTime ?? Math.ceil(Date.now() / 1000) + (options.offset ?? network.genesisOffset),
+    );
+    const madeBy = tool?.name ?? "the built-in generator";
+    const date = new Date(genesis.genesisTime * 1000).toISOString().replace(".000", "");
+    reporter.info(
+      `Genesis of ${plural(validators.length, "validator")} at ${date} (${genesis.genesisTime}), made by ${madeBy}`,
+    );
+    reporter.info(`  state root ${genesis.stateRoot}\n  block root ${genesis.blockRoot}`);
+    return genesis;
+  } catch (error) {
+    await prepared.discard();
+    throw error;
+  }
+}
+
+/** The nodes that are up and that somebody still wants. */
+export function liveNodes(observed: Observed | undefined): string[] {
+  return namesOf(
+    nodeServices(observed?.record).filter((service) => isUp(observed?.states.get(service.name)) && !isOrphan(service)),
+  );
+}
+
+/** Nodes that run on would be left on a chain that the files no longer describe. */
+export function refuseStrandedNodes(names: readonly string[]): void {
+  if (names.length === 0) return;
+  const cause = `${listed(names)} ${names.length === 1 ? "is" : "are"} running on the old genesis.`;
+  throw new SpinNodeError(
+    "already-running",
+    `${cause} Stop ${names.length === 1 ? "it" : "them"} first: spin-node --stop --node ${names.join(",")}`,
+  );
+}
+
+/** Keys and genesis files alone, with no start. */
+export async function generateOnly(
+  context: Context,
+  network: Network,
+  options: GenesisOptions,
+  publicKeys?: ValidatorKeys[],
+): Promise<Genesis> {
+  const look = observer(context);
+  refuseStrandedNodes(liveNodes(await look()));
+  const ingredients = await gatherIngredients(context, network, options, publicKeys);
+  const stamp = (): Promise<Genesis> =>
+    stampGenesis(context, network, ingredients, options, async () => refuseStrandedNodes(liveNodes(await look())));
+  // A folder from which nothing was ever started gets no data folder, and so no lock.
+  return readRecord(context.layout) ? withLock(context, stamp) : stamp();
+}

@@ -1,0 +1,83 @@
+import { keyImageFor } from "../client-cmds/key-images.ts";
+import { SpinNodeError } from "../config/errors.ts";
+import type { Network } from "../config/network.ts";
+import { binaryTool } from "../genesis/binary-tool.ts";
+import type { KeyTool } from "../genesis/keys/ensure.ts";
+import type { Tool } from "../genesis/tool.ts";
+import type { Context } from "./context.ts";
+import { type Engine, openEngine } from "./docker/engine.ts";
+import { imageTool } from "./docker/image-tool.ts";
+import { ensureImages } from "./docker/images.ts";
+import type { GenesisOptions } from "./start-options.ts";
+
+const GENESIS_IMAGE = "ethpandaops/eth-beacon-genesis:pk910-leanchain";
+
+/** Each gives `undefined` for the built-in generator. Nothing is pulled or contacted until one is asked. */
+export interface Tools {
+  keyTool(): Promise<KeyTool | undefined>;
+  genesisTool(): Promise<Tool | undefined>;
+}
+
+/** `auto` takes a tool that can be had and says so when it cannot; `docker` never falls back. */
+export function chooseTools(
+  context: Context,
+  network: Network,
+  options: Pick<GenesisOptions, "generator" | "pull">,
+): Tools {
+  const generator = options.generator ?? network.generator;
+  const { variables, reporter, layout } = context;
+  let engine: Promise<Engine> | undefined;
+
+  const fromImage = async (image: string | undefined, variable: string): Promise<Tool> => {
+    if (!image)
+      throw new SpinNodeError(
+        "image-missing",
+        `No image is known to make ${network.keyScheme} keys for ${network.profile}. Name one with ${variable}.`,
+      );
+    engine ??= openEngine(context);
+    const cause = (await ensureImages(await engine, [{ image }], options.pull, context)).missing.get(image);
+    if (cause)
+      throw new SpinNodeError(
+        "image-missing",
+        `The image ${image} cannot be had: ${cause}. Name another with ${variable}.`,
+      );
+    return imageTool(await engine, image, layout.networkDir);
+  };
+
+  const choose = async (
+    product: string,
+    binary: string | undefined,
+    image: string | undefined,
+    variable: string,
+  ): Promise<Tool | undefined> => {
+    if (generator === "builtin") return undefined;
+    if (binary) return binaryTool(binary);
+    try {
+      return await fromImage(image, variable);
+    } catch (error) {
+      if (!(error instanceof SpinNodeError) || !["image-missing", "engine-unavailable"].includes(error.code))
+        throw error;
+      if (generator === "docker")
+        throw new SpinNodeError(error.code, `${error.message} --generator builtin needs no Docker.`);
+      reporter.info(
+        `Using the built-in generator for the ${product}: ${error.code === "image-missing" ? `${image ?? "their image"} cannot be had` : "no Docker engine answers"}.`,
+      );
+      return undefined;
+    }
+  };
+
+  return {
+    async keyTool() {
+      const { image, dialect = "hash-sig-cli" } = keyImageFor(network.profile, network.keyScheme) ?? {};
+      const tool = await choose(
+        "keys",
+        variables.HASH_SIG_CLI_BINARY,
+        variables.HASH_SIG_CLI_IMAGE || image,
+        "HASH_SIG_CLI_IMAGE",
+      );
+      return tool && { tool, dialect };
+    },
+    genesisTool: () =>
+      choose("genesis files", variables.PK_BINARY, variables.PK_DOCKER_IMAGE || GENESIS_IMAGE, "PK_DOCKER_IMAGE"),
+  };
+}

@@ -1,0 +1,155 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { SpinNodeError } from "../../config/errors.ts";
+import type { Network } from "../../config/network.ts";
+import { listed } from "../../config/wording.ts";
+import type { Genesis } from "../../genesis/read.ts";
+import type { Context } from "../context.ts";
+import type { Engine } from "../docker/engine.ts";
+import type { Images } from "../docker/images.ts";
+import { recordFor } from "../facts.ts";
+import { gatherIngredients, type Ingredients, liveNodes, refuseStrandedNodes, stampGenesis } from "../generate.ts";
+import type { Observed } from "../observe.ts";
+import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
+import { isAlive, type ProcessId } from "../process/identity.ts";
+import { type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../record.ts";
+import { applyReplacement } from "../replace.ts";
+import type { Resolved } from "../resolve.ts";
+import { namesOf } from "../service.ts";
+import type { StartOptions } from "../start-options.ts";
+import { endServices, forgetServices } from "../stop.ts";
+import { chainFolders, stampOf, wipeFolders } from "./data.ts";
+import { launchServices, runsAsStranger } from "./launch.ts";
+import { checkPorts } from "./preflight.ts";
+import { clearStage, stageFiles, stageKeys } from "./stage.ts";
+
+export interface Commit {
+  readonly launchId: string;
+  readonly options: StartOptions;
+  readonly resolved: Resolved;
+  readonly plan: readonly PlannedNode[];
+  readonly ending: readonly ServiceRecord[];
+  readonly engine?: Engine;
+  readonly images: Images["ready"];
+  readonly ingredients?: Ingredients;
+}
+
+export interface Committed {
+  readonly plan: readonly PlannedNode[];
+  readonly network: Network;
+  readonly record: RunRecord;
+  readonly owners: ReadonlyMap<string, ProcessId | undefined>;
+  /** Why a node could not be launched, by name. */
+  readonly refused: ReadonlyMap<string, string>;
+  readonly isNewChain: boolean;
+}
+
+/** What must go before the selected nodes can start. Throws when that would be a node that was not asked for. */
+export function servicesToEnd(
+  observed: Observed | undefined,
+  { genesis, selected, replacement }: Resolved,
+  options: StartOptions,
+): ServiceRecord[] {
+  if (!observed) return [];
+  const names = [...namesOf(selected), ...(replacement?.renames.keys() ?? [])];
+  const live = liveNodes(observed);
+  if (genesis?.blockRoot !== observed.record.chain.genesisRoot) {
+    refuseStrandedNodes(live.filter((name) => !names.includes(name)));
+    return [...observed.record.services];
+  }
+  const running = live.filter((name) => names.includes(name));
+  if (running.length > 0 && !options.isRestart) {
+    const rest = names.filter((name) => !running.includes(name));
+    const startRest = rest.length > 0 ? `Start the others with --node ${rest.join(",")}, or end` : "End";
+    const fix = `${startRest} ${running.length === 1 ? "it" : "them"} with --stop. \`spin-node restart\` keeps the data; --generateGenesis starts a new chain.`;
+    throw new SpinNodeError(
+      "already-running",
+      `${listed(running)} ${running.length === 1 ? "is" : "are"} running already. ${fix}`,
+    );
+  }
+  return servicesNamed(observed.record, names);
+}
+
+/** The part of a start that changes things. The caller holds the run lock. */
+export async function commitStart(context: Context, commit: Commit): Promise<Committed> {
+  const { layout } = context;
+  const { launchId, options, resolved, engine, images } = commit;
+  const strangers = commit.plan.filter(({ spec }) => runsAsStranger(spec, images));
+  let ended: readonly ServiceRecord[] = [];
+  const clearTheWay = async (): Promise<void> => {
+    context.signal?.throwIfAborted();
+    await endServices(context, commit.ending);
+    ended = commit.ending;
+    await checkPorts(commit.plan.map(({ spec }) => spec));
+    await wipeFolders(context, outdatedFolders(context, resolved, options));
+    if (resolved.genesis?.blockRoot !== readRecord(layout)?.chain.genesisRoot || !resolved.genesis) clearStage(layout);
+    stageKeys(layout, strangers);
+  };
+  try {
+    const genesis = await settleGenesis(context, commit, clearTheWay);
+    stageFiles(layout, { network: resolved.network, plan: commit.plan, strangers, outsiders: resolved.outsiders });
+    const plan = await planNodes(context, {
+      resolved,
+      placement: localPlacement(context, engine?.architecture),
+      checkpointSyncUrl: options.checkpointSyncUrl,
+      genesisTime: genesis.genesisTime,
+      keyForm: "single" in (genesis.validators[0] ?? {}) ? "single" : "dual",
+    });
+    const record = recordFor(resolved, genesis, plan, readRecord(layout));
+    const owners = new Map(plan.map(({ name }) => [name, ownerOf(name, commit)]));
+    context.signal?.throwIfAborted();
+    const specs = plan.map(({ spec }) => spec);
+    const refused = await launchServices(context, {
+      launchId,
+      specs,
+      record,
+      engine,
+      images,
+      owners,
+      requests: resolved.requests,
+    });
+    return { plan, network: resolved.network, record, owners, refused, isNewChain: !resolved.genesis };
+  } finally {
+    // Only now, so that a terminal that owns a restarted node never finds it missing from the record.
+    await forgetServices(context, ended);
+  }
+}
+
+async function settleGenesis(
+  context: Context,
+  { resolved, options, ingredients }: Commit,
+  clearTheWay: () => Promise<void>,
+): Promise<Genesis> {
+  const { genesis, network, replacement } = resolved;
+  if (!genesis)
+    return stampGenesis(
+      context,
+      network,
+      ingredients ?? (await gatherIngredients(context, network, options)),
+      options,
+      clearTheWay,
+    );
+  await clearTheWay();
+  if (replacement) await applyReplacement(context.layout.genesisDir, replacement);
+  return genesis;
+}
+
+function outdatedFolders(
+  { layout, reporter }: Context,
+  { genesis, network, selected, replacement }: Resolved,
+  options: StartOptions,
+): string[] {
+  if (!genesis) return chainFolders(layout, namesOf(network.nodes));
+  const folders = [...namesOf(selected), ...(replacement?.renames.keys() ?? [])].map((name) =>
+    join(layout.dataDir, name),
+  );
+  const foreign = chainFolders(layout, []).filter((folder) => stampOf(folder) !== genesis.blockRoot);
+  if (foreign.length > 0) reporter.info(`Cleaning the data of an earlier genesis in ${layout.dataDir}`);
+  return [...new Set([...foreign, ...(options.cleanData ? folders.filter((folder) => existsSync(folder)) : [])])];
+}
+
+function ownerOf(name: string, { options: { owner }, ending }: Commit): ProcessId | undefined {
+  if (owner !== "unchanged") return owner === "none" ? undefined : owner;
+  const earlier = ending.find((service) => service.name === name)?.owner;
+  return earlier && isAlive(earlier) ? earlier : undefined;
+}

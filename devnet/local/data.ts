@@ -1,0 +1,90 @@
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { dirname, join, relative } from "node:path";
+import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { shellLine } from "../../config/wording.ts";
+import type { Context } from "../context.ts";
+import { openEngineIfAny } from "../docker/engine.ts";
+import { imageTool } from "../docker/image-tool.ts";
+import { ensureImages } from "../docker/images.ts";
+import type { Layout } from "../layout.ts";
+import { readRecord } from "../record.ts";
+import type { ServiceSpec } from "../service.ts";
+
+const STAMP_FILE = ".genesis-root";
+const CLEANER_IMAGE = "busybox:stable";
+const MAX_CLEANER_TRIES = 6;
+
+/** A sidecar may keep its files elsewhere than a node does. */
+export function logFolderOf(layout: Layout, name: string): string {
+  return (
+    readRecord(layout)?.services.find((service) => service.name === name)?.spec.dataDir ?? join(layout.dataDir, name)
+  );
+}
+
+/** The genesis root that a data folder belongs to; none for a folder that another launcher made. */
+export function stampOf(dir: string): string | undefined {
+  const file = join(dir, STAMP_FILE);
+  return existsSync(file) ? readFileSync(file, "utf8").trim() : undefined;
+}
+
+/** The folders that a new genesis outdates: those of the named nodes, and any other that we stamped. */
+export function chainFolders(layout: Layout, names: readonly string[]): string[] {
+  const present = existsSync(layout.dataDir) ? readdirSync(layout.dataDir) : [];
+  const isOurs = (name: string): boolean => names.includes(name) || existsSync(join(layout.dataDir, name, STAMP_FILE));
+  return present.filter(isOurs).map((name) => join(layout.dataDir, name));
+}
+
+/** `isShared`: the service runs as another user, who must be able to write there. */
+export function prepareDataFolder(layout: Layout, spec: ServiceSpec, genesisRoot: string, isShared: boolean): void {
+  mkdirSync(spec.dataDir, { recursive: true });
+  if (isShared) {
+    // A mount passes by the closed parent; other users of this machine do not.
+    chmodSync(layout.dataDir, 0o700);
+    chmodSync(spec.dataDir, 0o777);
+  }
+  writeFileSync(join(spec.dataDir, STAMP_FILE), `${genesisRoot}\n`);
+  for (const [path, text] of Object.entries(spec.files)) {
+    mkdirSync(dirname(join(spec.dataDir, path)), { recursive: true });
+    writeFileSync(join(spec.dataDir, path), text);
+  }
+}
+
+/** Removes folders under `data/`. What a container wrote as root is removed through a container. */
+export async function wipeFolders(context: Context, folders: readonly string[]): Promise<void> {
+  const remove = (folder: string): Promise<void> =>
+    rm(folder, { recursive: true, force: true }).catch((error) => {
+      if (!["EACCES", "EPERM", "ENOTEMPTY"].includes(systemCodeOf(error) ?? "")) throw error;
+    });
+  await Promise.all(folders.map(remove));
+  const stubborn = folders.filter((folder) => existsSync(folder));
+  if (stubborn.length === 0 || (await removeAsRoot(context, stubborn))) return;
+  const fix = shellLine(["sudo", "rm", "-rf", ...stubborn]);
+  throw new SpinNodeError(
+    "permission-denied",
+    `Old data belongs to another user, and no container could remove it. Run: ${fix}`,
+  );
+}
+
+/** An image at hand is tried before one is pulled. */
+async function removeAsRoot(context: Context, folders: readonly string[]): Promise<boolean> {
+  const engine = await openEngineIfAny(context);
+  if (!engine) return false;
+  const { dataDir, networkDir } = context.layout;
+  const job = {
+    workDir: dataDir,
+    args: (dir: string) => ["-rf", ...folders.map((folder) => join(dir, relative(dataDir, folder)))],
+  };
+  const tryWith = async (image: string): Promise<boolean> => {
+    await imageTool(engine, image, networkDir, { User: "0:0", Entrypoint: ["rm"] })
+      .run(job)
+      .catch(() => {});
+    return !folders.some((folder) => existsSync(folder));
+  };
+  const atHand = (await engine.docker.listImages()).flatMap(({ RepoTags }) => RepoTags ?? []);
+  // Root in a container that has our data mounted is given only to the well-known base images.
+  const trusted = atHand.filter((image) => /^(busybox|alpine|debian|ubuntu|node):/.test(image));
+  for (const image of trusted.slice(0, MAX_CLEANER_TRIES)) if (await tryWith(image)) return true;
+  await ensureImages(engine, [{ image: CLEANER_IMAGE }], "missing", context);
+  return tryWith(CLEANER_IMAGE);
+}

@@ -1,0 +1,122 @@
+import { spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { closeSync, openSync } from "node:fs";
+import { join } from "node:path";
+import { builtFile } from "../../config/package-paths.ts";
+import type { Context } from "../context.ts";
+import { startContainer } from "../docker/containers.ts";
+import { type Engine, engineMessage } from "../docker/engine.ts";
+import type { Images } from "../docker/images.ts";
+import { withLock } from "../lock.ts";
+import type { NodeRequest } from "../node-request.ts";
+import { pollUntil } from "../poll.ts";
+import { identify, isAlive, type ProcessId, thisProcess } from "../process/identity.ts";
+import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../record.ts";
+import { isContainer, namesOf, type ServiceSpec } from "../service.ts";
+import { prepareDataFolder } from "./data.ts";
+import { logOffsetsOf } from "./log-reader.ts";
+import { prepareObservations, readObservation } from "./observation.ts";
+
+const SUPERVISOR_TIMEOUT_MS = 60_000;
+
+export const newLaunchId = (): string => randomUUID().slice(0, 8);
+
+export interface Launching {
+  readonly launchId: string;
+  readonly specs: readonly ServiceSpec[];
+  /** The record to write, with the new services added. */
+  readonly record: RunRecord;
+  readonly engine?: Engine;
+  readonly images: Images["ready"];
+  /** By name. A service without an owner outlives this command, and the engine restarts it after a crash. */
+  readonly owners: ReadonlyMap<string, ProcessId | undefined>;
+  readonly requests?: ReadonlyMap<string, NodeRequest>;
+}
+
+/** Whether a container runs as neither root nor us, and so needs wider permissions on its files. */
+export function runsAsStranger(spec: ServiceSpec, images: Images["ready"]): boolean {
+  if (!isContainer(spec)) return false;
+  const [user = ""] = (spec.program.options.user ?? images.get(spec.program.image)?.user ?? "").split(":");
+  return !["", "0", "root"].includes(user);
+}
+
+/**
+ * Starts the services all at once, under one new supervisor. The caller holds the run lock. They are recorded first,
+ * so that nothing is lost track of if this process is killed; those without an owner are its own until `release`. Gives the reason for each that did not start.
+ */
+export async function launchServices(context: Context, launching: Launching): Promise<Map<string, string>> {
+  const { layout } = context;
+  const { launchId, specs, record, engine, images, owners, requests } = launching;
+  const { genesisRoot } = record.chain;
+  const names = namesOf(specs);
+  for (const spec of specs) prepareDataFolder(layout, spec, genesisRoot, runsAsStranger(spec, images));
+  prepareObservations(layout);
+
+  const services = specs.map(
+    (spec): ServiceRecord => ({
+      name: spec.name,
+      spec,
+      launchId,
+      startedAt: Date.now(),
+      imageDigest: isContainer(spec) ? images.get(spec.program.image)?.digest : undefined,
+      logOffsets: logOffsetsOf(spec.dataDir),
+      owner: owners.get(spec.name) ?? thisProcess(),
+      starter: thisProcess(),
+      request: requests?.get(spec.name),
+    }),
+  );
+  const others = record.services.filter(({ name }) => !names.includes(name));
+  writeRecord(layout, { ...record, engine: engine?.address ?? record.engine, services: [...others, ...services] });
+  const supervisor = await spawnSupervisor(context, launchId, engine?.address.sudo ?? false);
+  updateServices(layout, names, { supervisor });
+
+  const failures = new Map<string, string>();
+  const start = async (service: ServiceRecord): Promise<void> => {
+    if (isContainer(service.spec) && engine) {
+      return startContainer(engine, service.spec, {
+        networkDir: layout.networkDir,
+        genesisRoot,
+        launchId,
+        restarts: !owners.get(service.name),
+      });
+    }
+    const isSeen = (): boolean => Object.keys(readObservation(layout, service)).length > 0;
+    await pollUntil(() => isSeen() || !isAlive(supervisor), { everyMs: 10, timeoutMs: SUPERVISOR_TIMEOUT_MS });
+    const { process, exitReason = `its supervisor failed; see ${supervisorLog(context)}` } = readObservation(
+      layout,
+      service,
+    );
+    if (!process) throw new Error(exitReason);
+  };
+  await Promise.all(
+    services.map((service) => start(service).catch((error) => failures.set(service.name, engineMessage(error)))),
+  );
+  updateServices(layout, names, { starter: undefined });
+  return failures;
+}
+
+/** Lets the launched services that have no owner outlive this command. */
+export async function release(context: Context, owners: Launching["owners"]): Promise<void> {
+  const names = [...owners].flatMap(([name, owner]) => (owner ? [] : [name]));
+  if (names.length > 0)
+    await withLock(context, async () => updateServices(context.layout, names, { owner: undefined }));
+}
+
+const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");
+
+async function spawnSupervisor(context: Context, launchId: string, usesSudo: boolean): Promise<ProcessId> {
+  const log = openSync(supervisorLog(context), "a");
+  const args = [builtFile("cli/bin/supervisor.js"), context.layout.networkDir, launchId];
+  // sudo remembers a password for one terminal session, which a detached process would leave.
+  const child = spawn(process.execPath, args, {
+    cwd: "/",
+    env: context.variables,
+    detached: !usesSudo,
+    stdio: ["ignore", log, log],
+  });
+  closeSync(log);
+  await once(child, "spawn");
+  child.unref();
+  return identify(child.pid ?? 0);
+}

@@ -1,0 +1,50 @@
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
+import type { Layout } from "../layout.ts";
+import { pollUntil } from "../poll.ts";
+import { isAlive, type ProcessId } from "../process/identity.ts";
+import type { ServiceRecord } from "../record.ts";
+
+const LAST_WORDS_TIMEOUT_MS = 5000;
+
+/** What a supervisor has seen of one service. It is the file's only writer, so it needs no lock. Part of the run record's format. */
+export interface Observation {
+  /** A binary's process. */
+  readonly process?: ProcessId;
+  /** Set once the service has ended and all its output is in the log files. */
+  readonly exitReason?: string;
+}
+
+const folderOf = (layout: Layout): string => join(layout.stateDir, "observed");
+const fileOf = (layout: Layout, { name, launchId }: ServiceRecord): string =>
+  join(folderOf(layout), `${name}.${launchId}.json`);
+
+export function readObservation(layout: Layout, service: ServiceRecord): Observation {
+  try {
+    return JSON.parse(readFileSync(fileOf(layout, service), "utf8"));
+  } catch {
+    return {};
+  }
+}
+
+export function prepareObservations(layout: Layout): void {
+  mkdirSync(folderOf(layout), { recursive: true });
+}
+
+export function writeObservation(layout: Layout, service: ServiceRecord, observation: Observation): void {
+  writeFileAtomic.sync(fileOf(layout, service), JSON.stringify(observation), { fsync: false });
+}
+
+export function clearObservation(layout: Layout, service: ServiceRecord): void {
+  rmSync(fileOf(layout, service), { force: true });
+}
+
+/** For a service that has ended: waits until its supervisor has stored its last output, and gives the exit reason. */
+export async function waitForLastWords(layout: Layout, service: ServiceRecord): Promise<string | undefined> {
+  const { supervisor } = service;
+  const reason = (): string | undefined => readObservation(layout, service).exitReason;
+  const isSettled = (): boolean => reason() !== undefined || !supervisor || !isAlive(supervisor);
+  await pollUntil(isSettled, { everyMs: 20, timeoutMs: LAST_WORDS_TIMEOUT_MS });
+  return reason();
+}

@@ -1,0 +1,116 @@
+import {
+  chmodSync,
+  constants,
+  copyFileSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
+import { systemCodeOf } from "../../config/errors.ts";
+import type { Network } from "../../config/network.ts";
+import { renderResolvedConfig } from "../../config/render.ts";
+import { EXPANDED_CONFIG_FILE, nodeKeyFile } from "../../genesis/files.ts";
+import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
+import type { Layout } from "../layout.ts";
+import { ownConfigFolder, type PlannedNode } from "../plan.ts";
+
+const CONFIG_FILE = "validator-config.yaml";
+const PRIVATE = 0o600;
+const READABLE = 0o644;
+
+const isSecret = (name: string): boolean => /_sk\.\w+$|\.key$/.test(name);
+
+function filesIn(dir: string): string[] {
+  const names = existsSync(dir) ? readdirSync(dir) : [];
+  return names.filter(
+    (name) => !name.startsWith(".") && statSync(join(dir, name), { throwIfNoEntry: false })?.isFile(),
+  );
+}
+
+/** Puts a copy in place unless one is there. Running nodes have the folder mounted, so they never see half a file. */
+function mirror(source: string, target: string, mode: number): void {
+  const from = statSync(source);
+  const to = statSync(target, { throwIfNoEntry: false });
+  if (to && to.size === from.size && Math.abs(to.mtimeMs - from.mtimeMs) < 1 && (to.mode & mode) === mode) return;
+  const draft = join(dirname(target), ".draft");
+  rmSync(draft, { force: true });
+  // A secret key is megabytes; a link is free, but shares its mode with the original.
+  if (!(mode === PRIVATE && (from.mode & 0o777) === PRIVATE && tryLink(source, draft))) {
+    copyFileSync(source, draft, constants.COPYFILE_FICLONE);
+    chmodSync(draft, mode);
+    utimesSync(draft, from.atimeMs / 1000, from.mtimeMs / 1000);
+  }
+  renameSync(draft, target);
+}
+
+function tryLink(source: string, target: string): boolean {
+  try {
+    linkSync(source, target);
+    return true;
+  } catch (error) {
+    if (systemCodeOf(error) === "ENOSPC") throw error;
+    return false;
+  }
+}
+
+function makeFolder(dir: string): void {
+  mkdirSync(dir, { recursive: true });
+  chmodSync(dir, 0o755);
+}
+
+/** Whether a file of `hash-sig-keys/` is one that the node signs with. */
+export function isKeyFileOf({ node, client }: PlannedNode, file: string): boolean {
+  const index = /^validator_(\d+)_/.exec(file)?.[1];
+  return client.needsAllKeys || index === undefined || node.validators.includes(Number(index));
+}
+
+/** For a new genesis, when no node has the folder mounted. */
+export function clearStage(layout: Layout): void {
+  rmSync(layout.stagedDir, { recursive: true, force: true });
+}
+
+/** The signing keys. Those of `strangers`, which run as other users, become readable inside the closed state folder. */
+export function stageKeys({ genesisDir, stagedDir }: Layout, strangers: readonly PlannedNode[]): void {
+  makeFolder(stagedDir);
+  makeFolder(join(stagedDir, KEYS_FOLDER));
+  for (const file of filesIn(join(genesisDir, KEYS_FOLDER))) {
+    const isPrivate = isSecret(file) && !strangers.some((stranger) => isKeyFileOf(stranger, file));
+    mirror(join(genesisDir, KEYS_FOLDER, file), join(stagedDir, KEYS_FOLDER, file), isPrivate ? PRIVATE : READABLE);
+  }
+}
+
+export interface Staging {
+  readonly network: Network;
+  readonly plan: readonly PlannedNode[];
+  readonly strangers: readonly PlannedNode[];
+  readonly outsiders: readonly string[];
+}
+
+/** The genesis files, with the resolved config in place of the user's. */
+export function stageFiles({ genesisDir, stagedDir }: Layout, { network, plan, strangers, outsiders }: Staging): void {
+  const write = (path: string, text: string, mode: number): void =>
+    writeFileAtomic.sync(join(stagedDir, path), text, { mode, fsync: false });
+  const config = renderResolvedConfig(network);
+  const copied = filesIn(genesisDir).filter(
+    (file) => ![CONFIG_FILE, EXPANDED_CONFIG_FILE].includes(file) && !isSecret(file),
+  );
+  for (const folder of [".", ...outsiders.map(ownConfigFolder)]) {
+    for (const dir of new Set([dirname(folder), folder])) makeFolder(join(stagedDir, dir));
+    for (const file of copied) mirror(join(genesisDir, file), join(stagedDir, folder, file), READABLE);
+    write(join(folder, CONFIG_FILE), config, READABLE);
+  }
+  for (const { name, node } of plan) {
+    write(
+      nodeKeyFile(name),
+      `${node.privkey}\n`,
+      strangers.some((stranger) => stranger.name === name) ? READABLE : PRIVATE,
+    );
+  }
+}

@@ -1,0 +1,170 @@
+import { join } from "node:path";
+import { SpinNodeError } from "../../config/errors.ts";
+import { listed } from "../../config/wording.ts";
+import { checkKeys } from "../../genesis/keys/check.ts";
+import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
+import { startWarnings } from "../advice.ts";
+import type { Context } from "../context.ts";
+import type { Engine } from "../docker/engine.ts";
+import { gatherIngredients, type Ingredients, liveNodes } from "../generate.ts";
+import { withLock } from "../lock.ts";
+import { type Observed, observer } from "../observe.ts";
+import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
+import { waitUntilReady } from "../readiness.ts";
+import { readRecord, servicesNamed } from "../record.ts";
+import { type Resolved, resolveStart } from "../resolve.ts";
+import { namesOf, type ServiceSpec } from "../service.ts";
+import type { Started, StartHooks } from "../start.ts";
+import type { StartOptions } from "../start-options.ts";
+import { stopServices } from "../stop.ts";
+import { type Committed, commitStart, servicesToEnd } from "./commit.ts";
+import { describeExit } from "./failure.ts";
+import { newLaunchId, release } from "./launch.ts";
+import { checkNames, checkPorts, engineFor, gatherPrograms, type Programs } from "./preflight.ts";
+import { localRunner } from "./runner.ts";
+import { startSidecars } from "./start-sidecars.ts";
+
+/**
+ * Check, pull and make keys; then, under the lock, stage, stamp and launch; then wait for answers. Up to the lock no
+ * running node is touched, and other terminals are not held up.
+ */
+export async function startLocally(
+  context: Context,
+  options: StartOptions,
+  first: Resolved,
+  hooks: StartHooks,
+): Promise<Started> {
+  const look = observer(context);
+  const before = await look();
+  const leaving = servicesToEnd(before, first, options);
+  const advise = adviser(context);
+  const planFor = (resolved: Resolved, engine?: Engine): Promise<PlannedNode[]> =>
+    planNodes(context, {
+      resolved,
+      placement: localPlacement(context, engine?.architecture),
+      checkpointSyncUrl: options.checkpointSyncUrl,
+    });
+
+  const draft = await planFor(first);
+  const engine = await engineFor(context, specsOf(draft));
+  const plan =
+    engine && engine.architecture !== localPlacement(context).architectureOf("") ? await planFor(first, engine) : draft;
+  await checkNames(context, engine, specsOf(plan));
+  if (engine) await localRunner(context).sweep((name) => namesOf(plan).includes(name));
+  await checkPorts(specsOf(plan), leaving);
+  advise(first, plan, before);
+
+  const programs = await gatherPrograms(context, engine, specsOf(plan), options);
+  const unable = listMissing(programs, plan, options.strict);
+  for (const failure of unable) hooks.onFailure?.(failure);
+  const ingredients = await readyKeys(context, first, options);
+
+  const launchId = newLaunchId();
+  try {
+    const committed = await withLock(context, async () => {
+      // Another terminal may have made the genesis or chosen the aggregators meanwhile.
+      const observed = await look();
+      const isCurrent = unable.length === 0 && JSON.stringify(observed?.record) === JSON.stringify(before?.record);
+      const able = unable.length === 0 ? options.nodes : namesOf(plan).filter((name) => !programs.missing.has(name));
+      const resolved = isCurrent ? first : await resolveStart(context, { ...options, nodes: able }, observed?.record);
+      const planned = isCurrent ? plan : await planFor(resolved, engine);
+      const ending = servicesToEnd(observed, resolved, options);
+      advise(resolved, planned, observed);
+      return commitStart(context, {
+        launchId,
+        options,
+        resolved,
+        plan: planned,
+        ending,
+        engine,
+        images: programs.images,
+        ingredients,
+      });
+    });
+    return await settle(context, options, committed, hooks);
+  } catch (error) {
+    await stopServices(context, (service) => service.launchId === launchId);
+    throw error;
+  }
+}
+
+const specsOf = (plan: readonly PlannedNode[]): ServiceSpec[] => plan.map(({ spec }) => spec);
+
+function adviser({
+  reporter,
+}: Context): (resolved: Resolved, plan: readonly PlannedNode[], observed?: Observed) => void {
+  const given = new Set<string>();
+  return (resolved, plan, observed) => {
+    const others = liveNodes(observed).filter((name) => !namesOf(plan).includes(name));
+    const running = observed?.record.nodes.filter(({ name }) => others.includes(name)) ?? [];
+    for (const warning of startWarnings(resolved, plan, running)) {
+      if (!given.has(warning)) reporter.warn(warning);
+      given.add(warning);
+    }
+  };
+}
+
+/** One line per missing program. Throws them all when the start cannot go on without those nodes. */
+function listMissing({ missing }: Programs, plan: readonly PlannedNode[], isStrict: boolean): string[] {
+  const namesByCause = new Map<string, string[]>();
+  for (const [name, { message }] of missing) namesByCause.set(message, [...(namesByCause.get(message) ?? []), name]);
+  const lines = [...namesByCause].map(([cause, names]) => `${listed(names)} cannot start: ${cause}`);
+  const [first] = missing.values();
+  if (first && (isStrict || missing.size === plan.length))
+    throw new SpinNodeError(first.code, [...lines, "Nothing was started."].join("\n"));
+  return lines;
+}
+
+/** Makes the keys for a new genesis, or checks those of the existing one. */
+async function readyKeys(
+  context: Context,
+  { genesis, network, selected }: Resolved,
+  options: StartOptions,
+): Promise<Ingredients | undefined> {
+  if (!genesis) return gatherIngredients(context, network, options);
+  const indices = selected.flatMap((node) => node.validators);
+  const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
+  await checkKeys({ keysDir, validators: genesis.validators, indices, reporter: context.reporter });
+  return undefined;
+}
+
+/** Sees launched nodes through to their first answer. */
+async function settle(
+  context: Context,
+  options: StartOptions,
+  committed: Committed,
+  hooks: StartHooks,
+): Promise<Started> {
+  const { plan, record, refused, isNewChain } = committed;
+  const { strict } = options;
+  const refusals = [...refused].map(([name, cause]) => `${name} could not be started: ${cause}`);
+  if (strict && refusals.length > 0) throw new SpinNodeError("node-failed", refusals.join("\n"));
+  await stopServices(context, ({ name }) => refused.has(name));
+  for (const refusal of refusals) hooks.onFailure?.(refusal);
+  const names = namesOf(plan).filter((name) => !refused.has(name));
+  const launched = {
+    network: committed.network,
+    checkpointSyncUrl: options.checkpointSyncUrl,
+    plan,
+    record: readRecord(context.layout) ?? record,
+  };
+  hooks.onLaunched?.(launched);
+
+  const ending = new AbortController();
+  const signal = AbortSignal.any([ending.signal, ...(context.signal ? [context.signal] : [])]);
+  const sidecars = startSidecars({ ...context, signal }, options, committed);
+  try {
+    const dead = await waitUntilReady(context, { record, names, isNewChain, strict });
+    if (strict && dead.size > 0) {
+      const exits = servicesNamed(readRecord(context.layout), [...dead.keys()]).map((service) =>
+        describeExit(context, service, dead.get(service.name) ?? ""),
+      );
+      throw new SpinNodeError("node-failed", (await Promise.all(exits)).join("\n"));
+    }
+    await release(context, committed.owners);
+    return { ...launched, sidecars: await sidecars };
+  } finally {
+    ending.abort();
+    await sidecars;
+  }
+}

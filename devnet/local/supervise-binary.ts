@@ -1,0 +1,54 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { finished } from "node:stream/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../config/errors.ts";
+import type { Context } from "../context.ts";
+import { identify } from "../process/identity.ts";
+import { endGroup, sendSignal } from "../process/signals.ts";
+import type { ServiceRecord } from "../record.ts";
+import type { BinarySpec } from "../service.ts";
+import { logWriters } from "./log-writer.ts";
+import { type Observation, writeObservation } from "./observation.ts";
+
+// Node.js cannot set a limit on a child. The command reaches the shell as arguments, never as text to parse.
+const WITH_CORE_DUMPS = [
+  "/bin/sh",
+  "-c",
+  'ulimit -c unlimited 2>/dev/null || ulimit -c "$(ulimit -H -c)"; exec "$@"',
+  "sh",
+];
+
+const DRAIN_TIMEOUT_MS = 1000;
+
+export function superviseBinary(context: Context, service: ServiceRecord, spec: BinarySpec): { end(): Promise<void> } {
+  const [command = "", ...args] = [...(spec.coreDumps ? WITH_CORE_DUMPS : []), spec.program.command, ...spec.args];
+  const env = { ...context.variables, ...spec.env };
+  const child = spawn(command, args, { cwd: spec.cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+  const process = child.pid === undefined ? undefined : identify(child.pid);
+  const observe = (observation: Observation): boolean => {
+    try {
+      writeObservation(context.layout, service, observation);
+      return true;
+    } catch (error) {
+      context.reporter.warn(`${service.name}: ${messageOf(error)}`);
+      return false;
+    }
+  };
+  // A process that is not on record could never be found again.
+  if (process && !observe({ process })) sendSignal(-process.pid, "SIGKILL");
+
+  const logs = logWriters(spec.dataDir);
+  const drained = Promise.all([finished(child.stdout.pipe(logs.stdout)), finished(child.stderr.pipe(logs.stderr))]);
+  const watch = async (): Promise<string> => {
+    const [code, signal] = await once(child, "exit");
+    // What a wrapper script left behind would keep the node's ports.
+    if (process) sendSignal(-process.pid, "SIGKILL");
+    await Promise.race([drained, sleep(DRAIN_TIMEOUT_MS, undefined, { ref: false })]);
+    return signal ? `signal ${signal}` : `exit code ${code}`;
+  };
+  void watch()
+    .catch((error) => `it could not be run: ${messageOf(error)}`)
+    .then((exitReason) => observe({ process, exitReason }));
+  return { end: async () => process && endGroup(process) };
+}

@@ -1,0 +1,46 @@
+import { quorumEffect } from "../advice.ts";
+import type { Context } from "../context.ts";
+import { observer } from "../observe.ts";
+import { pollUntil } from "../poll.ts";
+import { isSameProcess, thisProcess } from "../process/identity.ts";
+import { nodeServices } from "../record.ts";
+import { namesOf } from "../service.ts";
+import { describeExit } from "./failure.ts";
+
+const ROUND_MS = 250;
+
+export interface WatchOptions {
+  onFailure(message: string): void;
+  /** Return at the first failure. */
+  readonly strict: boolean;
+}
+
+/**
+ * Reports each death among this process's nodes, and of a sidecar. Returns when none of the nodes is left to watch;
+ * one that `spin-node kill` ended still counts, since a restart may follow.
+ */
+export async function watchOwnNodes(context: Context, { onFailure, strict }: WatchOptions): Promise<void> {
+  const look = observer(context);
+  const self = thisProcess();
+  const reported = new Set<string>();
+  const round = async (): Promise<boolean> => {
+    const observed = await look();
+    if (!observed) return true;
+    const { record, states } = observed;
+    const own = nodeServices(record).filter(({ owner }) => isSameProcess(owner, self));
+    const running = namesOf(record.nodes).filter((name) => states.get(name)?.lifecycle === "running");
+    const dead = record.services.filter(({ name }) => states.get(name)?.lifecycle === "exited");
+    for (const service of dead) {
+      const start = `${service.name} ${service.launchId}`;
+      const isSidecar = service.spec.role === "sidecar";
+      if (reported.has(start) || !(isSidecar || own.includes(service))) continue;
+      reported.add(start);
+      const exit = await describeExit(context, service, states.get(service.name)?.exitReason ?? "");
+      if (isSidecar) context.reporter.warn(exit);
+      else onFailure(strict ? exit : `${exit}\n${quorumEffect(record, running)}`);
+    }
+    const isDead = (service: (typeof own)[number]): boolean => dead.includes(service);
+    return own.every(isDead) || (strict && own.some(isDead));
+  };
+  await pollUntil(round, { everyMs: ROUND_MS, signal: context.signal });
+}

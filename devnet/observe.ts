@@ -1,0 +1,61 @@
+import { silentReporter } from "../config/reporter.ts";
+import type { MonitoredNetwork, NetworkSource } from "../monitor/target.ts";
+import type { Context } from "./context.ts";
+import type { Layout } from "./layout.ts";
+import { isBeingStarted, isOrphan, nodeServices, type RunRecord, readRecord, type ServiceRecord } from "./record.ts";
+import { type Runner, runnerFor, type ServiceState } from "./runner.ts";
+
+export interface Observed {
+  readonly record: RunRecord;
+  /** For every service of the record. */
+  readonly states: ReadonlyMap<string, ServiceState>;
+}
+
+/** Gives a function that looks at the record and at what really runs. It keeps its connections between looks. */
+export function observer(context: Context): () => Promise<Observed | undefined> {
+  const runners = new Map<string, Runner>();
+  return async () => {
+    const record = readRecord(context.layout);
+    if (!record) return undefined;
+    const key = JSON.stringify([record.deployment, record.engine]);
+    const runner = runners.get(key) ?? runnerFor(context, record);
+    runners.set(key, runner);
+    const seen = await runner.states(record.services);
+    // A command may have ended a service since the record was read; only the record of now can tell.
+    const now = readRecord(context.layout)?.services ?? [];
+    const stateOf = (service: ServiceRecord): ServiceState => {
+      const state = seen.get(service.name) ?? { lifecycle: "running" };
+      if (state.lifecycle !== "exited") return state;
+      const current = now.find(({ name, launchId }) => name === service.name && launchId === service.launchId);
+      const intent = service.intent ?? current?.intent;
+      if (intent === "killed") return { lifecycle: "killed" };
+      if (!current || intent === "stopping" || isOrphan(service)) return { lifecycle: "not-started" };
+      return isBeingStarted(service) ? { lifecycle: "running" } : state;
+    };
+    return { record, states: new Map(record.services.map((service) => [service.name, stateOf(service)])) };
+  };
+}
+
+export function isUp(state: ServiceState | undefined): boolean {
+  return state?.lifecycle === "running" || state?.lifecycle === "paused";
+}
+
+export function monitoredNetwork({ record, states }: Observed): MonitoredNetwork {
+  const startedAt = new Map(record.services.map((service) => [service.name, service.startedAt]));
+  const nodes = record.nodes.map((facts) => ({
+    ...facts,
+    ...(states.get(facts.name) ?? { lifecycle: "not-started" as const }),
+    startedAt: startedAt.get(facts.name),
+  }));
+  return { ...record.chain, nodes, partition: record.partition };
+}
+
+/** The monitor's view of a network folder. The record says how to reach what runs, so no settings are needed. */
+export function networkSource(layout: Layout): NetworkSource {
+  const look = observer({ layout, cwd: layout.networkDir, variables: {}, reporter: silentReporter });
+  return async () => {
+    const observed = await look();
+    const isStarted = ({ name }: ServiceRecord): boolean => observed?.states.get(name)?.lifecycle !== "not-started";
+    return observed && nodeServices(observed.record).some(isStarted) ? monitoredNetwork(observed) : undefined;
+  };
+}

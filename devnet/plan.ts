@@ -1,0 +1,119 @@
+import { join } from "node:path";
+import type { Architecture, Client } from "../client-cmds/launch.ts";
+import { type ClientRegistry, loadClients } from "../client-cmds/registry.ts";
+import { SpinNodeError } from "../config/errors.ts";
+import type { NodeConfig } from "../config/network.ts";
+import type { Context } from "./context.ts";
+import type { NodeRequest } from "./node-request.ts";
+import type { Resolved } from "./resolve.ts";
+import type { ServiceSpec } from "./service.ts";
+
+/** Where the files are on a node's host, and what that host is. */
+export interface Placement {
+  readonly configDir: string;
+  readonly dataDir: string;
+  architectureOf(host: string): Architecture;
+}
+
+export interface PlanInput {
+  readonly resolved: Resolved;
+  readonly placement: Placement;
+  readonly checkpointSyncUrl?: string;
+  /** Given once the genesis is stamped and staged. Without it nothing is written, not even by a shell plugin. */
+  readonly genesisTime?: number;
+  readonly keyForm?: "dual" | "single";
+}
+
+export interface PlannedNode {
+  readonly name: string;
+  readonly node: NodeConfig;
+  readonly client: Client;
+  readonly spec: ServiceSpec;
+  readonly warnings: readonly string[];
+}
+
+export function localPlacement({ layout }: Context, engineArchitecture?: Architecture): Placement {
+  const architecture = engineArchitecture ?? (process.arch === "arm64" ? "arm64" : "amd64");
+  return { configDir: layout.stagedDir, dataDir: layout.dataDir, architectureOf: () => architecture };
+}
+
+/** The folder of the staged config that holds the own files of a node that is not a bootnode. */
+export const ownConfigFolder = (name: string): string => join("nodes", name);
+
+/** The selected nodes as services. Every client's refusal is reported, not only the first. */
+export async function planNodes(context: Context, input: PlanInput): Promise<PlannedNode[]> {
+  const registries = new Map<string, Promise<ClientRegistry>>();
+  const plan = async (node: NodeConfig): Promise<PlannedNode> => {
+    const request = input.resolved.requests.get(node.name) as NodeRequest;
+    const search = { networkDir: context.layout.networkDir, cwd: request.cwd, extraDirs: [...request.clientDirs] };
+    const registry = registries.get(JSON.stringify(search)) ?? loadClients(search);
+    registries.set(JSON.stringify(search), registry);
+    return planNode(context, input, node, await (await registry).get(node.client), request);
+  };
+  const plans = input.resolved.selected.map(plan);
+  const errors = (await Promise.allSettled(plans)).flatMap((result) =>
+    result.status === "rejected" ? [result.reason] : [],
+  );
+  if (errors.length > 1 && errors.every((error) => error instanceof SpinNodeError)) {
+    throw new SpinNodeError(
+      errors[0]?.code ?? "invalid-usage",
+      [...new Set(errors.map(({ message }) => message))].join("\n"),
+    );
+  }
+  return Promise.all(plans);
+}
+
+async function planNode(
+  context: Context,
+  input: PlanInput,
+  node: NodeConfig,
+  client: Client,
+  request: NodeRequest,
+): Promise<PlannedNode> {
+  const { network, settings, outsiders, genesis } = input.resolved;
+  const { configDir, architectureOf } = input.placement;
+  const { name, ports } = node;
+  const dataDir = join(input.placement.dataDir, name);
+  const launch = await client.launch({
+    network,
+    node: { ...node, overrides: { ...node.overrides, ...request.overrides } },
+    architecture: architectureOf(node.host),
+    configDir,
+    dataDir,
+    ownConfigFolder: outsiders.includes(name) ? ownConfigFolder(name) : undefined,
+    cwd: request.cwd,
+    genesisTime: input.genesisTime,
+    keyForm: input.keyForm ?? (genesis && "single" in (genesis.validators[0] ?? {}) ? "single" : "dual"),
+    checkpointSyncUrl: input.checkpointSyncUrl,
+    tag: request.tag,
+    metrics: request.metrics,
+    variables: { ...context.variables, ...request.variables },
+  });
+  const spec: ServiceSpec = {
+    name,
+    role: "node",
+    client: node.client,
+    host: node.host,
+    program: launch.program,
+    containerName: containerNameOf(name, settings.prefix),
+    args: launch.args,
+    env: launch.env,
+    configDir,
+    dataDir,
+    files: launch.files,
+    ports: [
+      { port: ports.quic, protocol: "udp", role: "QUIC" },
+      { port: ports.api, protocol: "tcp", role: "API" },
+      ...(ports.metrics === ports.api ? [] : [{ port: ports.metrics, protocol: "tcp", role: "metrics" } as const]),
+      ...launch.extraPorts,
+    ],
+    cwd: request.cwd,
+    coreDumps: request.coreDumps,
+  };
+  return { name, node, client, spec, warnings: launch.warnings };
+}
+
+/** A prefix is set off with a dash, unless it ends in a separator of its own. */
+export function containerNameOf(name: string, prefix = ""): string {
+  return /^$|[-_.]$/.test(prefix) ? `${prefix}${name}` : `${prefix}-${name}`;
+}

@@ -1,0 +1,53 @@
+import { listed } from "../config/wording.ts";
+import { isAnswering } from "../monitor/ready.ts";
+import type { Context } from "./context.ts";
+import { observer } from "./observe.ts";
+import { pollUntil } from "./poll.ts";
+import type { RunRecord } from "./record.ts";
+
+const SILENCE_SECONDS = 60;
+
+export interface Awaited {
+  readonly record: RunRecord;
+  readonly names: readonly string[];
+  /** Whether the nodes were meant to be up before genesis. */
+  readonly isNewChain: boolean;
+  /** Whether to give up at the first node that dies. */
+  readonly strict: boolean;
+}
+
+/** Waits until each node answers or is gone. Gives the exit reasons of those that died, by name. */
+export async function waitUntilReady(
+  context: Context,
+  { record, names, isNewChain, strict }: Awaited,
+): Promise<Map<string, string>> {
+  const { reporter, signal } = context;
+  const look = observer(context);
+  const silent = new Map(record.nodes.filter(({ name }) => names.includes(name)).map((node) => [node.name, node]));
+  const dead = new Map<string, string>();
+  const late: string[] = [];
+  const round = async (): Promise<boolean> => {
+    const asked = [...silent.values()];
+    const answers = await Promise.all(asked.map((node) => isAnswering(node, signal)));
+    for (const { name } of asked.filter((_, place) => answers[place])) {
+      silent.delete(name);
+      if (isNewChain && Date.now() > (record.chain.genesisTime + record.chain.secondsPerSlot) * 1000) late.push(name);
+    }
+    const states = (await look())?.states;
+    for (const name of names) {
+      const { lifecycle, exitReason = "" } = states?.get(name) ?? {};
+      if (lifecycle === "exited") dead.set(name, exitReason);
+      if (lifecycle !== "running") silent.delete(name);
+    }
+    return silent.size === 0 || (strict && dead.size > 0);
+  };
+  if (!(await pollUntil(round, { everyMs: 50, timeoutMs: SILENCE_SECONDS * 1000, signal }))) {
+    const quiet = [...silent.keys()];
+    reporter.warn(
+      `${listed(quiet)} ${quiet.length === 1 ? "runs" : "run"}, but neither the API nor the metrics port has answered in ${SILENCE_SECONDS} s. See \`spin-node logs --node ${quiet.join(",")}\`; on Docker Desktop, \`spin-node doctor\` checks host networking.`,
+    );
+  }
+  if (late.length > 0)
+    reporter.warn(`${listed(late)} came up after the first slot. If that does harm, raise --offset.`);
+  return dead;
+}

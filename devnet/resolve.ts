@@ -1,0 +1,127 @@
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
+import { chooseAggregators } from "../config/aggregators.ts";
+import { SpinNodeError } from "../config/errors.ts";
+import { loadNetwork } from "../config/load.ts";
+import type { Network, NodeConfig } from "../config/network.ts";
+import { selectNodes } from "../config/select.ts";
+import { bootnodeNames, findDrift } from "../genesis/drift.ts";
+import { type Genesis, hasGenesis, readGenesis } from "../genesis/read.ts";
+import type { Context } from "./context.ts";
+import { withGuests } from "./guests.ts";
+import { checkChoices, type NodeRequest, requestFor } from "./node-request.ts";
+import { type RunRecord, servicesNamed } from "./record.ts";
+import { planReplacement, type Replacement } from "./replace.ts";
+import { namesOf } from "./service.ts";
+import type { NetworkSettings, StartOptions } from "./start-options.ts";
+
+const DRIFT_SHOWN = 8;
+
+/** What a start is about, worked out once from the flags, the files and the run record. Getting it changes nothing. */
+export interface Resolved {
+  /** With guests added, nodes renamed and aggregators chosen. */
+  readonly network: Network;
+  readonly settings: NetworkSettings & { readonly name: string };
+  /** Absent when a new one is to be made. */
+  readonly genesis?: Genesis;
+  readonly selected: readonly NodeConfig[];
+  readonly requests: ReadonlyMap<string, NodeRequest>;
+  /** The selected nodes that `nodes.yaml` does not list. */
+  readonly outsiders: readonly string[];
+  readonly replacement?: Replacement;
+  readonly warnings: readonly string[];
+}
+
+export async function resolveStart(
+  context: Context,
+  options: StartOptions,
+  record: RunRecord | undefined,
+): Promise<Resolved> {
+  const { genesisDir, networkDir } = context.layout;
+  const keepsGenesis = options.isRestart || (!options.generateGenesis && hasGenesis(genesisDir));
+  const genesis = keepsGenesis ? await readGenesis(genesisDir) : undefined;
+  const isRecordCurrent = !options.generateGenesis && (!genesis || genesis.blockRoot === record?.chain.genesisRoot);
+  const earlier = isRecordCurrent ? record : undefined;
+  const {
+    network: own,
+    settings,
+    guestFile,
+  } = await loadOwnNetwork(context, options.settings, earlier?.settings, genesis);
+
+  const restarted = options.isRestart
+    ? servicesNamed(earlier, options.nodes.includes("all") ? namesOf(earlier?.nodes ?? []) : options.nodes)
+    : [];
+  const invitations = guestFile
+    ? [{ file: guestFile, names: options.nodes }]
+    : restarted.flatMap(({ name, request }) =>
+        request?.guestFile ? [{ file: request.guestFile, names: [name] }] : [],
+      );
+  const replacement = options.renames?.size ? await planReplacement(own, settings, options.renames) : undefined;
+  const { network: joined, guestFiles, warnings } = await withGuests(replacement?.network ?? own, invitations);
+
+  const newName = (name: string): string => options.renames?.get(name) ?? name;
+  const starting = guestFile ? [...guestFiles.keys()] : namesOf(selectNodes(joined.nodes, options.nodes.map(newName)));
+  const previous = earlier?.nodes.filter((node) => node.isAggregator).map((node) => newName(node.name)) ?? [];
+  const aggregators = settings.aggregators?.map(newName);
+  const isKnown = (name: string): boolean => namesOf(joined.nodes).includes(name);
+  const requested = options.settings.aggregators
+    ? aggregators
+    : (options.isRestart ? previous : aggregators)?.filter(isKnown);
+  const network = chooseAggregators(joined, { requested, starting, previous });
+  checkChoices(network, options.choices);
+
+  const selected = selectNodes(network.nodes, starting);
+  const requestOf = (node: NodeConfig): NodeRequest => ({
+    ...requestFor(context, node, options.choices, restarted.find(({ name }) => name === node.name)?.request),
+    guestFile: guestFiles.get(node.name),
+  });
+  const bootnodes = guestFiles.size > 0 ? await bootnodeNames(network, genesisDir) : starting;
+  return {
+    network,
+    settings: { ...settings, aggregators, name: settings.name ?? basename(networkDir) },
+    genesis,
+    selected,
+    requests: new Map(selected.map((node) => [node.name, requestOf(node)])),
+    outsiders: [...guestFiles.keys()].filter((name) => !bootnodes.includes(name)),
+    replacement,
+    warnings: [
+      ...own.warnings.map(({ line, message }) => `${own.file}:${line}: ${message}`),
+      ...warnings,
+      ...(replacement?.warnings ?? []),
+    ],
+  };
+}
+
+/**
+ * Loads the config that the genesis was, or will be, made from. While that config still fits the genesis, another file
+ * given with `--validatorConfig` only brings nodes that join the network.
+ */
+async function loadOwnNetwork(
+  { layout }: Context,
+  given: NetworkSettings,
+  recorded: NetworkSettings = {},
+  genesis?: Genesis,
+): Promise<{ network: Network; settings: NetworkSettings; guestFile?: string }> {
+  const settings: NetworkSettings = {
+    ...recorded,
+    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+  };
+  const usualFile = recorded.configFile ?? layout.configFile;
+  const file = given.configFile ?? usualFile;
+  if (genesis && file !== usualFile && existsSync(usualFile)) {
+    const usual = await loadNetwork(usualFile, settings).catch(() => undefined);
+    if (usual && (await findDrift(usual, layout.genesisDir)).length === 0) {
+      return { network: usual, settings: { ...settings, configFile: recorded.configFile }, guestFile: file };
+    }
+  }
+  const network = await loadNetwork(file, settings);
+  const drift = genesis ? await findDrift(network, layout.genesisDir) : [];
+  if (drift.length === 0) return { network, settings };
+  const more = drift.length > DRIFT_SHOWN ? [`… and ${drift.length - DRIFT_SHOWN} more`] : [];
+  const lines = [
+    `${file} no longer matches the genesis in ${layout.genesisDir}:`,
+    ...[...drift.slice(0, DRIFT_SHOWN), ...more].map((difference) => `  ${difference}`),
+    "Add --generateGenesis to start a new chain. To keep this one, undo the change, and pass the --subnets that it was made with.",
+  ];
+  throw new SpinNodeError("genesis-mismatch", lines.join("\n"));
+}

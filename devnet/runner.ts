@@ -1,0 +1,43 @@
+import type { Lifecycle } from "../monitor/target.ts";
+import type { Context } from "./context.ts";
+import { localRunner } from "./local/runner.ts";
+import type { RunRecord, ServiceRecord } from "./record.ts";
+
+export interface ServiceState {
+  readonly lifecycle: Lifecycle;
+  readonly exitReason?: string;
+}
+
+export type Signal = "pause" | "resume" | "kill";
+
+export interface LogLine {
+  readonly name: string;
+  readonly stream: "stdout" | "stderr";
+  readonly text: string;
+}
+
+export interface LogQuery {
+  /** Only the last so many lines of each stream. */
+  readonly tail?: number;
+  /** Go on until the context's signal aborts. */
+  readonly follow?: boolean;
+}
+
+/** Acts on services that were started, wherever and however they run. */
+export interface Runner {
+  /** By name: running, paused or exited. A service whose state cannot be learnt is left out. */
+  states(services: readonly ServiceRecord[]): Promise<Map<string, ServiceState>>;
+  signal(services: readonly ServiceRecord[], signal: Signal): Promise<void>;
+  /** Ends the services and removes their containers. Their data stays. */
+  end(services: readonly ServiceRecord[]): Promise<void>;
+  /** Removes what carries this network's label and is not in the record. Gives the names of the services found. */
+  sweep(isWanted: (name: string) => boolean): Promise<string[]>;
+  /** Empties the data folders of nodes that are not running. */
+  wipe(names: readonly string[]): Promise<void>;
+  /** Works for stopped nodes too, as long as their logs are kept. */
+  logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => void): Promise<void>;
+}
+
+export function runnerFor(context: Context, _record: RunRecord | undefined): Runner {
+  return localRunner(context);
+}

@@ -1,0 +1,87 @@
+import { SpinNodeError } from "../config/errors.ts";
+import type { Network } from "../config/network.ts";
+import { finishInterruptedSwap } from "../genesis/swap.ts";
+import { startWarnings } from "./advice.ts";
+import type { Context } from "./context.ts";
+import { recordFor } from "./facts.ts";
+import { startLocally } from "./local/start.ts";
+import { monitoredNetwork, networkSource } from "./observe.ts";
+import { localPlacement, type PlannedNode, planNodes } from "./plan.ts";
+import { type RunRecord, readRecord } from "./record.ts";
+import { type Resolved, resolveStart } from "./resolve.ts";
+import { namesOf } from "./service.ts";
+import type { Sidecar } from "./sidecars/plan.ts";
+import type { StartOptions } from "./start-options.ts";
+
+export interface Launched {
+  readonly network: Network;
+  readonly checkpointSyncUrl?: string;
+  readonly plan: readonly PlannedNode[];
+  readonly record: RunRecord;
+}
+
+export interface Started extends Launched {
+  /** Those that can be reached. */
+  readonly sidecars: readonly Sidecar[];
+}
+
+export interface StartHooks {
+  /** The nodes run, and have yet to answer. */
+  onLaunched?(launched: Launched): void;
+  /** Unless the start is strict: a node cannot start, and the others go on without it. */
+  onFailure?(message: string): void;
+}
+
+/** Starts or restarts nodes, and returns when they answer. When it throws, nothing that it started is left running. */
+export async function startNodes(context: Context, options: StartOptions, hooks: StartHooks = {}): Promise<Started> {
+  await finishInterruptedSwap(context.layout.genesisDir);
+  const resolved = await resolveStart(context, options, readRecord(context.layout));
+  const checkpointSyncUrl = await checkpointSource(context, options, resolved);
+  if (resolved.network.deploymentMode !== "local")
+    throw new SpinNodeError("invalid-usage", "Only local networks can be started.");
+  return startLocally(context, { ...options, checkpointSyncUrl }, resolved, hooks);
+}
+
+export interface DryRun extends Omit<Launched, "record"> {
+  readonly isNewChain: boolean;
+  readonly warnings: readonly string[];
+}
+
+/** What `startNodes` would run. It writes nothing, contacts nothing and needs no keys. */
+export async function planStart(context: Context, options: StartOptions): Promise<DryRun> {
+  const resolved = await resolveStart(context, options, readRecord(context.layout));
+  const checkpointSyncUrl =
+    options.checkpointSyncUrl ?? (options.fromCheckpoint ? "<the best running node>" : undefined);
+  const plan = await planNodes(context, { resolved, placement: localPlacement(context), checkpointSyncUrl });
+  return {
+    network: resolved.network,
+    checkpointSyncUrl,
+    plan,
+    isNewChain: !resolved.genesis,
+    warnings: startWarnings(resolved, plan, []),
+  };
+}
+
+/** The URL to sync from, proven to serve this network before anything is stopped or wiped. */
+async function checkpointSource(
+  context: Context,
+  options: StartOptions,
+  resolved: Resolved,
+): Promise<string | undefined> {
+  if (!options.fromCheckpoint && !options.checkpointSyncUrl) return undefined;
+  const { layout, reporter, signal } = context;
+  if (!resolved.genesis) {
+    throw new SpinNodeError(
+      "invalid-usage",
+      "A new genesis has no checkpoint to sync from. Leave out --checkpoint-sync-url or --generateGenesis.",
+    );
+  }
+  const { chooseCheckpointUrl, verifyCheckpointUrl } = await import("../monitor/checkpoint-source.ts");
+  const exclude = [...namesOf(resolved.selected), ...(options.renames?.keys() ?? [])];
+  const url = options.checkpointSyncUrl ?? (await chooseCheckpointUrl(networkSource(layout), { exclude, signal }));
+  const network = monitoredNetwork({ record: recordFor(resolved, resolved.genesis, [], undefined), states: new Map() });
+  const { slot, warnings } = await verifyCheckpointUrl(url, network, signal);
+  for (const warning of warnings) reporter.warn(warning);
+  reporter.info(`Syncing from the checkpoint at slot ${slot}`);
+  return url;
+}

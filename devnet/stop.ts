@@ -1,0 +1,101 @@
+import { existsSync } from "node:fs";
+import { selectNodes } from "../config/select.ts";
+import { type Context, uninterruptible } from "./context.ts";
+import { withLock } from "./lock.ts";
+import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process/identity.ts";
+import { GRACE_SECONDS, sendSignal, waitForEnd } from "./process/signals.ts";
+import {
+  nodeServices,
+  type RunRecord,
+  readRecord,
+  type ServiceRecord,
+  updateRecord,
+  updateServices,
+} from "./record.ts";
+import { runnerFor } from "./runner.ts";
+import { namesOf } from "./service.ts";
+
+/** `--stop`. It needs neither the config nor the genesis. Gives the names of what it ended. */
+export async function stopNodes(
+  context: Context,
+  names: readonly string[],
+  options: { cleanData?: boolean } = {},
+): Promise<string[]> {
+  const record = readRecord(context.layout);
+  const isAll = names.includes("all");
+  const chosen = record ? namesOf(selectNodes(record.nodes, names)) : names;
+  const isWanted = (name: string): boolean => isAll || chosen.includes(name);
+  const runner = runnerFor(context, record);
+  const stop = async (): Promise<string[]> => {
+    const stopped = await endChosen(context, ({ name }) => isWanted(name));
+    const strays = await runner.sweep(isWanted);
+    if (options.cleanData && record) await runner.wipe(chosen);
+    return [...stopped, ...strays];
+  };
+  return existsSync(context.layout.stateDir) ? withLock(context, stop) : stop();
+}
+
+/** Stops the recorded services that `isChosen` accepts, and the sidecars once no node is left. */
+export async function stopServices(context: Context, isChosen: (service: ServiceRecord) => boolean): Promise<string[]> {
+  if (!readRecord(context.layout)?.services.some(isChosen)) return [];
+  const calm = uninterruptible(context);
+  return withLock(calm, () => endChosen(calm, isChosen));
+}
+
+export function stopOwnedBy(context: Context, owner: ProcessId): Promise<string[]> {
+  return stopServices(context, (service) => isSameProcess(service.owner, owner));
+}
+
+/** What `stopNodes` would end, going by the record alone. */
+export function wouldStop({ layout }: Context, names: readonly string[]): string[] {
+  const record = readRecord(layout);
+  const chosen = record ? namesOf(selectNodes(record.nodes, names)) : [];
+  return namesOf(withIdleSidecars(record, ({ name }) => chosen.includes(name)));
+}
+
+function withIdleSidecars(
+  record: RunRecord | undefined,
+  isChosen: (service: ServiceRecord) => boolean,
+): ServiceRecord[] {
+  const isLast = nodeServices(record).every(isChosen);
+  return record?.services.filter((service) => isLast || isChosen(service)) ?? [];
+}
+
+async function endChosen(context: Context, isChosen: (service: ServiceRecord) => boolean): Promise<string[]> {
+  const services = withIdleSidecars(readRecord(context.layout), isChosen);
+  await endServices(context, services);
+  await forgetServices(context, services);
+  return namesOf(services);
+}
+
+/** Ends services and leaves them in the record, as a restart needs. The caller holds the run lock. */
+export async function endServices(context: Context, services: readonly ServiceRecord[]): Promise<void> {
+  if (services.length === 0) return;
+  const { layout } = context;
+  try {
+    updateServices(layout, namesOf(services), { intent: "stopping" });
+  } catch {
+    // On a full disk the nodes must still be stopped; at worst their end is shown as a crash.
+  }
+  await runnerFor(uninterruptible(context), readRecord(layout)).end(services);
+}
+
+/** Takes ended services out of the record, and ends the supervisors that have nothing left to do. */
+export async function forgetServices({ layout }: Context, ended: readonly ServiceRecord[]): Promise<void> {
+  if (ended.length === 0) return;
+  const isEnded = (service: ServiceRecord): boolean =>
+    ended.some(({ name, launchId }) => name === service.name && launchId === service.launchId);
+  const remaining = readRecord(layout)?.services.filter((service) => !isEnded(service)) ?? [];
+  const idle = new Map<string, ProcessId>();
+  for (const { launchId, supervisor } of ended) {
+    if (supervisor && !remaining.some((service) => service.launchId === launchId)) idle.set(launchId, supervisor);
+  }
+  await Promise.all([...idle.values()].map(dismiss));
+  updateRecord(layout, () => ({ services: remaining }));
+}
+
+async function dismiss(supervisor: ProcessId): Promise<void> {
+  if (isSameProcess(supervisor, thisProcess()) || !isAlive(supervisor)) return;
+  sendSignal(supervisor.pid, "SIGTERM");
+  if (!(await waitForEnd(supervisor, 2 * GRACE_SECONDS))) sendSignal(supervisor.pid, "SIGKILL");
+}
