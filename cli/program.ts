@@ -1,7 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
+import { SpinNodeError } from "../config/errors.ts";
 import { PACKAGE_ROOT } from "../config/package-paths.ts";
+import { didYouMean } from "../config/suggest.ts";
+import { addRunFlags, type RunFlags } from "./run/flags.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
 export function newProgram(name: string): Command {
@@ -12,9 +15,19 @@ export function newProgram(name: string): Command {
 /** The `spin-node` command, with the flags of those subcommands that `isNeeded` accepts. */
 export async function spinNodeProgram(isNeeded: (subcommand: string) => boolean): Promise<Command> {
   const program = newProgram("spin-node").description("Start, watch and break Lean Ethereum devnets.");
+  addRunFlags(program);
   for (const [name, { summary, load }] of Object.entries(SUBCOMMANDS)) {
     const command = program.command(name).description(summary);
     if (isNeeded(name)) (await load()).default(command);
   }
-  return program;
+  // After the subcommands, which would inherit it.
+  program.allowExcessArguments().helpCommand(true);
+  return program.action(async (flags: RunFlags) => {
+    const [word] = program.args;
+    if (word !== undefined) {
+      const hint = didYouMean(word, Object.keys(SUBCOMMANDS)) || " A list of nodes is one word, as in --node a_0,b_0.";
+      throw new SpinNodeError("invalid-usage", `"${word}" is neither a command nor a flag's value.${hint}`);
+    }
+    await (await import("./run/run.ts")).run(flags);
+  });
 }

@@ -10,4 +10,9 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   init: { summary: "write a config for a new network", load: () => import("./commands/init.ts") },
   validate: { summary: "check a config, and show its nodes", load: () => import("./commands/validate.ts") },
   clients: { summary: "list the clients, built in and from plugins", load: () => import("./commands/clients.ts") },
+  logs: { summary: "show the nodes' output", load: () => import("./commands/logs.ts") },
+  pause: { summary: "freeze nodes", load: () => import("./commands/signal.ts") },
+  resume: { summary: "let paused nodes go on", load: () => import("./commands/signal.ts") },
+  kill: { summary: "end nodes with SIGKILL, as a crash would", load: () => import("./commands/signal.ts") },
+  restart: { summary: "restart nodes with their data, or upgrade them", load: () => import("./commands/restart.ts") },
 };

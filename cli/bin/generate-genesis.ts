@@ -1,5 +1,6 @@
 #!/usr/bin/env node
+import { generateGenesisCommand } from "../generate-genesis.ts";
 import { newProgram } from "../program.ts";
 import { runProgram } from "../run-program.ts";
 
-await runProgram(newProgram("generate-genesis"));
+await runProgram(generateGenesisCommand(newProgram("generate-genesis")));

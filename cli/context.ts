@@ -1,0 +1,15 @@
+import type { Context } from "../devnet/context.ts";
+import type { Layout } from "../devnet/layout.ts";
+import { interruptSignal } from "./interrupt.ts";
+import { findNetworkFolder, type NetworkFolderFlags } from "./network-folder.ts";
+import { reporter } from "./reporter.ts";
+
+export interface ContextFlags extends NetworkFolderFlags {
+  readonly dockerWithSudo?: boolean;
+}
+
+/** From here on Ctrl-C aborts the context's signal, and the command cleans up before it ends. */
+export function contextFor(flags: ContextFlags, layout: Layout = findNetworkFolder(flags)): Context {
+  const { dockerWithSudo } = flags;
+  return { layout, cwd: process.cwd(), variables: process.env, reporter, signal: interruptSignal(), dockerWithSudo };
+}

@@ -1,0 +1,100 @@
+import { resolve } from "node:path";
+import { InvalidArgumentError, Option } from "commander";
+import { GENERATORS, PROFILES, PULL_POLICIES, RUN_MODES, type RunMode } from "../config/choices.ts";
+import type { LaunchChoices } from "../devnet/start-options.ts";
+import { bothSpellings, nameList, wholeNumber } from "./options.ts";
+
+export interface LaunchFlags {
+  readonly mode?: RunMode;
+  readonly image?: Readonly<Record<string, string>>;
+  readonly binary?: Readonly<Record<string, string>>;
+  readonly tag?: string;
+  readonly coreDumps?: readonly string[];
+  readonly clientCmds?: readonly string[];
+  readonly metrics?: boolean;
+}
+
+function assignment(example: string): (text: string, previous?: Record<string, string>) => Record<string, string> {
+  return (text, previous) => {
+    const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+    if (!name || !value) throw new InvalidArgumentError(`Give a client or a node, then "=", as in ${example}.`);
+    return { ...previous, [name]: value };
+  };
+}
+
+export function matching(pattern: RegExp, advice: string): (text: string) => string {
+  return (text) => {
+    if (!pattern.test(text)) throw new InvalidArgumentError(advice);
+    return text;
+  };
+}
+
+export const absolutePath = (path: string): string => resolve(path);
+
+/** The flags that say which program a node runs. */
+export function programOptions(): Option[] {
+  return [
+    new Option("--mode <mode>", "run the nodes as containers or as binaries").choices(RUN_MODES),
+    new Option("--image <name=ref>", "the image of a client or a node; may be repeated").argParser(
+      assignment("myclient=example/myclient:dev"),
+    ),
+    new Option("--binary <name=path>", "the binary of a client or a node; may be repeated").argParser(
+      assignment("myclient=./build/myclient"),
+    ),
+    new Option("--tag <tag>", "use this tag of each client's own image").argParser(
+      matching(/^\w[\w.-]{0,127}$/, "Give a Docker tag, such as devnet5."),
+    ),
+    pullOption(),
+    bothSpellings("--coreDumps <names>", "allow core dumps: all, or a list of nodes and clients").argParser(nameList),
+  ];
+}
+
+export function clientCmdsOption(): Option {
+  const add = (dir: string, previous: string[] = []): string[] => [...previous, resolve(dir)];
+  return new Option("--client-cmds <dir>", "also look here for client plugins; may be repeated").argParser(add);
+}
+
+export function pullOption(): Option {
+  return new Option("--pull <when>", "when to pull images; by default all but local builds are refreshed").choices(
+    PULL_POLICIES,
+  );
+}
+
+export function sudoOption(): Option {
+  return bothSpellings("--dockerWithSudo", "reach the Docker engine through sudo");
+}
+
+export function generatorOption(): Option {
+  return new Option("--generator <which>", "make keys and genesis with the reference images or built in").choices(
+    GENERATORS,
+  );
+}
+
+export function profileOption(): Option {
+  return new Option("--profile <name>", "the devnet generation: image tags and key scheme").choices(PROFILES);
+}
+
+export function subnetsOption(): Option {
+  return new Option(
+    "--subnets <count>",
+    "run this many attestation subnets, with a node of each client in each",
+  ).argParser(wholeNumber(1, 4096));
+}
+
+export function offsetOption(): Option {
+  return new Option("--offset <seconds>", "time from now to genesis (30 locally, 360 with Ansible)").argParser(
+    wholeNumber(0, 2 ** 31),
+  );
+}
+
+export function launchChoices({
+  mode,
+  image,
+  binary,
+  tag,
+  coreDumps,
+  clientCmds,
+  metrics,
+}: LaunchFlags): LaunchChoices {
+  return { mode, images: image, binaries: binary, tag, coreDumps, clientDirs: clientCmds, metrics };
+}

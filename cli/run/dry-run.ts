@@ -1,0 +1,19 @@
+import { shellLine } from "../../config/wording.ts";
+import type { Context } from "../../devnet/context.ts";
+import { planStart } from "../../devnet/start.ts";
+import type { StartOptions } from "../../devnet/start-options.ts";
+import { paint, print, printJson, printWarning } from "../output.ts";
+import type { RunFlags } from "./flags.ts";
+import { commandLineOf, formatPlan, planJson } from "./plan-view.ts";
+
+export async function dryRun(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {
+  const planned = await planStart(context, options);
+  const { plan, network, isNewChain, warnings } = planned;
+  for (const warning of warnings) printWarning(warning);
+  if (flags.json) return printJson({ profile: network.profile, isNewChain, nodes: planJson(plan), warnings });
+  for (const node of plan) print(`${paint("bold", `# ${node.name}`)}\n${shellLine(commandLineOf(node))}\n`);
+  print(formatPlan(planned));
+  print(
+    `A dry run: nothing was changed.${isNewChain ? " A real one would first make a new genesis, and any missing keys." : ""}`,
+  );
+}

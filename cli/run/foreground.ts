@@ -1,0 +1,68 @@
+import { SpinNodeError } from "../../config/errors.ts";
+import { listed } from "../../config/wording.ts";
+import { quorumEffect } from "../../devnet/advice.ts";
+import type { Context } from "../../devnet/context.ts";
+import { readLogs } from "../../devnet/local/log-reader.ts";
+import { watchOwnNodes } from "../../devnet/local/watch.ts";
+import { thisProcess } from "../../devnet/process/identity.ts";
+import { nodeServices, servicesNamed } from "../../devnet/record.ts";
+import { namesOf } from "../../devnet/service.ts";
+import { type Launched, startNodes } from "../../devnet/start.ts";
+import type { StartOptions } from "../../devnet/start-options.ts";
+import { stopOwnedBy } from "../../devnet/stop.ts";
+import { wasInterrupted } from "../interrupt.ts";
+import { logPrinter } from "../log-view.ts";
+import { print, printError } from "../output.ts";
+import { showProgress } from "./chain-progress.ts";
+import type { RunFlags } from "./flags.ts";
+import { formatPlan } from "./plan-view.ts";
+import { openLogWindows } from "./popup.ts";
+import { showStarted } from "./started-view.ts";
+
+/** Starts the nodes and shows them until Ctrl-C, until all have ended, or until another command stops them. */
+export async function runInForeground(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {
+  const showing = new AbortController();
+  const watching = { ...context, signal: AbortSignal.any([showing.signal, context.signal as AbortSignal]) };
+  let watch: Promise<unknown> | undefined;
+  let views: Promise<unknown>[] = [];
+  let hasFailed = false;
+  const onFailure = (message: string): void => {
+    hasFailed = true;
+    printError(message);
+  };
+
+  const onLaunched = (launched: Launched): void => {
+    const { plan, record } = launched;
+    print(formatPlan(launched));
+    if (hasFailed) print(quorumEffect(record, namesOf(nodeServices(record))));
+    const names = namesOf(plan);
+    const isInWindows = flags.popupTerminal && openLogWindows(context, names);
+    const sources = servicesNamed(record, isInWindows ? [] : names).map(({ name, spec, logOffsets }) => ({
+      name,
+      dir: spec.dataDir,
+      offsets: logOffsets,
+    }));
+    views = [readLogs(sources, { follow: true, signal: watching.signal }, logPrinter(names)), showProgress(watching)];
+    // A strict start reports a death itself. Otherwise one silent node must not delay the news of another's end.
+    if (!options.strict) watch = watchOwnNodes(watching, { onFailure, strict: false });
+    for (const work of [...views, watch]) work?.catch(() => {});
+  };
+
+  try {
+    showStarted(await startNodes(context, options, { onLaunched, onFailure }), flags.json);
+    if (!hasFailed) print("Ctrl-C stops the nodes.");
+    await (watch ?? watchOwnNodes(watching, { onFailure, strict: flags.strict ?? false }));
+  } catch (error) {
+    const isNormalEnd =
+      views.length > 0 && wasInterrupted() && error instanceof SpinNodeError && error.code === "aborted";
+    if (!isNormalEnd) throw error;
+  } finally {
+    showing.abort();
+    await Promise.allSettled([...views, watch]);
+    const stopped = await stopOwnedBy(context, thisProcess());
+    if (stopped.length > 0) print(`Stopped ${listed(stopped)}.`);
+    else if (views.length > 0 && !wasInterrupted() && !options.strict)
+      print("Another command stopped these nodes, or took them over.");
+  }
+  if (hasFailed) process.exitCode = 1;
+}

@@ -1,0 +1,74 @@
+import { dockerRunLine } from "../../devnet/docker/command-line.ts";
+import type { PlannedNode } from "../../devnet/plan.ts";
+import { isContainer, programName, type ServiceSpec } from "../../devnet/service.ts";
+import type { Launched } from "../../devnet/start.ts";
+import { formatTable } from "../table.ts";
+
+const INDICES_SHOWN = 4;
+
+/** A plugin may pass a p2p key as an argument, and a URL may hold a login. Neither belongs in a plan. */
+function withoutSecrets({ spec, node }: PlannedNode): ServiceSpec {
+  const hide = (text: string): string =>
+    text.replaceAll(new RegExp(node.privkey, "gi"), "<privkey>").replaceAll(/(?<=:\/\/)[^/@\s]+@/g, "<login>@");
+  return {
+    ...spec,
+    args: spec.args.map(hide),
+    env: Object.fromEntries(Object.entries(spec.env).map(([name, value]) => [name, hide(value)])),
+  };
+}
+
+/** The words that would start the node by hand. */
+export function commandLineOf(planned: PlannedNode): string[] {
+  const spec = withoutSecrets(planned);
+  if (isContainer(spec)) return dockerRunLine(spec);
+  const assignments = Object.entries(spec.env).map(([name, value]) => `${name}=${value}`);
+  return [...(assignments.length > 0 ? ["env", ...assignments] : []), programName(spec), ...spec.args];
+}
+
+export function planJson(plan: readonly PlannedNode[]): object[] {
+  return plan.map((planned) => {
+    const { name, client, host, program, args, env, files, containerName } = withoutSecrets(planned);
+    const { subnet, isAggregator, validators, ports } = planned.node;
+    const isDocker = program.mode === "docker";
+    return {
+      name,
+      client,
+      mode: program.mode,
+      host,
+      image: isDocker ? program.image : null,
+      command: isDocker ? null : program.command,
+      args,
+      env,
+      subnet,
+      isAggregator,
+      validators,
+      ports,
+      origin: planned.client.origin,
+      ...(isDocker && { containerName, dockerOptions: program.options }),
+      files: Object.keys(files),
+      commandLine: commandLineOf(planned),
+    };
+  });
+}
+
+export function formatPlan({ plan, network: { profile }, checkpointSyncUrl }: Omit<Launched, "record">): string {
+  const rows = plan.map(({ name, node, spec, client }) => [
+    name,
+    node.validators.slice(0, INDICES_SHOWN).join(",") + (node.validators.length > INDICES_SHOWN ? ",…" : ""),
+    `${node.subnet}${node.isAggregator ? " (aggregator)" : ""}`,
+    node.ports.api,
+    spec.program.mode,
+    programName(spec) + (client.isStandIn ? " (a stand-in)" : ""),
+  ]);
+  const plugins = plan.flatMap(({ client: { name, origin, overridesBuiltIn } }) =>
+    origin === "built-in"
+      ? []
+      : [`${name} comes from the plugin ${origin}${overridesBuiltIn ? ", which overrides the built-in client" : ""}.`],
+  );
+  const source = checkpointSyncUrl?.replace(/(?<=:\/\/)[^/@]+@/, "") ?? "their own data or genesis";
+  return [
+    formatTable(["NODE", "VALIDATORS", "SUBNET", "API", "MODE", "RUNS"], rows),
+    ...new Set(plugins),
+    `Profile ${profile}; the nodes start from ${source}.`,
+  ].join("\n");
+}

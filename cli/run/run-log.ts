@@ -1,0 +1,39 @@
+import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { isCheckout, PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { shellLine } from "../../config/wording.ts";
+import type { Context } from "../../devnet/context.ts";
+import { copyOutput, print } from "../output.ts";
+import type { RunFlags } from "./flags.ts";
+
+/** `--logs`: a copy of the output and of the config, and a line in `devnet.log` at each end, under lean-quickstart's names. */
+export function keepRunLog({ layout, cwd }: Context, flags: RunFlags): void {
+  const dir = join(isCheckout() ? PACKAGE_ROOT : cwd, "tmp");
+  const startedAt = new Date();
+  const [year, month, day, hour, minute] = startedAt.toISOString().split(/\D/);
+  const stamp = [day, month, year, hour, minute].join("-");
+  const config = flags.validatorConfig || layout.configFile;
+  const text = existsSync(config) ? readFileSync(config) : undefined;
+  const mode =
+    flags.deploymentMode ?? (/^deployment_mode:\s*["']?ansible/m.test(text?.toString() ?? "") ? "ansible" : "local");
+  const file = join(dir, `${mode}-run-${stamp}.log`);
+  const append = (path: string, line: string): void => {
+    try {
+      appendFileSync(path, `${stripVTControlCharacters(line)}\n`);
+    } catch {
+      // A full disk must not end the run that is being logged.
+    }
+  };
+  const note = (line: string): void => append(join(dir, "devnet.log"), `[${new Date().toISOString()}] ${line}`);
+
+  mkdirSync(dir, { recursive: true });
+  if (text)
+    writeFileSync(join(dir, `${flags.network ?? basename(layout.networkDir)}-${stamp}.yaml`), text, { mode: 0o600 });
+  note(`START spin-node ${shellLine(process.argv.slice(2)).replaceAll(/(?<=:\/\/)[^/@\s]+@/g, "")}`);
+  process.once("exit", (code) =>
+    note(`END exit code ${code} after ${Math.round((Date.now() - startedAt.getTime()) / 1000)} s`),
+  );
+  copyOutput((line) => append(file, line));
+  print(`Logging to ${file}`);
+}

@@ -1,0 +1,86 @@
+import { SpinNodeError } from "../../config/errors.ts";
+import { listed } from "../../config/wording.ts";
+import type { Context } from "../../devnet/context.ts";
+import { thisProcess } from "../../devnet/process/identity.ts";
+import type { StartOptions } from "../../devnet/start-options.ts";
+import { contextFor } from "../context.ts";
+import { keySettings } from "../key-options.ts";
+import { launchChoices } from "../launch-options.ts";
+import { print, printJson, printWarning } from "../output.ts";
+import type { RunFlags } from "./flags.ts";
+import { keepRunLog } from "./run-log.ts";
+
+/** The bare command. Each branch loads only what it needs, so that a stop never waits for the planner. */
+export async function run(flags: RunFlags): Promise<void> {
+  if (!flags.node && !flags.restartClient && !flags.stop) {
+    throw new SpinNodeError(
+      "invalid-usage",
+      "Say which nodes to start, as in `spin-node --node all --generateGenesis`. `spin-node --help` lists the rest.",
+    );
+  }
+  const context = contextFor(flags);
+  if (flags.logs && !flags.dryRun) keepRunLog(context, flags);
+  if (flags.stop) return stop(context, flags);
+  const options = startOptions(flags);
+  if (flags.dryRun) return (await import("./dry-run.ts")).dryRun(context, options, flags);
+  if (flags.detach) return (await import("./detached.ts")).runDetached(context, options, flags);
+  return (await import("./foreground.ts")).runInForeground(context, options, flags);
+}
+
+function startOptions(flags: RunFlags): StartOptions {
+  const { restartClient, detach, validatorConfig, subnets, profile, deploymentMode, prefix } = flags;
+  if (flags.replaceWith && !restartClient) printWarning("--replace-with has no effect without --restart-client.");
+  if (flags.forceKeyGen && !flags.generateGenesis)
+    printWarning("--forceKeyGen acts only when a genesis is made: add --generateGenesis.");
+  return {
+    nodes: restartClient ?? flags.node ?? [],
+    settings: {
+      configFile: validatorConfig || undefined,
+      subnets,
+      profile,
+      deploymentMode,
+      prefix,
+      name: flags.network,
+      aggregators: restartClient ? undefined : flags.aggregator,
+    },
+    choices: launchChoices(flags),
+    generateGenesis: flags.generateGenesis,
+    generator: flags.generator,
+    offset: flags.offset,
+    pull: flags.pull,
+    keys: (network) => keySettings(flags, network),
+    cleanData: flags.cleanData || restartClient !== undefined,
+    isRestart: restartClient !== undefined,
+    fromCheckpoint: restartClient !== undefined,
+    checkpointSyncUrl: flags.checkpointSyncUrl,
+    renames: restartClient && renamesOf(restartClient, flags.replaceWith ?? []),
+    strict: Boolean(flags.strict || detach || restartClient),
+    owner: detach ? "none" : thisProcess(),
+    sidecars: {
+      checkpointServer: !flags.skipLeanpoint && !restartClient,
+      explorer: !flags.skipNemo && !restartClient,
+      metrics: flags.metrics ?? false,
+    },
+  };
+}
+
+/** Pairs by position. An empty, absent or equal entry keeps the name. */
+function renamesOf(names: readonly string[], newNames: readonly string[]): Map<string, string> {
+  const surplus = newNames.slice(names.length).filter(Boolean);
+  if (surplus.length > 0)
+    printWarning(`--replace-with has more names than --restart-client; ${listed(surplus)} will not be used.`);
+  const pairs = names.map((name, place): [string, string] => [name, newNames[place] || name]);
+  return new Map(pairs.filter(([name, newName]) => name !== newName));
+}
+
+async function stop(context: Context, { node: names = ["all"], cleanData, dryRun, json }: RunFlags): Promise<void> {
+  const { stopNodes, wouldStop } = await import("../../devnet/stop.ts");
+  const stopped = dryRun ? wouldStop(context, names) : await stopNodes(context, names, { cleanData });
+  const subject = names.includes("all") ? "Nothing" : `Nothing named ${listed(names, "or")}`;
+  print(
+    stopped.length > 0
+      ? `${dryRun ? "Would stop" : "Stopped"} ${listed(stopped)}.`
+      : `${subject} is running from ${context.layout.networkDir}.`,
+  );
+  if (json) printJson({ stopped });
+}

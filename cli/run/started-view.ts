@@ -1,0 +1,15 @@
+import type { Started } from "../../devnet/start.ts";
+import { print, printJson } from "../output.ts";
+import { planJson } from "./plan-view.ts";
+
+export function showStarted({ sidecars, record, plan }: Started, asJson: boolean | undefined): void {
+  for (const { title, url } of sidecars) print(`${title}: ${url}`);
+  if (!asJson) return;
+  const { genesisTime, genesisRoot } = record.chain;
+  printJson({
+    genesisTime,
+    blockRoot: genesisRoot,
+    nodes: planJson(plan),
+    sidecars: sidecars.map(({ spec, url }) => ({ name: spec.name, url })),
+  });
+}
