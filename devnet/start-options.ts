@@ -17,6 +17,10 @@ export interface NetworkSettings {
   readonly prefix?: string;
   /** The label of `--network`; the folder's name when absent. */
   readonly name?: string;
+  /** For remote hosts: the private key's absolute path, whether to log in as root, and the network's folder there. */
+  readonly sshKey?: string;
+  readonly useRoot?: boolean;
+  readonly remoteDir?: string;
 }
 
 /** What shapes the nodes' command lines. Each node's are recorded, so that a restart repeats them. */

@@ -2,6 +2,7 @@ import { SpinNodeError } from "../config/errors.ts";
 import type { Network } from "../config/network.ts";
 import { finishInterruptedSwap } from "../genesis/swap.ts";
 import { startWarnings } from "./advice.ts";
+import { remotePlacement } from "./ansible/placement.ts";
 import type { Context } from "./context.ts";
 import { recordFor } from "./facts.ts";
 import { startLocally } from "./local/start.ts";
@@ -52,7 +53,9 @@ export async function planStart(context: Context, options: StartOptions): Promis
   const resolved = await resolveStart(context, options, readRecord(context.layout));
   const checkpointSyncUrl =
     options.checkpointSyncUrl ?? (options.fromCheckpoint ? "<the best running node>" : undefined);
-  const plan = await planNodes(context, { resolved, placement: localPlacement(context), checkpointSyncUrl });
+  const isLocal = resolved.network.deploymentMode === "local";
+  const placement = isLocal ? localPlacement(context) : remotePlacement(resolved.settings);
+  const plan = await planNodes(context, { resolved, placement, checkpointSyncUrl });
   return {
     network: resolved.network,
     checkpointSyncUrl,
