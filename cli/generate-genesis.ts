@@ -1,10 +1,12 @@
-import { existsSync, realpathSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { DEPLOYMENT_MODES, type DeploymentMode, type Profile, type PullPolicy } from "../config/choices.ts";
 import { SpinNodeError } from "../config/errors.ts";
-import { type Layout, layoutOf } from "../devnet/layout.ts";
+import type { Network } from "../config/network.ts";
+import { plural } from "../config/wording.ts";
+import { KEYS_FOLDER, MANIFEST_FILE, type ValidatorKeys } from "../genesis/public-keys.ts";
 import { contextFor } from "./context.ts";
+import { layoutAround, supplyInput } from "./genesis-folder.ts";
 import { addKeyOptions, type KeyFlags, keySettings } from "./key-options.ts";
 import {
   absolutePath,
@@ -31,15 +33,18 @@ interface Flags extends KeyFlags {
   readonly json?: boolean;
 }
 
+/** The end of the year 9999. A time in milliseconds is above it. */
+const LATEST_TIME = 253_402_300_799;
+
 export function generateGenesisCommand(command: Command): Command {
   command
     .description("Make the keys and genesis files of a validator-config.yaml.")
-    .argument("<dir>", "the genesis folder");
+    .argument("<dir>", "the genesis folder, such as sim-devnet/genesis");
   const options = [
     new Option("--mode <mode>", "chooses the default offset").choices(DEPLOYMENT_MODES),
     offsetOption(),
     new Option("--genesis-time <unix-seconds>", "use this time instead of now plus the offset")
-      .argParser(wholeNumber())
+      .argParser(wholeNumber(0, LATEST_TIME))
       .conflicts("offset"),
     bothSpellings("--validatorConfig <file>", "read this config instead of the folder's").argParser(absolutePath),
     new Option("--manifest <file>", "take the public keys from this manifest, and make no secret ones")
@@ -51,39 +56,28 @@ export function generateGenesisCommand(command: Command): Command {
   return addKeyOptions(command).action(generate);
 }
 
-/** Any folder will do. One named `genesis` belongs to the network folder around it, whose nodes may be running. */
-function layoutAround(dir: string): Layout {
-  if (!existsSync(dir))
-    throw new SpinNodeError(
-      "invalid-usage",
-      `The folder ${resolve(dir)} does not exist. Make it, and put a validator-config.yaml in it.`,
-    );
-  const genesisDir = realpathSync(dir);
-  const layout = layoutOf(basename(genesisDir) === "genesis" ? dirname(genesisDir) : genesisDir);
-  return { ...layout, genesisDir, configFile: join(genesisDir, basename(layout.configFile)) };
-}
-
 async function generate(dir: string, flags: Flags): Promise<void> {
-  const { subnets, profile, mode: deploymentMode, manifest } = flags;
-  const context = contextFor(flags, layoutAround(dir));
+  const { subnets, profile, mode: deploymentMode, manifest, validatorConfig } = flags;
+  const layout = layoutAround(dir);
+  const context = contextFor(flags, layout);
   const [{ loadNetwork }, { generateOnly }] = await Promise.all([
     import("../config/load.ts"),
     import("../devnet/generate.ts"),
   ]);
-  const network = await loadNetwork(flags.validatorConfig ?? context.layout.configFile, {
-    subnets,
-    profile,
-    deploymentMode,
-  });
+  const network = await loadNetwork(validatorConfig ?? layout.configFile, { subnets, profile, deploymentMode });
   for (const { line, message } of network.warnings) printWarning(`${network.file}:${line}: ${message}`);
-  const publicKeys = manifest
-    ? (await (await import("../genesis/keys/manifest.ts")).readManifest(manifest)).validators
-    : undefined;
-  const { genesisTime, stateRoot, blockRoot, validators } = await generateOnly(
-    context,
-    network,
-    { ...flags, keys: () => keySettings(flags, network) },
-    publicKeys,
-  );
+  const publicKeys = manifest ? await publicKeysIn(manifest, network) : undefined;
+  const options = { ...flags, keys: () => keySettings(flags, network) };
+  const { genesisTime, stateRoot, blockRoot, validators } = await generateOnly(context, network, options, publicKeys);
+  if (validatorConfig) supplyInput(validatorConfig, layout.configFile);
+  if (manifest) supplyInput(manifest, join(layout.genesisDir, KEYS_FOLDER, MANIFEST_FILE));
   if (flags.json) printJson({ genesisTime, stateRoot, blockRoot, validatorCount: validators.length });
+}
+
+async function publicKeysIn(manifest: string, { validatorCount, file }: Network): Promise<ValidatorKeys[]> {
+  const { readManifest } = await import("../genesis/keys/manifest.ts");
+  const { validators } = await readManifest(manifest);
+  if (validators.length >= validatorCount) return validators.slice(0, validatorCount);
+  const cause = `${manifest} lists ${plural(validators.length, "validator")}, but ${file} has ${validatorCount}.`;
+  throw new SpinNodeError("invalid-config", `${cause} Add the missing keys, or lower a count.`);
 }

@@ -1,5 +1,5 @@
 // The part of a genesis that eth-beacon-genesis makes with its `leanchain` command: built in, or by the tool.
-import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { readFile, rm, writeFile } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { messageOf, SpinNodeError } from "../config/errors.ts";
@@ -9,7 +9,7 @@ import { assignmentsOf, readAssignments, renderAssignments } from "./assignments
 import { readBootnodes } from "./bootnodes.ts";
 import { renderSettings } from "./chain-config.ts";
 import { legacyStateJson, legacyStateSsz } from "./legacy-state.ts";
-import { scratchPrefix } from "./scratch.ts";
+import { makeScratch } from "./scratch.ts";
 import type { Tool } from "./tool.ts";
 
 /** Any time will do, as long as its bytes differ from each other. */
@@ -90,8 +90,7 @@ async function runTool(
   signal?: AbortSignal,
 ): Promise<ToolOutput> {
   // Not the system's temporary folder: an engine in a virtual machine may not see that.
-  await mkdir(dir, { recursive: true });
-  const workDir = await mkdtemp(scratchPrefix(dir));
+  const workDir = makeScratch(dir);
   try {
     await writeFile(join(workDir, "config.yaml"), renderSettings(network, time));
     await writeFile(join(workDir, "validator-config.yaml"), renderResolvedConfig(network));

@@ -1,10 +1,11 @@
-import { readdirSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { systemCodeOf } from "../config/errors.ts";
 
-/** For `mkdtemp`: a hidden folder in `dir` whose name says which process it belongs to. */
-export function scratchPrefix(dir: string): string {
-  return join(dir, `.scratch-${process.pid}-`);
+/** A hidden, private folder in `dir` whose name says which process it belongs to. */
+export function makeScratch(dir: string): string {
+  mkdirSync(dir, { recursive: true });
+  return mkdtempSync(join(dir, `.scratch-${process.pid}-`));
 }
 
 /** Removes the scratch folders of processes that have ended. */
@@ -15,7 +16,7 @@ export function removeAbandoned(dir: string): void {
   }
 }
 
-function isAlive(pid: number): boolean {
+export function isAlive(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

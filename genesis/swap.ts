@@ -1,77 +1,52 @@
-// Changes several files as one. New contents are staged in a hidden folder, with a list of the changes.
-// Renaming that folder is the point of no return: from then on, whoever comes next completes the swap.
-import {
-  chmodSync,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+// Changes several files as one: all or none, also across a SIGKILL.
+import { chmodSync, existsSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
-import { removeAbandoned, scratchPrefix } from "./scratch.ts";
-
-const COMMITTED = ".swap";
-const PLAN = "plan.json";
-const PLAN_VERSION = 1;
+import { SpinNodeError } from "../config/errors.ts";
+import { makeScratch, removeAbandoned } from "./scratch.ts";
+import { commitSteps, type Step, settleCommitted } from "./swap-plan.ts";
 
 /** By path, relative to the folder. `null` removes the file. Without a `mode`, a file keeps the one it has. */
 export type FileChanges = Map<string, { content: string | Uint8Array; mode?: number } | null>;
 
-interface Plan {
-  readonly version: number;
-  /** A step's new content is in the file named by its position. */
-  readonly steps: { readonly path: string; readonly isRemoval: boolean }[];
-}
-
 export interface StagedSwap {
   /** Puts the staged files and these last ones in place. */
-  commit(last?: FileChanges): void;
+  commit(last?: FileChanges): Promise<void>;
   /** Does nothing after `commit`. */
   discard(): void;
 }
 
 export async function swapFiles(dir: string, changes: FileChanges): Promise<void> {
-  (await stageFiles(dir, changes)).commit();
+  await (await stageFiles(dir, changes)).commit();
 }
 
 /** Does the writing now, so that a full disk or a missing permission shows before anything has changed. */
 export async function stageFiles(dir: string, changes: FileChanges): Promise<StagedSwap> {
-  mkdirSync(dir, { recursive: true });
   await finishInterruptedSwap(dir);
-  const staging = mkdtempSync(scratchPrefix(dir));
-  const plan: Plan = { version: PLAN_VERSION, steps: [] };
+  const staging = makeScratch(dir);
+  const steps: Step[] = [];
   const discard = (): void => rmSync(staging, { recursive: true, force: true });
-  const orDiscard = (work: () => void): void => {
-    try {
-      work();
-    } catch (error) {
-      discard();
-      throw error;
-    }
-  };
   const stage = (files: FileChanges): void => {
     for (const [path, change] of files) {
       const oldMode = modeOf(resolve(dir, path));
-      if (change) writeWithMode(join(staging, String(plan.steps.length)), change.content, change.mode ?? oldMode);
-      plan.steps.push({ path, isRemoval: change === null });
+      if (change) writeWithMode(join(staging, String(steps.length)), change.content, change.mode ?? oldMode);
+      steps.push({ path, isRemoval: change === null });
     }
   };
-  orDiscard(() => stage(changes));
+  try {
+    stage(changes);
+  } catch (error) {
+    discard();
+    throw error;
+  }
   return {
     discard,
-    commit(last = new Map()) {
-      orDiscard(() => {
+    async commit(last = new Map()) {
+      try {
         stage(last);
-        writeFileSync(join(staging, PLAN), JSON.stringify(plan));
-        renameSync(staging, join(dir, COMMITTED));
-      });
-      carryOut(dir, plan);
+        await commitSteps(dir, staging, steps);
+      } finally {
+        discard();
+      }
     },
   };
 }
@@ -80,7 +55,7 @@ export async function stageFiles(dir: string, changes: FileChanges): Promise<Sta
 export async function finishInterruptedSwap(dir: string): Promise<void> {
   if (!existsSync(dir)) return;
   removeAbandoned(dir);
-  if (existsSync(join(dir, COMMITTED))) carryOut(dir, readPlan(join(dir, COMMITTED, PLAN)));
+  await settleCommitted(dir);
 }
 
 function modeOf(file: string): number | undefined {
@@ -94,42 +69,4 @@ function modeOf(file: string): number | undefined {
 function writeWithMode(file: string, content: string | Uint8Array, mode: number | undefined): void {
   writeFileSync(file, content);
   if (mode !== undefined) chmodSync(file, mode);
-}
-
-function readPlan(file: string): Plan {
-  // The plan goes only after its last step.
-  if (!existsSync(file)) return { version: PLAN_VERSION, steps: [] };
-  const refuse = (cause: string): SpinNodeError => new SpinNodeError("stored-data-unreadable", `${file} ${cause}`);
-  const plan = parseJson(readFileSync(file, "utf8")) as Partial<Plan> | undefined;
-  if (Number(plan?.version) > PLAN_VERSION) throw refuse("is from a newer spin-node. Upgrade, so that it can be read.");
-  if (!Array.isArray(plan?.steps)) throw refuse("is damaged. Remove its folder, then make a new genesis.");
-  return plan as Plan;
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
-function carryOut(dir: string, plan: Plan): void {
-  const committed = join(dir, COMMITTED);
-  for (const [position, { path, isRemoval }] of plan.steps.entries()) {
-    if (isRemoval) rmSync(resolve(dir, path), { force: true });
-    else moveIfStillStaged(join(committed, String(position)), resolve(dir, path));
-  }
-  rmSync(committed, { recursive: true, force: true });
-}
-
-function moveIfStillStaged(staged: string, target: string): void {
-  try {
-    renameSync(staged, target);
-  } catch (error) {
-    if (!existsSync(staged)) return;
-    if (systemCodeOf(error) !== "EXDEV") throw error;
-    copyFileSync(staged, `${target}${COMMITTED}`);
-    renameSync(`${target}${COMMITTED}`, target);
-  }
 }

@@ -56,7 +56,7 @@ export async function prepareGenesis(request: GenesisRequest): Promise<PreparedG
       try {
         const { settings, ssz, json } = await leanchain.at(genesisTime);
         signal?.throwIfAborted();
-        staged.commit(
+        await staged.commit(
           new Map([
             ["genesis.ssz", { content: ssz }],
             ["genesis.json", { content: json }],

@@ -36,7 +36,7 @@ test("what a living process has staged is left to it", async () => {
   const dir = tempDir(OLD);
   const staged = await stageFiles(dir, new Map(CHANGES));
   await finishInterruptedSwap(dir);
-  staged.commit();
+  await staged.commit();
   expect(snapshot(dir)).toEqual(NEW);
 });
 
@@ -64,6 +64,17 @@ test("a SIGKILL before any one write leaves the old set or the new", async () =>
     outcomes.push(snapshot(dir).a);
   }
   expect(outcomes.join()).toMatch(/^(old a,){4,}(new a,?){4,}$/);
+});
+
+test("processes that swap at once all succeed, and the files are those of one of them", async () => {
+  const dir = tempDir();
+  const script = `
+    const { swapFiles } = await import(${JSON.stringify(builtFile("genesis/swap.js"))});
+    const changes = new Map([..."abcdefgh"].map((name) => [name, { content: name + process.pid }]));
+    for (let round = 0; round < 150; round++) await swapFiles(process.argv[1], changes);`;
+  await Promise.all([1, 2, 3].map(() => execa(process.execPath, ["--input-type=module", "-e", script, dir])));
+  const pid = snapshot(dir).a.slice(1);
+  expect(snapshot(dir)).toEqual(Object.fromEntries([..."abcdefgh"].map((name) => [name, name + pid])));
 });
 
 test.each([

@@ -1,14 +1,18 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
-import { describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { loadNetwork } from "../../config/load.ts";
 import { binaryTool } from "../../genesis/binary-tool.ts";
 import { renderSettings } from "../../genesis/chain-config.ts";
 import { findDrift } from "../../genesis/drift.ts";
-import { snapshot, TIME, writeGenesis } from "../genesis/fixtures.ts";
+import { dualKeys, manifestText, snapshot, TIME, writeGenesis } from "../genesis/fixtures.ts";
 import { randomConfigs } from "../genesis/random-configs.ts";
+import { GENESIS_IMAGE, importGenesisImage } from "../genesis/real-image.ts";
+import { generateGenesis } from "../support/cli.ts";
+import { startEngine } from "../support/engine.ts";
 import { lacksVectors, tempDir, VECTORS, writeFiles } from "../support/folders.ts";
+import { lacks } from "../support/programs.ts";
 
 const { PK_BINARY } = process.env;
 
@@ -44,5 +48,29 @@ describe.skipIf(!PK_BINARY)("eth-beacon-genesis as a binary (needs PK_BINARY)", 
     await writeGenesis(network, throughTool, { tool: binaryTool(PK_BINARY) });
     expect(snapshot(throughTool)).toEqual(snapshot(builtin));
     expect(await findDrift(network, throughTool)).toEqual([]);
+  });
+});
+
+describe.skipIf(!PK_BINARY || lacks("dockerd"))("eth-beacon-genesis as an image (needs PK_BINARY)", () => {
+  // An engine of its own, or other tests would find the image.
+  let engine: Awaited<ReturnType<typeof startEngine>>;
+  beforeAll(async () => {
+    engine = await startEngine();
+    await importGenesisImage(engine.host, PK_BINARY);
+  });
+  afterAll(() => engine?.remove());
+
+  test.each([...publicConfigs, ...seededConfigs(20)])("%s: docker and builtin write the same", async (_, text) => {
+    const manifest = join(tempDir({ "keys.yaml": manifestText(dualKeys(200)) }), "keys.yaml");
+    const generated = async (generator, maker) => {
+      const dir = tempDir({ "validator-config.yaml": text });
+      const flags = ["--generator", generator, "--manifest", manifest, "--genesis-time", `${TIME}`];
+      const { all } = await generateGenesis([dir, ...flags], {
+        env: { DOCKER_HOST: engine.host },
+      });
+      expect(all).toContain(`made by ${maker}`);
+      return snapshot(dir);
+    };
+    expect(await generated("docker", GENESIS_IMAGE)).toEqual(await generated("builtin", "the built-in generator"));
   });
 });

@@ -2,7 +2,13 @@ import { execa } from "execa";
 import { builtFile } from "../../config/package-paths.ts";
 
 // Unless a test says otherwise, a command finds no engine and none of the developer's settings.
-const ISOLATED = { DOCKER_HOST: "unix:///nonexistent/docker.sock", NETWORK_DIR: undefined, NO_COLOR: "1" };
+const ISOLATED = {
+  DOCKER_HOST: "unix:///nonexistent/docker.sock",
+  NETWORK_DIR: undefined,
+  PK_BINARY: undefined,
+  HASH_SIG_CLI_BINARY: undefined,
+  NO_COLOR: "1",
+};
 
 const cli =
   (name) =>
