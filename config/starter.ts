@@ -20,7 +20,7 @@ export const JSON_SCHEMA_FILE = "validator-config.schema.json";
 
 /** What makes a network of stand-ins start in seconds, with nothing but Node.js. */
 export const QUICK_SIM_SETTINGS = {
-  activeEpoch: 12,
+  activeEpoch: 13,
   keyScheme: "blake2s",
   generator: "builtin",
   genesisOffset: 3,

@@ -48,9 +48,9 @@ export class TreeBuilder {
         `The tag ${quoted(node.tag)} has no meaning here. Remove it, or quote the value.`,
       );
     }
-    const content = this.#content(node, placed, path);
+    let value = this.#content(node, placed, path);
     if (node?.anchor) this.#anchorCount++;
-    const value = { ...content, hasAnchor: this.#anchorCount > anchorCount };
+    if (this.#anchorCount > anchorCount) value = { ...value, hasAnchor: true };
     this.#charge(1, value.kind === "text" ? value.text.length : 0, placed.line);
     if (node?.anchor) {
       this.#anchors.set(node.anchor, {
@@ -63,20 +63,16 @@ export class TreeBuilder {
   }
 
   #content(node: ParsedNode | null, placed: Placed, path: Path): YamlValue {
-    if (isMap(node)) return { ...placed, kind: "map", fields: this.#fields(node, path) };
+    if (isMap(node)) return { kind: "map", fields: this.#fields(node, path), ...placed };
     if (isSeq(node)) {
-      return { ...placed, kind: "list", items: node.items.map((item, index) => this.build(item, [...path, index])) };
+      return { kind: "list", items: node.items.map((item, index) => this.build(item, [...path, index])), ...placed };
     }
-    if (!isScalar(node)) return { ...placed, kind: "text", text: "", isQuoted: false };
+    if (!isScalar(node)) return { kind: "text", text: "", isQuoted: false, ...placed };
     if (node.source.includes("\ufffd")) {
       this.#report(placed.line, path, `${quoted(node.source)} is not valid UTF-8. Save the file as UTF-8.`);
     }
-    return {
-      ...placed,
-      kind: "text",
-      text: node.source,
-      isQuoted: node.type !== "PLAIN" || !!node.tag?.endsWith(":str"),
-    };
+    const isQuoted = node.type !== "PLAIN" || node.tag === "tag:yaml.org,2002:str";
+    return { kind: "text", text: node.source, isQuoted, ...placed };
   }
 
   #fields(map: YAMLMap.Parsed, path: Path): Map<string, YamlValue> {

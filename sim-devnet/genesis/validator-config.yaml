@@ -4,7 +4,7 @@ shuffle: roundrobin
 deployment_mode: local
 config:
   # Short-lived keys are quick to make. The stand-in signs nothing, so it runs on after they expire.
-  activeEpoch: 12
+  activeEpoch: 13
   keyType: "hash-sig"
   keyScheme: blake2s
   generator: builtin
