@@ -32,13 +32,7 @@ export function slotAt(clock: { readonly genesisTime: number; readonly secondsPe
   return Math.floor((ms / 1000 - clock.genesisTime) / clock.secondsPerSlot);
 }
 
-/** 3SF-mini: the distance from the finalized slot is at most 5, a square, or k(k+1). */
-export function isJustifiable(slot: number, finalizedSlot: number): boolean {
-  const distance = slot - finalizedSlot;
-  const root = Math.floor(Math.sqrt(distance));
-  return distance <= 5 || root * root === distance || root * (root + 1) === distance;
-}
-
+/** In 3SF-mini, a slot is justifiable when its distance from the finalized slot is at most 5, a square, or k(k+1). */
 export function nextJustifiable(afterSlot: number, finalizedSlot: number): number {
   const distance = Math.max(0, afterSlot - finalizedSlot) + 1;
   if (distance <= 5) return finalizedSlot + distance;

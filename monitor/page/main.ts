@@ -2,6 +2,7 @@ import type { PageData } from "../page-contract.ts";
 import { showBanner, showHeadline } from "./banner.ts";
 import { showChart } from "./chart.ts";
 import { byId, show } from "./dom.ts";
+import { drawToFit } from "./fit.ts";
 import { showFork } from "./fork.ts";
 import { setUpGrid, showGrid } from "./grid.ts";
 import { showNodes } from "./nodes.ts";
@@ -18,10 +19,13 @@ function draw(): void {
   byId("network").hidden = !network;
   document.body.classList.toggle("lost", isLost);
   if (network) {
+    const { status, branches } = network;
     if (!isLost) showBanner(network);
-    showFork(network.branches);
-    showNodes(network.status.nodes);
-    showGrid(network);
+    showNodes(status.nodes);
+    drawToFit([byId("findings").textContent?.replaceAll(/\d/g, "0"), branches.length, status.nodes.length].join(), () => {
+      showFork(branches);
+      showGrid(network);
+    });
     showChart(network);
   } else {
     show(byId("figures"));

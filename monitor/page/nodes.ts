@@ -65,8 +65,8 @@ function tile(node: NodeStatus): HTMLElement {
   return html(
     "li",
     { class: TONES[state], title },
-    sign(TONES[state]),
     html("b", {}, name),
+    sign(TONES[state]),
     html("span", { class: "note" }, detail, aggregatorTag(node)),
   );
 }

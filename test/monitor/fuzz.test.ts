@@ -1,0 +1,3 @@
+import { fuzzAnswers } from "./fuzz.ts";
+
+fuzzAnswers(300);

@@ -1,0 +1,3 @@
+import { fuzzAnswers } from "../monitor/fuzz.ts";
+
+fuzzAnswers(50_000);
