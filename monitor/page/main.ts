@@ -22,10 +22,13 @@ function draw(): void {
     const { status, branches } = network;
     if (!isLost) showBanner(network);
     showNodes(status.nodes);
-    drawToFit([byId("findings").textContent?.replaceAll(/\d/g, "0"), branches.length, status.nodes.length].join(), () => {
-      showFork(branches);
-      showGrid(network);
-    });
+    drawToFit(
+      [byId("findings").textContent?.replaceAll(/\d/g, "0"), branches.length, status.nodes.length].join(),
+      () => {
+        showFork(branches);
+        showGrid(network);
+      },
+    );
     showChart(network);
   } else {
     show(byId("figures"));

@@ -1,6 +1,6 @@
 import type { WatchedNode } from "../watched.ts";
 import { type HttpClient, isLoopback } from "./http.ts";
-import { Prober, type Reading } from "./probe.ts";
+import { Prober, type Reading, type Scrapes } from "./probe.ts";
 
 export interface Deadlines {
   /** From then on, a round ends once half of the nodes have answered and answers have stopped coming. */
@@ -17,6 +17,7 @@ const MAX_BACKOFF_MS = 4000;
 interface Track {
   /** Changes when the node is started, paused or moved, which voids all that is known of it. */
   readonly identity: string;
+  readonly scrapes: Scrapes;
   last?: Reading;
   pending?: Reading;
   failures: number;
@@ -37,7 +38,7 @@ export class Poller {
   #tracks = new Map<string, Track>();
 
   constructor(http: HttpClient, deadlines: Deadlines) {
-    this.#prober = new Prober(http, deadlines.hardMs);
+    this.#prober = new Prober(http, deadlines.hardMs, deadlines.softMs);
     this.#deadlines = deadlines;
   }
 
@@ -47,7 +48,8 @@ export class Poller {
     for (const node of nodes.filter(isPolled)) {
       const identity = [node.apiUrl, node.metricsUrl, node.lifecycle, node.startedAt, node.resumedAt].join();
       const old = this.#tracks.get(node.name);
-      const track = old?.identity === identity ? old : { identity, failures: 0, askAfter: 0, isSlow: false };
+      const track =
+        old?.identity === identity ? old : { identity, scrapes: {}, failures: 0, askAfter: 0, isSlow: false };
       tracks.set(node.name, track);
       if (track.pending || performance.now() < track.askAfter) continue;
       const asking = this.#ask(node, track);
@@ -63,7 +65,7 @@ export class Poller {
     const reading: Reading = { askedAt: Date.now(), answeredAt: Date.now() };
     track.pending = reading;
     try {
-      await this.#prober.probe(node, reading, track.last);
+      await this.#prober.probe(node, reading, track.scrapes);
     } finally {
       track.pending = undefined;
     }

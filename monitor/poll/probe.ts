@@ -1,5 +1,6 @@
 import type { ChainView } from "../chain.ts";
 import type { WatchedNode } from "../watched.ts";
+import { Background } from "./background.ts";
 import type { Answer, FailureKind, HttpClient } from "./http.ts";
 import { MalformedAnswer, parseCheckpoint, parseForkChoice, parseIfSound, parseSlotPair } from "./parse-json.ts";
 import { Metrics } from "./parse-metrics.ts";
@@ -29,6 +30,13 @@ export interface Gauges {
   readonly peers?: number;
   readonly clockSlot?: number;
   readonly isAggregator?: boolean;
+  readonly chain?: ChainView;
+}
+
+/** A node's latest scrape of its metrics, which outlives a round. */
+export interface Scrapes {
+  current?: Background<Gauges | undefined>;
+  previous?: Gauges;
 }
 
 const MAX_KNOWN_ROOTS = 512;
@@ -39,36 +47,46 @@ const GAUGES_LAST_MS = 1000;
 export class Prober {
   readonly #http: HttpClient;
   readonly #timeoutMs: number;
+  readonly #patienceMs: number;
   /** A root commits to its genesis, so one node's state settles it for all that have the root. */
-  readonly #genesisTimes = new Map<string, Promise<number | undefined>>();
+  readonly #genesisTimes = new Map<string, Background<number | undefined>>();
 
-  constructor(http: HttpClient, timeoutMs: number) {
+  constructor(http: HttpClient, timeoutMs: number, patienceMs: number) {
     this.#http = http;
     this.#timeoutMs = timeoutMs;
+    this.#patienceMs = patienceMs;
   }
 
   /** Fills `reading` as answers come, so that a round that ends early can use what has arrived. */
-  async probe(node: WatchedNode, reading: Reading, last?: Reading): Promise<void> {
+  async probe(node: WatchedNode, reading: Reading, scrapes: Scrapes): Promise<void> {
     const accept = (chain: ChainView | undefined): void => {
       if (chain) Object.assign(reading, { chain, answeredAt: Date.now() });
     };
-    const scrape = async (): Promise<void> => {
-      const chain = await this.#readGauges(node, reading);
-      if (!reading.chain) accept(chain);
+    const scrape = (maxAgeMs: number): Background<Gauges | undefined> => {
+      const { current } = scrapes;
+      if (current && (!current.isDone || (current.value && reading.askedAt - current.startedAt < maxAgeMs)))
+        return current;
+      scrapes.previous = current?.value;
+      scrapes.current = new Background(this.#readGauges(node), this.#patienceMs);
+      return scrapes.current;
     };
-    const areFresh = last?.chain?.head?.root && reading.askedAt - (last.gauges?.askedAt ?? 0) < GAUGES_LAST_MS;
-    if (areFresh) reading.gauges = last.gauges;
-    const gauges = areFresh ? undefined : scrape();
+    let gauges = scrape(GAUGES_LAST_MS);
     try {
       const answer = await this.#get(node.apiUrl + FORK_CHOICE);
       if (answer.failure === "oversized") {
         reading.failure = { kind: "oversized", detail: `it is over ${MAX_TEXT_BYTES / 2 ** 20} MiB` };
       } else if (answer.status === 200 && !isMetricsText(answer.body)) {
         const chain = parseForkChoice(answer.body);
+        const genesis = this.#genesisTimeOf(node, chain);
         accept(chain);
-        reading.genesisTime = await this.#genesisTimeOf(node, chain);
+        await genesis.soon;
+        reading.genesisTime = genesis.value;
+        await gauges.soon;
       } else {
-        await (gauges ?? scrape());
+        // Here the metrics are the chain, so an earlier round's will not do.
+        gauges = scrape(1);
+        await gauges.done;
+        accept(gauges.value?.chain);
         if (!answer.failure && !reading.chain?.head) accept(await this.#readOlderRoutes(node, reading));
         if (!reading.chain) reading.failure = { kind: answer.failure ?? "no-slots" };
       }
@@ -76,7 +94,7 @@ export class Prober {
       if (!(error instanceof MalformedAnswer)) throw error;
       reading.failure = { kind: "malformed", detail: error.message };
     }
-    await gauges;
+    reading.gauges = gauges.isDone ? gauges.value : scrapes.previous;
   }
 
   #get(url: string): Promise<Answer> {
@@ -88,19 +106,20 @@ export class Prober {
     return this.#http.get(node.apiUrl + FINALIZED_STATE, options);
   }
 
-  async #readGauges(node: WatchedNode, reading: Reading): Promise<ChainView | undefined> {
+  async #readGauges(node: WatchedNode): Promise<Gauges | undefined> {
+    const askedAt = Date.now();
     const answer = await this.#get(node.metricsUrl + METRICS);
     if (answer.status !== 200) return undefined;
     const metrics = new Metrics(answer.body.toString(), node.api);
     const role = metrics.count("lean_is_aggregator");
-    reading.gauges = {
-      askedAt: reading.askedAt,
+    return {
+      askedAt,
+      chain: metrics.chain(),
       answeredAt: Date.now(),
       peers: metrics.count("lean_connected_peers"),
       isAggregator: role === undefined ? undefined : role > 0,
       clockSlot: node.api.currentSlotIsNotClock ? undefined : metrics.count("lean_current_slot"),
     };
-    return metrics.chain();
   }
 
   async #readOlderRoutes(node: WatchedNode, reading: Reading): Promise<ChainView | undefined> {
@@ -120,24 +139,20 @@ export class Prober {
     return { justified, finalized: { slot, root }, blocks: [] };
   }
 
-  #genesisTimeOf(node: WatchedNode, { finalized, head, blocks }: ChainView): Promise<number | undefined> {
+  #genesisTimeOf(node: WatchedNode, { head, blocks }: ChainView): Background<number | undefined> {
     const known = this.#genesisTimes;
-    // The finalized block of a fresh store may be named by a zero root, which every genesis shares.
-    const anchor = blocks.find((block) => block.slot === finalized.slot)?.root ?? head?.root ?? "";
-    const relative = known.has(anchor) ? anchor : blocks.find((block) => known.has(block.root))?.root;
-    const time =
-      known.get(relative ?? anchor) ??
-      this.#getState(node, STATE_PREFIX_BYTES).then((answer) => parseIfSound(answer, parseStatePrefix)?.genesisTime);
-    const roots = [anchor, head?.root ?? anchor];
-    for (const root of roots) known.set(root, time);
+    const roots = [head?.root ?? "", ...blocks.map((block) => block.root)];
+    const isUseful = (asked?: Background<number | undefined>): boolean =>
+      !!asked && (!asked.isDone || asked.value !== undefined);
+    const ask = async (): Promise<number | undefined> =>
+      parseIfSound(await this.#getState(node, STATE_PREFIX_BYTES), parseStatePrefix)?.genesisTime;
+    const time = roots.map((root) => known.get(root)).find(isUseful) ?? new Background(ask(), this.#patienceMs);
+    known.set(head?.root ?? "", time);
     for (const root of known.keys()) {
       if (known.size <= MAX_KNOWN_ROOTS) break;
       known.delete(root);
     }
-    return time.then((value) => {
-      if (value === undefined) for (const root of [...roots, relative ?? anchor]) known.delete(root);
-      return value;
-    });
+    return time;
   }
 }
 

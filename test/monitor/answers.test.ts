@@ -19,7 +19,10 @@ describe("the shapes in which clients give their chain", () => {
   const upper = JSON.stringify(usual).replaceAll(/(?<=0x)[0-9a-f]+/g, (digits) => digits.toUpperCase());
   test.each([
     ["upper-case digits (nlean)", upper],
-    ["head and safe target as objects (older zeam)", { ...usual, head: { root: usual.head }, safe_target: { root: usual.head } }],
+    [
+      "head and safe target as objects (older zeam)",
+      { ...usual, head: { root: usual.head }, safe_target: { root: usual.head } },
+    ],
     ["blocks in any order", { ...usual, nodes: usual.nodes.toReversed() }],
     ["a null validator count", { ...usual, validator_count: null }],
   ])("%s", async (_name, fork_choice) => {
@@ -85,7 +88,8 @@ describe("an answer that cannot be used is a finding, and has no vote", () => {
 
   test("a redirect is not followed", async () => {
     const target = await testNode({ fork_choice: usual });
-    const redirect = (_request, response) => void response.writeHead(302, { location: `${target.url}/lean/v0/fork_choice` }).end();
+    const redirect = (_request, response) =>
+      void response.writeHead(302, { location: `${target.url}/lean/v0/fork_choice` }).end();
     expect((await statusWith({ fork_choice: redirect })).nodes[3].state).toBe("unresponsive");
     expect(target.requests).toEqual([]);
   });
@@ -101,7 +105,11 @@ describe("metrics", () => {
     ["the total twice (peam)", `${P}{client="peam"} 3\n${P} 3`, 3],
     ["none yet", `# HELP ${P} Peers\n${P}_total 9`, undefined],
     ["zero", `${P} 0`, 0],
-    ["lines that cannot be read", `???\n${P}{client="a" 5\n${P} many\n${P} NaN\n${P}{client="b} c"} 2.0e0 1700000000\r\n`, 2],
+    [
+      "lines that cannot be read",
+      `???\n${P}{client="a" 5\n${P} many\n${P} NaN\n${P}{client="b} c"} 2.0e0 1700000000\r\n`,
+      2,
+    ],
   ])("peers as %s", (_name, text, expected) => expect(new Metrics(text).value(P)).toBe(expected));
 
   test("labels select series, and a client's own name stands in for the standard one", () => {

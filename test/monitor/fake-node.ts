@@ -5,7 +5,8 @@ import { leanTypes } from "../../genesis/ssz-types.ts";
 const hex = (bytes) => `0x${Buffer.from(bytes).toString("hex")}`;
 
 /** A made-up root, with letters in it so that its case matters. */
-export const rootAt = (slot, branch = "a") => `0x${branch.repeat(2)}${slot.toString(16).padStart(6, "0")}`.padEnd(66, "f");
+export const rootAt = (slot, branch = "a") =>
+  `0x${branch.repeat(2)}${slot.toString(16).padStart(6, "0")}`.padEnd(66, "f");
 
 /**
  * A fork choice with a block in every slot but those of `skip`. The blocks from `forkAt` on are of another `branch`,
@@ -58,7 +59,8 @@ export async function fakeNode(routes = {}) {
     const route = node.routes[request.url.replace("/lean/v0/", "")] ?? 404;
     const body = typeof route === "function" ? await route(request, response) : route;
     if (typeof body === "number") response.writeHead(body).end();
-    else if (body !== undefined) response.end(typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body));
+    else if (body !== undefined)
+      response.end(typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.address();

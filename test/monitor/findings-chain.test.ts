@@ -136,7 +136,9 @@ describe("a long lag with every node online", () => {
   test("is a stall when no block comes", async () => {
     const net = await fakeNetwork({ slot: 120 });
     net.follow({ head: 13 });
-    expect((await net.status()).findings[0].message).toContain("stalled for 110 slots: no block has come since slot 13");
+    expect((await net.status()).findings[0].message).toContain(
+      "stalled for 110 slots: no block has come since slot 13",
+    );
   });
 
   test("is a recovery while the last justifiable slot is justified", async () => {

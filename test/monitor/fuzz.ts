@@ -16,7 +16,10 @@ const isSlot = (value) => Number.isSafeInteger(value) && value >= 0;
 /** The bytes with some overwritten, and perhaps cut short. */
 const damaged = (bytes) =>
   fc
-    .tuple(fc.array(fc.tuple(fc.nat(bytes.length - 1), fc.nat(255)), { maxLength: 4 }), fc.option(fc.nat(bytes.length), { freq: 2 }))
+    .tuple(
+      fc.array(fc.tuple(fc.nat(bytes.length - 1), fc.nat(255)), { maxLength: 4 }),
+      fc.option(fc.nat(bytes.length), { freq: 2 }),
+    )
     .map(([edits, length]) => {
       const copy = Buffer.from(bytes);
       for (const [at, value] of edits) copy[at] = value;
@@ -39,7 +42,9 @@ export function fuzzAnswers(numRuns) {
   const { state, block, root } = finalizedPair({ genesisTime: 1_800_000_000, slot: 9 });
 
   test("JSON is refused, or gives whole slots and lower-case roots", () => {
-    const oneFieldOff = fc.tuple(fc.constantFrom(...Object.keys(usual)), fc.jsonValue()).map(([key, value]) => ({ ...usual, [key]: value }));
+    const oneFieldOff = fc
+      .tuple(fc.constantFrom(...Object.keys(usual)), fc.jsonValue())
+      .map(([key, value]) => ({ ...usual, [key]: value }));
     const documents = fc.oneof(fc.jsonValue(), oneFieldOff).map((value) => Buffer.from(JSON.stringify(value)));
     check(fc.oneof(documents, damaged(Buffer.from(JSON.stringify(usual)))), (body) => {
       const chain = parsedOrRefused(parseForkChoice, body);
@@ -78,10 +83,13 @@ export function fuzzAnswers(numRuns) {
     check(fc.array(fc.tuple(chain, chain, chain, chain), { maxLength: 3 }), (rounds) => {
       const [tree, recorder, at] = [new BlockTree(), new Recorder(), 30_500];
       for (const chains of rounds) {
-        const readings = new Map(chains.map((view, index) => [`sim_${index}`, { askedAt: at, answeredAt: at, chain: view }]));
+        const readings = new Map(
+          chains.map((view, index) => [`sim_${index}`, { askedAt: at, answeredAt: at, chain: view }]),
+        );
         const snapshot = takeSnapshot(network, readings, tree, at);
         recorder.observe(snapshot);
-        for (const { message } of diagnose(snapshot, 0)) expect(message).not.toMatch(/undefined|NaN|Infinity|null| {2}|: $/);
+        for (const { message } of diagnose(snapshot, 0))
+          expect(message).not.toMatch(/undefined|NaN|Infinity|null| {2}|: $/);
         expect(findAgreement(snapshot.nodes)?.nodes.length ?? 3).toBeGreaterThan(2);
       }
     });

@@ -60,5 +60,7 @@ test("finality on two chains is not reached", async () => {
 test("an abort throws its reason", async () => {
   const controller = new AbortController();
   const source = async () => controller.abort(new Error("enough"));
-  await expect(waitForFinality(source, { finalized: 1, timeoutMs: LONG, signal: controller.signal })).rejects.toThrow("enough");
+  await expect(waitForFinality(source, { finalized: 1, timeoutMs: LONG, signal: controller.signal })).rejects.toThrow(
+    "enough",
+  );
 });

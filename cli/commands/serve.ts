@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import { builtFile } from "../../config/package-paths.ts";
+import { networkSource } from "../../devnet/observe.ts";
+import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
+import { networkDirOption } from "../options.ts";
+import { addServeOptions, listedUpstreams, type ServeFlags, serve, type Upstreams } from "../serve.ts";
+
+function folderUpstreams(flags: NetworkFolderFlags): Upstreams {
+  const layout = findNetworkFolder(flags);
+  return { source: networkSource(layout), timelineDir: layout.stateDir };
+}
+
+export default function serveCommand(command: Command): void {
+  addServeOptions(command.addOption(networkDirOption())).action(async (flags: ServeFlags & NetworkFolderFlags) => {
+    const isFlag = (name: string): boolean => command.getOptionValueSource(name) === "cli";
+    // A flag beats a variable: a sidecar's own folder must win over LEANPOINT_* in the user's shell.
+    const isFolderNamed = isFlag("networkDir") && !isFlag("upstreamsConfig") && !isFlag("leanUrl");
+    const isListed = (flags.upstreamsConfig || flags.leanUrl) && !isFolderNamed;
+    const listed = isFlag("leanUrl") && !isFlag("upstreamsConfig") ? { ...flags, upstreamsConfig: undefined } : flags;
+    await serve(flags, isListed ? await listedUpstreams(listed) : folderUpstreams(flags), builtFile("serve/page"));
+  });
+}

@@ -1,0 +1,62 @@
+import type { Command } from "commander";
+import { SpinNodeError } from "../../config/errors.ts";
+import { networkSource } from "../../devnet/observe.ts";
+import { createMonitor, type Monitor } from "../../monitor/monitor.ts";
+import { pause } from "../../monitor/pause.ts";
+import { hasErrors } from "../../monitor/status.ts";
+import { interruptSignal } from "../interrupt.ts";
+import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
+import { jsonOption, networkDirOption } from "../options.ts";
+import { print, printJson, printJsonLine } from "../output.ts";
+import { formatStatus } from "../status-view.ts";
+import { watchScreen } from "../watch-screen.ts";
+
+interface Flags extends NetworkFolderFlags {
+  readonly watch?: boolean;
+  readonly json?: boolean;
+}
+
+const WATCH_MS = 500;
+
+export default function statusCommand(command: Command): void {
+  command
+    .addOption(networkDirOption())
+    .option("--watch", "keep it up to date until Ctrl-C; with --json, print one line for each change")
+    .addOption(jsonOption())
+    .action(async (flags: Flags) => {
+      const layout = findNetworkFolder({ ...flags, dryRun: true });
+      const idle = `No node of ${layout.networkDir} is running. Start the network with \`spin-node --node all\`, or name another with NETWORK_DIR or --network-dir.`;
+      const monitor = createMonitor(networkSource(layout));
+      try {
+        if (flags.watch) return await watch(monitor, flags, idle);
+        const status = await monitor.status();
+        if (!status) throw new SpinNodeError("not-running", idle);
+        if (flags.json) printJson(status);
+        else print(formatStatus(status));
+        if (hasErrors(status)) process.exitCode = 1;
+      } finally {
+        monitor.close();
+      }
+    });
+}
+
+async function watch(monitor: Monitor, { json }: Flags, idle: string): Promise<void> {
+  const signal = interruptSignal();
+  const screen = json ? undefined : watchScreen();
+  let shown: string | undefined;
+  try {
+    for (;;) {
+      const status = await monitor.status(signal);
+      const text = JSON.stringify(status ?? null);
+      if (screen) screen.show(status, idle);
+      else if (text !== shown && status) printJsonLine(status);
+      else if (text !== shown) print(idle);
+      shown = text;
+      await pause(WATCH_MS, signal);
+    }
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    screen?.close();
+  }
+}

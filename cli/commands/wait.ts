@@ -1,0 +1,54 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { SpinNodeError } from "../../config/errors.ts";
+import { networkSource } from "../../devnet/observe.ts";
+import { waitForFinality } from "../../monitor/wait.ts";
+import { interruptSignal } from "../interrupt.ts";
+import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
+import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
+import { print, printError, printJson } from "../output.ts";
+import { formatFindings, formatStatus, progressLine } from "../status-view.ts";
+
+interface Flags extends NetworkFolderFlags {
+  readonly finalized: number;
+  readonly timeout: number;
+  readonly json?: boolean;
+}
+
+function seconds(text: string): number {
+  if (/^\d+(\.\d+)?s?$/.test(text)) return Number.parseFloat(text);
+  throw new InvalidArgumentError("Give a number of seconds.");
+}
+
+export default function waitCommand(command: Command): void {
+  command
+    .addOption(networkDirOption())
+    .option("--finalized <slot>", "the slot that every started node must have finalized", wholeNumber(), 1)
+    .option("--timeout <seconds>", "give up after this long", seconds, 600)
+    .addOption(jsonOption())
+    .action(async (flags: Flags) => {
+      const layout = findNetworkFolder(flags);
+      let shown = "";
+      const { reached, reason, status } = await waitForFinality(networkSource(layout), {
+        finalized: flags.finalized,
+        timeoutMs: flags.timeout * 1000,
+        signal: interruptSignal(),
+        onStatus(current) {
+          const line = progressLine(current);
+          if (line !== shown) print(line);
+          shown = line;
+        },
+      });
+      if (!status) {
+        const fix = `Start the network in ${layout.networkDir} with \`spin-node --node all\`, or name another with NETWORK_DIR or --network-dir.`;
+        throw new SpinNodeError("not-running", `${reason} ${fix}`);
+      }
+      if (reached) {
+        print(`${formatFindings(status)}\nEvery started node has finalized slot ${flags.finalized} or later.`.trim());
+      } else {
+        print(`\n${formatStatus(status)}\n`);
+        printError(reason ?? "");
+        process.exitCode = 1;
+      }
+      if (flags.json) printJson(status);
+    });
+}
