@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Generator } from "../config/choices.ts";
 import type { Network } from "../config/network.ts";
 import type { KeyRequest } from "../genesis/keys/request.ts";
@@ -23,9 +23,15 @@ export function addKeyOptions(command: Command): Command {
   return command
     .addOption(bothSpellings("--forceKeyGen", "replace all validator keys with new ones"))
     .option("--seed <hex>", "make reproducible keys from this seed; for tests only", parseSeed)
-    .option("--jobs <count>", "threads that make keys (default: one for each core)", wholeNumber(1, MAX_JOBS))
+    .addOption(jobsOption())
     .option("--key-cache", "use the key cache even for a network that is not local")
     .option("--no-key-cache", "neither take keys from the cache nor put any in it");
+}
+
+export function jobsOption(): Option {
+  return new Option("--jobs <count>", "threads that hash keys (default: one for each core)").argParser(
+    wholeNumber(1, MAX_JOBS),
+  );
 }
 
 function parseSeed(text: string): Uint8Array {

@@ -14,6 +14,7 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   wait: { summary: "wait until every node has finalized a slot", load: () => import("./commands/wait.ts") },
   serve: { summary: "run the checkpoint server and its page", load: () => import("./commands/serve.ts") },
   timeline: { summary: "show what happened in each slot", load: () => import("./commands/timeline.ts") },
+  keys: { summary: "make, verify and list validator keys", load: () => import("./commands/keys.ts") },
   logs: { summary: "show the nodes' output", load: () => import("./commands/logs.ts") },
   pause: { summary: "freeze nodes", load: () => import("./commands/signal.ts") },
   resume: { summary: "let paused nodes go on", load: () => import("./commands/signal.ts") },

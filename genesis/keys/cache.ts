@@ -6,10 +6,9 @@ import { unescape as unescapeName } from "node:querystring";
 import { messageOf } from "../../config/errors.ts";
 import type { Reporter } from "../../config/reporter.ts";
 import { namesIn, writeWhole } from "./folder.ts";
-import { bytesOf, type KeyId, type KeyPair } from "./key.ts";
+import { bytesOf, type KeyId, type KeyPair, nameOf } from "./key.ts";
 import type { KeyRecipe } from "./randomness.ts";
 import { inspectKey, SCHEMES } from "./schemes.ts";
-import { nameOf } from "./survey.ts";
 
 /** Another format gets another folder, so versions never read or overwrite each other's files. */
 const FORMAT = "v1";

@@ -3,11 +3,12 @@ import type { KeyScheme } from "../../config/choices.ts";
 import { SpinNodeError } from "../../config/errors.ts";
 import type { Reporter } from "../../config/reporter.ts";
 import type { ValidatorKeys } from "../public-keys.ts";
+import { type KeyFault, refuseFaults } from "./faults.ts";
 import { type KeyFolder, openFolder, secretFileOf } from "./folder.ts";
-import type { KeyKind } from "./key.ts";
-import type { PublicKey } from "./manifest.ts";
+import { type KeyKind, nameOf } from "./key.ts";
+import { type PublicKey, publicKeysOf } from "./manifest.ts";
 import { isBuiltIn, KIND_NAMES } from "./schemes.ts";
-import { type KeyFault, nameOf, publicKeysOf, refuseFaults, type Survey, surveyKeys } from "./survey.ts";
+import { type Survey, surveyKeys } from "./survey.ts";
 
 export interface KeyCheck {
   readonly keysDir: string;
@@ -26,9 +27,9 @@ export async function checkKeys({ keysDir, validators, indices, scheme, reporter
   const expected = publicKeysOf(validators).filter((key) => wanted.has(key.index));
   if (expected.length === 0) return;
   const folder = await openFolder(keysDir);
-  const survey = surveyKeys(folder, expected, "quick");
+  const survey = surveyKeys(folder, expected);
   refuseFaults(
-    [...survey.faults, ...missingFaults(folder, survey), ...strangerFaults(folder, survey, expected, "config.yaml")],
+    [...survey.faults, ...missingFaults(folder, survey), ...strangerFaults(folder, survey, expected)],
     "Restore the files that belong to this genesis. Or start a new chain: delete the damaged files and add " +
       "--generateGenesis, which makes only the missing keys; --forceKeyGen replaces all of them.",
   );
@@ -40,20 +41,15 @@ export function missingFaults({ dir }: KeyFolder, { missing }: Survey): KeyFault
   return missing.map((id) => ({ validator: id.index, file: join(dir, secretFileOf(id)), message: "is missing" }));
 }
 
-/** Sound keys that are not the ones which `source` lists. */
-export function strangerFaults(
-  { dir }: KeyFolder,
-  { keys }: Survey,
-  expected: readonly PublicKey[],
-  source: string,
-): KeyFault[] {
+/** Sound keys that are not the ones which `config.yaml` lists. */
+export function strangerFaults({ dir }: KeyFolder, { keys }: Survey, expected: readonly PublicKey[]): KeyFault[] {
   const publicKeys = new Map(expected.map((key) => [nameOf(key), key.publicKey]));
   return keys
-    .filter((key) => !key.fault && (publicKeys.get(nameOf(key)) ?? key.publicKey) !== key.publicKey)
+    .filter((key) => !key.fault && !key.mismatch && (publicKeys.get(nameOf(key)) ?? key.publicKey) !== key.publicKey)
     .map((key) => ({
       validator: key.index,
       file: join(dir, key.file),
-      message: `is not the key that ${source} lists`,
+      message: `is not the key that config.yaml lists`,
     }));
 }
 

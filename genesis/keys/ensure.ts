@@ -7,10 +7,10 @@ import { warnIfUnknown } from "./check.ts";
 import { type ExistingKeys, endSlotOf, existingKeys } from "./existing.ts";
 import { fillFolder } from "./fill.ts";
 import { publicFileFor, secretFileOf } from "./folder.ts";
+import { nameOf } from "./key.ts";
 import { byValidator } from "./manifest.ts";
 import { isReplacementPending, NEXT_SET, replaceSetWith } from "./replace.ts";
 import type { KeyRequest } from "./request.ts";
-import { nameOf } from "./survey.ts";
 
 export type { KeyRequest } from "./request.ts";
 export type { KeyTool } from "./tool-keys.ts";
@@ -47,9 +47,8 @@ export async function ensureKeys(request: KeyRequest): Promise<KeySet> {
 }
 
 function isComplete({ folder, keys, missing }: ExistingKeys): boolean {
-  const listed = new Set(folder.manifest?.keys.map(nameOf));
   const isInPlace = (file: string): boolean => folder.names.has(file) && folder.names.has(publicFileFor(file));
-  return missing.length === 0 && keys.every((key) => listed.has(nameOf(key)) && isInPlace(secretFileOf(key)));
+  return missing.length === 0 && keys.every((key) => folder.listed.has(nameOf(key)) && isInPlace(secretFileOf(key)));
 }
 
 async function completeSet(request: KeyRequest): Promise<number> {

@@ -1,9 +1,11 @@
 import { SpinNodeError } from "../../config/errors.ts";
 import { refuseOtherScheme } from "./check.ts";
+import { refuseFaults } from "./faults.ts";
 import { type KeyFolder, openFolder } from "./folder.ts";
+import { idsOf } from "./key.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
-import { type FoundKey, idsOf, refuseFaults, type Survey, surveyKeys } from "./survey.ts";
+import { type FoundKey, type Survey, surveyKeys } from "./survey.ts";
 
 export interface ExistingKeys extends Survey {
   readonly folder: KeyFolder;
@@ -13,7 +15,7 @@ export interface ExistingKeys extends Survey {
 export async function existingKeys(request: KeyRequest, dir: string): Promise<ExistingKeys> {
   const folder = await openFolder(dir);
   const ids = idsOf(Array(request.validatorCount).keys(), folder.form ?? request.form ?? "dual");
-  const found = { ...surveyKeys(folder, ids, "quick"), folder };
+  const found = { ...surveyKeys(folder, ids), folder };
   refuseFaults(
     found.faults,
     "Restore these files, or delete them to have only those keys made again. --forceKeyGen replaces all keys.",

@@ -3,12 +3,11 @@ import { plural } from "../../config/wording.ts";
 import type { ExistingKeys } from "./existing.ts";
 import { secretFileOf } from "./folder.ts";
 import { GrowingSet } from "./growing-set.ts";
-import { type KeyId, ROLES } from "./key.ts";
+import { type KeyId, nameOf, ROLES } from "./key.ts";
 import { progressLine, roughDuration } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
 import { isBuiltIn, KIND_NAMES, SCHEMES } from "./schemes.ts";
-import { nameOf } from "./survey.ts";
 import { type Batch, type KeyTool, withToolBatch } from "./tool-keys.ts";
 
 type Progress = (detail: string) => void;
@@ -20,8 +19,7 @@ const TOOL_RUN_MS = 10_000;
 export async function fillFolder(request: KeyRequest, found: ExistingKeys): Promise<number> {
   const { reporter, seed } = request;
   const set = new GrowingSet(request, found);
-  const listed = new Set(found.folder.manifest?.keys.map(nameOf));
-  const lost = found.missing.filter((id) => listed.has(nameOf(id)));
+  const lost = found.missing.filter((id) => found.folder.listed.has(nameOf(id)));
   if (lost[0]) {
     const others = lost.length > 1 ? ` and ${plural(lost.length - 1, "more key")}` : "";
     reporter.warn(
@@ -61,7 +59,7 @@ function refuseForeignSet({ dir, nature }: GrowingSet): void {
 }
 
 async function makeBuiltIn(request: KeyRequest, set: GrowingSet, progress: Progress): Promise<void> {
-  const { hashKeys } = await import("./workers.ts");
+  const { hashKeys } = await import("./hash-keys.ts");
   const ids = set.missing();
   const start = performance.now();
   await hashKeys({

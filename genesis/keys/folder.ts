@@ -15,14 +15,16 @@ import {
 import { basename, dirname, join } from "node:path";
 import { SpinNodeError } from "../../config/errors.ts";
 import { type KeyRole, keyFileName, MANIFEST_FILE } from "../public-keys.ts";
-import { bytesOf, type KeyBytes, type KeyForm, type KeyId, type KeyPair } from "./key.ts";
-import { type Manifest, parseManifest } from "./manifest.ts";
+import { bytesOf, type KeyBytes, type KeyForm, type KeyId, type KeyPair, nameOf } from "./key.ts";
+import { type ListedKey, type Manifest, parseManifest } from "./manifest.ts";
 import { publicKeyFromJson, secretKeyFromJson } from "./poseidon/json.ts";
 
 export interface KeyFolder {
   readonly dir: string;
   readonly names: ReadonlySet<string>;
   readonly manifest?: Manifest;
+  /** The manifest's keys, by `nameOf`. */
+  readonly listed: ReadonlyMap<string, ListedKey>;
   /** The secret keys that are here under their usual names. */
   readonly ids: readonly KeyId[];
   /** Undefined in an empty folder. */
@@ -52,11 +54,24 @@ export async function openFolder(dir: string): Promise<KeyFolder> {
   });
   const formOfFiles = found.some((id) => id.role !== "single") ? "dual" : found[0] && "single";
   const form = manifest?.form ?? formOfFiles;
-  return { dir, names, manifest, form, ids: found.filter((id) => (id.role === "single") === (form === "single")) };
+  const listed = new Map(manifest?.keys.map((key) => [nameOf(key), key]));
+  return {
+    dir,
+    names,
+    manifest,
+    listed,
+    form,
+    ids: found.filter((id) => (id.role === "single") === (form === "single")),
+  };
 }
 
 export function secretFileOf({ index, role }: KeyId): string {
   return keyFileName(index, role, "sk");
+}
+
+/** The name of a key's secret file: the usual one, else the manifest's. Undefined when the folder has neither. */
+export function locateKey({ names, listed }: KeyFolder, id: KeyId): string | undefined {
+  return [secretFileOf(id), listed.get(nameOf(id))?.secretFile].find((name) => name && names.has(name));
 }
 
 export function publicFileFor(secretFile: string): string {

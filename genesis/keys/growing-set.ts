@@ -4,11 +4,11 @@ import { MANIFEST_FILE } from "../public-keys.ts";
 import { type KeyCache, openCache } from "./cache.ts";
 import type { ExistingKeys } from "./existing.ts";
 import { publicFileFor, readSecretKey, secretFileOf, writeKey, writeWhole } from "./folder.ts";
-import type { KeyForm, KeyId, KeyKind, KeyPair, SetLabel } from "./key.ts";
+import { idsOf, type KeyForm, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "./key.ts";
 import { type PublicKey, renderManifest } from "./manifest.ts";
 import type { KeyRequest } from "./request.ts";
 import { isBuiltIn, SCHEMES } from "./schemes.ts";
-import { idsOf, nameOf, surveyKeys } from "./survey.ts";
+import { surveyKeys } from "./survey.ts";
 
 /** What all keys of a set have in common. */
 export interface SetNature {
@@ -42,7 +42,7 @@ export class GrowingSet {
     }
     // The keys of validators that the network has lost stay listed, for when it grows again.
     const spareIds = folder.ids.filter((id) => id.index >= request.validatorCount);
-    const spare = surveyKeys(folder, spareIds, "shallow").keys.filter((key) => !key.fault);
+    const spare = surveyKeys(folder, spareIds).keys.filter((key) => key.kind === kind && !key.fault && !key.mismatch);
     for (const key of [...keys, ...spare]) this.#note(key);
     for (const key of keys) {
       if (key.file === secretFileOf(key) && folder.names.has(publicFileFor(key.file))) continue;

@@ -15,6 +15,14 @@ export interface KeyId {
   readonly role: KeyRole;
 }
 
+export function nameOf({ index, role }: KeyId): string {
+  return `${index}-${role}`;
+}
+
+export function idsOf(indices: Iterable<number>, form: KeyForm): KeyId[] {
+  return [...indices].flatMap((index) => ROLES[form].map((role) => ({ index, role })));
+}
+
 export interface KeyPair {
   readonly publicKey: Buffer;
   readonly secretKey: Buffer;

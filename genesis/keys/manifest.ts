@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { type KeyRole, keyFileName, MANIFEST_FILE, type ValidatorKeys } from "../public-keys.ts";
+import { type KeyRole, keyFileName, keysByRole, MANIFEST_FILE, type ValidatorKeys } from "../public-keys.ts";
 import { type KeyForm, type KeyId, ROLES, type SetLabel } from "./key.ts";
 import { type ManifestRow, parseManifestSyntax, type Refuse } from "./manifest-syntax.ts";
 
@@ -86,6 +86,10 @@ function wholeValidators(keys: readonly PublicKey[]): PublicKey[][] {
     groups.set(key.index, [...(groups.get(key.index) ?? []), key]);
   }
   return [...groups.values()].filter((group) => group.length === 2 || group[0]?.role === "single");
+}
+
+export function publicKeysOf(validators: readonly ValidatorKeys[]): PublicKey[] {
+  return validators.flatMap((keys, index) => keysByRole(keys).map(([role, publicKey]) => ({ index, role, publicKey })));
 }
 
 export function byValidator(keys: readonly PublicKey[]): ValidatorKeys[] {

@@ -4,9 +4,10 @@ import { SpinNodeError } from "../../config/errors.ts";
 import type { KeyRole } from "../public-keys.ts";
 import type { Tool } from "../tool.ts";
 import { missingFaults } from "./check.ts";
+import { formatFault } from "./faults.ts";
 import { openFolder, PARTIAL, readSecretKey } from "./folder.ts";
-import type { KeyForm, KeyKind, KeyPair, SetLabel } from "./key.ts";
-import { formatFault, idsOf, surveyKeys } from "./survey.ts";
+import { idsOf, type KeyForm, type KeyKind, type KeyPair, type SetLabel } from "./key.ts";
+import { surveyKeys } from "./survey.ts";
 
 export interface KeyTool {
   readonly tool: Tool;
@@ -65,7 +66,7 @@ async function readBatch({ tool, count }: ToolRun, dir: string): Promise<Batch> 
   const folder = await openFolder(dir).catch(() => refuse("its manifest cannot be read"));
   const { manifest } = folder;
   if (!manifest) return refuse("it wrote no manifest");
-  const survey = surveyKeys(folder, idsOf(Array(count).keys(), manifest.form), "quick");
+  const survey = surveyKeys(folder, idsOf(Array(count).keys(), manifest.form));
   const [fault] = [...survey.faults, ...missingFaults(folder, survey)];
   if (fault) refuse(formatFault(fault).replace(`${dir}/`, ""));
   return {

@@ -1,0 +1,80 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import type { Command } from "commander";
+import type { Profile, PullPolicy } from "../../config/choices.ts";
+import { plural } from "../../config/wording.ts";
+import type { ValidatorKeys } from "../../genesis/public-keys.ts";
+import { contextFor } from "../context.ts";
+import { addKeyOptions, type KeyFlags, keySettings } from "../key-options.ts";
+import {
+  absolutePath,
+  generatorOption,
+  profileOption,
+  pullOption,
+  subnetsOption,
+  sudoOption,
+} from "../launch-options.ts";
+import { bothSpellings } from "../options.ts";
+import { print, printJson, printWarning } from "../output.ts";
+import { findKeyPlace, type PlaceFlags, withPlace } from "./keys-place.ts";
+
+interface Flags extends KeyFlags, PlaceFlags {
+  readonly validatorConfig?: string;
+  readonly single?: boolean;
+  readonly subnets?: number;
+  readonly profile?: Profile;
+  readonly pull?: PullPolicy;
+  readonly dockerWithSudo?: boolean;
+}
+
+export function keysGenerateCommand(command: Command): void {
+  withPlace(command)
+    .addOption(
+      bothSpellings("--validatorConfig <file>", "read this config instead of the folder's").argParser(absolutePath),
+    )
+    .option("--single", "one key for each validator, not an attester and a proposer key");
+  for (const option of [subnetsOption(), profileOption(), generatorOption(), pullOption(), sudoOption()])
+    command.addOption(option);
+  addKeyOptions(command).action(generate);
+}
+
+async function generate(dir: string | undefined, flags: Flags): Promise<void> {
+  const place = findKeyPlace(dir, flags);
+  const context = contextFor(flags, place);
+  const [{ loadNetwork }, { formatProblem }, { chooseTools }, { ensureKeys }] = await Promise.all([
+    import("../../config/load.ts"),
+    import("../../config/problems.ts"),
+    import("../../devnet/generator.ts"),
+    import("../../genesis/keys/ensure.ts"),
+  ]);
+  const network = await loadNetwork(flags.validatorConfig ?? place.configFile, flags);
+  for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
+  const { keysDir } = place;
+  const { validatorCount } = network;
+  const { validators, scheme, activeEpoch, made } = await ensureKeys({
+    keysDir,
+    validatorCount,
+    activeEpoch: network.activeEpoch,
+    scheme: network.keyScheme,
+    form: flags.single ? "single" : undefined,
+    keyTool: chooseTools(context, network, flags).keyTool,
+    reporter: context.reporter,
+    signal: context.signal,
+    ...keySettings(flags, network),
+  });
+  if (await hasOtherGenesis(place.genesisDir, validators)) {
+    printWarning(`The genesis in ${place.genesisDir} is for other keys. Make a new one with --generateGenesis.`);
+  }
+  if (flags.json) return printJson({ keysDir, scheme, activeEpoch, validatorCount, made });
+  print(
+    `${keysDir} has the keys of ${plural(validatorCount, "validator")}; ${made === 0 ? "none had to be made" : `${made} made now`}.`,
+  );
+}
+
+async function hasOtherGenesis(genesisDir: string, validators: readonly ValidatorKeys[]): Promise<boolean> {
+  if (!existsSync(join(genesisDir, "config.yaml"))) return false;
+  const { readGenesis } = await import("../../genesis/read.ts");
+  const genesis = await readGenesis(genesisDir).catch(() => undefined);
+  return !isDeepStrictEqual(genesis?.validators, validators);
+}

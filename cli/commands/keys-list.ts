@@ -1,0 +1,75 @@
+import type { Command } from "commander";
+import { plural } from "../../config/wording.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../genesis/files.ts";
+import { roughDuration } from "../../genesis/keys/progress.ts";
+import { nodeOption } from "../options.ts";
+import { print, printJson, printWarning } from "../output.ts";
+import { formatTable } from "../table.ts";
+import { type PlaceFlags, readStoredKeys, type StoredKeys, withPlace } from "./keys-place.ts";
+
+const LATEST_DATE_MS = 8.64e15;
+
+export function keysListCommand(command: Command): void {
+  withPlace(command).addOption(nodeOption("only these nodes' keys")).action(list);
+}
+
+async function list(dir: string | undefined, flags: PlaceFlags): Promise<void> {
+  const stored = await readStoredKeys(dir, flags);
+  const { folder, genesis } = stored;
+  const [{ surveyKeys }, { describeScheme, strangerFaults }, { endSlotOf }] = await Promise.all([
+    import("../../genesis/keys/survey.ts"),
+    import("../../genesis/keys/check.ts"),
+    import("../../genesis/keys/existing.ts"),
+  ]);
+  const survey = surveyKeys(folder, stored.ids);
+  const keys = survey.keys.map((key) => {
+    const { index: validator, role, publicKey, file } = key;
+    const slots = endSlotOf(key, folder) ?? null;
+    return {
+      validator,
+      node: stored.nodeNames.get(validator) ?? null,
+      role,
+      publicKey,
+      file,
+      slots,
+      expiresAt: dateOf(stored, slots),
+    };
+  });
+  const fewest = Math.min(...keys.map((key) => key.slots ?? Number.POSITIVE_INFINITY));
+  const slots = Number.isFinite(fewest) ? fewest : null;
+  const troubles =
+    survey.faults.length + survey.missing.length + strangerFaults(folder, survey, genesis?.keys ?? []).length;
+  if (troubles > 0) printWarning(`${plural(troubles, "key")} cannot be used: \`spin-node keys verify\` says why.`);
+  const description = describeScheme(folder, survey);
+  if (flags.json) return printJson({ scheme: survey.kind, description, slots, expiresAt: dateOf(stored, slots), keys });
+  const rows = keys.map((key) => [
+    ...[key.validator, key.node ?? "", key.role, `${key.publicKey.slice(0, 16)}…`],
+    ...[key.slots ?? "unknown", key.expiresAt ? readable(key.expiresAt) : ""],
+  ]);
+  print(formatTable(["validator", "node", "role", "public key", "slots", "runs out"], rows));
+  print(`\n${plural(keys.length, "key")} of ${description}.`);
+  if (slots !== null) print(lifeSentence(stored, slots));
+}
+
+/** The start of the first slot that a key cannot sign. */
+function dateOf({ genesis }: StoredKeys, slots: number | null): string | null {
+  if (!genesis || slots === null) return null;
+  return new Date(
+    Math.min(LATEST_DATE_MS, (genesis.genesisTime + slots * genesis.secondsPerSlot) * 1000),
+  ).toISOString();
+}
+
+function readable(date: string): string {
+  return date.replace("T", " ").replace(/\.\d+Z/, " UTC");
+}
+
+function lifeSentence(stored: StoredKeys, slots: number): string {
+  const date = dateOf(stored, slots);
+  if (!date) {
+    const life = roughDuration(slots * DEFAULT_SECONDS_PER_SLOT);
+    return `There is no genesis yet. With ${DEFAULT_SECONDS_PER_SLOT}-second slots they will last ${life} from it.`;
+  }
+  const left = (Date.parse(date) - Date.now()) / 1000;
+  if (left > 0) return `They run out on ${readable(date)}, in ${roughDuration(left)}.`;
+  return `They ran out on ${readable(date)}. A new chain (--generateGenesis) can use them again from slot 0.`;
+}

@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { listed, plural } from "../../config/wording.ts";
+import { formatFault } from "../../genesis/keys/faults.ts";
+import { nameOf } from "../../genesis/keys/key.ts";
+import { progressLine } from "../../genesis/keys/progress.ts";
+import type { Verdict } from "../../genesis/keys/verify.ts";
+import { interruptSignal } from "../interrupt.ts";
+import { jobsOption } from "../key-options.ts";
+import { nodeOption } from "../options.ts";
+import { paint, print, printError, printJson, printWarning } from "../output.ts";
+import { reporter } from "../reporter.ts";
+import { type PlaceFlags, readStoredKeys, withPlace } from "./keys-place.ts";
+
+export function keysVerifyCommand(command: Command): void {
+  withPlace(command).addOption(nodeOption("only these nodes' keys")).addOption(jobsOption()).action(verify);
+}
+
+async function verify(dir: string | undefined, flags: PlaceFlags & { jobs?: number }): Promise<void> {
+  const stored = await readStoredKeys(dir, flags);
+  const [{ verifyKeys }, { describeScheme }] = await Promise.all([
+    import("../../genesis/keys/verify.ts"),
+    import("../../genesis/keys/check.ts"),
+  ]);
+  const start = performance.now();
+  const run = (progress: (detail: string) => void): Promise<Verdict> =>
+    verifyKeys({
+      ...stored,
+      jobs: flags.jobs,
+      signal: interruptSignal(),
+      onProgress: (done, total) => progress(progressLine(done, total, performance.now() - start)),
+    });
+  const title = `Checking ${plural(stored.ids.length, "key")} in ${stored.folder.dir}`;
+  const [verdict] = (await reporter.track([{ title, run }])) as [Verdict];
+  const { faults, kind, comparedWith } = verdict;
+  const ok = faults.length === 0;
+  const description = describeScheme(stored.folder, verdict);
+  const validatorCount = new Set(stored.ids.map((id) => id.index)).size;
+  const keyCount = new Set(verdict.keys.map(nameOf)).size;
+  process.exitCode = ok ? 0 : 1;
+  if (kind === "unknown" && keyCount > 0)
+    printWarning("The hashes of this scheme cannot be recomputed, so the files were only compared.");
+  if (flags.json) return printJson({ ok, scheme: kind, description, validatorCount, keyCount, comparedWith, faults });
+  if (keyCount > 0) print(`Scheme: ${description}`);
+  for (const fault of faults) printError(formatFault(fault));
+  if (ok) {
+    const others = listed(["their public files", ...comparedWith]);
+    return print(`The keys of ${plural(validatorCount, "validator")} ${paint("green", "agree")} with ${others}.`);
+  }
+  print(
+    `${paint("red", plural(faults.length, "fault"))}. Restore these files. Or delete the damaged keys and start with ` +
+      "--generateGenesis, which makes the missing ones and a new chain; --forceKeyGen replaces all keys.",
+  );
+}

@@ -1,0 +1,18 @@
+import { systemCodeOf } from "../../config/errors.ts";
+import { withSecretKey } from "./folder.ts";
+import { type Depth, faultOf, type KeyFacts } from "./key.ts";
+import { inspectKey } from "./schemes.ts";
+
+export interface FileFacts extends KeyFacts {
+  readonly size: number;
+}
+
+/** Also what a worker thread of `keys verify` runs. */
+export default function inspectFile({ path, depth }: { path: string; depth: Depth }): FileFacts {
+  try {
+    return withSecretKey(path, (bytes) => ({ size: bytes.size, ...inspectKey(bytes, depth) }));
+  } catch (error) {
+    const isNoFile = ["EISDIR", "ENOENT"].includes(systemCodeOf(error) ?? "");
+    return { size: 0, kind: "unknown", fault: isNoFile ? "is not a file" : faultOf(error) };
+  }
+}
