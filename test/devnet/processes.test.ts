@@ -1,0 +1,58 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setImmediate as tick } from "node:timers/promises";
+import { expect, onTestFinished, test } from "vitest";
+import { silentReporter } from "../../config/reporter.ts";
+import { layoutOf } from "../../devnet/layout.ts";
+import { withLock } from "../../devnet/lock.ts";
+import { identify, isAlive, lookWithPs, processState } from "../../devnet/process/identity.ts";
+import { endGroup } from "../../devnet/process/signals.ts";
+import { tempDir } from "../support/folders.ts";
+import { until } from "../support/until.ts";
+
+function sleeper() {
+  const child = spawn("sleep", ["600"], { detached: true });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  return child;
+}
+
+test("a process that merely has a recorded pid is never touched", async () => {
+  const id = identify(sleeper().pid);
+  await endGroup({ pid: id.pid, startTime: "another" });
+  expect(isAlive(id)).toBe(true);
+  await endGroup(id);
+  expect(isAlive(id)).toBe(false);
+});
+
+test("ps, which macOS relies on, tells the same states", async () => {
+  const child = sleeper();
+  const { startTime } = lookWithPs(child.pid);
+  expect(startTime).toMatch(/^\w+-\w+-\d+-\d+-\d+-\d+-\d{4}$/);
+  child.kill("SIGSTOP");
+  await until("it is paused", () => processState(identify(child.pid)) === "paused");
+  expect(lookWithPs(child.pid)).toEqual({ state: "T", startTime });
+  child.kill("SIGKILL");
+  await once(child, "exit");
+  expect(lookWithPs(child.pid)).toBeUndefined();
+});
+
+test("the lock admits one at a time, waits for a live holder, and passes over a dead one", async () => {
+  const context = { layout: layoutOf(tempDir()), reporter: silentReporter };
+  let inside = 0;
+  const visit = () =>
+    withLock(context, async () => {
+      inside++;
+      await tick();
+      return inside--;
+    });
+  expect(await Promise.all(Array.from({ length: 8 }, visit))).toEqual(Array(8).fill(1));
+
+  const holder = sleeper();
+  const { pid, startTime } = identify(holder.pid);
+  writeFileSync(join(context.layout.stateDir, `${pid}.${startTime}.x.lock`), "");
+  const info = () => holder.kill("SIGKILL");
+  expect(await withLock({ ...context, reporter: { ...silentReporter, info } }, async () => holder.killed)).toBe(true);
+  expect(readdirSync(context.layout.stateDir)).toEqual([]);
+});

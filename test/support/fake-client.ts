@@ -1,0 +1,10 @@
+/** Plugins for `testNetwork({ files })`: tiny programs that misbehave in one way each, and start in milliseconds. */
+const SERVE = `require("node:http").createServer((_, answer) => answer.end("ok")).listen(process.argv[1], "127.0.0.1");`;
+
+/** A client whose binary is Node.js, running `script` and then answering on its API port. */
+export function scriptClient(name, script = "", { serves = true } = {}) {
+  const args = `["-e", ${JSON.stringify(script + (serves ? SERVE : ""))}, "--", node.ports.api, node.dataDir]`;
+  return {
+    [`client-cmds/${name}-cmd.mjs`]: `export default { name: "${name}", defaultMode: "binary", binary: process.execPath, honoursSlotTime: true, args: (node) => ${args} };`,
+  };
+}
