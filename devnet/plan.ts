@@ -87,6 +87,7 @@ async function planNode(
     checkpointSyncUrl: input.checkpointSyncUrl,
     tag: request.tag,
     metrics: request.metrics,
+    signal: context.signal,
     variables: { ...context.variables, ...request.variables },
   });
   const spec: ServiceSpec = {

@@ -3,7 +3,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { tempDir } from "../support/folders.ts";
-import { keyOf, pluginFolder } from "./support.ts";
+import { until } from "../support/until.ts";
+import { isRunning, keyOf, pluginFolder } from "./support.ts";
 
 // biome-ignore-start lint/suspicious/noTemplateCurlyInString: these are shell scripts
 const script = (source, files) => pluginFolder("x-cmd.sh", source, files);
@@ -14,9 +15,6 @@ const REMOTE = {
   configDir: "/opt/net/genesis",
   dataDir: "/opt/net/data/x_0",
 };
-const isRunning = (pid) =>
-  /^[^Z]/.test(spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout.trim());
-const eventually = (condition) => vi.waitUntil(condition, { timeout: 30_000 });
 
 let temp = "";
 beforeEach(() => {
@@ -249,7 +247,7 @@ describe("programs that a script starts", () => {
     await launch(REAL);
     const kept = pidIn(dir);
     await launch();
-    await eventually(() => !isRunning(pidIn(dir)));
+    await until("the program has ended", () => !isRunning(pidIn(dir)));
     expect(isRunning(kept)).toBe(true);
     process.kill(Number(kept));
   });
@@ -258,10 +256,10 @@ describe("programs that a script starts", () => {
     const { dir, launch } = script(`${STARTER}; wait`);
     const interrupt = new AbortController();
     const outcome = launch({ ...REAL, signal: interrupt.signal }).catch((error) => error);
-    await eventually(() => existsSync(join(dir, "pid")));
+    await until("the script runs", () => existsSync(join(dir, "pid")));
     interrupt.abort();
     expect(await outcome).toBe(interrupt.signal.reason);
-    await eventually(() => !isRunning(pidIn(dir)));
+    await until("the program has ended", () => !isRunning(pidIn(dir)));
   });
 });
 

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadClients } from "../../client-cmds/registry.ts";
@@ -105,3 +106,6 @@ export function documentedPlugin(fileName) {
   const blocks = readFileSync(join(PACKAGE_ROOT, "docs/plugins.md"), "utf8").split(/^```.*\n/m);
   return blocks.find((block) => block.split("\n")[0].endsWith(`client-cmds/${fileName}`));
 }
+
+export const isRunning = (pid) =>
+  /^[^Z]/.test(spawnSync("ps", ["-o", "stat=", "-p", pid], { encoding: "utf8" }).stdout.trim());
