@@ -40,6 +40,8 @@ export interface Scrapes {
 }
 
 const MAX_KNOWN_ROOTS = 512;
+/** For a genesis time that could not be read: a node builds its whole state to answer. */
+const ASK_AGAIN_MS = 5000;
 /** A client's metrics are far larger than its fork choice, so they are asked for less often. */
 const GAUGES_LAST_MS = 1000;
 
@@ -62,15 +64,20 @@ export class Prober {
     const accept = (chain: ChainView | undefined): void => {
       if (chain) Object.assign(reading, { chain, answeredAt: Date.now() });
     };
-    const scrape = (maxAgeMs: number): Background<Gauges | undefined> => {
+    const scrape = (since: number): Background<Gauges | undefined> => {
       const { current } = scrapes;
-      if (current && (!current.isDone || (current.value && reading.askedAt - current.startedAt < maxAgeMs)))
+      if (current && (!current.isDone || current.startedAt >= (current.value ? since : reading.askedAt)))
         return current;
       scrapes.previous = current?.value;
       scrapes.current = new Background(this.#readGauges(node), this.#patienceMs);
       return scrapes.current;
     };
-    let gauges = scrape(GAUGES_LAST_MS);
+    let gauges = scrape(reading.askedAt - GAUGES_LAST_MS);
+    // A round may end while the API hangs, and can then use the metrics.
+    const early = gauges.soon.then(() => {
+      reading.gauges = gauges.isDone ? gauges.value : scrapes.previous;
+      if (!reading.chain) accept(gauges.value?.chain);
+    });
     try {
       const answer = await this.#get(node.apiUrl + FORK_CHOICE);
       if (answer.failure === "oversized") {
@@ -81,12 +88,12 @@ export class Prober {
         accept(chain);
         await genesis.soon;
         reading.genesisTime = genesis.value;
-        await gauges.soon;
       } else {
         // Here the metrics are the chain, so an earlier round's will not do.
-        gauges = scrape(1);
+        await early;
+        gauges = scrape(reading.askedAt);
         await gauges.done;
-        accept(gauges.value?.chain);
+        Object.assign(reading, { gauges: gauges.value, chain: gauges.value?.chain, answeredAt: Date.now() });
         if (!answer.failure && !reading.chain?.head) accept(await this.#readOlderRoutes(node, reading));
         if (!reading.chain) reading.failure = { kind: answer.failure ?? "no-slots" };
       }
@@ -94,7 +101,7 @@ export class Prober {
       if (!(error instanceof MalformedAnswer)) throw error;
       reading.failure = { kind: "malformed", detail: error.message };
     }
-    reading.gauges = gauges.isDone ? gauges.value : scrapes.previous;
+    await early;
   }
 
   #get(url: string): Promise<Answer> {
@@ -143,7 +150,7 @@ export class Prober {
     const known = this.#genesisTimes;
     const roots = [head?.root ?? "", ...blocks.map((block) => block.root)];
     const isUseful = (asked?: Background<number | undefined>): boolean =>
-      !!asked && (!asked.isDone || asked.value !== undefined);
+      !!asked && (!asked.isDone || asked.value !== undefined || Date.now() - asked.startedAt < ASK_AGAIN_MS);
     const ask = async (): Promise<number | undefined> =>
       parseIfSound(await this.#getState(node, STATE_PREFIX_BYTES), parseStatePrefix)?.genesisTime;
     const time = roots.map((root) => known.get(root)).find(isUseful) ?? new Background(ask(), this.#patienceMs);
