@@ -1,30 +1,42 @@
-import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { isMapping, readGenesisYaml } from "../genesis/genesis-file.ts";
+import { decode as decodeBlake2s } from "../genesis/keys/blake2s/file.ts";
+import { withSecretKey } from "../genesis/keys/folder.ts";
+import { type KeyBytes, MalformedKey } from "../genesis/keys/key.ts";
+import { decodeHead as decodePoseidonHead } from "../genesis/keys/poseidon/file.ts";
 import { KEYS_FOLDER, keyFileName, keysByRole, type ValidatorKeys } from "../genesis/public-keys.ts";
 import { Failure, reasonOf } from "./failure.ts";
 
 const FIX = "Restore the keys of this genesis, or make a new one with --generateGenesis.";
 
-/** Only the first byte is read: a secret key can be megabytes, and the stand-in never signs. */
-function checkSecretKey(file: string): void {
+/** Both known formats hold the parameter that ends their public key. Any other format gives nothing. */
+function parameterIn(file: KeyBytes): string {
+  if (file.size === 0) throw new Error("the file is empty");
   try {
-    const descriptor = openSync(file, "r");
-    const size = readSync(descriptor, new Uint8Array(1));
-    closeSync(descriptor);
-    if (size === 0) throw new Error("the file is empty");
+    return (decodePoseidonHead(file) ?? decodeBlake2s(file.read(0, file.size))).parameter.toString("hex");
+  } catch (error) {
+    if (error instanceof MalformedKey) return "";
+    throw error;
+  }
+}
+
+function readParameter(file: string): string {
+  try {
+    return withSecretKey(file, parameterIn);
   } catch (error) {
     throw new Failure(`cannot read the secret key ${file}: ${reasonOf(error)}. ${FIX}`);
   }
 }
 
 function checkKeyFiles(keysDir: string, index: number, keys: ValidatorKeys): void {
+  const wrong = (file: string): Failure =>
+    new Failure(`${file} is not the key that config.yaml lists for validator ${index}. ${FIX}`);
   for (const [role, expected] of keysByRole(keys)) {
-    checkSecretKey(join(keysDir, keyFileName(index, role, "sk")));
-    const file = join(keysDir, keyFileName(index, role, "pk"));
-    if (existsSync(file) && readFileSync(file, "hex") !== expected) {
-      throw new Failure(`${file} is not the key that config.yaml lists for validator ${index}. ${FIX}`);
-    }
+    const secretFile = join(keysDir, keyFileName(index, role, "sk"));
+    if (!expected.endsWith(readParameter(secretFile))) throw wrong(secretFile);
+    const publicFile = join(keysDir, keyFileName(index, role, "pk"));
+    if (existsSync(publicFile) && readFileSync(publicFile, "hex") !== expected) throw wrong(publicFile);
   }
 }
 

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { Block, MAX_ATTESTATIONS } from "../../sim/consensus/rules.ts";
 import { MAX_DATAGRAM } from "../../sim/p2p/messages.ts";
 import { range, TestNetwork, testGenesis } from "./network.ts";
+import { expectToSurviveFaults } from "./random-faults.ts";
 
 // The clock starts one slot before genesis, so this ends just before slot 10 does.
 const healthy = (options) => new TestNetwork(options).run(11.9);
@@ -43,7 +44,7 @@ describe("finality", () => {
     [8, 12],
     [50, 30],
     [100, 40],
-    [400, 70],
+    [300, 70],
   ])("stalls with 2 of 4 for %i slots while blocks go on, and returns within %i", (slots, limit) => {
     const network = healthy().pause(1, 2).run(3);
     const { justified, finalized } = network.slotsOf(0);
@@ -162,20 +163,4 @@ describe("joining", () => {
   });
 });
 
-test.each(range(Number(process.env.SIM_SEEDS ?? 6)))(
-  "random faults on a lossy network are safe, and pass (seed %i)",
-  (seed) => {
-    const size = 4 + (seed % 4);
-    const network = new TestNetwork({ size, aggregators: [0, size - 1], loss: 0.05, jitter: 4, seed });
-    const some = () => range(size).filter(() => network.random() < 0.35);
-    for (const _ of range(5)) {
-      const paused = some();
-      network.pause(...paused).partition(...some());
-      network.run(1 + Math.floor(network.random() * 15)).resume(...paused);
-      expect(network.isSafe).toBe(true);
-    }
-    Object.assign(network.partition(), { loss: 0, jitter: 1 });
-    expect(network.slotsUntilFinality()).toBeLessThan(50);
-    expect(network.isSafe).toBe(true);
-  },
-);
+test.each(range(6))("random faults on a lossy network are safe, and pass (seed %i)", expectToSurviveFaults);

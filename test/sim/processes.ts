@@ -63,7 +63,7 @@ export function clientOf(port, child) {
   };
   const when = (what, probe) =>
     until(what, async () => {
-      if (child.exitCode !== null) throw new Error(`The node has exited: ${(await child).stderr}`);
+      if (child && child.exitCode !== null) throw new Error(`The node has exited: ${(await child).stderr}`);
       return probe().catch(() => false);
     });
   const ready = () => when("the node answers", view);

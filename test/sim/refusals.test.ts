@@ -1,9 +1,14 @@
+import { randomBytes } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { blake2sScheme } from "../../genesis/keys/blake2s/scheme.ts";
+import { leaves, parents } from "../../genesis/keys/kernel.ts";
+import { poseidonScheme } from "../../genesis/keys/poseidon/scheme.ts";
+import { TEST } from "../../genesis/keys/poseidon/spec.ts";
 import { genesisState } from "../../genesis/state.ts";
 import { dualKeys, p2pKey } from "../genesis/fixtures.ts";
 import { simFolder } from "./processes.ts";
@@ -52,6 +57,26 @@ test.each([
   if (edit) writeFileSync(file, edit(readFileSync(file, "utf8")));
   else rmSync(file);
   await expectRefusal(start(0), 1, message);
+});
+
+function makeKey(scheme) {
+  const { tree, height, finish } = scheme.plan(randomBytes, 4);
+  const rows = [leaves(tree, 0, 2 ** height)];
+  for (let level = 1; level <= height; level++) rows.push(parents(tree, level, 0, rows.at(-1)));
+  return finish(rows);
+}
+
+test.each([
+  ["BLAKE2s", () => blake2sScheme("blake2s")],
+  ["Poseidon", () => poseidonScheme(TEST)],
+])("real %s keys are accepted, and a swapped secret key is not", async (_, scheme) => {
+  const [attesting, proposing] = [makeKey(scheme()), makeKey(scheme())];
+  const validators = [{ attester: attesting.publicKey.toString("hex"), proposer: proposing.publicKey.toString("hex") }];
+  const { start, genesisDir } = await simFolder({ validators });
+  writeFileSync(join(genesisDir, `${KEY}_sk.ssz`), proposing.secretKey);
+  await start(0).ready();
+  writeFileSync(join(genesisDir, `${KEY}_sk.ssz`), attesting.secretKey);
+  await expectRefusal(start(0), 1, /proposer_key_sk.ssz is not the key that config.yaml lists/);
 });
 
 test.each(["quic", "api", "metrics"])("a busy %s port is named", async (role) => {
