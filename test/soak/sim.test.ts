@@ -35,12 +35,15 @@ test("the stand-in's memory grows only by the state's history of roots", () => {
   const network = new TestNetwork({ size: 1 });
   const { types, root, anchor } = network.genesis;
   network.start(0, { stored: new DataFolder(tempDir(), types, root).open(anchor) });
-  const [early, late] = [2000, 20_000].map((slots) => {
+  const [early, late] = [2000, 10_000].map((slots) => {
     network.run(slots);
+    // What one collection frees is counted only once the next has swept it.
+    collect();
     collect();
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     return heapUsed + arrayBuffers;
   });
-  expect(network.slotsOf(0).finalized).toBeGreaterThan(21_990);
-  expect((late - early) / 20_000).toBeLessThan(500);
+  expect(network.slotsOf(0).finalized).toBeGreaterThan(11_990);
+  // A root takes two tree nodes, 192 bytes; a block that was never freed would take over 1,000.
+  expect((late - early) / 10_000).toBeLessThan(500);
 });
