@@ -1,10 +1,11 @@
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../../config/errors.ts";
+import { readRecord } from "../../devnet/record.ts";
 import { readTimeline } from "../../monitor/timeline/store.ts";
 import { resolutionOf, summarize } from "../../monitor/timeline/summary.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
 import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
-import { print, printJson } from "../output.ts";
+import { print, printJson, printWarning } from "../output.ts";
 import { formatTimeline, timelineCsv } from "../timeline-view.ts";
 
 interface Flags extends NetworkFolderFlags {
@@ -33,6 +34,9 @@ export default function timelineCommand(command: Command): void {
           "not-running",
           `${layout.networkDir} has no timeline yet. It is recorded from slot 1 by the checkpoint server, which starts with the network unless --skip-leanpoint is given, or with \`spin-node serve\`.`,
         );
+      }
+      if ((readRecord(layout)?.chain.genesisRoot ?? stored.genesisRoot) !== stored.genesisRoot) {
+        printWarning("This is the timeline of an earlier genesis. `spin-node serve` records the current one.");
       }
       const timeline = { ...stored, slots: stored.slots.slice(-(flags.last ?? 0)) };
       if (flags.json) printJson({ ...timeline, resolutionMs: resolutionOf(timeline), clients: summarize(timeline) });

@@ -1,7 +1,9 @@
 import { nextJustifiable } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding, FindingCode } from "../status.ts";
+import type { Observed } from "../vet.ts";
 import { arrivalSlot } from "./nodes.ts";
+import { namesOf, seeLogs, subject } from "./phrases.ts";
 
 /** An ideal network finalizes 3 slots behind its head; each missed block adds a few. */
 const LAG_WITH_CAUSE = 8;
@@ -42,11 +44,15 @@ export function finalityFindings(snapshot: Snapshot, others: readonly Finding[],
   }
   const suspect = others.find(({ severity, code }) => severity !== "info" && code !== "keys-expiring");
   if (suspect) return stalled(lowerFirst(suspect.message), suspect.nodes);
-  const symptom =
-    slot - snapshot.head.slot >= LAG_WITH_CAUSE
-      ? `no block has come since slot ${snapshot.head.slot}`
-      : `blocks come, but nothing was justified after slot ${justified.slot}`;
-  return stalled(`${symptom}. Look for rejected blocks and votes in \`spin-node logs --node all\``);
+  const everyLog = "Look for rejected blocks and votes in `spin-node logs --node all`";
+  if (slot - snapshot.head.slot >= LAG_WITH_CAUSE) {
+    return stalled(`no block has come since slot ${snapshot.head.slot}. ${everyLog}`);
+  }
+  const idle = idleProposers(snapshot);
+  if (idle.length === 0)
+    return stalled(`blocks come, but nothing was justified after slot ${justified.slot}. ${everyLog}`);
+  const fix = `Just after a pause that passes by itself; else see ${seeLogs(idle)}`;
+  return stalled(`${subject(idle)} online but proposed no block lately, and may not be voting. ${fix}`, namesOf(idle));
 }
 
 /** Only our own opening words are lowered: a node's name keeps its case. */
@@ -62,14 +68,21 @@ function isJustifying({ slot, justified, finalized }: Snapshot): boolean {
 }
 
 function hasJustRecovered(snapshot: Snapshot, troubledUntil: number): boolean {
-  const { slot, nodes, tree, head, quorum } = snapshot;
+  const { slot, nodes } = snapshot;
   const since = slot - RECOVERY_SLOTS;
   const online = nodes.filter(({ chain }) => chain);
   if (troubledUntil > since || online.some((observed) => arrivalSlot(snapshot, observed) > since)) return true;
   // Without history: two thirds vote for a fresh block, and a validator that is online now missed its turn lately.
-  if (!online.some(({ chain }) => (chain?.safeSlot ?? 0) >= slot - LAG_WITH_CAUSE)) return false;
+  const areVotesBack = online.some(({ chain }) => (chain?.safeSlot ?? 0) >= slot - LAG_WITH_CAUSE);
+  return areVotesBack && idleProposers(snapshot).length > 0;
+}
+
+/** Nodes that are online now, and whose turn to propose passed without a block lately. */
+function idleProposers({ slot, nodes, tree, head, quorum }: Snapshot): Observed[] {
   const filled = new Set([...tree.ancestry(head.root)].map((block) => block.slot));
-  const present = new Set(online.flatMap(({ node }) => node.validators));
-  const recent = Array.from({ length: Math.max(0, head.slot - since) }, (_, index) => head.slot - index);
-  return filled.size > 0 && recent.some((past) => !filled.has(past) && present.has(past % quorum.total));
+  const recent = Array.from({ length: RECOVERY_SLOTS - 1 }, (_, index) => slot - 1 - index);
+  const idle = new Set(
+    recent.filter((past) => filled.size > 0 && !filled.has(past)).map((past) => past % quorum.total),
+  );
+  return nodes.filter(({ chain, node }) => chain && node.validators.some((index) => idle.has(index)));
 }

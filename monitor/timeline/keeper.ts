@@ -1,23 +1,26 @@
-import lockfile from "proper-lockfile";
-import { messageOf, systemCodeOf } from "../../config/errors.ts";
+import { messageOf } from "../../config/errors.ts";
 import type { Snapshot } from "../snapshot.ts";
 import { isSameChain, type SlotRecord, type TimelineHeader } from "./record.ts";
 import { headerOf, Recorder } from "./recorder.ts";
-import { TimelineWriter, timelineFiles } from "./store.ts";
+import { currentSize, TimelineWriter } from "./store.ts";
 
-const STALE_LOCK_MS = 5000;
-const RETRY_MS = 2000;
+/** A server takes over when the file has not grown for this many slots. */
+const IDLE_SLOTS = 3;
+/** With no genesis to tell two chains apart, slots that start again do. */
+const RESTART_SLOTS = 8;
 
-/** Records the timeline, and writes it to `dir` unless another server of the same network does. */
+/**
+ * Records the timeline, and writes it to `dir`. Of two servers of one network, the one that finds the other's lines
+ * stands back, so there is no lock for a crash to leave behind.
+ */
 export class TimelineKeeper {
   readonly #dir: string | undefined;
   readonly #warn: (message: string) => void;
   #header: TimelineHeader | undefined;
   #recorder = new Recorder();
   #writer: TimelineWriter | undefined;
-  #unlock: (() => void) | undefined;
   #slot = 0;
-  #openAfter = 0;
+  #lastGrowth = { size: -1, slot: 0 };
 
   constructor(dir: string | undefined, warn: (message: string) => void) {
     this.#dir = dir;
@@ -29,53 +32,51 @@ export class TimelineKeeper {
   }
 
   observe(snapshot: Snapshot): void {
+    const { slot } = snapshot;
     const header = headerOf(snapshot.network);
-    // With no genesis to tell two chains apart, slots that start again do.
-    if (!this.#header || !isSameChain(this.#header, header) || snapshot.slot < this.#slot - 8) {
+    const isNewChain = !this.#header || !isSameChain(this.#header, header) || slot < this.#slot - RESTART_SLOTS;
+    this.#header = header;
+    if (isNewChain) {
       this.#recorder = new Recorder();
       this.#writer = undefined;
-      this.#openAfter = 0;
     }
-    this.#header = header;
-    if (!this.#writer && performance.now() >= this.#openAfter) this.#attempt(() => this.#open(header));
+    this.#attempt((dir) => {
+      if (this.#writer || !(isNewChain || this.#isAbandoned(dir, slot))) return;
+      this.#lastGrowth = { size: -1, slot };
+      const [writer, earlier] = TimelineWriter.open(dir, header);
+      this.#writer = writer;
+      this.#recorder.adopt(earlier);
+    });
     this.#recorder.observe(snapshot);
-    if (snapshot.slot !== this.#slot) this.#flush(snapshot.slot);
-    this.#slot = snapshot.slot;
+    if (slot !== this.#slot) this.#flush(slot);
+    this.#slot = slot;
   }
 
   close(): void {
     this.#flush(this.#slot);
-    this.#attempt(() => this.#unlock?.());
-    this.#unlock = undefined;
-    this.#writer = undefined;
   }
 
-  #open(header: TimelineHeader): void {
-    if (!this.#dir) return;
-    this.#openAfter = performance.now() + RETRY_MS;
-    const onCompromised = (): void => {
-      this.#unlock = undefined;
-      this.#writer = undefined;
-    };
-    const options = { realpath: false, stale: STALE_LOCK_MS, onCompromised };
-    this.#unlock ??= lockfile.lockSync(timelineFiles(this.#dir)[1], options);
-    const [writer, earlier] = TimelineWriter.open(this.#dir, header);
-    this.#writer = writer;
-    this.#recorder.adopt(earlier);
+  #isAbandoned(dir: string, slot: number): boolean {
+    const size = currentSize(dir);
+    if (size !== this.#lastGrowth.size) this.#lastGrowth = { size, slot };
+    return slot - this.#lastGrowth.slot >= IDLE_SLOTS;
   }
 
   #flush(slot: number): void {
-    const header = this.#header;
+    const [header, writer] = [this.#header, this.#writer];
     const records = this.#recorder.takeChanged(slot);
-    if (header) this.#attempt(() => this.#writer?.append(header, records));
+    this.#writer = undefined;
+    this.#attempt(() => {
+      if (header && writer?.append(header, records)) this.#writer = writer;
+    });
   }
 
   /** A full disk must not take the page and the checkpoints down with the timeline. */
-  #attempt(work: () => void): void {
+  #attempt(work: (dir: string) => void): void {
     try {
-      work();
+      if (this.#dir) work(this.#dir);
     } catch (error) {
-      if (systemCodeOf(error) !== "ELOCKED") this.#warn(`The timeline is not being saved: ${messageOf(error)}`);
+      this.#warn(`The timeline is not being saved: ${messageOf(error)}`);
     }
   }
 }

@@ -28,8 +28,12 @@ const Slot = z.object({
   finalized: known,
 });
 
-export function timelineFiles(dir: string): [older: string, current: string] {
+function timelineFiles(dir: string): [older: string, current: string] {
   return [join(dir, "timeline.1.jsonl"), join(dir, "timeline.jsonl")];
+}
+
+export function currentSize(dir: string): number {
+  return statSync(timelineFiles(dir)[1], { throwIfNoEntry: false })?.size ?? 0;
 }
 
 /** A line that a crash cut short is skipped. */
@@ -88,27 +92,31 @@ export class TimelineWriter {
 
   readonly #dir: string;
   readonly #maxBytes: number;
+  #size: number;
   #writtenHeader = "";
 
   private constructor(dir: string, maxBytes: number) {
     this.#dir = dir;
     this.#maxBytes = maxBytes;
+    this.#size = currentSize(dir);
   }
 
-  append(header: TimelineHeader, records: readonly SlotRecord[]): void {
-    if (records.length === 0) return;
+  /** Writes nothing and gives false when somebody else has changed the file. */
+  append(header: TimelineHeader, records: readonly SlotRecord[]): boolean {
+    if (records.length === 0) return true;
+    if (currentSize(this.#dir) !== this.#size) return false;
     const [older, current] = timelineFiles(this.#dir);
     const lines = records.map((record) => `${JSON.stringify(record)}\n`).join("");
     const headerLine = `${JSON.stringify({ format: FORMAT, ...header })}\n`;
-    let size = statSync(current, { throwIfNoEntry: false })?.size ?? 0;
-    if (size > 0 && size + lines.length > this.#maxBytes) {
+    if (this.#size > 0 && this.#size + lines.length > this.#maxBytes) {
       renameSync(current, older);
-      size = 0;
+      this.#size = 0;
     }
     // The last writer may have ended in the middle of a line.
-    const opening = size === 0 ? headerLine : headerLine === this.#writtenHeader ? "" : `\n${headerLine}`;
-    this.#writtenHeader = "";
+    const opening = this.#size === 0 ? headerLine : headerLine === this.#writtenHeader ? "" : `\n${headerLine}`;
     appendFileSync(current, opening + lines);
+    this.#size += Buffer.byteLength(opening + lines);
     this.#writtenHeader = headerLine;
+    return true;
   }
 }

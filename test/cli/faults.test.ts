@@ -17,10 +17,14 @@ test("pause, resume and kill say what they do to the quorum, and --stop ends pau
     "Pausing idle_1 and idle_2. That leaves 2 of 4 validators online, and 3 are needed: nothing can be finalized.",
   );
   expect(await lifecycles(net)).toEqual(["running", "paused", "paused", "running"]);
-  expect((await net.ok(["resume"])).stdout).toContain("4 of 4 validators online, and 3 are needed: finality can go on.");
+  expect((await net.ok(["resume"])).stdout).toContain(
+    "4 of 4 validators online, and 3 are needed: finality can go on.",
+  );
 
   const { stdout, stderr } = await net.ok(["kill", "--node", "idle_0"]);
-  expect(stdout).toContain("3 of 4 validators online, and 3 are needed, but without an aggregator nothing can be finalized.");
+  expect(stdout).toContain(
+    "3 of 4 validators online, and 3 are needed, but without an aggregator nothing can be finalized.",
+  );
   expect(stderr).toContain("idle_0 is the only running aggregator of subnet 0");
   const refused = await net.spin(["pause", "--node", "idle_0,idle_1"]);
   expect([refused.exitCode, refused.stderr]).toEqual([1, expect.stringContaining("`spin-node restart --node idle_0`")]);
@@ -62,7 +66,10 @@ test("logs --follow goes on across a restart, and ends when the node is stopped"
 test("commands for started nodes say so when nothing was started", async () => {
   const net = await idleNetwork();
   for (const args of [["logs"], ["resume"], ["restart", "--node", "all"]]) {
-    expect(await net.spin(args)).toMatchObject({ exitCode: 1, stderr: expect.stringContaining("Nothing has been started from") });
+    expect(await net.spin(args)).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringContaining("Nothing has been started from"),
+    });
   }
   expect(existsSync(net.layout.dataDir)).toBe(false);
 });

@@ -45,7 +45,11 @@ test("a follower begins at the given offsets and loses no line to a rotation", a
   writer.write("earlier run\n");
   const done = new AbortController();
   const lines = [];
-  const following = readLogs([{ name: "a", dir, offsets: logOffsetsOf(dir) }], { follow: true, signal: done.signal }, ({ text }) => lines.push(text));
+  const following = readLogs(
+    [{ name: "a", dir, offsets: logOffsetsOf(dir) }],
+    { follow: true, signal: done.signal },
+    ({ text }) => lines.push(text),
+  );
   writer.write("fills the first file\n");
   writer.write("second file\n");
   await until("both lines came", () => lines.length >= 2);

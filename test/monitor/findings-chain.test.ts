@@ -133,6 +133,12 @@ describe("a long lag with every node online", () => {
     expect(status.findings[0].message).toContain("nothing was justified after slot 11");
   });
 
+  test("names the nodes that answer but do not propose", async () => {
+    const net = await fakeNetwork({ slot: 120 });
+    net.follow({ ...stuck, skip: [113, 114, 117, 118] });
+    expect((await net.status()).findings).toMatchObject([{ severity: "error", nodes: ["sim_1", "sim_2"] }]);
+  });
+
   test("is a stall when no block comes", async () => {
     const net = await fakeNetwork({ slot: 120 });
     net.follow({ head: 13 });

@@ -12,7 +12,11 @@ const planOf = async (net, ...flags) => JSON.parse((await net.ok([...DRY_RUN, ..
 test("writes nothing, whatever else is asked", async () => {
   const net = await testNetwork({ clients: { sim: 1, peam: 1 }, config: { secondsPerSlot: 4 } });
   const nodes = await planOf(net, "--generateGenesis", "--cleanData", "--subnets", "2", "--metrics", "--logs");
-  expect(readdirSync(net.root, { recursive: true }).sort()).toEqual(["net", "net/genesis", "net/genesis/validator-config.yaml"]);
+  expect(readdirSync(net.root, { recursive: true }).sort()).toEqual([
+    "net",
+    "net/genesis",
+    "net/genesis/validator-config.yaml",
+  ]);
   expect(nodes.map(({ name, mode, subnet, validators }) => [name, mode, subnet, validators])).toEqual([
     ["sim_0", "binary", 0, [0]],
     ["sim_1", "binary", 1, [1]],
@@ -27,17 +31,43 @@ test("warns that the stand-in cannot peer with real clients", async () => {
 });
 
 test("one flag swaps one build in, and a node's beats its client's and the file's", async () => {
-  const net = await testNetwork({ clients: { zeam: 3, ream: 1 }, config: { secondsPerSlot: 4 }, overrides: { zeam: { mode: "binary", binary: "/file/zeam" } } });
-  const nodes = await planOf(net, "--binary", "zeam=/flag/zeam", "--image", "zeam_1=me/zeam:dev", "--binary", "zeam_2=/own/zeam", "--tag", "v9");
-  expect(nodes.map(({ image, command }) => image ?? command)).toEqual(["/flag/zeam", "me/zeam:dev", "/own/zeam", "ghcr.io/reamlabs/ream:v9"]);
+  const net = await testNetwork({
+    clients: { zeam: 3, ream: 1 },
+    config: { secondsPerSlot: 4 },
+    overrides: { zeam: { mode: "binary", binary: "/file/zeam" } },
+  });
+  const nodes = await planOf(
+    net,
+    "--binary",
+    "zeam=/flag/zeam",
+    "--image",
+    "zeam_1=me/zeam:dev",
+    "--binary",
+    "zeam_2=/own/zeam",
+    "--tag",
+    "v9",
+  );
+  expect(nodes.map(({ image, command }) => image ?? command)).toEqual([
+    "/flag/zeam",
+    "me/zeam:dev",
+    "/own/zeam",
+    "ghcr.io/reamlabs/ream:v9",
+  ]);
 });
 
 test("the printed line is a docker command, without a plugin's secrets", async () => {
-  const script = 'node_setup=docker\nnode_docker="--security-opt seccomp=unconfined me/leaky:1 --key $privKey --note \'a b\'"\n';
-  const net = await testNetwork({ clients: { leaky: 1 }, config: { secondsPerSlot: 4 }, files: { "client-cmds/leaky-cmd.sh": script } });
+  const script =
+    "node_setup=docker\nnode_docker=\"--security-opt seccomp=unconfined me/leaky:1 --key $privKey --note 'a b'\"\n";
+  const net = await testNetwork({
+    clients: { leaky: 1 },
+    config: { secondsPerSlot: 4 },
+    files: { "client-cmds/leaky-cmd.sh": script },
+  });
   const { stdout } = await net.ok(["--node", "all", "--dry-run", "--prefix", "two", "--coreDumps", "all"]);
   expect(stdout).toMatch(/^docker run --name two-leaky_0 --network host -v \S+:\/config:ro -v \S+leaky_0:\/data /m);
-  expect(stdout).toContain("--workdir /data --init --security-opt seccomp=unconfined --ulimit core=-1:-1 me/leaky:1 --key '<privkey>' --note 'a b'");
+  expect(stdout).toContain(
+    "--workdir /data --init --security-opt seccomp=unconfined --ulimit core=-1:-1 me/leaky:1 --key '<privkey>' --note 'a b'",
+  );
   expect(stdout).toContain(`leaky comes from the plugin ${net.dir}/client-cmds/leaky-cmd.sh`);
   const [{ privkey }] = (await loadNetwork(net.layout.configFile)).nodes;
   expect(stdout + JSON.stringify(await planOf(net))).not.toContain(privkey);
@@ -45,7 +75,10 @@ test("the printed line is a docker command, without a plugin's secrets", async (
 
 test("the shipped networks plan from any folder, local-devnet by default", async () => {
   const { root } = await testNetwork();
-  const clientsOf = async (...flags) => JSON.parse((await spinNode([...DRY_RUN, "--generateGenesis", ...flags], { cwd: root })).stdout).nodes.map(({ client }) => client);
+  const clientsOf = async (...flags) =>
+    JSON.parse((await spinNode([...DRY_RUN, "--generateGenesis", ...flags], { cwd: root })).stdout).nodes.map(
+      ({ client }) => client,
+    );
   expect(new Set(await clientsOf()).size).toBe(10);
   expect(await clientsOf("--network-dir", "sim-devnet")).toEqual(["sim", "sim", "sim", "sim"]);
 });
@@ -57,7 +90,9 @@ test.skipIf(lacksVectors)("lean-quickstart's own config gives each client its co
   const nodes = await planOf(net, "--aggregator", "all");
   expect(nodes).toHaveLength(10);
   for (const { client, image, args, ports } of nodes) {
-    const { docker, fixedDockerArgs, input } = cases.find((known) => known.client === client && known.case === "aggregator");
+    const { docker, fixedDockerArgs, input } = cases.find(
+      (known) => known.client === client && known.case === "aggregator",
+    );
     const own = { [input.quicPort]: ports.quic, [input.metricsPort]: ports.metrics, [input.apiPort]: ports.api };
     const expected = (fixedDockerArgs ?? docker.args).map((word) => word.replace(/\b\d{4}\b/, (port) => own[port]));
     expect([docker.image, docker.imageArm64]).toContain(image);

@@ -24,7 +24,10 @@ test("shows the finalized slot rising, and Ctrl-C leaves nothing behind", async 
 
 test("a node that dies is reported with its code, last lines and the quorum, while the others run on", async () => {
   const crash = 'console.error("\\x1b[31mdatabase is corrupt\\x1b[0m"); process.exit(7);';
-  const net = await testNetwork({ clients: { idle: 3, crash: 1 }, files: { ...scriptClient("idle"), ...scriptClient("crash", crash) } });
+  const net = await testNetwork({
+    clients: { idle: 3, crash: 1 },
+    files: { ...scriptClient("idle"), ...scriptClient("crash", crash) },
+  });
   const run = net.foreground(START);
   await run.shows(/That leaves 3 of 4 validators online, and 3 are needed: finality can go on/);
   expect(run.output()).toMatch(/crash_0 ended: exit code 7\..*\n {2}│ database is corrupt/);
@@ -89,7 +92,8 @@ test("the nodes of a command that was killed stop by themselves", async () => {
 });
 
 test("--stop finds the nodes from the record when their supervisor was killed too, and ends stubborn ones", async () => {
-  const stubborn = 'process.on("SIGTERM", () => {}); require("node:child_process").spawn(process.execPath, ["-e", "setInterval(() => {}, 1e3)", process.argv[2]]);';
+  const stubborn =
+    'process.on("SIGTERM", () => {}); require("node:child_process").spawn(process.execPath, ["-e", "setInterval(() => {}, 1e3)", process.argv[2]]);';
   const net = await testNetwork({ clients: { idle: 2 }, files: scriptClient("idle", stubborn) });
   const run = net.foreground(START);
   await run.shows(/Ctrl-C stops/);

@@ -8,12 +8,18 @@ import { scriptClient } from "../../support/fake-client.ts";
 import { writeFiles } from "../../support/folders.ts";
 import { until } from "../../support/until.ts";
 
-const idleNetwork = (count, script = "") => testNetwork({ clients: { idle: count }, files: scriptClient("idle", script) });
+const idleNetwork = (count, script = "") =>
+  testNetwork({ clients: { idle: count }, files: scriptClient("idle", script) });
 const aggregatorsOf = (net) => net.record().nodes.flatMap((node) => (node.isAggregator ? [node.name] : []));
 const modeOf = (path) => statSync(path).mode & 0o777;
 
 test("nodes see the resolved config and private keys, and the user's file is never written", async () => {
-  const net = await testNetwork({ clients: { idle: 1 }, files: scriptClient("idle"), overrides: { idle: { env: { A: "b" } } }, folder: "réseau à moi" });
+  const net = await testNetwork({
+    clients: { idle: 1 },
+    files: scriptClient("idle"),
+    overrides: { idle: { env: { A: "b" } } },
+    folder: "réseau à moi",
+  });
   const original = net.read("genesis/validator-config.yaml");
   await net.start("--subnets", "2");
   const { stagedDir, stateDir } = net.layout;
@@ -22,7 +28,9 @@ test("nodes see the resolved config and private keys, and the user's file is nev
   expect(staged.clients).toBeUndefined();
   expect(net.read("genesis/validator-config.yaml")).toBe(original);
   expect(readFileSync(join(stagedDir, "config.yaml"), "utf8")).toBe(net.read("genesis/config.yaml"));
-  const secrets = ["idle_1.key", "hash-sig-keys/validator_1_attester_key_sk.ssz"].map((file) => modeOf(join(stagedDir, file)));
+  const secrets = ["idle_1.key", "hash-sig-keys/validator_1_attester_key_sk.ssz"].map((file) =>
+    modeOf(join(stagedDir, file)),
+  );
   expect([modeOf(stateDir), ...secrets]).toEqual([0o700, 0o600, 0o600]);
 });
 
@@ -98,8 +106,13 @@ test("nodes whose data folder was deleted under them do not live on", async () =
 
 test("arguments and variables reach a binary unchanged, with the key paths", async () => {
   const awkward = `$HOME "a b" 'c' \`id\` {{ 1 + 1 }} ;`;
-  const script = "console.log(JSON.stringify([process.argv.at(-1), process.env.NOTE, require('fs').existsSync(process.env.HASH_SIG_SK_PATH)]));";
-  const net = await testNetwork({ clients: { echo: 1 }, files: scriptClient("echo", script), overrides: { echo: { args: [awkward], env: { NOTE: awkward } } } });
+  const script =
+    "console.log(JSON.stringify([process.argv.at(-1), process.env.NOTE, require('fs').existsSync(process.env.HASH_SIG_SK_PATH)]));";
+  const net = await testNetwork({
+    clients: { echo: 1 },
+    files: scriptClient("echo", script),
+    overrides: { echo: { args: [awkward], env: { NOTE: awkward } } },
+  });
   await net.start("--coreDumps", "echo");
   await net.ok(["--stop"]);
   expect(JSON.parse(net.read("data/echo_0/stdout.log"))).toEqual([awkward, awkward, true]);
@@ -114,6 +127,8 @@ test("--validatorConfig adds a node that is no bootnode to the running chain", a
   expect(stderr).toContain("The genesis has no validators for sim_2");
   await net.ok(["restart", "--node", "sim_2"]);
   const { nodes } = await net.finalizes(2);
-  expect(nodes.map(({ name, finalized }) => [name, finalized >= 2])).toEqual([0, 1, 2].map((index) => [`sim_${index}`, true]));
+  expect(nodes.map(({ name, finalized }) => [name, finalized >= 2])).toEqual(
+    [0, 1, 2].map((index) => [`sim_${index}`, true]),
+  );
   expect(net.read("genesis/config.yaml")).toBe(config);
 });

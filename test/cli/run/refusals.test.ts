@@ -45,14 +45,18 @@ test("every busy port is named before anything is made", async () => {
   await Promise.all([once(tcp, "listening"), once(udp, "listening")]);
 
   const { exitCode, stderr } = await net.spin(START);
-  expect(stderr).toContain(`TCP port ${first.ports.api} (API of sim_0) is in use.\nUDP port ${second.ports.quic} (QUIC of sim_1) is in use.`);
+  expect(stderr).toContain(
+    `TCP port ${first.ports.api} (API of sim_0) is in use.\nUDP port ${second.ports.quic} (QUIC of sim_1) is in use.`,
+  );
   expect([exitCode, existsSync(`${net.layout.genesisDir}/hash-sig-keys`)]).toEqual([1, false]);
 });
 
 test("without an engine the message offers the stand-in network", async () => {
   const net = await testNetwork();
   const { exitCode, stderr } = await net.spin([...START, "--mode", "docker"]);
-  expect(stderr).toMatch(/No Docker engine answers at unix:\/\/\/nonexistent[\s\S]*NETWORK_DIR=sim-devnet .*--node all --generateGenesis/);
+  expect(stderr).toMatch(
+    /No Docker engine answers at unix:\/\/\/nonexistent[\s\S]*NETWORK_DIR=sim-devnet .*--node all --generateGenesis/,
+  );
   expect(exitCode).toBe(1);
 });
 
@@ -105,5 +109,9 @@ test("a damaged key stops the start and names its file", async () => {
   await net.ok(["--stop"]);
   writeFileSync(`${net.layout.genesisDir}/hash-sig-keys/validator_1_proposer_key_sk.ssz`, "cut short");
   const { exitCode, stderr } = await net.spin(["--node", "all", "--detach"]);
-  expect([exitCode, stderr, net.processes()]).toEqual([1, expect.stringContaining("validator_1_proposer_key_sk.ssz"), []]);
+  expect([exitCode, stderr, net.processes()]).toEqual([
+    1,
+    expect.stringContaining("validator_1_proposer_key_sk.ssz"),
+    [],
+  ]);
 });

@@ -1,0 +1,21 @@
+import { mkdirSync } from "node:fs";
+import { layoutOf } from "../../devnet/layout.ts";
+import { prepareObservations, writeObservation } from "../../devnet/local/observation.ts";
+import { thisProcess } from "../../devnet/process/identity.ts";
+import { RECORD_VERSION, writeRecord } from "../../devnet/record.ts";
+
+/** Makes `dir` look as if the network had been started from it. Only for commands that read: the nodes' pid is ours. */
+export function recordAsRunning(dir, { nodes, ...chain }) {
+  const layout = layoutOf(dir);
+  mkdirSync(layout.stateDir, { recursive: true });
+  const services = nodes.map(({ name, startedAt }) => ({
+    name,
+    startedAt,
+    launchId: "1",
+    spec: { name, role: "node", program: { mode: "binary" } },
+  }));
+  writeRecord(layout, { version: RECORD_VERSION, deployment: "local", settings: {}, chain, nodes, services });
+  prepareObservations(layout);
+  for (const service of services) writeObservation(layout, service, { process: thisProcess() });
+  return layout;
+}
