@@ -50,11 +50,9 @@ export function aggregatedSubnets(network: Network, node: NodeConfig): number[] 
   return node.isAggregator ? [...Array(network.committeeCount).keys()] : [];
 }
 
-/** The subnets that have validators, and whose votes none of the named nodes aggregates. */
-export function uncoveredSubnets(network: Network, runningNames: readonly string[]): number[] {
-  const running = network.nodes.filter(({ name }) => runningNames.includes(name));
-  const covered = new Set(running.flatMap((node) => aggregatedSubnets(network, node)));
+/** The subnets that have validators, and are not among the `covered`. */
+export function uncoveredSubnets(network: Network, covered: readonly number[]): number[] {
   return [...Array(Math.min(network.committeeCount, network.validatorCount)).keys()].filter(
-    (subnet) => !covered.has(subnet),
+    (subnet) => !covered.includes(subnet),
   );
 }

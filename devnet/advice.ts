@@ -1,7 +1,7 @@
 import { networkInterfaces } from "node:os";
 import { uncoveredSubnets } from "../config/aggregators.ts";
 import { listed, plural } from "../config/wording.ts";
-import type { PlannedNode } from "./plan.ts";
+import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
 import type { NodeFacts, RunRecord } from "./record.ts";
 import type { Resolved } from "./resolve.ts";
 import { namesOf } from "./service.ts";
@@ -15,14 +15,20 @@ export function startWarnings(
   const warnings = [...resolved.warnings, ...plan.flatMap((planned) => planned.warnings)];
   const { network } = resolved;
 
-  const isCoveredAlready = (subnet: number): boolean => running.some((node) => node.aggregatedSubnets.includes(subnet));
-  const uncovered = uncoveredSubnets(network, namesOf(plan)).filter((subnet) => !isCoveredAlready(subnet));
+  const covered = [
+    ...running.flatMap((node) => node.aggregatedSubnets),
+    ...plan.flatMap((planned) => subnetsCoveredBy(network, planned)),
+  ];
+  const uncovered = uncoveredSubnets(network, covered);
   if (uncovered.length > 0) {
-    const aggregators = listed(namesOf(network.nodes.filter((node) => node.isAggregator)), "or");
+    const isUp = (name: string): boolean => namesOf([...plan, ...running]).includes(name);
+    const absent = namesOf(network.nodes.filter((node) => node.isAggregator && !isUp(node.name)));
     const subnets = `${uncovered.length === 1 ? "subnet" : "subnets"} ${listed(uncovered)}`;
-    warnings.push(
-      `No running aggregator covers ${subnets}, so those votes are lost. Start ${aggregators}, or pass --aggregator ${plan[0]?.name}.`,
-    );
+    const fix =
+      absent.length > 0
+        ? `Start ${listed(absent)}, or name another with --aggregator.`
+        : "Name one of its nodes with --aggregator.";
+    warnings.push(`No running aggregator covers ${subnets}, so those votes are lost. ${fix}`);
   }
 
   const standIns = new Set(plan.flatMap(({ node, client }) => (client.isStandIn ? [node.client] : [])));

@@ -2,7 +2,7 @@ import { isIPv6 } from "node:net";
 import { aggregatedSubnets } from "../config/aggregators.ts";
 import type { NodeConfig } from "../config/network.ts";
 import type { Genesis } from "../genesis/read.ts";
-import type { PlannedNode } from "./plan.ts";
+import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
 import { type NodeFacts, nodeServices, RECORD_VERSION, type RunRecord } from "./record.ts";
 import type { Resolved } from "./resolve.ts";
 import { namesOf } from "./service.ts";
@@ -24,16 +24,17 @@ export function recordFor(
     // A local node is on this machine whatever address its row gives, and that address may be a stranger's.
     const address = network.deploymentMode === "local" ? "127.0.0.1" : node.host;
     const origin = `http://${isIPv6(address) ? `[${address}]` : address}`;
+    const planned = plan.find(({ name }) => name === node.name);
     return {
       name: node.name,
       client: node.client,
       apiUrl: `${origin}:${node.ports.api}`,
       metricsUrl: `${origin}:${node.ports.metrics}`,
-      api: plan.find((planned) => planned.node.client === node.client)?.client.api ?? known.get(node.name)?.api ?? {},
+      api: plan.find(({ spec }) => spec.client === node.client)?.client.api ?? known.get(node.name)?.api ?? {},
       validators: node.validators,
       subnet: node.subnet,
       isAggregator: node.isAggregator,
-      aggregatedSubnets: aggregatedSubnets(network, node),
+      aggregatedSubnets: planned ? subnetsCoveredBy(network, planned) : aggregatedSubnets(network, node),
     };
   };
   const nodes = new Map(network.nodes.map((node) => [node.name, factsOf(node)]));

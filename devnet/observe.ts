@@ -20,7 +20,8 @@ export function observer(context: Context): () => Promise<Observed | undefined> 
     const key = JSON.stringify([record.deployment, record.engine]);
     const runner = runners.get(key) ?? runnerFor(context, record);
     runners.set(key, runner);
-    const seen = await runner.states(record.services);
+    // One that is still being started has no process or container to ask about yet.
+    const seen = await runner.states(record.services.filter((service) => !isBeingStarted(service)));
     // A command may have ended a service since the record was read; only the record of now can tell.
     const now = readRecord(context.layout)?.services ?? [];
     const stateOf = (service: ServiceRecord): ServiceState => {
@@ -30,7 +31,7 @@ export function observer(context: Context): () => Promise<Observed | undefined> 
       const intent = service.intent ?? current?.intent;
       if (intent === "killed") return { lifecycle: "killed" };
       if (!current || intent === "stopping" || isOrphan(service)) return { lifecycle: "not-started" };
-      return isBeingStarted(service) ? { lifecycle: "running" } : state;
+      return state;
     };
     return { record, states: new Map(record.services.map((service) => [service.name, stateOf(service)])) };
   };

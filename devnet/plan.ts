@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import type { Architecture, Client } from "../client-cmds/launch.ts";
 import { type ClientRegistry, loadClients } from "../client-cmds/registry.ts";
+import { aggregatedSubnets } from "../config/aggregators.ts";
 import { SpinNodeError } from "../config/errors.ts";
-import type { NodeConfig } from "../config/network.ts";
+import type { Network, NodeConfig } from "../config/network.ts";
 import type { Context } from "./context.ts";
 import type { NodeRequest } from "./node-request.ts";
 import type { Resolved } from "./resolve.ts";
@@ -117,4 +118,13 @@ async function planNode(
 /** A prefix is set off with a dash, unless it ends in a separator of its own. */
 export function containerNameOf(name: string, prefix = ""): string {
   return /^$|[-_.]$/.test(prefix) ? `${prefix}${name}` : `${prefix}-${name}`;
+}
+
+/** An aggregator that is not told which subnets to join hears only those of its own validators. */
+export function subnetsCoveredBy(network: Network, { node, spec }: PlannedNode): number[] {
+  const offered = aggregatedSubnets(network, node);
+  if (spec.args.some((word) => word.startsWith("--aggregate-subnet-ids"))) return offered;
+  return offered.filter(
+    (subnet) => subnet === node.subnet || node.validators.some((index) => index % network.committeeCount === subnet),
+  );
 }

@@ -1,3 +1,4 @@
+import { redactUrls } from "../../config/redact.ts";
 import { dockerRunLine } from "../../devnet/docker/command-line.ts";
 import type { PlannedNode } from "../../devnet/plan.ts";
 import { isContainer, programName, type ServiceSpec } from "../../devnet/service.ts";
@@ -8,8 +9,7 @@ const INDICES_SHOWN = 4;
 
 /** A plugin may pass a p2p key as an argument, and a URL may hold a login. Neither belongs in a plan. */
 function withoutSecrets({ spec, node }: PlannedNode): ServiceSpec {
-  const hide = (text: string): string =>
-    text.replaceAll(new RegExp(node.privkey, "gi"), "<privkey>").replaceAll(/(?<=:\/\/)[^/@\s]+@/g, "<login>@");
+  const hide = (text: string): string => redactUrls(text.replaceAll(new RegExp(node.privkey, "gi"), "<privkey>"));
   return {
     ...spec,
     args: spec.args.map(hide),
@@ -65,7 +65,7 @@ export function formatPlan({ plan, network: { profile }, checkpointSyncUrl }: Om
       ? []
       : [`${name} comes from the plugin ${origin}${overridesBuiltIn ? ", which overrides the built-in client" : ""}.`],
   );
-  const source = checkpointSyncUrl?.replace(/(?<=:\/\/)[^/@]+@/, "") ?? "their own data or genesis";
+  const source = checkpointSyncUrl ? redactUrls(checkpointSyncUrl) : "their own data or genesis";
   return [
     formatTable(["NODE", "VALIDATORS", "SUBNET", "API", "MODE", "RUNS"], rows),
     ...new Set(plugins),

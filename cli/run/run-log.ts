@@ -2,6 +2,7 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } fr
 import { basename, join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { isCheckout, PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { redactUrls } from "../../config/redact.ts";
 import { shellLine } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import { copyOutput, print } from "../output.ts";
@@ -30,7 +31,7 @@ export function keepRunLog({ layout, cwd }: Context, flags: RunFlags): void {
   mkdirSync(dir, { recursive: true });
   if (text)
     writeFileSync(join(dir, `${flags.network ?? basename(layout.networkDir)}-${stamp}.yaml`), text, { mode: 0o600 });
-  note(`START spin-node ${shellLine(process.argv.slice(2)).replaceAll(/(?<=:\/\/)[^/@\s]+@/g, "")}`);
+  note(`START spin-node ${shellLine(process.argv.slice(2).map(redactUrls))}`);
   process.once("exit", (code) =>
     note(`END exit code ${code} after ${Math.round((Date.now() - startedAt.getTime()) / 1000)} s`),
   );

@@ -23,7 +23,7 @@ const DRAIN_TIMEOUT_MS = 1000;
 
 export function superviseBinary(context: Context, service: ServiceRecord, spec: BinarySpec): { end(): Promise<void> } {
   const [command = "", ...args] = [...(spec.coreDumps ? WITH_CORE_DUMPS : []), spec.program.command, ...spec.args];
-  const env = { ...context.variables, ...spec.env };
+  const env = { ...context.variables, ...service.request?.variables, ...spec.env };
   const child = spawn(command, args, { cwd: spec.cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
   const process = child.pid === undefined ? undefined : identify(child.pid);
   const observe = (observation: Observation): boolean => {

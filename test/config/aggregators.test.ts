@@ -48,8 +48,8 @@ test("an unknown name is a usage error", () => {
 test("an aggregator covers every subnet while it runs", () => {
   const network = chooseAggregators(twoSubnets(), {});
   expect(network.nodes.slice(0, 2).map((node) => aggregatedSubnets(network, node))).toEqual([[0, 1], []]);
-  expect(uncoveredSubnets(network, ["zeam_0", "zeam_1"])).toEqual([]);
-  expect(uncoveredSubnets(network, ["zeam_1", "ream_0"])).toEqual([0, 1]);
+  expect(uncoveredSubnets(network, [0, 1])).toEqual([]);
+  expect(uncoveredSubnets(network, [1])).toEqual([0]);
 });
 
 test("a subnet without validators needs no aggregator", () => {

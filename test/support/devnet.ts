@@ -7,6 +7,7 @@ import { layoutOf } from "../../devnet/layout.ts";
 import { findFreePorts } from "../../devnet/ports.ts";
 import { readRecord } from "../../devnet/record.ts";
 import { spinNode } from "./cli.ts";
+import { dockerAt } from "./engine.ts";
 import { tempDir, writeFiles } from "./folders.ts";
 import { until } from "./until.ts";
 
@@ -96,6 +97,18 @@ export async function testNetwork({
     status: async () => JSON.parse((await spin(["status", "--json"])).stdout),
     record: () => readRecord(layout),
     read: (path) => readFileSync(join(dir, path), "utf8"),
+    /** The names of its containers, running or not. */
+    containers: async () => {
+      const names = await dockerAt(fullEnv.DOCKER_HOST)(
+        "ps",
+        "-a",
+        "--filter",
+        `label=spin-node.network=${dir}`,
+        "--format",
+        "{{.Names}}",
+      );
+      return names.split("\n").filter(Boolean).sort();
+    },
     processes: () => processesOf(dir),
   };
 }

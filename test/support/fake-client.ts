@@ -3,8 +3,8 @@ const SERVE = `require("node:http").createServer((_, answer) => answer.end("ok")
 
 /** A client whose binary is Node.js, running `script` and then answering on its API port. */
 export function scriptClient(name, script = "", { serves = true } = {}) {
-  const args = `["-e", ${JSON.stringify(script + (serves ? SERVE : ""))}, "--", node.ports.api, node.dataDir]`;
+  const args = `["-e", ${JSON.stringify(script + (serves ? SERVE : ""))}, "--", node.ports.api, node.dirs.data]`;
   return {
-    [`client-cmds/${name}-cmd.mjs`]: `export default { name: "${name}", defaultMode: "binary", binary: process.execPath, honoursSlotTime: true, args: (node) => ${args} };`,
+    [`client-cmds/${name}-cmd.mjs`]: `export default { name: "${name}", binary: process.execPath, anySlotTime: true, args: (node) => ${args} };`,
   };
 }

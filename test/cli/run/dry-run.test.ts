@@ -99,3 +99,10 @@ test.skipIf(lacksVectors)("lean-quickstart's own config gives each client its co
     expect(args, client).toEqual(expected);
   }
 });
+
+test("an aggregator whose client takes no subnet list covers only its own subnet", async () => {
+  const net = await testNetwork({ clients: { qlean: 1, zeam: 1 }, config: { secondsPerSlot: 4 } });
+  const warningsFor = async (node) => (await net.ok(["--node", node, "--subnets", "2", "--dry-run"])).stderr;
+  expect(await warningsFor("qlean_0")).toContain("No running aggregator covers subnet 1,");
+  expect(await warningsFor("zeam_0")).toBe("");
+});

@@ -12,7 +12,7 @@ const START = ["--node", "all", "--generateGenesis"];
 const idleNetwork = (count = 2) => testNetwork({ clients: { idle: count }, files: scriptClient("idle") });
 
 test.each([
-  [["--node", "all", "--generateGenisis"], /unknown option '--generateGenisis'[\s\S]*--generateGenesis/],
+  [["--node", "all", "--generateGenisis"], /unknown option '--generateGenisis'\n\(Did you mean --generate-genesis/],
   [["--node", "sim0"], /There is no node "sim0"\. Did you mean "sim_0"\?/],
   [["--node", "sim_0", "sim_1"], /"sim_1" is neither a command nor a flag's value/],
   [["stauts"], /Did you mean "status"\?/],
