@@ -1,5 +1,5 @@
 import { createHmac, ECDH } from "node:crypto";
-import { createNodeId, defaultCrypto, ENR, MAX_RECORD_SIZE, SignableENR, setV4Crypto } from "@chainsafe/enr";
+import { createNodeId, defaultCrypto, MAX_RECORD_SIZE, SignableENR, setV4Crypto, toBase64url } from "@chainsafe/enr";
 import { RLP } from "@ethereumjs/rlp";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { hashes, sign } from "@noble/secp256k1";
@@ -39,7 +39,7 @@ export function signEnr(node: NodeConfig, configFile: string): string {
   if (encoded.length > MAX_RECORD_SIZE) {
     refuse(`make a record of ${encoded.length} bytes, and the limit is ${MAX_RECORD_SIZE}. Remove or shorten a field.`);
   }
-  return new ENR(record.kvs, seq, signature, encoded).encodeTxt();
+  return `enr:${toBase64url(encoded)}`;
 }
 
 function plainValues(fields: EnrFields, refuse: (cause: string) => never): Record<string, Uint8Array> {
