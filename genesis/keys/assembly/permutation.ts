@@ -7,6 +7,7 @@ import { ADDENDS_16, FIRST_16, FIRST_24, MIDDLE_16, MIDDLE_24, MIX_24 } from "./
 /** The result of a permutation: within P of zero. */
 export const STATE = u32(memory.data(24 * 32, 32));
 const CUBES = u32(memory.data(24 * 32, 32));
+const ZEROS = u32(memory.data(24 * 4));
 const SEQUENCE = u32(memory.data((24 + 2 * 23 + 24) * 32, 32));
 
 function addConstants(input: u32, constants: u32, width: u32): void {
@@ -17,10 +18,26 @@ function addConstants(input: u32, constants: u32, width: u32): void {
   }
 }
 
+/** Four cubes at a time: one alone would leave the processor waiting for each multiplication. */
+function cubeState(width: u32, addends: u32): void {
+  for (let i: u32 = 0; i < width; i += 2) {
+    const a = v128.load(STATE + i * WORD);
+    const b = v128.load(STATE + i * WORD, VECTOR);
+    const c = v128.load(STATE + i * WORD, WORD);
+    const d = v128.load(STATE + i * WORD, WORD + VECTOR);
+    const first = v128.load32_splat(addends + 4 * i);
+    const second = v128.load32_splat(addends + 4 * i, 4);
+    v128.store(CUBES + i * WORD, i32x4.add(cube(a), first));
+    v128.store(CUBES + i * WORD, i32x4.add(cube(b), first), VECTOR);
+    v128.store(CUBES + i * WORD, i32x4.add(cube(c), second), WORD);
+    v128.store(CUBES + i * WORD, i32x4.add(cube(d), second), WORD + VECTOR);
+  }
+}
+
 /** From the cubes of the fourth round to the input of the next full round, with all the partial rounds between. */
 function middleRounds(row: u32, width: u32, partialRounds: i32): void {
-  for (let at: u32 = 0; at < width * WORD; at += VECTOR)
-    v128.store(SEQUENCE + at, toOperand(cube(v128.load(STATE + at))));
+  cubeState(width, ZEROS);
+  for (let at: u32 = 0; at < width * WORD; at += VECTOR) v128.store(SEQUENCE + at, toOperand(v128.load(CUBES + at)));
   let end = SEQUENCE + width * WORD;
   for (let round = 0; round < partialRounds; round++) {
     row = dot(row, end);
@@ -40,11 +57,7 @@ function middleRounds(row: u32, width: u32, partialRounds: i32): void {
 }
 
 function fullRound16(addends: u32): void {
-  for (let i: u32 = 0; i < 16; i++) {
-    const addend = v128.load32_splat(addends + 4 * i);
-    v128.store(CUBES + i * WORD, i32x4.add(cube(v128.load(STATE + i * WORD)), addend));
-    v128.store(CUBES + i * WORD, i32x4.add(cube(v128.load(STATE + i * WORD, VECTOR)), addend), VECTOR);
-  }
+  cubeState(16, addends);
   mix16(CUBES, STATE);
   mix16(CUBES + VECTOR, STATE + VECTOR);
 }
@@ -61,9 +74,10 @@ export function permute16(input: u32): void {
 /** A circulant matrix acts on the sum and on the difference of a vector's halves separately: half the products. */
 function fullRound24(row: u32): u32 {
   const half: u32 = 12 * WORD;
+  cubeState(24, ZEROS);
   for (let at: u32 = 0; at < half; at += VECTOR) {
-    const first = cube(v128.load(STATE + at));
-    const second = cube(v128.load(STATE + half + at));
+    const first = v128.load(CUBES + at);
+    const second = v128.load(CUBES + half + at);
     v128.store(CUBES + at, toOperand(i32x4.add(first, second)));
     v128.store(CUBES + half + at, toOperand(i32x4.sub(first, second)));
   }

@@ -19,13 +19,14 @@ const digits = (text) => [...text].map((digit) => Number.parseInt(digit, 16));
 const splat = (value) => `i32x4.splat(${value | 0})`;
 
 function rotate(x, bits) {
-  if (bits === 16) return `v128.shuffle<u16>(${x}, ${x}, 1, 0, 3, 2, 5, 4, 7, 6)`;
+  const bytes = Array.from({ length: 16 }, (_, i) => (i & ~3) | ((i + bits / 8) & 3));
+  if (bits % 8 === 0) return `v128.swizzle(${x}, i8x16(${bytes}))`;
   return `v128.or(i32x4.shr_u(${x}, ${bits}), i32x4.shl(${x}, ${32 - bits}))`;
 }
 
 function rounds(zeroWords) {
   const half = ([a, b, c, d], word, first, second) => [
-    zeroWords.includes(word) ? "" : `v${a} = i32x4.add(v${a}, v128.load(block, ${16 * word}));`,
+    zeroWords.includes(word) ? "" : `v${a} = i32x4.add(v${a}, m${word});`,
     `v${a} = i32x4.add(v${a}, v${b}); v${d} = v128.xor(v${d}, v${a}); v${d} = ${rotate(`v${d}`, first)};`,
     `v${c} = i32x4.add(v${c}, v${d}); v${b} = v128.xor(v${b}, v${c}); v${b} = ${rotate(`v${b}`, second)};`,
   ];
@@ -45,6 +46,9 @@ function compression({ signature, state, counter, isLast, zeroWords = [], output
   return [
     `export function ${signature}: void {`,
     ...[...state, ...lower].map((word, i) => `let v${i} = ${word};`),
+    ...Array.from({ length: 16 }, (_, i) =>
+      zeroWords.includes(i) ? "" : `const m${i} = v128.load(block, ${16 * i});`,
+    ),
     ...rounds(zeroWords),
     ...output.map((word, i) => `v128.store(out, ${word}, ${16 * i});`),
     "}",
