@@ -60,8 +60,8 @@ export function pullOption(): Option {
   );
 }
 
-export function sudoOption(): Option {
-  return bothSpellings("--dockerWithSudo", "reach the Docker engine through sudo");
+export function sudoOption(description = "reach the Docker engine through sudo"): Option {
+  return bothSpellings("--dockerWithSudo", description);
 }
 
 export function generatorOption(): Option {

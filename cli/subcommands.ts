@@ -20,4 +20,6 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   resume: { summary: "let paused nodes go on", load: () => import("./commands/signal.ts") },
   kill: { summary: "end nodes with SIGKILL, as a crash would", load: () => import("./commands/signal.ts") },
   restart: { summary: "restart nodes with their data, or upgrade them", load: () => import("./commands/restart.ts") },
+  partition: { summary: "cut groups of nodes off from each other", load: () => import("./commands/partition.ts") },
+  heal: { summary: "end a partition", load: () => import("./commands/heal.ts") },
 };

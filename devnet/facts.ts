@@ -35,6 +35,10 @@ export function recordFor(
       subnet: node.subnet,
       isAggregator: node.isAggregator,
       aggregatedSubnets: planned ? subnetsCoveredBy(network, planned) : aggregatedSubnets(network, node),
+      p2p: {
+        host: address,
+        ports: [node.ports.quic, node.enrFields.tcp, node.enrFields.udp].flatMap((port) => port ?? []),
+      },
     };
   };
   const nodes = new Map(network.nodes.map((node) => [node.name, factsOf(node)]));

@@ -51,6 +51,7 @@ export async function signalNodes(context: Context, names: readonly string[], si
 
     if (signal === "kill") updateServices(layout, affected, { intent: "killed" });
     await runnerFor(context, record).signal(servicesNamed(record, affected), signal);
+    if (signal === "resume") updateServices(layout, affected, { resumedAt: Date.now() });
     return affected;
   });
 }

@@ -42,11 +42,12 @@ export function isUp(state: ServiceState | undefined): boolean {
 }
 
 export function monitoredNetwork({ record, states }: Observed): MonitoredNetwork {
-  const startedAt = new Map(record.services.map((service) => [service.name, service.startedAt]));
+  const services = new Map(record.services.map((service) => [service.name, service]));
   const nodes = record.nodes.map((facts) => ({
     ...facts,
     ...(states.get(facts.name) ?? { lifecycle: "not-started" as const }),
-    startedAt: startedAt.get(facts.name),
+    startedAt: services.get(facts.name)?.startedAt,
+    resumedAt: services.get(facts.name)?.resumedAt,
   }));
   return { ...record.chain, nodes, partition: record.partition };
 }

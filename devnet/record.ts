@@ -26,9 +26,14 @@ export interface RunRecord {
   readonly services: readonly ServiceRecord[];
   readonly engine?: EngineAddress;
   readonly partition?: MonitoredNetwork["partition"];
+  /** The rules were made through sudo, so they must be removed that way. */
+  readonly partitionWithSudo?: boolean;
 }
 
-export type NodeFacts = Omit<MonitoredNode, "lifecycle" | "startedAt" | "exitReason">;
+export interface NodeFacts extends Omit<MonitoredNode, "lifecycle" | "startedAt" | "resumedAt" | "exitReason"> {
+  /** Where its peers reach it. */
+  readonly p2p: { readonly host: string; readonly ports: readonly number[] };
+}
 
 export interface ServiceRecord {
   readonly name: string;
@@ -37,6 +42,8 @@ export interface ServiceRecord {
   readonly launchId: string;
   /** Unix milliseconds. */
   readonly startedAt: number;
+  /** When it was last resumed, or its partition healed. */
+  readonly resumedAt?: number;
   /** The registry's digest, or the image's id when it was built locally. */
   readonly imageDigest?: string;
   /** Where this start's output begins in the log files, for a local service. */

@@ -1,6 +1,7 @@
 import type { Lifecycle } from "../monitor/target.ts";
 import type { Context } from "./context.ts";
 import { localRunner } from "./local/runner.ts";
+import type { Groups } from "./partition-rules.ts";
 import type { RunRecord, ServiceRecord } from "./record.ts";
 
 export interface ServiceState {
@@ -34,6 +35,10 @@ export interface Runner {
   sweep(isWanted: (name: string) => boolean): Promise<string[]>;
   /** Empties the data folders of nodes that are not running. */
   wipe(names: readonly string[]): Promise<void>;
+  /** Applies `partitionRules` on every machine. With `checkOnly` it changes nothing, and throws where it could not. */
+  partition(record: RunRecord, groups: Groups, options?: { checkOnly?: boolean }): Promise<void>;
+  /** Applies `healRules` on every machine. */
+  heal(): Promise<void>;
   /** Works for stopped nodes too, as long as their logs are kept. */
   logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => void): Promise<void>;
 }

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { selectNodes } from "../config/select.ts";
 import { type Context, uninterruptible } from "./context.ts";
 import { withLock } from "./lock.ts";
+import { removePartition } from "./partition.ts";
 import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process/identity.ts";
 import { GRACE_SECONDS, sendSignal, waitForEnd } from "./process/signals.ts";
 import {
@@ -65,6 +66,7 @@ async function endChosen(context: Context, isChosen: (service: ServiceRecord) =>
   const services = withIdleSidecars(readRecord(context.layout), isChosen);
   await endServices(context, services);
   await forgetServices(context, services);
+  if (nodeServices(readRecord(context.layout)).length === 0) await removePartition(context);
   return namesOf(services);
 }
 

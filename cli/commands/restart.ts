@@ -1,27 +1,38 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { PullPolicy } from "../../config/choices.ts";
 import { listed } from "../../config/wording.ts";
 import { restartNodes } from "../../devnet/restart.ts";
 import { namesOf } from "../../devnet/service.ts";
 import { type ContextFlags, contextFor } from "../context.ts";
 import { clientCmdsOption, type LaunchFlags, launchChoices, programOptions, sudoOption } from "../launch-options.ts";
-import { jsonOption, networkDirOption, nodeOption } from "../options.ts";
+import { jsonOption, networkDirOption, nodeOption, wholeNumber } from "../options.ts";
 import { print, printJson } from "../output.ts";
 
 interface Flags extends ContextFlags, LaunchFlags {
   readonly node: readonly string[];
   readonly pull?: PullPolicy;
+  readonly rolling?: boolean;
+  readonly timeout?: number;
   readonly json?: boolean;
 }
 
 export default function restartCommand(command: Command): void {
-  command.addOption(nodeOption("the nodes to restart").makeOptionMandatory());
+  command
+    .addOption(nodeOption("the nodes to restart").makeOptionMandatory())
+    .option("--rolling", "one node at a time, waiting for each to catch up")
+    .addOption(
+      new Option("--timeout <seconds>", "with --rolling: the time that each node has for that (90 s and 30 slots)")
+        .argParser(wholeNumber(1))
+        .implies({ rolling: true }),
+    );
   for (const option of [...programOptions(), clientCmdsOption(), networkDirOption(), sudoOption(), jsonOption()])
     command.addOption(option);
   command.action(async (flags: Flags) => {
     const { plan } = await restartNodes(contextFor(flags), flags.node, {
       choices: launchChoices(flags),
       pull: flags.pull,
+      rolling: flags.rolling,
+      catchUpSeconds: flags.timeout,
     });
     print(`Restarted ${listed(namesOf(plan))}.`);
     if (flags.json) printJson({ nodes: namesOf(plan) });

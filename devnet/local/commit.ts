@@ -10,9 +10,10 @@ import type { Images } from "../docker/images.ts";
 import { recordFor } from "../facts.ts";
 import { gatherIngredients, type Ingredients, liveNodes, refuseStrandedNodes, stampGenesis } from "../generate.ts";
 import type { Observed } from "../observe.ts";
+import { removePartition } from "../partition.ts";
 import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
 import { isAlive, type ProcessId } from "../process/identity.ts";
-import { type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../record.ts";
+import { nodeServices, type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../record.ts";
 import { applyReplacement } from "../replace.ts";
 import type { Resolved } from "../resolve.ts";
 import { namesOf } from "../service.ts";
@@ -78,6 +79,8 @@ export async function commitStart(context: Context, commit: Commit): Promise<Com
   let ended: readonly ServiceRecord[] = [];
   const clearTheWay = async (): Promise<void> => {
     context.signal?.throwIfAborted();
+    const runsOn = nodeServices(readRecord(layout)).some(({ name }) => !namesOf(commit.ending).includes(name));
+    if (!runsOn && !options.isRestart) await removePartition(context);
     await endServices(context, commit.ending);
     ended = commit.ending;
     await checkPorts(commit.plan.map(({ spec }) => spec));

@@ -3,6 +3,7 @@ import type { Context } from "../context.ts";
 import { type Container, exitReasonOf, listContainers, removeContainer, stopContainer } from "../docker/containers.ts";
 import { type Engine, ignoring, openEngine, openEngineIfAny } from "../docker/engine.ts";
 import { isAbandonedTool } from "../docker/image-tool.ts";
+import { healRules, partitionRules, tableOf } from "../partition-rules.ts";
 import { pollUntil } from "../poll.ts";
 import { processState } from "../process/identity.ts";
 import { endGroup, GRACE_SECONDS, signalGroup, waitForEnd } from "../process/signals.ts";
@@ -10,6 +11,7 @@ import { readRecord, type ServiceRecord } from "../record.ts";
 import type { Runner, ServiceState, Signal } from "../runner.ts";
 import { isContainer } from "../service.ts";
 import { logFolderOf, wipeFolders } from "./data.ts";
+import { applyRules } from "./firewall.ts";
 import { readLogs } from "./log-reader.ts";
 import { clearObservation, readObservation, waitForLastWords } from "./observation.ts";
 
@@ -110,6 +112,11 @@ export function localRunner(context: Context): Runner {
         context,
         names.map((name) => logFolderOf(layout, name)),
       ),
+
+    partition: (record, groups, options) =>
+      applyRules(context, partitionRules(tableOf(layout), record, groups), options?.checkOnly),
+
+    heal: () => applyRules(context, healRules(tableOf(layout))),
 
     logs(names, query, onLine) {
       const sources = names.map((name) => ({ name, dir: logFolderOf(layout, name) }));

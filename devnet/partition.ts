@@ -1,0 +1,113 @@
+import { SpinNodeError } from "../config/errors.ts";
+import { selectNodes } from "../config/select.ts";
+import { listed, plural } from "../config/wording.ts";
+import { votesNeeded } from "../monitor/chain.ts";
+import { type Context, uninterruptible } from "./context.ts";
+import { firewallNeedsSudo } from "./local/firewall.ts";
+import { withLock } from "./lock.ts";
+import { observer } from "./observe.ts";
+import type { Groups } from "./partition-rules.ts";
+import { type NodeFacts, nodeServices, type RunRecord, readRecord, requireRecord, updateRecord } from "./record.ts";
+import { runnerFor } from "./runner.ts";
+import { namesOf } from "./service.ts";
+
+/** Keeps the groups from hearing each other, in place of any earlier partition. Gives all the groups. */
+export async function partitionNodes(context: Context, named: Groups): Promise<string[][]> {
+  const { layout, reporter } = context;
+  requireRecord(layout);
+  return withLock(context, async () => {
+    const record = requireRecord(layout);
+    const groups = completeGroups(record.nodes, named);
+    if (nodeServices(record).length === 0) {
+      throw new SpinNodeError("not-running", `Nothing is running from ${layout.networkDir}. Start the network first.`);
+    }
+    const runner = runnerFor(uninterruptible(context), record);
+    await runner.partition(record, groups, { checkOnly: true });
+    const states = (await observer(context)())?.states;
+    const running = record.nodes.filter(({ name }) => states?.get(name)?.lifecycle === "running");
+    reporter.info(`Partitioning ${describeGroups(groups)}. ${effectOf(record, running, groups)}`);
+    // Recorded first, so that a command killed in between leaves no rule that a stop does not know of.
+    updateRecord(layout, () => ({ partition: groups, partitionWithSudo: firewallNeedsSudo(context) }));
+    try {
+      await runner.partition(record, groups);
+    } catch (error) {
+      // Some hosts may have taken the rules.
+      await removePartition(context).catch(() => {});
+      throw error;
+    }
+    return groups;
+  });
+}
+
+/** Throws what `partitionNodes` would for want of a privilege, and changes nothing. */
+export function checkCanPartition(context: Context, record: RunRecord): Promise<void> {
+  return runnerFor(context, record).partition(record, [], { checkOnly: true });
+}
+
+/** Ends the partition. Gives the groups that it had, or none. */
+export async function healNetwork(context: Context): Promise<Groups> {
+  const record = readRecord(context.layout);
+  if (record?.partition) return withLock(context, () => removePartition(context));
+  // Rules outlive a deleted record.
+  await runnerFor(context, record)
+    .heal()
+    .catch(() => {});
+  return [];
+}
+
+/** Does nothing unless the record has a partition. The caller holds the run lock. */
+export async function removePartition(context: Context): Promise<Groups> {
+  const record = readRecord(context.layout);
+  if (!record?.partition) return [];
+  try {
+    await runnerFor(uninterruptible(context), record).heal();
+  } catch (error) {
+    if (!(error instanceof SpinNodeError)) throw error;
+    throw new SpinNodeError(
+      error.code,
+      `The partition is still in place; \`spin-node heal\` ends it. ${error.message}`,
+    );
+  }
+  updateRecord(context.layout, ({ services }) => ({
+    partition: undefined,
+    partitionWithSudo: undefined,
+    services: services.map((service) => ({ ...service, resumedAt: Date.now() })),
+  }));
+  return record.partition;
+}
+
+/** The nodes that no group names form one more. */
+export function completeGroups(nodes: readonly { readonly name: string }[], named: Groups): string[][] {
+  const groups = named.map((names) => namesOf(selectNodes(nodes, names)));
+  const placed = groups.flat();
+  const twice = [...new Set(placed.filter((name, place) => placed.indexOf(name) !== place))];
+  if (twice.length > 0) {
+    const cause = `${listed(twice)} ${twice.length === 1 ? "is" : "are"} in more than one group.`;
+    throw new SpinNodeError("invalid-usage", `${cause} Name each node once.`);
+  }
+  const all = [...groups, namesOf(nodes).filter((name) => !placed.includes(name))].filter((group) => group.length > 0);
+  if (all.length < 2) {
+    const cause = "A partition needs two groups, and these nodes make one.";
+    throw new SpinNodeError("invalid-usage", `${cause} Name only the nodes to cut off; the rest form the other group.`);
+  }
+  return all;
+}
+
+export function describeGroups(groups: Groups): string {
+  return groups.map((names) => names.join(",")).join(" | ");
+}
+
+/** The validators of `nodes` whose votes an aggregator among them collects. */
+export function countedVotes(nodes: readonly NodeFacts[], committeeCount: number): number {
+  const covered = new Set(nodes.flatMap((node) => node.aggregatedSubnets));
+  return nodes.flatMap((node) => node.validators).filter((index) => covered.has(index % committeeCount)).length;
+}
+
+function effectOf({ chain }: RunRecord, running: readonly NodeFacts[], groups: Groups): string {
+  const needed = votesNeeded(chain.validatorCount);
+  const sideOf = (names: readonly string[]): NodeFacts[] => running.filter(({ name }) => names.includes(name));
+  const able = groups.map(sideOf).find((side) => countedVotes(side, chain.committeeCount) >= needed);
+  return able
+    ? `${listed(namesOf(able))} can go on finalizing.`
+    : `No side has both an aggregator and the ${plural(needed, "validator")} needed: nothing can be finalized.`;
+}
