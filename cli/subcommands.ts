@@ -22,4 +22,5 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   restart: { summary: "restart nodes with their data, or upgrade them", load: () => import("./commands/restart.ts") },
   partition: { summary: "cut groups of nodes off from each other", load: () => import("./commands/partition.ts") },
   heal: { summary: "end a partition", load: () => import("./commands/heal.ts") },
+  scenario: { summary: "run scripted faults, and check what follows", load: () => import("./commands/scenario.ts") },
 };

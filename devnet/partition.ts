@@ -3,10 +3,10 @@ import { selectNodes } from "../config/select.ts";
 import { listed, plural } from "../config/wording.ts";
 import { votesNeeded } from "../monitor/chain.ts";
 import { type Context, uninterruptible } from "./context.ts";
-import { firewallNeedsSudo } from "./local/firewall.ts";
+import { applyRules, firewallNeedsSudo } from "./local/firewall.ts";
 import { withLock } from "./lock.ts";
 import { observer } from "./observe.ts";
-import type { Groups } from "./partition-rules.ts";
+import { type Groups, healRules, tableOf } from "./partition-rules.ts";
 import { type NodeFacts, nodeServices, type RunRecord, readRecord, requireRecord, updateRecord } from "./record.ts";
 import { runnerFor } from "./runner.ts";
 import { namesOf } from "./service.ts";
@@ -39,8 +39,9 @@ export async function partitionNodes(context: Context, named: Groups): Promise<s
   });
 }
 
-/** Throws what `partitionNodes` would for want of a privilege, and changes nothing. */
-export function checkCanPartition(context: Context, record: RunRecord): Promise<void> {
+/** Throws what `partitionNodes` would for want of a privilege, and changes nothing. Without a record, on this machine. */
+export function checkCanPartition(context: Context, record?: RunRecord): Promise<void> {
+  if (!record) return applyRules(context, healRules(tableOf(context.layout)), true);
   return runnerFor(context, record).partition(record, [], { checkOnly: true });
 }
 
@@ -98,7 +99,10 @@ export function describeGroups(groups: Groups): string {
 }
 
 /** The validators of `nodes` whose votes an aggregator among them collects. */
-export function countedVotes(nodes: readonly NodeFacts[], committeeCount: number): number {
+export function countedVotes(
+  nodes: readonly Pick<NodeFacts, "validators" | "aggregatedSubnets">[],
+  committeeCount: number,
+): number {
   const covered = new Set(nodes.flatMap((node) => node.aggregatedSubnets));
   return nodes.flatMap((node) => node.validators).filter((index) => covered.has(index % committeeCount)).length;
 }

@@ -1,8 +1,9 @@
 import { SpinNodeError } from "../config/errors.ts";
 import { selectNodes } from "../config/select.ts";
 import { listed } from "../config/wording.ts";
-import type { Context } from "./context.ts";
-import { nodeServices, requireRecord } from "./record.ts";
+import { type Context, uninterruptible } from "./context.ts";
+import { withLock } from "./lock.ts";
+import { nodeServices, type RunRecord, requireRecord, servicesNamed, updateRecord } from "./record.ts";
 import { namesOf } from "./service.ts";
 import { planStart, type Started, startNodes } from "./start.ts";
 import type { StartOptions } from "./start-options.ts";
@@ -26,7 +27,27 @@ export async function restartNodes(
 ): Promise<Started> {
   const started = namesOf(nodeServices(requireRecord(context.layout)));
   const chosen = names.includes("all") && started.length > 0 ? started : names;
-  return options.rolling ? roll(context, chosen, options) : startNodes(context, startOptionsFor(chosen, options));
+  return options.rolling ? roll(context, chosen, options) : restartAtOnce(context, chosen, options);
+}
+
+async function restartAtOnce(context: Context, names: readonly string[], options: RestartOptions): Promise<Started> {
+  const before = requireRecord(context.layout);
+  try {
+    return await startNodes(context, startOptionsFor(names, options));
+  } catch (error) {
+    await keepAsKilled(uninterruptible(context), before, names).catch(() => {});
+    throw error;
+  }
+}
+
+/** A start that fails forgets its nodes. Put back as they were, a plain restart undoes a failed upgrade. */
+function keepAsKilled(context: Context, before: RunRecord, names: readonly string[]): Promise<void> {
+  const change = ({ services, chain }: RunRecord): Partial<RunRecord> => {
+    if (chain.genesisRoot !== before.chain.genesisRoot) return {};
+    const lost = servicesNamed(before, names).filter(({ name }) => !namesOf(services).includes(name));
+    return { services: [...services, ...lost.map((service) => ({ ...service, intent: "killed" as const }))] };
+  };
+  return withLock(context, async () => updateRecord(context.layout, change));
 }
 
 function startOptionsFor(nodes: readonly string[], options: RestartOptions): StartOptions {
@@ -58,7 +79,7 @@ async function roll(context: Context, chosen: readonly string[], options: Restar
   for (const [place, name] of names.entries()) {
     context.reporter.info(`Restarting ${name} (${place + 1} of ${names.length})…`);
     try {
-      results.push(await startNodes(context, startOptionsFor([name], options)));
+      results.push(await restartAtOnce(context, [name], options));
       const obstacle = await waitUntilCaughtUp(context, name, seconds);
       if (obstacle) {
         const fix = `See \`spin-node logs --node ${name}\`.`;

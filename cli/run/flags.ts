@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import { Command, Option } from "commander";
 import {
   DEPLOYMENT_MODES,
   type DeploymentMode,
@@ -112,4 +112,19 @@ export function addRunFlags(program: Command): void {
     new Option("--logs", "keep this run's output and config under tmp/"),
     jsonOption(),
   ]);
+}
+
+const SHAPING = [
+  ...["node", "validatorConfig", "subnets", "aggregator", "profile", "network", "deploymentMode"],
+  ...["sshKey", "privateKey", "useRoot", "remoteDir"],
+  ...["generator", "offset", "forceKeyGen", "seed", "jobs", "keyCache"],
+  ...["mode", "image", "binary", "tag", "pull", "coreDumps", "clientCmds"],
+  ...["prefix", "metrics", "skipLeanpoint", "skipNemo"],
+];
+
+/** The flags that shape a new network, for a subcommand that starts one. */
+export function startFlags(): Option[] {
+  const all = new Command();
+  addRunFlags(all);
+  return all.options.filter((option) => SHAPING.includes(option.attributeName()));
 }

@@ -27,7 +27,7 @@ export async function run(flags: RunFlags): Promise<void> {
   return (await import("./foreground.ts")).runInForeground(context, options, flags);
 }
 
-function startOptions(flags: RunFlags): StartOptions {
+export function startOptions(flags: RunFlags): StartOptions {
   const { restartClient, detach, validatorConfig, subnets, profile, deploymentMode, prefix } = flags;
   if (flags.replaceWith && !restartClient) printWarning("--replace-with has no effect without --restart-client.");
   if (flags.forceKeyGen && !flags.generateGenesis)

@@ -1,0 +1,100 @@
+import { type Command, Option } from "commander";
+import { SpinNodeError } from "../../config/errors.ts";
+import { listed } from "../../config/wording.ts";
+import type { Context } from "../../devnet/context.ts";
+import { titleOf } from "../../scenario/describe.ts";
+import { type FittedStep, fitScenario } from "../../scenario/fit.ts";
+import type { Scenario } from "../../scenario/format.ts";
+import { loadScenario, shippedScenarios } from "../../scenario/load.ts";
+import { fitToNewNetwork, withNewNetwork } from "../../scenario/own-network.ts";
+import { checkReportFiles, type ReportFiles, writeReports } from "../../scenario/report/write.ts";
+import { runningNetwork, runScenario } from "../../scenario/run.ts";
+import { contextFor } from "../context.ts";
+import { absolutePath, sudoOption } from "../launch-options.ts";
+import { bothSpellings, jsonOption, networkDirOption } from "../options.ts";
+import { print, printJson } from "../output.ts";
+import { type RunFlags, startFlags } from "../run/flags.ts";
+import { formatPlan } from "../run/plan-view.ts";
+import { startOptions } from "../run/run.ts";
+import { showPlan, showVerdict, stepPrinter } from "../scenario-view.ts";
+import { formatTable } from "../table.ts";
+
+type Flags = RunFlags & ReportFiles;
+
+export default function scenarioCommand(command: Command): void {
+  const path = (flag: string, description: string): Option => new Option(flag, description).argParser(absolutePath);
+  command
+    .argument("[name|file]", `a scenario file, or one of: ${shippedScenarios().join(", ")}`)
+    .addOption(bothSpellings("--generateGenesis", "start a new network for the scenario, and stop it afterwards"))
+    .addOption(path("--junit <file>", "write the steps as JUnit XML"))
+    .addOption(path("--report <file>", "write an HTML page with the steps on a chart of the slots"))
+    .addOption(path("--out <dir>", "the folder for the CSV and the plot of a measure step (the working directory)"))
+    .option("--dry-run", "check the scenario and show its steps on this network; change nothing")
+    .addOption(networkDirOption())
+    .addOption(sudoOption("run nft, and reach the Docker engine, through sudo"))
+    .addOption(jsonOption());
+  const forStart = startFlags();
+  for (const option of forStart) command.addOption(option.helpGroup("With --generateGenesis:"));
+
+  command.action(async (nameOrFile: string | undefined, flags: Flags) => {
+    if (nameOrFile === undefined) return list(flags);
+    const idle = forStart.find((option) => command.getOptionValueSource(option.attributeName()) === "cli");
+    if (idle && !flags.generateGenesis) {
+      const cause = `${idle.flags.split(/[ ,]/)[0]} shapes a new network.`;
+      throw new SpinNodeError(
+        "invalid-usage",
+        `${cause} Add --generateGenesis, or leave it out to use the running one.`,
+      );
+    }
+    const scenario = await loadScenario(nameOrFile, process.cwd());
+    const files = { junit: flags.junit, report: flags.report, out: flags.out ?? process.cwd() };
+    checkReportFiles(scenario, files);
+    const context = contextFor(flags);
+    const start = flags.generateGenesis && startOptions({ node: ["all"], ...flags });
+    const steps = start
+      ? await fitToNewNetwork(context, scenario, start)
+      : fitScenario(scenario, await runningNetwork(context));
+    if (flags.dryRun) return dryRun(steps, flags);
+    if (!start) return play(context, scenario, flags, files);
+    await withNewNetwork(context, start, (started) => {
+      print(`${formatPlan(started)}\n`);
+      return play(context, scenario, flags, files);
+    });
+    print("Stopped the network. `spin-node logs` still shows its output.");
+  });
+}
+
+async function play(context: Context, scenario: Scenario, flags: Flags, files: ReportFiles): Promise<void> {
+  const result = await runScenario(context, scenario, { ...stepPrinter, leaveFaults: flags.generateGenesis });
+  showVerdict(result);
+  if (!result.passed) process.exitCode = 1;
+  if (flags.json) printJson(result);
+  const written = await writeReports(result, files);
+  if (written.length > 0) print(`Wrote ${listed(written)}`);
+}
+
+function dryRun(steps: readonly FittedStep[], { json }: Flags): void {
+  showPlan(steps);
+  if (json)
+    printJson({
+      steps: steps.map((step, place) => ({
+        number: place + 1,
+        line: step.line,
+        kind: step.action.kind,
+        title: titleOf(step),
+      })),
+    });
+}
+
+async function list({ json }: Flags): Promise<void> {
+  const loaded = await Promise.all(shippedScenarios().map((name) => loadScenario(name, process.cwd())));
+  const scenarios = loaded.map(({ name, description = "", file }) => ({ name, description, file }));
+  print(
+    formatTable(
+      ["SCENARIO", "WHAT IT DOES"],
+      scenarios.map(({ name, description }) => [name, description.split(". ")[0] ?? ""]),
+    ),
+  );
+  print("\nRun one with `spin-node scenario NAME`; with --generateGenesis it starts a network of its own.");
+  if (json) printJson({ scenarios });
+}

@@ -1,0 +1,34 @@
+import { plural } from "../config/wording.ts";
+import { titleOf } from "../scenario/describe.ts";
+import type { FittedStep } from "../scenario/fit.ts";
+import { describeFailure, type ScenarioResult } from "../scenario/result.ts";
+import type { StepHooks } from "../scenario/steps.ts";
+import { paint, print, printError, printWarning } from "./output.ts";
+
+const INDENT = "    ";
+const heading = (number: number, title: string): string => `${paint("bold", `${number}.`.padEnd(3))} ${title}`;
+
+export const stepPrinter: StepHooks = {
+  onStepStart: ({ number, title }) => print(heading(number, title)),
+  onNote: (note, isWarning) => print(INDENT + (isWarning ? `${paint("yellow", "note:")} ${note}` : paint("dim", note))),
+  onStepEnd({ status, seen, seconds, slots }) {
+    const when = `at slot ${Math.floor(slots?.to ?? 0)}, after ${seconds.toFixed(1)} s`;
+    if (status === "failed") print(`${INDENT}${paint("red", "failed")} ${when}`);
+    else print(`${INDENT}${paint("green", "ok")} ${when}${seen ? `: ${seen}` : ""}`);
+  },
+};
+
+export function showPlan(steps: readonly FittedStep[]): void {
+  for (const [place, step] of steps.entries()) {
+    print(heading(place + 1, titleOf(step)));
+    for (const caveat of step.caveats) printWarning(caveat);
+  }
+}
+
+export function showVerdict(result: ScenarioResult): void {
+  const { name, passed, steps, seconds, cleanUp } = result;
+  for (const { title, error } of cleanUp) if (!error) print(`Cleaned up: ${title}.`);
+  if (passed)
+    print(`${paint("green", "Passed")} ${name}: ${plural(steps.length, "step")} in ${Math.round(seconds)} s.`);
+  else printError(describeFailure(result));
+}

@@ -1,0 +1,61 @@
+import { type Path, type Problems, quoted } from "../config/problems.ts";
+import { didYouMean } from "../config/suggest.ts";
+import { anyText } from "../config/values.ts";
+import { listed } from "../config/wording.ts";
+import { isEmpty, toData, type YamlValue } from "../config/yaml-tree.ts";
+import type { ZodMiniType } from "../config/zod.ts";
+
+/** One value of a scenario file. Reading it wrongly records a problem at its line, and gives `undefined`. */
+export class Field {
+  readonly value: YamlValue;
+  readonly #path: Path;
+  readonly #problems: Problems;
+
+  constructor(value: YamlValue, path: Path, problems: Problems) {
+    this.value = value;
+    this.#path = path;
+    this.#problems = problems;
+  }
+
+  /** `predicate` completes a sentence that begins with the field's name. */
+  refuse(predicate: string): undefined {
+    const name = this.#path.findLast((key) => typeof key === "string");
+    const isStep = this.#path.length === 2 && name === "steps";
+    this.#problems.error(this.#path, `${isStep ? "The step" : name ? quoted(name) : "The file"} ${predicate}`);
+    return undefined;
+  }
+
+  read<T>(schema: ZodMiniType<T, unknown>): T | undefined {
+    const { data, error } = schema.safeParse(toData(this.value) ?? "");
+    return error ? this.refuse(error.issues[0]?.message ?? "") : data;
+  }
+
+  text(): string | undefined {
+    return isEmpty(this.value) ? this.refuse("is empty. Give it a value.") : this.read(anyText);
+  }
+
+  /** `expected` completes "Give …". */
+  items(expected: string): Field[] {
+    const items = this.value.kind === "list" ? this.value.items : [];
+    if (items.length === 0) this.refuse(`is not a list with items. Give ${expected}.`);
+    return items.map((item, index) => new Field(item, [...this.#path, index], this.#problems));
+  }
+
+  entries(example: string): [name: string, field: Field][] | undefined {
+    if (this.value.kind !== "map") return this.refuse(`has no fields. Write it as ${example}.`);
+    return [...this.value.fields].map(([name, value]) => [
+      name,
+      new Field(value, [...this.#path, name], this.#problems),
+    ]);
+  }
+
+  /** `undefined` when a field is unknown too, since what then seems to be missing is mostly just misspelt. */
+  fields<const Name extends string>(known: readonly Name[], example: string): Partial<Record<Name, Field>> | undefined {
+    const entries = this.entries(example);
+    const unknown = entries?.filter(([name]) => !known.some((candidate) => candidate === name)) ?? [];
+    for (const [name, field] of unknown) {
+      field.refuse(`is not known here.${didYouMean(name, known)} Use ${listed(known, "or")}.`);
+    }
+    return entries && unknown.length === 0 ? (Object.fromEntries(entries) as Partial<Record<Name, Field>>) : undefined;
+  }
+}

@@ -1,0 +1,31 @@
+import { existsSync, readdirSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { SpinNodeError } from "../config/errors.ts";
+import { templateFile } from "../config/package-paths.ts";
+import { ConfigError, quoted } from "../config/problems.ts";
+import { didYouMean } from "../config/suggest.ts";
+import { listed } from "../config/wording.ts";
+import { readYaml } from "../config/yaml-source.ts";
+import type { Scenario } from "./format.ts";
+import { parseScenario } from "./parse.ts";
+
+const SHIPPED_DIR = templateFile("scenarios");
+
+export function shippedScenarios(): string[] {
+  return readdirSync(SHIPPED_DIR).map((file) => basename(file, ".yaml"));
+}
+
+/** A shipped scenario by its name, or a file by its path. Throws `invalid-scenario` with every mistake. */
+export async function loadScenario(nameOrFile: string, cwd: string): Promise<Scenario> {
+  const shipped = shippedScenarios();
+  const file = shipped.includes(nameOrFile) ? join(SHIPPED_DIR, `${nameOrFile}.yaml`) : resolve(cwd, nameOrFile);
+  if (!existsSync(file)) {
+    const cause = `${quoted(nameOrFile)} is neither a file nor a shipped scenario.${didYouMean(nameOrFile, shipped)}`;
+    throw new SpinNodeError("invalid-scenario", `${cause} Those are ${listed(shipped)}.`);
+  }
+  try {
+    return parseScenario(await readYaml(file), file);
+  } catch (error) {
+    throw error instanceof ConfigError ? new SpinNodeError("invalid-scenario", error.message, { cause: error }) : error;
+  }
+}

@@ -1,0 +1,38 @@
+import { type Context, uninterruptible } from "../devnet/context.ts";
+import { readRecord } from "../devnet/record.ts";
+import { namesOf } from "../devnet/service.ts";
+import { planStart, type Started, startNodes } from "../devnet/start.ts";
+import type { StartOptions } from "../devnet/start-options.ts";
+import { stopNodes } from "../devnet/stop.ts";
+import { castOf } from "./cast.ts";
+import { type FittedStep, fitScenario } from "./fit.ts";
+import type { Scenario } from "./format.ts";
+import { checkMeans } from "./means.ts";
+
+/** The scenario's steps on the network that `start` would make. It changes nothing. */
+export async function fitToNewNetwork(
+  context: Context,
+  scenario: Scenario,
+  start: StartOptions,
+): Promise<FittedStep[]> {
+  const { network, plan } = await planStart(context, start);
+  const steps = fitScenario(scenario, castOf(network, namesOf(plan)));
+  if (network.deploymentMode === "local") await checkMeans(context, scenario);
+  return steps;
+}
+
+/** Starts a network on a new genesis, and stops it when `work` has ended, however that is. */
+export async function withNewNetwork<T>(
+  context: Context,
+  start: StartOptions,
+  work: (started: Started) => Promise<T>,
+): Promise<T> {
+  const started = await startNodes(context, { ...start, generateGenesis: true, strict: true });
+  try {
+    return await work(started);
+  } finally {
+    // Another terminal may have put a network of its own in this one's place.
+    const isOurs = readRecord(context.layout)?.chain.genesisRoot === started.record.chain.genesisRoot;
+    if (isOurs) await stopNodes(uninterruptible(context), ["all"]);
+  }
+}

@@ -1,0 +1,104 @@
+import type { Finding, NodeState } from "../monitor/status.ts";
+import type { FittedAction } from "./format.ts";
+
+/**
+ * `unmet`: the nodes answered, and not as expected. `unknown`: a node does not report what was asked.
+ * `timed-out`: a node did not answer. `error`: a fault could not be made, or a node died by itself.
+ */
+export type Failure = "unmet" | "unknown" | "timed-out" | "error" | "interrupted";
+
+export interface Outcome {
+  readonly failure?: Failure;
+  readonly expected?: string;
+  readonly seen?: string;
+}
+
+export interface StepResult extends Outcome {
+  /** From 1. */
+  readonly number: number;
+  readonly line: number;
+  readonly kind: FittedAction["kind"];
+  readonly title: string;
+  readonly status: "passed" | "failed" | "skipped";
+  /** By the clock, with fractions. A skipped step has none. */
+  readonly slots?: { readonly from: number; readonly to: number };
+  readonly seconds: number;
+  readonly notes: readonly string[];
+}
+
+/** The network in one slot. `null` is unknown. */
+export interface Sample {
+  readonly slot: number;
+  readonly head: number | null;
+  readonly justified: number | null;
+  readonly finalized: number | null;
+  readonly states: Readonly<Record<string, NodeState>>;
+  readonly isPartitioned: boolean;
+}
+
+export const QUANTITIES = [
+  "blocks",
+  "attestations",
+  "block_processing_ms",
+  "aggregate_verification_ms",
+  "attestation_verification_ms",
+] as const;
+export type Quantity = (typeof QUANTITIES)[number];
+
+/** What one node did since its row before. A quantity that is not known is left out. */
+export interface MeasuredRow extends Partial<Readonly<Record<Quantity, number>>> {
+  readonly slot: number;
+  readonly node: string;
+  readonly client: string;
+  readonly scrape: "answered" | "timed-out" | "unavailable";
+}
+
+export interface Measurement {
+  /** The stem of its files' names. */
+  readonly name: string;
+  readonly rows: readonly MeasuredRow[];
+  readonly unreported: readonly { readonly quantity: Quantity; readonly metric: string; readonly clients: string[] }[];
+}
+
+export interface ScenarioResult {
+  readonly name: string;
+  readonly description?: string;
+  readonly file: string;
+  readonly network: string;
+  /** Every step passed, and every fault was undone. */
+  readonly passed: boolean;
+  /** ISO 8601. */
+  readonly startedAt: string;
+  readonly seconds: number;
+  readonly secondsPerSlot: number;
+  readonly nodes: readonly { readonly name: string; readonly isAggregator: boolean; readonly validators: number }[];
+  readonly steps: readonly StepResult[];
+  /** What the status said when a step failed. */
+  readonly findings: readonly Finding[];
+  /** What was done about the faults that were left at the end. */
+  readonly cleanUp: readonly { readonly title: string; readonly error?: string }[];
+  readonly samples: readonly Sample[];
+  readonly measurements: readonly Measurement[];
+}
+
+export const FAILURE_WORDS: Readonly<Record<Failure, string>> = {
+  unmet: "failed",
+  unknown: "failed for want of a value",
+  "timed-out": "failed for want of an answer",
+  error: "failed",
+  interrupted: "was interrupted",
+};
+
+/** The step, what was expected and what was seen; then what the status said, and faults that remain. */
+export function describeFailure({ file, steps, findings, cleanUp }: ScenarioResult): string {
+  const step = steps.find(({ status }) => status === "failed");
+  return [
+    step && `Step ${step.number} (${file}:${step.line}) ${FAILURE_WORDS[step.failure ?? "error"]}: ${step.title}`,
+    step?.expected && `  expected: ${step.expected}`,
+    step?.seen && `  seen:     ${step.seen}`,
+    ...findings.map(({ code, message }) => `  status:   [${code}] ${message}`),
+    ...cleanUp.map(({ title, error }) => error && `The clean-up "${title}" failed: ${error}`),
+  ]
+    .filter(Boolean)
+    .join("\n");
+}

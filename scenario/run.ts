@@ -1,0 +1,72 @@
+import { SpinNodeError } from "../config/errors.ts";
+import type { Context } from "../devnet/context.ts";
+import { networkSource } from "../devnet/observe.ts";
+import { requireRecord } from "../devnet/record.ts";
+import type { MonitoredNetwork } from "../monitor/target.ts";
+import { titleOf } from "./describe.ts";
+import { fitScenario } from "./fit.ts";
+import type { Scenario } from "./format.ts";
+import { checkMeans } from "./means.ts";
+import type { ScenarioResult, StepResult } from "./result.ts";
+import { type StepHooks, StepRunner } from "./steps.ts";
+
+export interface ScenarioOptions extends StepHooks {
+  /** For a network that is about to be stopped anyway. */
+  readonly leaveFaults?: boolean;
+}
+
+/**
+ * Runs a scenario on the running network. It throws only before the first step. After that a failure, or an abort of
+ * the context's signal, is in the result, and the faults that the scenario made are undone.
+ */
+export async function runScenario(
+  context: Context,
+  scenario: Scenario,
+  options: ScenarioOptions = {},
+): Promise<ScenarioResult> {
+  const network = await runningNetwork(context);
+  const plan = fitScenario(scenario, network);
+  await checkMeans(context, scenario, requireRecord(context.layout));
+  const startedAt = new Date();
+  const run = new StepRunner(context, network, options);
+  const steps: StepResult[] = [];
+  let cleanUp: ScenarioResult["cleanUp"] = [];
+  try {
+    for (const [place, step] of plan.entries()) {
+      const heading = { number: place + 1, line: step.line, kind: step.action.kind, title: titleOf(step) };
+      const isOnTrack = steps.every(({ status }) => status === "passed");
+      steps.push(isOnTrack ? await run.step(step, heading) : { ...heading, status: "skipped", seconds: 0, notes: [] });
+    }
+  } finally {
+    run.watch.close();
+    if (!options.leaveFaults) cleanUp = await run.faults.undo();
+  }
+  const failure = steps.find((step) => step.failure)?.failure;
+  return {
+    name: scenario.name,
+    description: scenario.description,
+    file: scenario.file,
+    network: network.name,
+    passed: !failure && cleanUp.every(({ error }) => !error),
+    startedAt: startedAt.toISOString(),
+    seconds: (Date.now() - startedAt.getTime()) / 1000,
+    secondsPerSlot: network.secondsPerSlot,
+    nodes: network.nodes.map(({ name, isAggregator, validators }) => ({
+      name,
+      isAggregator,
+      validators: validators.length,
+    })),
+    steps,
+    findings: failure && failure !== "interrupted" ? (run.watch.latest?.status.findings ?? []) : [],
+    cleanUp,
+    samples: run.watch.samples,
+    measurements: run.measurements,
+  };
+}
+
+export async function runningNetwork({ layout }: Context): Promise<MonitoredNetwork> {
+  const network = await networkSource(layout)();
+  if (network?.nodes.some(({ lifecycle }) => lifecycle === "running" || lifecycle === "paused")) return network;
+  const fix = "Start it first, or add --generateGenesis to start one for this scenario.";
+  throw new SpinNodeError("not-running", `Nothing is running from ${layout.networkDir}. ${fix}`);
+}

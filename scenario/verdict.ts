@@ -1,0 +1,24 @@
+import { listed } from "../config/wording.ts";
+import { groupBy } from "../monitor/chain.ts";
+import type { Round } from "../monitor/monitor.ts";
+import type { Failure } from "./result.ts";
+
+/** What one round says of a condition. Only `met` can pass a step, and only `unmet` is evidence against it. */
+export interface Verdict {
+  readonly is: "met" | Extract<Failure, "unmet" | "unknown" | "timed-out">;
+  readonly seen: string;
+  /** The slot in which the oldest of the answers was asked for. */
+  readonly asOf?: number;
+}
+
+/** Made anew for each step, since some remember what they saw first. */
+export type Judge = (round: Round) => Verdict | Promise<Verdict>;
+
+export const verdictOf = (isMet: boolean, seen: string): Verdict => ({ is: isMet ? "met" : "unmet", seen });
+
+/** "7 on every node", or "7 on a and b; 5 on c". */
+export function byNode(values: readonly (readonly [name: string, value: number | string])[]): string {
+  const groups = [...groupBy(values, ([, value]) => value)];
+  if (groups.length === 1 && values.length > 2) return `${groups[0]?.[0]} on all ${values.length} nodes`;
+  return groups.map(([value, group]) => `${value} on ${listed(group.map(([name]) => name))}`).join("; ");
+}
