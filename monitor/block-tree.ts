@@ -43,6 +43,8 @@ export class BlockTree {
 
   /** Whether neither block is an ancestor of the other. */
   conflict(a: string | null | undefined, b: string | null | undefined): boolean {
-    return this.blocksOff(a, b).length > 0 && this.blocksOff(b, a).length > 0;
+    const [older, newer] = (this.get(a)?.slot ?? 0) <= (this.get(b)?.slot ?? 0) ? [a, b] : [b, a];
+    // The older block cannot descend from the newer, so it is enough that the newer's chain lacks it.
+    return this.blocksOff(older, newer).length > 0;
   }
 }

@@ -55,11 +55,13 @@ export function forkFindings(snapshot: Snapshot): Finding[] {
   // Two chains conflict from the slot in which the second of them got a block of its own.
   const since = Math.min(...others.map((other) => Math.max(firstOff(other, main), firstOff(main, other))));
   const age = snapshot.slot - since;
-  if (age < WARNING_AGE) return [];
+  // A first round knows nothing from before the finalized block, so such a fork may look younger than it is.
+  const defiesFinality = others.some(({ root }) => snapshot.tree.conflict(root, snapshot.finalized.root));
+  if (age < WARNING_AGE && !defiesFinality) return [];
   const strays = others.flatMap((branch) => branch.nodes);
   const fix = snapshot.network.partition?.length
     ? "the network is partitioned, which `spin-node heal` ends"
     : `look for rejected blocks in ${seeLogs(strays)}`;
-  const message = `The nodes have followed ${branches.length} chains since slot ${since} (${sides(branches)}): ${fix}`;
+  const message = `The nodes have followed ${branches.length} chains since slot ${since}${defiesFinality ? " or earlier" : ""} (${sides(branches)}): ${fix}`;
   return about(strays, "fork", age >= ERROR_AGE ? "error" : "warning", message);
 }

@@ -113,6 +113,12 @@ describe("forks", () => {
     expect(findingOf(await monitor.status(), "fork").message).toContain("`spin-node heal`");
   });
 
+  test("a head that leaves out the finalized block is one at once", async () => {
+    const net = await fakeNetwork();
+    net.follow({ head: 20, ...settled, skip: [13, 14, 15, 16, 17, 18, 19], forkAt: 20 }, [3]);
+    expect(codesOf(await net.status())).toEqual(["warning fork"]);
+  });
+
   test("two roots at one finalized slot are a safety failure", async () => {
     const net = await fakeNetwork();
     net.follow({ head: 20, forkAt: 15 }, [2, 3]);
