@@ -54,8 +54,8 @@ export function showFork(branches: readonly ForkBranch[]): void {
   const labels = lanes.map(({ nodes, root, slot }, lane) => {
     const who = nodes.length > (width > unit * 40 ? 6 : 2) ? plural(nodes.length, "node") : nodes.join(", ");
     const label = `${who} · slot ${slot} · ${shortRoot(root)}`;
-    const x = Math.min(width, Math.max(xOf(slot) + radius, label.length * unit * 0.55 + unit));
-    return svg("text", { x, y: yOf(lane) - unit * 1.3, class: "end" }, label);
+    const x = Math.min(width, Math.max(xOf(slot) + radius, label.length * unit * 0.5 + unit));
+    return svg("text", { x, y: yOf(lane) - unit * 1.3, class: "end label" }, label);
   });
   const size = {
     width,

@@ -10,6 +10,9 @@ export interface Deadlines {
 }
 
 export const DEADLINES: Deadlines = { softMs: 750, hardMs: 2500 };
+/** Asking hundreds of nodes at once takes time of our own, which must not count against them. */
+const UNCROWDED_NODES = 64;
+const MS_PER_EXTRA_NODE = 10;
 const FAILURES_BEFORE_BACKOFF = 3;
 const FIRST_BACKOFF_MS = 250;
 const MAX_BACKOFF_MS = 4000;
@@ -43,6 +46,8 @@ export class Poller {
   }
 
   async round(nodes: readonly WatchedNode[], signal?: AbortSignal): Promise<Map<string, Reading>> {
+    const hardMs = this.#deadlines.hardMs + Math.max(0, nodes.length - UNCROWDED_NODES) * MS_PER_EXTRA_NODE;
+    this.#prober.timeoutMs = hardMs;
     const tracks = new Map<string, Track>();
     const awaited: Promise<void>[] = [];
     for (const node of nodes.filter(isPolled)) {
@@ -57,7 +62,7 @@ export class Poller {
       else awaited.push(asking);
     }
     this.#tracks = tracks;
-    await untilEnough(awaited, this.#deadlines, signal);
+    await untilEnough(awaited, { ...this.#deadlines, hardMs }, signal);
     return new Map([...tracks].map(([name, track]) => [name, readingOf(track)]));
   }
 
@@ -70,7 +75,7 @@ export class Poller {
       track.pending = undefined;
     }
     track.last = reading;
-    track.isSlow = Date.now() - reading.askedAt >= this.#deadlines.hardMs - 1;
+    track.isSlow = Date.now() - reading.askedAt >= this.#prober.timeoutMs - 1;
     track.failures = reading.failure ? track.failures + 1 : 0;
     const excess = track.failures - FAILURES_BEFORE_BACKOFF;
     track.askAfter = excess < 0 ? 0 : performance.now() + Math.min(FIRST_BACKOFF_MS * 2 ** excess, MAX_BACKOFF_MS);

@@ -48,14 +48,15 @@ const GAUGES_LAST_MS = 1000;
 /** Asks one node at a time for its chain, through the best route that it has. */
 export class Prober {
   readonly #http: HttpClient;
-  readonly #timeoutMs: number;
+  /** For each request. */
+  timeoutMs: number;
   readonly #patienceMs: number;
   /** A root commits to its genesis, so one node's state settles it for all that have the root. */
   readonly #genesisTimes = new Map<string, Background<number | undefined>>();
 
   constructor(http: HttpClient, timeoutMs: number, patienceMs: number) {
     this.#http = http;
-    this.#timeoutMs = timeoutMs;
+    this.timeoutMs = timeoutMs;
     this.#patienceMs = patienceMs;
   }
 
@@ -105,11 +106,11 @@ export class Prober {
   }
 
   #get(url: string): Promise<Answer> {
-    return this.#http.get(url, { maxBytes: MAX_TEXT_BYTES, timeoutMs: this.#timeoutMs });
+    return this.#http.get(url, { maxBytes: MAX_TEXT_BYTES, timeoutMs: this.timeoutMs });
   }
 
   #getState(node: WatchedNode, maxBytes: number): Promise<Answer> {
-    const options = { accept: SSZ, maxBytes, truncate: true, timeoutMs: this.#timeoutMs };
+    const options = { accept: SSZ, maxBytes, truncate: true, timeoutMs: this.timeoutMs };
     return this.#http.get(node.apiUrl + FINALIZED_STATE, options);
   }
 
