@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
 import type { DeploymentMode } from "../config/choices.ts";
@@ -100,7 +100,16 @@ export function requireRecord(layout: Layout): RunRecord {
 }
 
 export function writeRecord(layout: Layout, record: RunRecord): void {
-  writeFileAtomic.sync(recordFile(layout), `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600, fsync: false });
+  const file = recordFile(layout);
+  const text = Buffer.from(`${JSON.stringify(record, null, 2)}\n`);
+  try {
+    writeFileAtomic.sync(file, text, { mode: 0o600, fsync: false });
+  } catch (error) {
+    const size = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
+    if (systemCodeOf(error) !== "ENOSPC" || text.length > size) throw error;
+    // A stop must work on a full disk, and only shortens the record: it goes into the old file's blocks, padded.
+    writeFileSync(file, Buffer.concat([text, Buffer.alloc(size - text.length, " ")]), { flag: "r+" });
+  }
 }
 
 export function updateRecord(layout: Layout, change: (record: RunRecord) => Partial<RunRecord>): void {

@@ -34,7 +34,8 @@ if (!process.argv.includes("--if-stale")) {
 } else {
   if (modifiedAt(join(root, "package-lock.json")) > modifiedAt(join(root, "node_modules/.package-lock.json"))) {
     console.error("Installing dependencies…");
-    run("npm", ["ci", "--ignore-scripts", "--include=dev", "--loglevel=error"]);
+    // Unlike `npm ci`, this keeps what is installed already.
+    run("npm", ["install", "--no-save", "--ignore-scripts", "--include=dev", "--loglevel=error"]);
   }
   if (isStale()) {
     console.error("Building spin-node…");

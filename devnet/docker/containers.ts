@@ -12,6 +12,8 @@ export interface Container {
   readonly containerName: string;
   /** The engine's word: created, running, paused, restarting, removing, exited or dead. */
   readonly state: string;
+  /** Of its latest run, while it is exited or waits to be restarted. */
+  readonly exitCode?: number;
   /** The labels; absent on a container that is not ours. */
   readonly networkDir?: string;
   readonly service?: string;
@@ -22,10 +24,11 @@ export interface Container {
 export async function listContainers(engine: Engine, networkDir?: string): Promise<Container[]> {
   const filters = JSON.stringify(networkDir === undefined ? {} : { label: [`${LABELS.network}=${networkDir}`] });
   const found = await engine.docker.listContainers({ all: true, filters }).catch(ignoring());
-  return (found ?? []).map(({ Id, Names, State, Labels }) => ({
+  return (found ?? []).map(({ Id, Names, State, Status, Labels }) => ({
     id: Id,
     containerName: Names?.[0]?.replace(/^\//, "") ?? "",
     state: State,
+    exitCode: exitCodeIn(Status),
     networkDir: Labels?.[LABELS.network],
     service: Labels?.[LABELS.node],
     launchId: Labels?.[LABELS.launch],
@@ -63,10 +66,16 @@ export async function removeContainer(engine: Engine, id: string): Promise<void>
   await pollUntil(isGone, { everyMs: 50, timeoutMs: REMOVAL_TIMEOUT_MS });
 }
 
-export async function exitReasonOf(engine: Engine, id: string): Promise<string> {
+function exitCodeIn(status: string): number | undefined {
+  const digits = /^(?:Exited|Restarting) \((\d+)\)/.exec(status)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+/** The listed code comes first: by the time of a second look, a restart policy may have reset it. */
+export async function exitReasonOf(engine: Engine, { id, exitCode }: Pick<Container, "id" | "exitCode">): Promise<string> {
   const state = (await engine.docker.getContainer(id).inspect().catch(ignoring(404)))?.State;
   if (!state) return "its container was removed";
-  return `exit code ${state.ExitCode}${state.OOMKilled ? ", out of memory" : ""}`;
+  return `exit code ${exitCode ?? state.ExitCode}${state.OOMKilled ? ", out of memory" : ""}`;
 }
 
 export interface OutputSinks {

@@ -38,7 +38,7 @@ export function localRunner(context: Context): Runner {
     if (container?.state === "running" || container?.state === "paused") return { lifecycle: container.state };
     return {
       lifecycle: "exited",
-      exitReason: container ? await exitReasonOf(await engine(), container.id) : "its container was removed",
+      exitReason: container ? await exitReasonOf(await engine(), container) : "its container was removed",
     };
   };
 

@@ -27,7 +27,7 @@ export function superviseContainers(context: Context, services: readonly Service
       await Promise.all(Object.values(logs).map((log) => new Promise((resolve) => log.end(resolve))));
       followed.delete(id);
     }
-    if (!signal.aborted) writeObservation(layout, service, { exitReason: await exitReasonOf(reached, id) });
+    if (!signal.aborted) writeObservation(layout, service, { exitReason: await exitReasonOf(reached, { id }) });
   };
 
   const attach = async (): Promise<boolean> => {

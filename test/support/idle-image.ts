@@ -1,8 +1,8 @@
 import { importImage } from "./images.ts";
 
-/** A client for container tests that starts in milliseconds: it logs a line, then serves `/metrics` on its API port. */
+/** A client for container tests that starts in milliseconds: it logs a line, then serves `/metrics` on its metrics port. */
 export const IDLE_PLUGIN = {
-  "client-cmds/idle-cmd.mjs": `export default { name: "idle", images: "idle:test", anySlotTime: true, args: (node) => [node.ports.api] };`,
+  "client-cmds/idle-cmd.mjs": `export default { name: "idle", images: "idle:test", anySlotTime: true, args: (node) => [node.ports.metrics] };`,
 };
 
 /** `before` is shell text that runs first. */
