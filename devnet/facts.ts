@@ -48,6 +48,7 @@ export function recordFor(
     ...(isSameChain && earlier),
     version: RECORD_VERSION,
     deployment: network.deploymentMode,
+    remote: undefined,
     settings,
     chain: {
       name: settings.name,

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { SpinNodeError } from "../config/errors.ts";
 import type { Network } from "../config/network.ts";
 import { listed, plural } from "../config/wording.ts";
+import { checkKeys } from "../genesis/keys/check.ts";
 import { ensureKeys } from "../genesis/keys/ensure.ts";
 import { KEYS_FOLDER, type ValidatorKeys } from "../genesis/public-keys.ts";
 import type { Genesis } from "../genesis/read.ts";
@@ -12,6 +13,7 @@ import { chooseTools } from "./generator.ts";
 import { withLock } from "./lock.ts";
 import { isUp, type Observed, observer } from "./observe.ts";
 import { isOrphan, nodeServices, readRecord } from "./record.ts";
+import type { Resolved } from "./resolve.ts";
 import { namesOf } from "./service.ts";
 import type { GenesisOptions } from "./start-options.ts";
 
@@ -45,6 +47,19 @@ export async function gatherIngredients(
     ...options.keys?.(network),
   });
   return { validators, tool };
+}
+
+/** Makes the keys for a new genesis, or checks those of the existing one. */
+export async function readyKeys(
+  context: Context,
+  { genesis, network, selected }: Resolved,
+  options: GenesisOptions,
+): Promise<Ingredients | undefined> {
+  if (!genesis) return gatherIngredients(context, network, options);
+  const indices = selected.flatMap((node) => node.validators);
+  const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
+  await checkKeys({ keysDir, validators: genesis.validators, indices, reporter: context.reporter });
+  return undefined;
 }
 
 /**

@@ -23,15 +23,20 @@ export function healRules(table: string): string {
 }
 
 /**
- * For `nft -f` on one machine: `host` of a remote network, or this one. It replaces an earlier partition in one step.
+ * For `nft -f` on one machine: the remote one with the addresses `host`, or this one. It replaces an earlier partition in one step.
  * Packets are dropped as they arrive: a drop on the way out fails the sender's system call, which no real outage does.
  * No rule names the machine's own address as the destination, since a router in front of it may rewrite that.
  */
-export function partitionRules(table: string, record: RunRecord, groups: Groups, host?: string): string {
+export function partitionRules(
+  table: string,
+  record: RunRecord,
+  groups: Groups,
+  host?: string | readonly string[],
+): string {
   const peers = groups.flatMap((names, group) =>
     record.nodes.filter(({ name }) => names.includes(name)).map((node) => peerOf(record, node, group)),
   );
-  const isHere = (peer: Peer): boolean => host === undefined || peer.host === host;
+  const isHere = (peer: Peer): boolean => host === undefined || [host].flat().includes(peer.host);
   const rules = groups.flatMap((_, group) => {
     const own = peers.filter((peer) => peer.group === group && isHere(peer));
     const strangers = peers.filter((peer) => peer.group !== group);

@@ -4,6 +4,7 @@ import writeFileAtomic from "write-file-atomic";
 import type { DeploymentMode } from "../config/choices.ts";
 import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
 import type { MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
+import type { Fleet } from "./ansible/hosts.ts";
 import type { EngineAddress } from "./docker/address.ts";
 import type { Layout } from "./layout.ts";
 import type { LogOffsets } from "./local/log-reader.ts";
@@ -25,6 +26,8 @@ export interface RunRecord {
   /** The nodes and sidecars that were started and not stopped since. They may have ended. */
   readonly services: readonly ServiceRecord[];
   readonly engine?: EngineAddress;
+  /** Present when the services run on remote hosts. */
+  readonly remote?: Fleet;
   readonly partition?: MonitoredNetwork["partition"];
   /** The rules were made through sudo, so they must be removed that way. */
   readonly partitionWithSudo?: boolean;

@@ -1,4 +1,5 @@
 import type { Lifecycle } from "../monitor/target.ts";
+import { remoteRunner } from "./ansible/runner.ts";
 import type { Context } from "./context.ts";
 import { localRunner } from "./local/runner.ts";
 import type { Groups } from "./partition-rules.ts";
@@ -31,8 +32,6 @@ export interface Runner {
   signal(services: readonly ServiceRecord[], signal: Signal): Promise<void>;
   /** Ends the services and removes their containers. Their data stays. */
   end(services: readonly ServiceRecord[]): Promise<void>;
-  /** Removes what carries this network's label and is not in the record. Gives the names of the services found. */
-  sweep(isWanted: (name: string) => boolean): Promise<string[]>;
   /** Empties the data folders of nodes that are not running. */
   wipe(names: readonly string[]): Promise<void>;
   /** Applies `partitionRules` on every machine. With `checkOnly` it changes nothing, and throws where it could not. */
@@ -43,6 +42,6 @@ export interface Runner {
   logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => void): Promise<void>;
 }
 
-export function runnerFor(context: Context, _record: RunRecord | undefined): Runner {
-  return localRunner(context);
+export function runnerFor(context: Context, record: RunRecord | undefined): Runner {
+  return record?.remote ? remoteRunner(context, record) : localRunner(context);
 }

@@ -48,7 +48,14 @@ export interface GenesisOptions {
   keys?(network: Network): Partial<KeyRequest>;
 }
 
-export interface StartOptions extends GenesisOptions {
+export interface RemoteOptions {
+  /** Asked before the data of running remote nodes is deleted. Without it, the answer is yes. */
+  confirm?(question: string): Promise<boolean>;
+  /** Report Ansible's own output. */
+  readonly verbose?: boolean;
+}
+
+export interface StartOptions extends GenesisOptions, RemoteOptions {
   /** Names, or "all". */
   readonly nodes: readonly string[];
   readonly settings: NetworkSettings;

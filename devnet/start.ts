@@ -24,6 +24,8 @@ export interface Launched {
 export interface Started extends Launched {
   /** Those that can be reached. */
   readonly sidecars: readonly Sidecar[];
+  /** A remote start found everything running as planned. */
+  readonly isUnchanged?: boolean;
 }
 
 export interface StartHooks {
@@ -33,14 +35,23 @@ export interface StartHooks {
   onFailure?(message: string): void;
 }
 
-/** Starts or restarts nodes, and returns when they answer. When it throws, nothing that it started is left running. */
+/** Starts or restarts nodes, and returns when they answer. When it throws, nothing that it started here is left running. */
 export async function startNodes(context: Context, options: StartOptions, hooks: StartHooks = {}): Promise<Started> {
   await finishInterruptedSwap(context.layout.genesisDir);
   const resolved = await resolveStart(context, options, readRecord(context.layout));
+  refuseOtherMode(readRecord(context.layout), resolved.network);
   const checkpointSyncUrl = await checkpointSource(context, options, resolved);
-  if (resolved.network.deploymentMode !== "local")
-    throw new SpinNodeError("invalid-usage", "Only local networks can be started.");
-  return startLocally(context, { ...options, checkpointSyncUrl }, resolved, hooks);
+  if (resolved.network.deploymentMode === "local")
+    return startLocally(context, { ...options, checkpointSyncUrl }, resolved, hooks);
+  return (await import("./ansible/start.ts")).startRemotely(context, { ...options, checkpointSyncUrl }, hooks);
+}
+
+/** One record cannot describe nodes both here and on the hosts. */
+function refuseOtherMode(record: RunRecord | undefined, { deploymentMode }: Network): void {
+  if (!record || record.deployment === deploymentMode || record.services.length === 0) return;
+  const where = record.deployment === "local" ? "on this machine" : "on remote hosts";
+  const fix = `Stop it with \`spin-node --stop\`, or pass --deploymentMode ${record.deployment}.`;
+  throw new SpinNodeError("already-running", `This network was started ${where}. ${fix}`);
 }
 
 export interface DryRun extends Omit<Launched, "record"> {

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { selectNodes } from "../config/select.ts";
+import { statedMode } from "../config/stated-mode.ts";
 import { type Context, uninterruptible } from "./context.ts";
+import { localRunner } from "./local/runner.ts";
 import { withLock } from "./lock.ts";
 import { removePartition } from "./partition.ts";
 import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process/identity.ts";
@@ -15,25 +17,40 @@ import {
 } from "./record.ts";
 import { runnerFor } from "./runner.ts";
 import { namesOf } from "./service.ts";
+import type { NetworkSettings, RemoteOptions } from "./start-options.ts";
 
-/** `--stop`. It needs neither the config nor the genesis. Gives the names of what it ended. */
+export interface StopOptions extends RemoteOptions {
+  readonly cleanData?: boolean;
+  /** How to find and reach remote hosts, where no run record says it. */
+  readonly settings?: NetworkSettings;
+}
+
+/** `--stop`. Locally it needs neither the config nor the genesis. Gives the names of what it ended. */
 export async function stopNodes(
   context: Context,
   names: readonly string[],
-  options: { cleanData?: boolean } = {},
+  options: StopOptions = {},
 ): Promise<string[]> {
   const record = readRecord(context.layout);
   const isAll = names.includes("all");
   const chosen = record ? namesOf(selectNodes(record.nodes, names)) : names;
   const isWanted = (name: string): boolean => isAll || chosen.includes(name);
-  const runner = runnerFor(context, record);
+  const runner = localRunner(context);
   const stop = async (): Promise<string[]> => {
+    if (isRemote(context, record, options.settings))
+      return (await import("./ansible/stop.ts")).stopRemotely(context, names, options);
     const stopped = await endChosen(context, ({ name }) => isWanted(name));
     const strays = await runner.sweep(isWanted);
     if (options.cleanData && record) await runner.wipe(chosen);
     return [...stopped, ...strays];
   };
   return existsSync(context.layout.stateDir) ? withLock(context, stop) : stop();
+}
+
+function isRemote({ layout }: Context, record: RunRecord | undefined, settings: NetworkSettings = {}): boolean {
+  if (record?.services.length) return record.deployment === "ansible";
+  const mode = settings.deploymentMode ?? record?.deployment ?? statedMode(settings.configFile ?? layout.configFile);
+  return mode === "ansible";
 }
 
 /** Stops the recorded services that `isChosen` accepts, and the sidecars once no node is left. */
@@ -54,7 +71,7 @@ export function wouldStop({ layout }: Context, names: readonly string[]): string
   return namesOf(withIdleSidecars(record, ({ name }) => chosen.includes(name)));
 }
 
-function withIdleSidecars(
+export function withIdleSidecars(
   record: RunRecord | undefined,
   isChosen: (service: ServiceRecord) => boolean,
 ): ServiceRecord[] {
@@ -74,12 +91,16 @@ async function endChosen(context: Context, isChosen: (service: ServiceRecord) =>
 export async function endServices(context: Context, services: readonly ServiceRecord[]): Promise<void> {
   if (services.length === 0) return;
   const { layout } = context;
+  markStopping(context, services);
+  await runnerFor(uninterruptible(context), readRecord(layout)).end(services);
+}
+
+export function markStopping({ layout }: Context, services: readonly ServiceRecord[]): void {
   try {
     updateServices(layout, namesOf(services), { intent: "stopping" });
   } catch {
     // On a full disk the nodes must still be stopped; at worst their end is shown as a crash.
   }
-  await runnerFor(uninterruptible(context), readRecord(layout)).end(services);
 }
 
 /** Takes ended services out of the record, and ends the supervisors that have nothing left to do. */

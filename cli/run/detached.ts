@@ -14,7 +14,8 @@ export async function runDetached(context: Context, options: StartOptions, flags
   if (flags.popupTerminal) openLogWindows(context, namesOf(started.plan));
   showStarted(started, flags.json);
   const count = started.plan.length;
+  const where = started.record.remote ? "remotely" : "in the background";
   print(
-    `${plural(count, "node")} ${count === 1 ? "runs" : "run"} in the background. Next: spin-node status, spin-node logs -f, spin-node --stop`,
+    `${started.isUnchanged ? "Nothing changed. " : ""}${plural(count, "node")} ${count === 1 ? "runs" : "run"} ${where}. Next: spin-node status, spin-node logs -f, spin-node --stop`,
   );
 }

@@ -20,9 +20,10 @@ import {
   sudoOption,
 } from "../launch-options.ts";
 import { bothSpellings, jsonOption, nameList, networkDirOption, nodeOption } from "../options.ts";
+import { type RemoteFlags, remoteFlagOptions } from "./remote-flags.ts";
 
 /** The flags of the bare command: lean-quickstart's, and ours. */
-export interface RunFlags extends LaunchFlags, KeyFlags {
+export interface RunFlags extends LaunchFlags, KeyFlags, RemoteFlags {
   readonly node?: readonly string[];
   readonly networkDir?: string;
   readonly validatorConfig?: string;
@@ -102,8 +103,9 @@ export function addRunFlags(program: Command): void {
       matching(/^[a-z\d][\w.-]*$/i, "Begin with a letter or a digit, and use only those, '.', '_' and '-'."),
     ),
     sudoOption(),
-    new Option("--dry-run", "print the commands; change and contact nothing"),
+    new Option("--dry-run", "print the commands and change nothing; remote hosts are checked, unless with --json"),
   ]);
+  group("Remote hosts:", remoteFlagOptions());
   group("Watching:", [
     new Option("--metrics", "start Prometheus and Grafana"),
     new Option("--skip-leanpoint", "do not start the checkpoint server and its dashboard"),

@@ -1,3 +1,4 @@
+import { isIPv6 } from "node:net";
 import { redactUrls } from "../../config/redact.ts";
 import { dockerRunLine } from "../../devnet/docker/command-line.ts";
 import type { PlannedNode } from "../../devnet/plan.ts";
@@ -51,12 +52,18 @@ export function planJson(plan: readonly PlannedNode[]): object[] {
   });
 }
 
-export function formatPlan({ plan, network: { profile }, checkpointSyncUrl }: Omit<Launched, "record">): string {
+export function formatPlan({
+  plan,
+  network: { profile, deploymentMode },
+  checkpointSyncUrl,
+}: Omit<Launched, "record">): string {
   const rows = plan.map(({ name, node, spec, client }) => [
     name,
     node.validators.slice(0, INDICES_SHOWN).join(",") + (node.validators.length > INDICES_SHOWN ? ",…" : ""),
     `${node.subnet}${node.isAggregator ? " (aggregator)" : ""}`,
-    node.ports.api,
+    deploymentMode === "local"
+      ? node.ports.api
+      : `${isIPv6(node.host) ? `[${node.host}]` : node.host}:${node.ports.api}`,
     spec.program.mode,
     programName(spec) + (client.isStandIn ? " (a stand-in)" : ""),
   ]);

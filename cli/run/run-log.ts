@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { isCheckout, PACKAGE_ROOT } from "../../config/package-paths.ts";
 import { redactUrls } from "../../config/redact.ts";
+import { statedMode } from "../../config/stated-mode.ts";
 import { shellLine } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import { copyOutput, print } from "../output.ts";
@@ -16,8 +17,7 @@ export function keepRunLog({ layout, cwd }: Context, flags: RunFlags): void {
   const stamp = [day, month, year, hour, minute].join("-");
   const config = flags.validatorConfig || layout.configFile;
   const text = existsSync(config) ? readFileSync(config) : undefined;
-  const mode =
-    flags.deploymentMode ?? (/^deployment_mode:\s*["']?ansible/m.test(text?.toString() ?? "") ? "ansible" : "local");
+  const mode = flags.deploymentMode ?? statedMode(config);
   const file = join(dir, `${mode}-run-${stamp}.log`);
   const append = (path: string, line: string): void => {
     try {

@@ -1,18 +1,21 @@
 import { SpinNodeError } from "../../config/errors.ts";
+import { statedMode } from "../../config/stated-mode.ts";
 import { listed } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import { thisProcess } from "../../devnet/process/identity.ts";
-import type { StartOptions } from "../../devnet/start-options.ts";
+import { readRecord } from "../../devnet/record.ts";
+import type { NetworkSettings, StartOptions } from "../../devnet/start-options.ts";
 import { contextFor } from "../context.ts";
 import { keySettings } from "../key-options.ts";
 import { launchChoices } from "../launch-options.ts";
 import { print, printJson, printWarning } from "../output.ts";
 import type { RunFlags } from "./flags.ts";
+import { remoteOptions, remoteSettings } from "./remote-flags.ts";
 import { keepRunLog } from "./run-log.ts";
 
 /** The bare command. Each branch loads only what it needs, so that a stop never waits for the planner. */
 export async function run(flags: RunFlags): Promise<void> {
-  if (!flags.node && !flags.restartClient && !flags.stop) {
+  if (!flags.node && !flags.restartClient && !flags.stop && !flags.prepare) {
     throw new SpinNodeError(
       "invalid-usage",
       "Say which nodes to start, as in `spin-node --node all --generateGenesis`. `spin-node --help` lists the rest.",
@@ -22,27 +25,43 @@ export async function run(flags: RunFlags): Promise<void> {
   if (flags.logs && !flags.dryRun) keepRunLog(context, flags);
   if (flags.stop) return stop(context, flags);
   const options = startOptions(flags);
+  if (flags.prepare) return (await import("./prepare.ts")).runPrepare(context, options, flags);
   if (flags.dryRun) return (await import("./dry-run.ts")).dryRun(context, options, flags);
-  if (flags.detach) return (await import("./detached.ts")).runDetached(context, options, flags);
+  if (flags.detach || isRemoteStart(context, options))
+    return (await import("./detached.ts")).runDetached(context, options, flags);
   return (await import("./foreground.ts")).runInForeground(context, options, flags);
 }
 
+/** Remote nodes belong to no terminal, so their start returns when they answer. */
+function isRemoteStart({ layout }: Context, { settings, generateGenesis }: StartOptions): boolean {
+  const recorded = generateGenesis ? undefined : readRecord(layout)?.settings;
+  const file = settings.configFile ?? recorded?.configFile ?? layout.configFile;
+  return (settings.deploymentMode ?? recorded?.deploymentMode ?? statedMode(file)) === "ansible";
+}
+
+function networkSettings(flags: RunFlags): NetworkSettings {
+  const { restartClient, validatorConfig, subnets, profile, deploymentMode, prefix } = flags;
+  return {
+    configFile: validatorConfig || undefined,
+    subnets,
+    profile,
+    deploymentMode,
+    prefix,
+    name: flags.network,
+    aggregators: restartClient ? undefined : flags.aggregator,
+    ...remoteSettings(flags),
+  };
+}
+
 export function startOptions(flags: RunFlags): StartOptions {
-  const { restartClient, detach, validatorConfig, subnets, profile, deploymentMode, prefix } = flags;
+  const { restartClient, detach } = flags;
   if (flags.replaceWith && !restartClient) printWarning("--replace-with has no effect without --restart-client.");
   if (flags.forceKeyGen && !flags.generateGenesis)
     printWarning("--forceKeyGen acts only when a genesis is made: add --generateGenesis.");
   return {
     nodes: restartClient ?? flags.node ?? [],
-    settings: {
-      configFile: validatorConfig || undefined,
-      subnets,
-      profile,
-      deploymentMode,
-      prefix,
-      name: flags.network,
-      aggregators: restartClient ? undefined : flags.aggregator,
-    },
+    settings: networkSettings(flags),
+    ...remoteOptions(flags),
     choices: launchChoices(flags),
     generateGenesis: flags.generateGenesis,
     generator: flags.generator,
@@ -73,9 +92,11 @@ function renamesOf(names: readonly string[], newNames: readonly string[]): Map<s
   return new Map(pairs.filter(([name, newName]) => name !== newName));
 }
 
-async function stop(context: Context, { node: names = ["all"], cleanData, dryRun, json }: RunFlags): Promise<void> {
+async function stop(context: Context, flags: RunFlags): Promise<void> {
+  const { node: names = ["all"], cleanData, dryRun, json } = flags;
+  const options = { cleanData, settings: networkSettings(flags), ...remoteOptions(flags) };
   const { stopNodes, wouldStop } = await import("../../devnet/stop.ts");
-  const stopped = dryRun ? wouldStop(context, names) : await stopNodes(context, names, { cleanData });
+  const stopped = dryRun ? wouldStop(context, names) : await stopNodes(context, names, options);
   const subject = names.includes("all") ? "Nothing" : `Nothing named ${listed(names, "or")}`;
   print(
     stopped.length > 0

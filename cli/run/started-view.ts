@@ -2,11 +2,12 @@ import type { Started } from "../../devnet/start.ts";
 import { print, printJson } from "../output.ts";
 import { planJson } from "./plan-view.ts";
 
-export function showStarted({ sidecars, record, plan }: Started, asJson: boolean | undefined): void {
+export function showStarted({ sidecars, record, plan, isUnchanged }: Started, asJson: boolean | undefined): void {
   for (const { title, url } of sidecars) print(`${title}: ${url}`);
   if (!asJson) return;
   const { genesisTime, genesisRoot } = record.chain;
   printJson({
+    changed: !isUnchanged,
     genesisTime,
     blockRoot: genesisRoot,
     nodes: planJson(plan),

@@ -4,13 +4,7 @@ import type { Task } from "../../config/reporter.ts";
 import type { Context } from "../context.ts";
 import { type Engine, ignoring } from "./engine.ts";
 import { buildImage, explainPullFailure, isPassingFailure, pullImage } from "./pull.ts";
-import { parseReference } from "./reference.ts";
-
-export interface ImageNeed {
-  readonly image: string;
-  readonly buildContext?: string;
-  readonly platform?: string;
-}
+import { choosePull, digestOf, fallbackWarning, type ImageNeed } from "./pull-policy.ts";
 
 export interface ReadyImage {
   /** The registry's digest, or the id of an image that came from none. */
@@ -25,10 +19,7 @@ export interface Images {
   readonly missing: ReadonlyMap<string, string>;
 }
 
-/**
- * Gets each image once, side by side. Without a policy it refreshes what came from a registry, falls back on the local
- * copy, and keeps an image that was built here, since teams give their own builds the official name.
- */
+/** Gets each image once, side by side. */
 export async function ensureImages(
   engine: Engine,
   needs: readonly ImageNeed[],
@@ -45,21 +36,17 @@ export async function ensureImages(
   const consider = async (need: ImageNeed): Promise<void> => {
     const { image, buildContext } = need;
     const local = await inspect(engine, image);
-    const isOwnBuild = local !== undefined && registryDigest(image, local) === undefined;
+    const choice = choosePull(need, local, policy);
     if (local) ready.set(image, describe(image, local));
-    if (local && (buildContext || policy === "missing" || policy === "never")) return;
-    if (isOwnBuild && policy !== "always")
-      return void notes.push(`Using the local build of ${image}; --pull always replaces it.`);
-    if (policy === "never" && !buildContext)
-      return void missing.set(image, "it is not on this engine, and --pull never forbids a pull");
+    if (choice.action === "use") return void (choice.note && notes.push(choice.note));
+    if (choice.action === "refuse") return void missing.set(image, choice.cause);
     const run = async (progress: (detail: string) => void): Promise<void> => {
       try {
         ready.set(image, await fetchImage(engine, need, context, progress));
       } catch (error) {
         context.signal?.throwIfAborted();
         const cause = explainPullFailure(image, error);
-        if (local && policy !== "always")
-          return void warnings.push(`Using the local copy of ${image}, since its pull failed: ${cause}.`);
+        if (choice.hasFallback) return void warnings.push(fallbackWarning(image, cause));
         ready.delete(image);
         missing.set(image, cause);
         throw error;
@@ -96,11 +83,6 @@ function inspect(engine: Engine, image: string): Promise<Docker.ImageInspectInfo
   return engine.docker.getImage(image).inspect().catch(ignoring(400, 404));
 }
 
-function registryDigest(image: string, info: Docker.ImageInspectInfo): string | undefined {
-  const { repository } = parseReference(image);
-  return info.RepoDigests?.map(parseReference).find((digest) => digest.repository === repository)?.version;
-}
-
 function describe(image: string, info: Docker.ImageInspectInfo): ReadyImage {
-  return { digest: registryDigest(image, info) ?? info.Id, user: info.Config?.User ?? "" };
+  return { digest: digestOf(image, info), user: info.Config?.User ?? "" };
 }

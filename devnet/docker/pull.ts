@@ -64,9 +64,11 @@ export async function buildImage(
   await readEvents(stream, downloadMeter(progress));
 }
 
+export const PASSING_FAILURE = /unexpected EOF|connection reset|TLS handshake timeout|\b50[0234] /i;
+
 /** Whether a second try may go better. A refusal or a rate limit will not. */
 export function isPassingFailure(error: unknown): boolean {
-  return /unexpected EOF|connection reset|TLS handshake timeout|\b50[0234] /i.test(engineMessage(error));
+  return PASSING_FAILURE.test(engineMessage(error));
 }
 
 export function explainPullFailure(image: string, error: unknown): string {

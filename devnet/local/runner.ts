@@ -17,8 +17,13 @@ import { clearObservation, readObservation, waitForLastWords } from "./observati
 
 const PROCESS_SIGNALS = { pause: "SIGSTOP", resume: "SIGCONT", kill: "SIGKILL" } as const;
 
+export interface LocalRunner extends Runner {
+  /** Removes what carries this network's label and is not in the record. Gives the names of the services found. */
+  sweep(isWanted: (name: string) => boolean): Promise<string[]>;
+}
+
 /** Binaries and containers on this machine. */
-export function localRunner(context: Context): Runner {
+export function localRunner(context: Context): LocalRunner {
   const { layout } = context;
   let opened: Engine | undefined;
   const engine = async (): Promise<Engine> => (opened ??= await openEngine(context));

@@ -21,13 +21,13 @@ import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
 import type { Layout } from "../layout.ts";
 import { ownConfigFolder, type PlannedNode } from "../plan.ts";
 
-const CONFIG_FILE = "validator-config.yaml";
+export const CONFIG_FILE = "validator-config.yaml";
 const PRIVATE = 0o600;
 const READABLE = 0o644;
 
-const isSecret = (name: string): boolean => /_sk\.\w+$|\.key$/.test(name);
+export const isSecret = (name: string): boolean => /_sk\.\w+$|\.key$/.test(name);
 
-function filesIn(dir: string): string[] {
+export function filesIn(dir: string): string[] {
   const names = existsSync(dir) ? readdirSync(dir) : [];
   return names.filter(
     (name) => !name.startsWith(".") && statSync(join(dir, name), { throwIfNoEntry: false })?.isFile(),

@@ -1,12 +1,9 @@
-import { join } from "node:path";
 import { SpinNodeError } from "../../config/errors.ts";
 import { listed } from "../../config/wording.ts";
-import { checkKeys } from "../../genesis/keys/check.ts";
-import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
 import { startWarnings } from "../advice.ts";
 import type { Context } from "../context.ts";
 import type { Engine } from "../docker/engine.ts";
-import { gatherIngredients, type Ingredients, liveNodes } from "../generate.ts";
+import { liveNodes, readyKeys } from "../generate.ts";
 import { withLock } from "../lock.ts";
 import { type Observed, observer } from "../observe.ts";
 import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
@@ -113,19 +110,6 @@ function listMissing({ missing }: Programs, plan: readonly PlannedNode[], isStri
   if (first && (isStrict || missing.size === plan.length))
     throw new SpinNodeError(first.code, [...lines, "Nothing was started."].join("\n"));
   return lines;
-}
-
-/** Makes the keys for a new genesis, or checks those of the existing one. */
-async function readyKeys(
-  context: Context,
-  { genesis, network, selected }: Resolved,
-  options: StartOptions,
-): Promise<Ingredients | undefined> {
-  if (!genesis) return gatherIngredients(context, network, options);
-  const indices = selected.flatMap((node) => node.validators);
-  const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
-  await checkKeys({ keysDir, validators: genesis.validators, indices, reporter: context.reporter });
-  return undefined;
 }
 
 /** Sees launched nodes through to their first answer. */

@@ -1,0 +1,58 @@
+import { listed, plural } from "../../config/wording.ts";
+import type { Genesis } from "../../genesis/read.ts";
+import { renamedGenesisFiles } from "../../genesis/rename.ts";
+import { changesOn } from "./changes.ts";
+import { type Converged, convergeJob } from "./job.ts";
+import { type Played, runPlaybook } from "./playbook.ts";
+import { publicFiles, smallFilesFor } from "./shipment.ts";
+import type { Staged } from "./stage.ts";
+import { type Deploy, planTargets, specsOf } from "./targets.ts";
+
+/** Ships the small files, and starts on each host what does not run as planned. Says what changed there. */
+export async function convergeTargets(
+  deploy: Deploy,
+  targets: readonly Staged[],
+  genesis: Genesis,
+  launchId: string,
+): Promise<Played<Converged>> {
+  const { session, resolved, options } = deploy;
+  const { context } = session;
+  // The files here are renamed only once the hosts are, so that the same command can finish a failed one.
+  const renames = resolved.replacement?.renames;
+  const shared = publicFiles(
+    context,
+    resolved,
+    renames && (await renamedGenesisFiles(context.layout.genesisDir, renames)),
+  );
+  const withoutCheckpoint = { ...deploy, options: { ...options, checkpointSyncUrl: undefined } };
+  const lasting = (options.checkpointSyncUrl ? await planTargets(withoutCheckpoint, targets, genesis) : []).flatMap(
+    specsOf,
+  );
+
+  const plays = targets.flatMap((target) => {
+    const { host, survey, plan, cargo } = target;
+    const { remove, wipe, bystanders } = changesOn(deploy, target);
+    const hasNodes = plan.length + bystanders.length > 0;
+    if (!hasNodes && specsOf(target).length + remove.length + wipe.length === 0) return [];
+    const files = hasNodes ? [...cargo, ...smallFilesFor(plan, shared, survey)] : [];
+    const job = convergeJob(deploy, target, { genesisRoot: genesis.blockRoot, launchId, files, lasting });
+    const work = plan.length > 0 ? plural(plan.length, "node") : "its sidecars and files";
+    return [{ ...survey, host, job, title: `${session.isCheck ? "checking" : "deploying"} ${work}` }];
+  });
+  const played = await runPlaybook<Converged>(session, "start", plays);
+  for (const { host } of plays) {
+    const outcome = played.outcomes.get(host);
+    if (outcome) context.reporter.info(`${host.name}: ${summary(outcome, played.changed.has(host), session.isCheck)}`);
+  }
+  return played;
+}
+
+function summary({ started, removed, written }: Converged, isChanged: boolean, isCheck = false): string {
+  if (!isChanged) return isCheck ? "nothing would change" : "nothing changed";
+  const deeds = [
+    started.length > 0 && `${isCheck ? "would start" : "started"} ${listed(started)}`,
+    removed.length > 0 && `${isCheck ? "would remove" : "removed"} ${listed(removed)}`,
+    written.length > 0 && `${isCheck ? "would get" : "got"} ${plural(written.length, "file")}`,
+  ];
+  return deeds.filter(Boolean).join("; ") || `${isCheck ? "would delete" : "deleted"} outdated files`;
+}

@@ -1,0 +1,85 @@
+import { createHash } from "node:crypto";
+import { posix } from "node:path";
+import { nodeKeyFile } from "../../genesis/files.ts";
+import { containerConfig } from "../docker/container-config.ts";
+import type { KnownImage } from "../docker/pull-policy.ts";
+import { isSecret } from "../local/stage.ts";
+import { GRACE_SECONDS } from "../process/signals.ts";
+import { isContainer, type ServiceSpec } from "../service.ts";
+import { changesOn } from "./changes.ts";
+import { portName } from "./preflight.ts";
+import { remoteHealRules } from "./runner.ts";
+import type { ShippedFile } from "./shipment.ts";
+import { REMOTE_LABELS } from "./survey.ts";
+import { type Deploy, specsOf, type Target } from "./targets.ts";
+import { renderUnit, unitNameOf } from "./unit.ts";
+
+export interface JobInput {
+  readonly genesisRoot: string;
+  readonly launchId: string;
+  readonly files: readonly ShippedFile[];
+  /** The nodes' specs without a checkpoint URL, which matters to one start only and is no reason for another. */
+  readonly lasting: readonly ServiceSpec[];
+}
+
+/** What the role's converge.py reports. */
+export interface Converged {
+  readonly started: readonly string[];
+  readonly removed: readonly string[];
+  readonly written: readonly string[];
+  /** Why a service did not start, by its name. */
+  readonly refused: Readonly<Record<string, string>>;
+  readonly images: Readonly<Record<string, KnownImage>>;
+}
+
+/** The input of the role's converge.py. */
+export function convergeJob(deploy: Deploy, target: Target, input: JobInput): object {
+  const { remove, wipe, bystanders } = changesOn(deploy, target);
+  const isWanted = (path: string): boolean => input.files.some((file) => file.path === path);
+  // Which signing keys and binaries a bystander uses is not known here, so those wait until none is left.
+  const isSurplus = (path: string): boolean =>
+    bystanders.length === 0
+      ? isSecret(path) || /^bin\/|\/validator_\d+_/.test(path)
+      : path.endsWith(".key") && !bystanders.some(({ name }) => posix.basename(path) === nodeKeyFile(name));
+  return {
+    genesisRoot: input.genesisRoot,
+    grace: GRACE_SECONDS,
+    heal: deploy.resolved.genesis ? undefined : remoteHealRules(deploy.session.fleet),
+    remove,
+    wipe,
+    discard: Object.keys(target.survey.files).filter((path) => !isWanted(path) && isSurplus(path)),
+    files: input.files,
+    services: specsOf(target).map((spec) => serviceJob(deploy, spec, input)),
+  };
+}
+
+function serviceJob(deploy: Deploy, spec: ServiceSpec, input: JobInput): object {
+  const { name, role, dataDir, files } = spec;
+  const lasting = input.lasting.find((other) => other.name === name) ?? spec;
+  const identity = JSON.stringify([startRequest(deploy, lasting, { ...input, launchId: "" }, ""), lasting.files]);
+  const fingerprint = createHash("sha256").update(identity).digest("hex").slice(0, 16);
+  const isForced = role === "node" && Boolean(deploy.options.isRestart);
+  return { name, role, dataDir, files, fingerprint, isForced, ...startRequest(deploy, spec, input, fingerprint) };
+}
+
+function startRequest({ session, resolved }: Deploy, spec: ServiceSpec, input: JobInput, fingerprint: string): object {
+  const { root } = session.fleet;
+  const { genesisRoot, launchId } = input;
+  const labels = {
+    [REMOTE_LABELS.network]: root,
+    [REMOTE_LABELS.node]: spec.name,
+    [REMOTE_LABELS.genesis]: genesisRoot,
+    [REMOTE_LABELS.launch]: launchId,
+    [REMOTE_LABELS.name]: resolved.settings.name,
+    [REMOTE_LABELS.role]: spec.role,
+    [REMOTE_LABELS.ports]: spec.ports.map(portName).join(","),
+    [REMOTE_LABELS.fingerprint]: fingerprint,
+  };
+  if (isContainer(spec)) {
+    const config = containerConfig(spec, { networkDir: root, genesisRoot, launchId, restarts: true });
+    const query = { name: spec.containerName, platform: spec.program.options.platform };
+    return { container: { query, config: { ...config, Labels: { ...config.Labels, ...labels } } } };
+  }
+  const binary = input.files.find(({ path, readers }) => path.startsWith("bin/") && readers.includes(spec.name));
+  return { unit: { name: unitNameOf(spec), labels, text: renderUnit(spec, posix.join(root, binary?.path ?? "")) } };
+}

@@ -1,0 +1,176 @@
+import { spawn } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
+import { SpinNodeError } from "../../config/errors.ts";
+import { templateFile } from "../../config/package-paths.ts";
+import type { Context, Variables } from "../context.ts";
+import { findExecutable } from "../process/executable.ts";
+import { sendSignal } from "../process/signals.ts";
+import type { Host } from "./hosts.ts";
+import { type InventoryEntry, renderInventory } from "./inventory.ts";
+import { hostFailure, type Link } from "./ssh.ts";
+
+const LINES_KEPT = 12;
+
+/** One command's use of Ansible. */
+export interface Session extends Link {
+  /** A private folder that goes when the command ends. */
+  readonly scratch: string;
+  /** Ansible's check mode: nothing is changed. */
+  readonly isCheck?: boolean;
+  readonly verbose?: boolean;
+}
+
+export interface Play extends InventoryEntry {
+  /** What the host is doing, for its line of progress. */
+  readonly title: string;
+}
+
+export interface Played<O> {
+  /** What the role's module reported, also where it failed. */
+  readonly outcomes: ReadonlyMap<Host, O>;
+  readonly changed: ReadonlySet<Host>;
+  readonly failures: ReadonlyMap<Host, string>;
+}
+
+/** A line of the callback plugin spin_node_events. */
+interface Event<O> {
+  readonly event: "start" | "ok" | "failed" | "unreachable";
+  readonly host: string;
+  readonly task: string;
+  readonly changed?: boolean;
+  readonly outcome?: O;
+  readonly msg?: string;
+  readonly stdout?: string;
+  readonly stderr?: string;
+  readonly module_stderr?: string;
+}
+
+function requireAnsible({ variables }: Context): string {
+  const program = findExecutable("ansible-playbook", variables.PATH);
+  if (program) return program;
+  const fix = "Install it with `pipx install ansible-core`, or your system's ansible package.";
+  throw new SpinNodeError("binary-missing", `Remote hosts need ansible-playbook, which is not on PATH. ${fix}`);
+}
+
+/** Runs one of templates/ansible/ with a line of progress for each host. A host's failure is returned, not thrown. */
+export async function runPlaybook<O>(
+  session: Session,
+  playbook: "stage" | "start" | "prepare",
+  plays: readonly Play[],
+): Promise<Played<O>> {
+  const played = { outcomes: new Map<Host, O>(), changed: new Set<Host>(), failures: new Map<Host, string>() };
+  if (plays.length === 0) return played;
+  const { text, hostNamed } = await renderInventory(session, plays);
+  const inventory = join(session.scratch, "inventory.yml");
+  writeFileSync(inventory, text, { mode: 0o600 });
+
+  const lines = new Map<Host, (detail: string) => void>();
+  const onEvent = (event: Event<O>): void => {
+    const host = hostNamed(event.host);
+    if (event.outcome) played.outcomes.set(host, event.outcome);
+    if (event.changed) played.changed.add(host);
+    if (event.event === "failed" || event.event === "unreachable") {
+      const said = event.module_stderr?.trim() || event.stderr?.trim() || event.stdout?.trim() || event.msg;
+      played.failures.set(host, hostFailure(host, said ?? ""));
+    }
+    lines.get(host)?.(`${event.task}${{ start: "…", ok: ": done" }[event.event as string] ?? ": failed"}`);
+  };
+  const args = [
+    "--inventory",
+    inventory,
+    ...(session.isCheck ? ["--check"] : []),
+    templateFile(`ansible/${playbook}.yml`),
+  ];
+  const run = spawnAnsible(session, args, plays.length, onEvent);
+  const tasks = plays.map(({ host, title }) => ({
+    title: `${host.name}: ${title}`,
+    async run(progress: (detail: string) => void): Promise<void> {
+      lines.set(host, progress);
+      await run;
+      if (played.failures.has(host)) throw new Error(played.failures.get(host));
+    },
+  }));
+  const [{ status, output }] = await Promise.all([
+    run,
+    session.context.reporter.track(session.verbose ? [] : tasks).catch(() => {}),
+  ]);
+  session.context.signal?.throwIfAborted();
+  if (status !== 0 && played.failures.size === 0) {
+    throw new SpinNodeError("tool-failed", `ansible-playbook failed (${status}):\n${output.join("\n")}`);
+  }
+  return played;
+}
+
+function spawnAnsible<O>(
+  session: Session,
+  args: string[],
+  hostCount: number,
+  onEvent: (event: Event<O>) => void,
+): Promise<{ status: unknown; output: string[] }> {
+  const { reporter, signal } = session.context;
+  signal?.throwIfAborted();
+  const child = spawn(requireAnsible(session.context), args, {
+    env: ansibleEnvironment(session, hostCount),
+    // Its workers are ended as a group.
+    detached: true,
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+  });
+  const [, stdout, stderr, events] = child.stdio as unknown as [null, Readable, Readable, Readable];
+  const output: string[] = [];
+  for (const input of [stdout, stderr]) {
+    createInterface({ input }).on("line", (line) => {
+      if (session.verbose) reporter.info(line);
+      if (line.trim() && output.push(`  ${line}`) > LINES_KEPT) output.shift();
+    });
+  }
+  createInterface({ input: events }).on("line", (line) => signal?.aborted || onEvent(JSON.parse(line)));
+  const end = (): unknown => child.pid && sendSignal(-child.pid, "SIGKILL");
+  signal?.addEventListener("abort", end);
+  return new Promise((resolve) => {
+    const settle = (status: unknown): void => {
+      signal?.removeEventListener("abort", end);
+      resolve({ status, output });
+    };
+    child.on("error", settle).on("close", (code, killer) => settle(killer ?? code));
+  });
+}
+
+/** Settings that the user keeps for other playbooks must not steer ours. */
+function ansibleEnvironment({ context: { variables }, scratch }: Session, hostCount: number): Variables {
+  const isKept = ([name]: [string, unknown]): boolean => !/^ANSIBLE_(?!VERBOSITY$|LOG_PATH$)/.test(name);
+  const least = Number(variables.LEAN_ANSIBLE_FORKS_MIN) || 5;
+  const most = Number(variables.LEAN_ANSIBLE_FORKS_MAX) || 128;
+  return {
+    ...Object.fromEntries(Object.entries(variables).filter(isKept)),
+    ANSIBLE_CONFIG: templateFile("ansible/ansible.cfg"),
+    ANSIBLE_HOME: scratch,
+    ANSIBLE_LOCAL_TEMP: scratch,
+    ANSIBLE_FORKS: variables.ANSIBLE_FORKS || String(Math.min(most, Math.max(least, hostCount))),
+    // Ansible refuses to run in any other encoding.
+    LC_ALL: process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
+    PYTHONDONTWRITEBYTECODE: "1",
+    PYTHONUNBUFFERED: "1",
+  };
+}
+
+/** Gives `work` a session, and removes its files, which hold secrets, afterwards. */
+export async function withSession<T>(
+  start: Omit<Session, "scratch" | "scratchKnownHosts">,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  requireAnsible(start.context);
+  const scratch = mkdtempSync(join(tmpdir(), "spin-node-ansible-"));
+  try {
+    return await work({
+      ...start,
+      scratch,
+      scratchKnownHosts: start.isCheck ? join(scratch, "known_hosts") : undefined,
+    });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

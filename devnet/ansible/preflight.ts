@@ -1,0 +1,117 @@
+import { closeSync, openSync, readSync } from "node:fs";
+import { type ErrorCode, SpinNodeError } from "../../config/errors.ts";
+import type { Context } from "../context.ts";
+import { refuseStrandedNodes } from "../generate.ts";
+import { type BinarySpec, isBinary, isContainer, namesOf, type ServiceSpec } from "../service.ts";
+import { changesOn } from "./changes.ts";
+import { localBinaryOf } from "./shipment.ts";
+import { architectureOf, REMOTE_LABELS, rivalNetwork, type Survey } from "./survey.ts";
+import { type Deploy, specsOf, type Target, UNTOUCHED } from "./targets.ts";
+import { unitNameOf } from "./unit.ts";
+
+type Problem = readonly [ErrorCode, string];
+
+const ELF_MACHINES = { amd64: 62, arm64: 183 } as const;
+
+export const portName = ({ port, protocol }: ServiceSpec["ports"][number]): string => `${port}/${protocol}`;
+
+/** Throws all that keeps a node from starting, on every host. A sidecar with a problem is dropped with a warning. */
+export function checkTargets(deploy: Deploy, targets: readonly Target[]): Target[] {
+  const problems = targets.flatMap((target) => {
+    const ofFolder = folderProblems(deploy, target);
+    const found =
+      ofFolder.length > 0 ? ofFolder : target.plan.flatMap(({ spec }) => serviceProblems(deploy, target, spec));
+    return found.map(([code, text]): Problem => [code, `${target.host.name}: ${text}`]);
+  });
+  const [first] = problems;
+  if (first) throw new SpinNodeError(first[0], [...new Set(problems.map(([, text]) => text)), UNTOUCHED].join("\n"));
+  refuseStrandedNodes(targets.flatMap((target) => changesOn(deploy, target).stranded));
+
+  return targets.map((target) => ({
+    ...target,
+    sidecars: target.sidecars.filter(({ spec, title }) => {
+      const [problem] = serviceProblems(deploy, target, spec);
+      if (problem) deploy.session.context.reporter.warn(`${title} is left out on ${target.host.name}: ${problem[1]}`);
+      return !problem;
+    }),
+  }));
+}
+
+function folderProblems({ session, resolved, earlier }: Deploy, { survey }: Target): Problem[] {
+  const { root } = session.fleet;
+  const rival = rivalNetwork(survey, [resolved.settings.name, earlier?.chain.name]);
+  if (rival) {
+    const fix = `Stop it with \`spin-node --stop --network ${rival}\`, or pass --prefix NAME to run this one beside it.`;
+    return [["name-taken", `${root} belongs to the network "${rival}". ${fix}`]];
+  }
+  // A deploy closes the folder to other users, and deletes the keys in it that are not the host's own.
+  const isOurs =
+    survey.entries.length === 0 || survey.entries.some((name) => ["genesis", "data", ".parcel"].includes(name));
+  const isNetworkFolder = ".spin-node" in survey.stamps;
+  if (isNetworkFolder || (resolved.settings.remoteDir && !isOurs)) {
+    return [["name-taken", `${root} holds files that no deploy put there. Give --remote-dir a folder of its own.`]];
+  }
+  return [];
+}
+
+function serviceProblems(deploy: Deploy, target: Target, spec: ServiceSpec): Problem[] {
+  const { survey } = target;
+  if (isContainer(spec) && !survey.docker) {
+    return [["engine-unavailable", "no Docker engine answers. `spin-node --prepare` installs and starts one."]];
+  }
+  const owner = isBinary(spec) ? survey.units[unitNameOf(spec)] : survey.docker?.owners[spec.containerName];
+  if (owner !== undefined && owner !== deploy.session.fleet.root) {
+    const cause = owner
+      ? `the name ${spec.containerName} is taken by the network in ${owner}.`
+      : `a container named ${spec.containerName} exists, and spin-node did not start it (\`docker rm -f ${spec.containerName}\` there removes it).`;
+    return [["name-taken", `${cause} Pass --prefix NAME to run beside it.`]];
+  }
+  const replaced = [...namesOf(specsOf(target)), ...changesOn(deploy, target).remove];
+  const ours = survey.services.filter(({ name, lifecycle }) => replaced.includes(name) && lifecycle !== "exited");
+  const freed = ours.flatMap(({ labels }) => labels[REMOTE_LABELS.ports]?.split(",") ?? []);
+  const busy = spec.ports.filter((port) => survey.ports.includes(portName(port)) && !freed.includes(portName(port)));
+  return [
+    ...(isBinary(spec) ? binaryProblems(deploy.session.context, survey, spec) : []),
+    ...busy.map(
+      (port): Problem => [
+        "port-busy",
+        `port ${portName(port)} (${port.role} of ${spec.name}) is in use; \`ss -tulpn\` there says by what.`,
+      ],
+    ),
+  ];
+}
+
+function binaryProblems(context: Context, survey: Survey, spec: BinarySpec): Problem[] {
+  const file = localBinaryOf(context, spec);
+  if (!survey.hasSystemd) {
+    return [
+      ["node-failed", `${spec.name} is a binary, which needs systemd, and this host runs none. Use --mode docker.`],
+    ];
+  }
+  if (!file) {
+    const fix = `Name another with --binary ${spec.client}=PATH.`;
+    return [
+      [
+        "binary-missing",
+        `${spec.name}'s binary ${spec.program.command} is missing or not executable on this machine. ${fix}`,
+      ],
+    ];
+  }
+  const head = Buffer.alloc(20);
+  const descriptor = openSync(file, "r");
+  readSync(descriptor, head);
+  closeSync(descriptor);
+  const architecture = architectureOf(survey);
+  const fits =
+    head.toString("latin1", 0, 4) === "\x7fELF"
+      ? head.readUInt16LE(18) === ELF_MACHINES[architecture]
+      : head.toString("latin1", 0, 2) === "#!";
+  return fits
+    ? []
+    : [
+        [
+          "binary-missing",
+          `${file} is not a program for Linux on ${architecture}. Build ${spec.name}'s binary for that.`,
+        ],
+      ];
+}

@@ -1,0 +1,158 @@
+import { SpinNodeError } from "../../config/errors.ts";
+import { listed, plural, shellLine } from "../../config/wording.ts";
+import type { Context } from "../context.ts";
+import { recordFor } from "../facts.ts";
+import { planNodes } from "../plan.ts";
+import { readRecord } from "../record.ts";
+import { resolveStart } from "../resolve.ts";
+import type { ServiceSpec } from "../service.ts";
+import type { NetworkSettings, StartOptions } from "../start-options.ts";
+import { askEach, refuseFailures, runOn } from "./direct.ts";
+import { fleetOf, type Host, mergeHosts } from "./hosts.ts";
+import { remotePlacement } from "./placement.ts";
+import { runPlaybook, type Session, withSession } from "./playbook.ts";
+import { portName } from "./preflight.ts";
+import { EVERY_SIDECAR } from "./sidecars.ts";
+import { draftGenesis } from "./targets.ts";
+import { toolingSidecars } from "./tooling.ts";
+
+/** By the program that each brings. Docker from any source will do. */
+const PACKAGES = {
+  python3: ["python3"],
+  dockerd: ["docker.io", "ca-certificates"],
+  nft: ["nftables"],
+  ufw: ["ufw"],
+} as const;
+
+/** Plain shell, since a bare server may have no Python. */
+const PROBE = [
+  'PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"',
+  '[ "$(id -u)" = 0 ] || sudo -n true || exit 1',
+  'say() { printf "\\nspin-node:%s=%s\\n" "$1" "$2"; }',
+  'say uid "$(id -u)"',
+  'say connection "$SSH_CONNECTION"',
+  'say machine "$(cat /proc/sys/kernel/random/boot_id)$(readlink /proc/self/ns/net)"',
+  `for name in apt-get ${Object.keys(PACKAGES).join(" ")}; do say "$name" "$(command -v "$name")"; done`,
+].join("; ");
+
+type Probe = ReadonlyMap<string, string>;
+
+export interface PrepareOptions extends Pick<StartOptions, "settings" | "choices" | "verbose"> {
+  readonly dryRun?: boolean;
+}
+
+export interface PreparedHost {
+  readonly host: string;
+  readonly changed: boolean;
+  readonly installed: readonly string[];
+  /** Every port that the network needs there, as ufw spells it; SSH's comes first. */
+  readonly ports: readonly string[];
+  /** Those that an earlier config needed. */
+  readonly closed: readonly string[];
+  /** Its version; null when no engine answers. */
+  readonly docker: string | null;
+}
+
+/** `--prepare`: installs what a deploy needs, and lets through the firewall only SSH and each host's own ports. */
+export async function prepareHosts(context: Context, options: PrepareOptions): Promise<PreparedHost[]> {
+  const given = Object.entries(options.settings).filter(([, value]) => value !== undefined);
+  const settings: NetworkSettings = {
+    ...readRecord(context.layout)?.settings,
+    ...Object.fromEntries(given),
+    aggregators: undefined,
+  };
+  const start = { ...options, settings, nodes: ["all"], generateGenesis: true, strict: true, owner: "none" } as const;
+  const resolved = await resolveStart(context, start, undefined);
+  const { network } = resolved;
+  if (network.deploymentMode !== "ansible") {
+    const fix = `Set "deployment_mode: ansible" in ${network.file}, or pass --deploymentMode ansible.`;
+    throw new SpinNodeError("invalid-usage", `--prepare is for remote hosts. ${fix}`);
+  }
+  const plan = await planNodes(context, { resolved, placement: remotePlacement(settings) });
+  const tooling = toolingSidecars(
+    context,
+    network,
+    recordFor(resolved, draftGenesis(resolved), plan, undefined),
+    EVERY_SIDECAR,
+  );
+  const specsOn = (host: Host): ServiceSpec[] =>
+    [...plan.filter(({ name }) => host.services.includes(name)), ...(host.isTooling ? tooling : [])].map(
+      ({ spec }) => spec,
+    );
+  const fleet = fleetOf(network, settings);
+  return withSession({ context, fleet, isCheck: options.dryRun, verbose: options.verbose }, (session) =>
+    prepare(session, specsOn),
+  );
+}
+
+async function prepare(session: Session, specsOn: (host: Host) => ServiceSpec[]): Promise<PreparedHost[]> {
+  const { fleet, context } = session;
+  const probes = await probeHosts(session);
+  const probeOf = (host: Host): Probe => probes.get(host.name) as Probe;
+  const plays = mergeHosts(fleet.hosts, (host) => probeOf(host).get("machine") ?? host.name).map((host) => {
+    const probe = probeOf(host);
+    const packages = Object.entries(PACKAGES).flatMap(([program, names]) => (probe.get(program) ? [] : names));
+    // The server's own port, which behind a NAT or an alias is not the config's.
+    const sshRules = [`${probe.get("connection")?.split(" ")[3] ?? 22}/tcp`];
+    const rules = [...new Set(specsOn(host).flatMap(({ ports }) => ports.map(portName)))];
+    const job = { sshRules, rules, comment: `spin-node ${fleet.root}` };
+    const python = probe.get("python3") || "/usr/bin/python3";
+    return {
+      host,
+      title: session.isCheck ? "checking" : "preparing",
+      python,
+      needsSudo: probe.get("uid") !== "0",
+      packages,
+      job,
+    };
+  });
+  const foreign = plays.filter(({ host, packages }) => packages.length > 0 && !probeOf(host).get("apt-get"));
+  refuseFailures(
+    foreign.map(
+      ({ host, packages }) =>
+        `${host.name} is neither Debian nor Ubuntu. Install its ${listed(packages)} yourself, then run this again.`,
+    ),
+    "Nothing was changed.",
+  );
+
+  const { outcomes, changed, failures } = await runPlaybook<Pick<PreparedHost, "closed" | "docker">>(
+    session,
+    "prepare",
+    plays,
+  );
+  const idle = plays.filter(({ host }) => !session.isCheck && outcomes.get(host)?.docker === null);
+  refuseFailures(
+    [
+      ...failures.values(),
+      ...idle.map(({ host }) => `${host.name}: Docker is installed, but does not answer. Start it there.`),
+    ],
+    "The same command finishes the job.",
+  );
+  context.signal?.throwIfAborted();
+  return plays.map(({ host, packages, job }) => ({
+    host: host.name,
+    changed: changed.has(host) || packages.length > 0,
+    installed: packages,
+    ports: [...job.sshRules, ...job.rules],
+    closed: outcomes.get(host)?.closed ?? [],
+    docker: outcomes.get(host)?.docker ?? null,
+  }));
+}
+
+async function probeHosts(session: Session): Promise<Map<string, Probe>> {
+  const { hosts } = session.fleet;
+  const probes = new Map(hosts.map((host) => [host.name, new Map<string, string>()]));
+  const run = async (): Promise<void> => {
+    const { failures } = await askEach(hosts, (host) =>
+      runOn(session, host, shellLine(["sh", "-c", PROBE]), {
+        onValue(line) {
+          const [name = "", ...value] = line.split("=");
+          probes.get(host.name)?.set(name, value.join("="));
+        },
+      }),
+    );
+    refuseFailures(failures.values(), "Nothing was changed.");
+  };
+  await session.context.reporter.track([{ title: `Reaching ${plural(hosts.length, "host")}`, run }]);
+  return probes;
+}

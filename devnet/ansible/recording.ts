@@ -1,0 +1,64 @@
+import type { Genesis } from "../../genesis/read.ts";
+import { digestOf } from "../docker/pull-policy.ts";
+import { recordFor } from "../facts.ts";
+import { thisProcess } from "../process/identity.ts";
+import { type RunRecord, type ServiceRecord, updateRecord, writeRecord } from "../record.ts";
+import { namesOf, programName } from "../service.ts";
+import { changesOn } from "./changes.ts";
+import { type Fleet, type Host, withEarlierHosts } from "./hosts.ts";
+import type { Converged } from "./job.ts";
+import { type Deploy, specsOf, type Target, wholePlan } from "./targets.ts";
+
+/** Written before the hosts change, so that nothing is lost track of if this process is killed. */
+export function recordDeploy(deploy: Deploy, targets: readonly Target[], genesis: Genesis, launchId: string): void {
+  const { session, resolved, earlier } = deploy;
+  const record = recordFor(resolved, genesis, wholePlan(deploy, targets), earlier);
+  const known = earlier?.chain.genesisRoot === genesis.blockRoot ? record.services : [];
+  const planned = targets.flatMap(specsOf).map(
+    (spec): ServiceRecord => ({
+      launchId,
+      startedAt: Date.now(),
+      ...known.find(({ name }) => name === spec.name),
+      name: spec.name,
+      // A sidecar's files may hold the credentials of the config's URLs.
+      spec: spec.role === "node" ? spec : { ...spec, files: {} },
+      starter: thisProcess(),
+      request: resolved.requests.get(spec.name),
+    }),
+  );
+  const gone = [...namesOf(planned), ...targets.flatMap((target) => changesOn(deploy, target).remove)];
+  const services = [...known.filter(({ name }) => !gone.includes(name)), ...planned];
+  writeRecord(session.context.layout, {
+    ...record,
+    services,
+    remote: fleetFor(session.fleet, targets, { ...record, services }),
+  });
+}
+
+/** A host is remembered while it is the place of a node of the config, or of a service that was started. */
+function fleetFor(fleet: Fleet, targets: readonly Target[], { nodes, services }: RunRecord): Fleet {
+  const reached = targets.map((target) => ({ ...target.host, services: namesOf(specsOf(target)) }));
+  const names = namesOf([...nodes, ...services]);
+  const hosts = withEarlierHosts({ ...fleet, hosts: reached }, fleet).hosts.map((host) => ({
+    ...host,
+    services: host.services.filter((name) => names.includes(name)),
+  }));
+  return { ...fleet, hosts: hosts.filter((host) => host.services.length > 0) };
+}
+
+/** Notes which services really started anew. A sidecar that was refused is forgotten. */
+export function recordOutcomes({ session }: Deploy, outcomes: ReadonlyMap<Host, Converged>, launchId: string): void {
+  const all = [...outcomes.values()];
+  const settle = ({ starter: _, ...service }: ServiceRecord): ServiceRecord => {
+    const outcome = all.find(({ started }) => started.includes(service.name));
+    if (!outcome) return service;
+    const image = outcome.images[programName(service.spec)];
+    const imageDigest = image && digestOf(programName(service.spec), image);
+    return { ...service, launchId, startedAt: Date.now(), intent: undefined, imageDigest };
+  };
+  const isDropped = ({ name, spec }: ServiceRecord): boolean =>
+    spec.role === "sidecar" && all.some(({ refused }) => name in refused);
+  updateRecord(session.context.layout, ({ services }) => ({
+    services: services.filter((service) => !isDropped(service)).map(settle),
+  }));
+}

@@ -1,0 +1,97 @@
+import { stripVTControlCharacters } from "node:util";
+import type { Context } from "../context.ts";
+import { healRules, partitionRules, tableOf } from "../partition-rules.ts";
+import { GRACE_SECONDS } from "../process/signals.ts";
+import { type RunRecord, readRecord, type ServiceRecord } from "../record.ts";
+import type { LogLine, Runner, ServiceState } from "../runner.ts";
+import { namesOf } from "../service.ts";
+import { ask, askEach, refuseFailures } from "./direct.ts";
+import { byHost, type Fleet, type Host } from "./hosts.ts";
+import type { Link } from "./ssh.ts";
+import { endWatch, servicesOn } from "./watch.ts";
+
+const GONE: ServiceState = { lifecycle: "exited", exitReason: "it was removed from its host" };
+
+/** Named for the folder on the hosts, so that any controller can end a partition. */
+const remoteTableOf = ({ root }: Fleet): string => tableOf({ networkDir: root });
+
+export const remoteHealRules = (fleet: Fleet): string => healRules(remoteTableOf(fleet));
+
+/** Containers and systemd units on the record's hosts, over one shared SSH connection to each. */
+export function remoteRunner(context: Context, record: RunRecord): Runner {
+  // A runner may outlive the deploy that it was made for.
+  const currentLink = (): Link => ({ context, fleet: (readRecord(context.layout)?.remote ?? record.remote) as Fleet });
+
+  /** Every host that answers does its share, and then the others are named. */
+  const onHosts = async (
+    names: readonly string[],
+    work: (link: Link, host: Host, share: string[]) => Promise<unknown>,
+  ): Promise<void> => {
+    const link = currentLink();
+    const shares = new Map(byHost(link.fleet, names).map((share) => [share.host, share.names]));
+    const { results, failures } = await askEach([...shares.keys()], (host) => work(link, host, shares.get(host) ?? []));
+    refuseFailures(
+      failures.values(),
+      `${results.size > 0 ? "The other hosts are done. " : ""}Run the command again once that is mended.`,
+    );
+  };
+  const change = (
+    names: readonly string[],
+    request: "clear" | "signal",
+    job: (share: string[]) => object,
+  ): Promise<void> =>
+    onHosts(names, (link, host, share) => ask(link, host, request, job(share)).finally(() => endWatch(link, host)));
+
+  return {
+    async states(services) {
+      const link = currentLink();
+      const recorded = readRecord(context.layout)?.services ?? [];
+      const states = new Map<string, ServiceState>();
+      const learn = async ({ host, names }: { host: Host; names: string[] }): Promise<void> => {
+        const found = await servicesOn(
+          link,
+          host,
+          versionOf(recorded.filter(({ name }) => host.services.includes(name))),
+        );
+        for (const name of found ? names : []) {
+          const { lifecycle, exitReason } = found?.find((service) => service.name === name) ?? GONE;
+          states.set(name, { lifecycle, ...(exitReason && { exitReason }) });
+        }
+      };
+      await Promise.all(byHost(link.fleet, namesOf(services)).map(learn));
+      return states;
+    },
+
+    signal: (services, signal) => change(namesOf(services), "signal", (names) => ({ names, signal })),
+
+    end: (services) => change(namesOf(services), "clear", (names) => ({ names, wipe: [], grace: GRACE_SECONDS })),
+
+    wipe: (names) => change(names, "clear", (wipe) => ({ names: [], wipe, grace: GRACE_SECONDS })),
+
+    partition(current, groups, { checkOnly } = {}) {
+      const { nodes } = current;
+      return onHosts(namesOf(nodes), (link, host, share) => {
+        const addresses = nodes.filter(({ name }) => share.includes(name)).map(({ p2p }) => p2p.host);
+        const rules = partitionRules(remoteTableOf(link.fleet), current, groups, addresses);
+        return ask(link, host, "filter", { rules, checkOnly });
+      });
+    },
+
+    heal: () =>
+      onHosts(namesOf(record.nodes), (link, host) => ask(link, host, "filter", { rules: remoteHealRules(link.fleet) })),
+
+    async logs(names, query, onLine) {
+      const onValue = (line: LogLine): void =>
+        onLine({ ...line, text: stripVTControlCharacters(line.text).replace(/\r$/, "") });
+      await onHosts(names, (link, host, share) =>
+        ask(link, host, "logs", { ...query, names: share }, { onValue }),
+      ).catch((error) => {
+        if (!context.signal?.aborted) throw error;
+      });
+    },
+  };
+}
+
+function versionOf(services: readonly ServiceRecord[]): string {
+  return JSON.stringify(services.map(({ name, launchId, starter, intent }) => [name, launchId, starter, intent]));
+}

@@ -1,0 +1,131 @@
+import { createHash } from "node:crypto";
+import { createReadStream, createWriteStream, mkdtempSync, readFileSync, statSync } from "node:fs";
+import { basename, join, posix } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { renderResolvedConfig } from "../../config/render.ts";
+import { GENESIS_FILES, nodeKeyFile } from "../../genesis/files.ts";
+import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
+import type { FileChanges } from "../../genesis/swap.ts";
+import type { Context } from "../context.ts";
+import { CONFIG_FILE, filesIn, isKeyFileOf, isSecret } from "../local/stage.ts";
+import { ownConfigFolder, type PlannedNode } from "../plan.ts";
+import { findExecutable } from "../process/executable.ts";
+import type { Resolved } from "../resolve.ts";
+import { type BinarySpec, isBinary, namesOf } from "../service.ts";
+import type { Survey } from "./survey.ts";
+
+/** A file that a host must have. It comes inline, as a range of the parcel, or not at all when the host has it. */
+export interface ShippedFile {
+  /** Inside the network's folder there. */
+  readonly path: string;
+  readonly sha256: string;
+  readonly mode: number;
+  /** The nodes that must be able to read it, whatever user they run as. */
+  readonly readers: readonly string[];
+  readonly base64?: string;
+  readonly offset?: number;
+  readonly size?: number;
+}
+
+/** A large file, which is shipped before the genesis time is stamped. */
+export interface Cargo extends ShippedFile {
+  readonly source: string;
+}
+
+/** Gives a function that hashes each file once. */
+export function fileHasher(): (file: string) => Promise<string> {
+  const digests = new Map<string, Promise<string>>();
+  const hash = async (file: string): Promise<string> => {
+    const digest = createHash("sha256");
+    await pipeline(createReadStream(file), digest);
+    return digest.digest("hex");
+  };
+  return (file) => digests.get(file) ?? (digests.set(file, hash(file)).get(file) as Promise<string>);
+}
+
+export function localBinaryOf({ variables }: Context, { program, cwd }: BinarySpec): string | undefined {
+  return findExecutable(program.command, variables.PATH, cwd);
+}
+
+/** The signing keys of these nodes and no others, and their binaries. Those that the host lacks get a place in the parcel. */
+export async function cargoFor(
+  context: Context,
+  plan: readonly PlannedNode[],
+  survey: Survey,
+  hashOf: (file: string) => Promise<string>,
+): Promise<Cargo[]> {
+  const cargo: Cargo[] = [];
+  let offset = 0;
+  const add = async (source: string, path: string, mode: number, readers: readonly string[]): Promise<void> => {
+    const [sha256, { size }] = [await hashOf(source), statSync(source)];
+    const isThere = survey.files[path] === sha256;
+    cargo.push({ source, path, sha256, mode, readers, ...(!isThere && { offset, size }) });
+    if (!isThere) offset += size;
+  };
+  const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
+  for (const file of filesIn(keysDir)) {
+    const readers = namesOf(plan.filter((planned) => isKeyFileOf(planned, file)));
+    const path = posix.join("genesis", KEYS_FOLDER, file);
+    if (readers.length > 0) await add(join(keysDir, file), path, isSecret(file) ? 0o600 : 0o644, readers);
+  }
+  const binaries = plan.flatMap(({ name, spec }) =>
+    isBinary(spec) ? [{ name, file: localBinaryOf(context, spec) }] : [],
+  );
+  for (const source of new Set(binaries.flatMap(({ file }) => file ?? []))) {
+    // Named for its content, so that a new build is a change and never replaces a program that runs.
+    const path = posix.join("bin", (await hashOf(source)).slice(0, 12), basename(source));
+    await add(source, path, 0o755, namesOf(binaries.filter(({ file }) => file === source)));
+  }
+  return cargo;
+}
+
+/** Joins what the host lacks into one file, so that it takes one transfer. */
+export async function packParcel(scratch: string, cargo: readonly Cargo[]): Promise<string | undefined> {
+  const lacking = cargo.filter(({ offset }) => offset !== undefined);
+  if (lacking.length === 0) return undefined;
+  const parcel = join(mkdtempSync(join(scratch, "parcel-")), ".parcel");
+  const contents = async function* (): AsyncGenerator<Buffer> {
+    for (const { source } of lacking) yield* createReadStream(source);
+  };
+  await pipeline(contents, createWriteStream(parcel, { mode: 0o600 }));
+  return parcel;
+}
+
+/** What every host gets, by its path in `genesis/`: the genesis files, with the resolved config in place of the user's. */
+export function publicFiles(
+  { layout: { genesisDir } }: Context,
+  { network, outsiders }: Resolved,
+  renamed: FileChanges = new Map(),
+): Map<string, Uint8Array | string> {
+  // A plugin may keep files of its own there. A copy of the config, or a private file, may hold a credential.
+  const isPublic = (file: string): boolean =>
+    (GENESIS_FILES as readonly string[]).includes(file) ||
+    (!isSecret(file) &&
+      !file.includes("validator-config") &&
+      join(genesisDir, file) !== network.file &&
+      (statSync(join(genesisDir, file)).mode & 0o004) !== 0);
+  const files: [string, Uint8Array | string][] = filesIn(genesisDir)
+    .filter(isPublic)
+    .map((file) => [file, renamed.get(file)?.content ?? readFileSync(join(genesisDir, file))]);
+  files.push([CONFIG_FILE, renderResolvedConfig(network)]);
+  const folders = [".", ...outsiders.map(ownConfigFolder)];
+  return new Map(folders.flatMap((folder) => files.map(([file, content]) => [posix.join(folder, file), content])));
+}
+
+/** The public files, and the p2p keys of these nodes alone. */
+export function smallFilesFor(
+  plan: readonly PlannedNode[],
+  shared: ReadonlyMap<string, Uint8Array | string>,
+  survey: Survey,
+): ShippedFile[] {
+  const inline = (file: string, content: Uint8Array | string, mode: number, readers: string[]): ShippedFile => {
+    const path = posix.join("genesis", file);
+    const sha256 = createHash("sha256").update(content).digest("hex");
+    const isThere = survey.files[path] === sha256;
+    return { path, sha256, mode, readers, ...(!isThere && { base64: Buffer.from(content).toString("base64") }) };
+  };
+  return [
+    ...[...shared].map(([file, content]) => inline(file, content, 0o644, [])),
+    ...plan.map(({ name, node }) => inline(nodeKeyFile(name), `${node.privkey}\n`, 0o600, [name])),
+  ];
+}

@@ -1,0 +1,106 @@
+import { type ChildProcessWithoutNullStreams, execFile, spawn } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, lstatSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import type { Context, Variables } from "../context.ts";
+import type { Fleet, Host } from "./hosts.ts";
+
+/** A command's way to a network's hosts. */
+export interface Link {
+  readonly context: Context;
+  readonly fleet: Fleet;
+  /** For a dry run: the file that takes new host keys, in place of the user's. */
+  readonly scratchKnownHosts?: string;
+}
+
+/** The monitor's context has no variables, and ssh needs the agent's. */
+export function environmentOf({ variables }: Context): Variables | undefined {
+  return Object.keys(variables).length > 0 ? variables : undefined;
+}
+
+const quoted = (path: string): string => `"${path.replaceAll("%", "%%").replaceAll(/["\\]/g, "\\$&")}"`;
+
+/** Only `-o` options, which ssh, scp and sftp all take. Ansible gets the same, and so shares the connection. */
+export async function sshOptions(link: Link, host: Host): Promise<string[]> {
+  const { sshKey } = link.fleet;
+  if (sshKey && !existsSync(sshKey)) {
+    throw new SpinNodeError("invalid-usage", `The SSH key ${sshKey} does not exist. Name another with --sshKey.`);
+  }
+  const login = [...(host.user ? [`User=${host.user}`] : []), ...(host.port ? [`Port=${host.port}`] : [])];
+  const configured = await userSettings(link.context, host, login);
+  const isStrict = ["true", "yes"].includes(configured("stricthostkeychecking"));
+  const scratch = link.scratchKnownHosts;
+  return [
+    ...login,
+    ...(sshKey ? [`IdentityFile=${quoted(sshKey)}`, "IdentitiesOnly=yes"] : []),
+    `StrictHostKeyChecking=${isStrict ? "yes" : "accept-new"}`,
+    ...(scratch
+      ? [`UserKnownHostsFile=${quoted(scratch)} ${configured("userknownhostsfile")}`, "UpdateHostKeys=no"]
+      : []),
+    ...["BatchMode=yes", "RequestTTY=no", "RemoteCommand=none", "LogLevel=ERROR"],
+    ...(configured("connecttimeout") === "none" ? ["ConnectTimeout=10"] : []),
+    ...["ServerAliveInterval=5", "ServerAliveCountMax=3"],
+    ...["ControlMaster=auto", `ControlPersist=${scratch ? 5 : 60}`, `ControlPath=${controlPath(link, host)}`],
+  ].flatMap((option) => ["-o", option]);
+}
+
+/** What the user's SSH config says of a host. Asking makes no connection. */
+async function userSettings(context: Context, host: Host, login: string[]): Promise<(name: string) => string> {
+  const args = ["-G", ...login.flatMap((option) => ["-o", option]), "--", host.address];
+  const { stdout } = await promisify(execFile)("ssh", args, { env: environmentOf(context) }).catch((error) => {
+    throw systemCodeOf(error) === "ENOENT"
+      ? new SpinNodeError("binary-missing", "Remote hosts are reached with ssh, which is not on PATH. Install OpenSSH.")
+      : new SpinNodeError("host-unreachable", `ssh refuses its settings for ${host.name}: ${error.stderr?.trim()}`);
+  });
+  return (name) => new RegExp(`^${name} (.*)$`, "m").exec(stdout)?.[1] ?? "";
+}
+
+/** Under /tmp, since a socket's path may have only about 100 bytes. Each network and login has a connection of its own. */
+function controlPath({ context, fleet, scratchKnownHosts }: Link, { address, user, port }: Host): string {
+  const folder = `/tmp/spin-node-ssh-${process.getuid?.()}`;
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const found = lstatSync(folder);
+  if (!found.isDirectory() || found.uid !== process.getuid?.() || (found.mode & 0o077) !== 0) {
+    throw new SpinNodeError("permission-denied", `${folder} is not a private folder of yours. Remove it.`);
+  }
+  const identity = JSON.stringify([context.layout.networkDir, fleet.sshKey, scratchKnownHosts, address, user, port]);
+  return join(folder, createHash("sha256").update(identity).digest("hex").slice(0, 20));
+}
+
+/** Runs a POSIX shell command on the host. */
+export async function spawnOn(link: Link, host: Host, command: string): Promise<ChildProcessWithoutNullStreams> {
+  // In a group of its own, so that Ctrl-C does not cut a stop short.
+  const options = { env: environmentOf(link.context), detached: true };
+  if (host.isLocal) return spawn("/bin/sh", ["-c", command], options);
+  return spawn("ssh", [...(await sshOptions(link, host)), "--", host.address, command], options);
+}
+
+const ADVICE: readonly (readonly [RegExp, string])[] = [
+  [
+    /host key|identification has changed/i,
+    "Its host key is not the known one. If that is expected, `ssh-keygen -R` forgets the old.",
+  ],
+  [
+    /permission denied \(/i,
+    "Check the user (--useRoot, or `ssh:` on its rows) and the key (--sshKey; ssh-add for one with a passphrase).",
+  ],
+  [/^sudo:|sudo: (command )?not found/im, "The SSH user needs sudo without a password; --useRoot logs in as root."],
+  [
+    /python3.*(not found|no such file)|no Docker engine|nft is not/i,
+    "`spin-node --prepare` installs what a host needs.",
+  ],
+  [/no space left/i, "`spin-node --stop --cleanData` frees the nodes' data, on a full disk too."],
+];
+
+/** One line: the host, the last thing that was said, and the fix if it is a known one. */
+export function hostFailure(host: Host, said: string): string {
+  const cause = said.trim().split(/\r?\n/).at(-1)?.replace(/\.$/, "") || "the connection was lost";
+  const isPlaceholder = host.address.startsWith("203.0.113.") && /^ssh: connect/.test(cause);
+  const advice = isPlaceholder
+    ? "That is a placeholder address: put your server's in the config."
+    : ADVICE.find(([pattern]) => pattern.test(cause.startsWith("sudo: python3") ? cause.slice(6) : cause))?.[1];
+  const nodes = host.services.length > 0 ? ` (${host.services.join(", ")})` : "";
+  return `${host.name}${nodes}: ${cause}.${advice ? ` ${advice}` : ""}`;
+}

@@ -1,0 +1,150 @@
+import { SpinNodeError } from "../../config/errors.ts";
+import { startWarnings } from "../advice.ts";
+import type { Context } from "../context.ts";
+import { type Ingredients, readyKeys, stampGenesis } from "../generate.ts";
+import { newLaunchId } from "../local/launch.ts";
+import { withLock } from "../lock.ts";
+import { waitUntilReady } from "../readiness.ts";
+import { nodeServices, type RunRecord, readRecord, requireRecord } from "../record.ts";
+import { applyReplacement } from "../replace.ts";
+import { resolveStart } from "../resolve.ts";
+import { namesOf } from "../service.ts";
+import type { Started, StartHooks } from "../start.ts";
+import type { StartOptions } from "../start-options.ts";
+import { stopServices } from "../stop.ts";
+import { wipedWhileRunning } from "./changes.ts";
+import { confirmWipe } from "./confirm.ts";
+import { convergeTargets } from "./converge.ts";
+import { refuseFailures } from "./direct.ts";
+import { fleetOf, withEarlierHosts } from "./hosts.ts";
+import { withSession } from "./playbook.ts";
+import { checkTargets } from "./preflight.ts";
+import { pushGenesisTime } from "./pushgateway.ts";
+import { recordDeploy, recordOutcomes } from "./recording.ts";
+import { remoteRunner } from "./runner.ts";
+import { stageTargets } from "./stage.ts";
+import { type Deploy, draftGenesis, planTargets, reachHosts, type Target, wholePlan } from "./targets.ts";
+
+const LINES_SHOWN = 8;
+const RESUME = "The same command finishes the job.";
+
+interface Deployed {
+  readonly started: Started;
+  readonly launchId: string;
+  readonly isNewChain: boolean;
+  readonly refusals: readonly string[];
+}
+
+/**
+ * Reach and check every host, make the keys, pull and ship; then stamp, start, and wait for answers. A node that runs
+ * as planned is left alone, so a second run finishes what a first could not.
+ */
+export async function startRemotely(context: Context, options: StartOptions, hooks: StartHooks): Promise<Started> {
+  const { started, launchId, isNewChain, refusals } = await withLock(context, () =>
+    withDeploy(context, options, false, carryOut),
+  );
+  const { record, plan } = started;
+  hooks.onLaunched?.(started);
+  if (isNewChain) await pushGenesisTime(context, started.network, record.chain);
+  const dead =
+    refusals.length > 0
+      ? []
+      : await waitUntilReady(context, { record, names: namesOf(plan), isNewChain, strict: options.strict });
+  const exits = await Promise.all([...dead].map(([name, reason]) => describeExit(context, record, name, reason)));
+  if (refusals.length + exits.length === 0) return started;
+
+  if (options.strict) await stopServices(context, (service) => service.launchId === launchId);
+  const aftermath = options.strict
+    ? "What this command started is stopped again."
+    : `The other nodes run on. Once that is mended: ${RESUME.toLowerCase()}`;
+  throw new SpinNodeError("node-failed", [...refusals, ...exits, aftermath].join("\n"));
+}
+
+/** The same steps in Ansible's check mode. Nothing changes, here or there. */
+export function checkRemotely(context: Context, options: StartOptions): Promise<void> {
+  return withDeploy(context, options, true, async (deploy) => {
+    const { genesis } = deploy.resolved;
+    const staged = await stageTargets(deploy, await draftTargets(deploy));
+    const planned = genesis ? await planTargets(deploy, staged, genesis) : staged;
+    const { failures } = await convergeTargets(deploy, planned, draftGenesis(deploy.resolved), "");
+    refuseFailures(failures.values(), "Nothing was changed.");
+  });
+}
+
+async function withDeploy<T>(
+  context: Context,
+  options: StartOptions,
+  isCheck: boolean,
+  work: (deploy: Deploy) => Promise<T>,
+): Promise<T> {
+  const earlier = readRecord(context.layout);
+  const resolved = await resolveStart(context, options, earlier);
+  const fleet = withEarlierHosts(fleetOf(resolved.network, resolved.settings), earlier?.remote);
+  if (earlier?.remote && earlier.remote.root !== fleet.root && nodeServices(earlier).length > 0) {
+    const fix = "Stop it with `spin-node --stop`, or repeat the --prefix or --remote-dir that it was started with.";
+    throw new SpinNodeError(
+      "already-running",
+      `This network runs in ${earlier.remote.root} on its hosts, not in ${fleet.root}. ${fix}`,
+    );
+  }
+  return withSession({ context, fleet, isCheck, verbose: options.verbose }, (session) =>
+    work({ session, options, resolved, earlier }),
+  );
+}
+
+async function draftTargets(deploy: Deploy): Promise<Target[]> {
+  // A client that refuses its row should say so before any host is contacted.
+  await planTargets(deploy, []);
+  return checkTargets(deploy, await planTargets(deploy, await reachHosts(deploy)));
+}
+
+async function carryOut(deploy: Deploy): Promise<Deployed> {
+  const { session, options, resolved, earlier } = deploy;
+  const { context } = session;
+  const { network, replacement } = resolved;
+  const draft = await draftTargets(deploy);
+  const others = resolved.genesis ? namesOf(nodeServices(earlier)).filter((name) => !resolved.requests.has(name)) : [];
+  const running = earlier?.nodes.filter(({ name }) => others.includes(name)) ?? [];
+  for (const warning of startWarnings(resolved, wholePlan(deploy, draft), running)) context.reporter.warn(warning);
+  if (!options.isRestart)
+    await confirmWipe(
+      options,
+      draft.flatMap((target) => wipedWhileRunning(deploy, target)),
+    );
+
+  const ingredients = await readyKeys(context, resolved, options);
+  const staged = await stageTargets(deploy, draft);
+  const genesis = resolved.genesis ?? (await stampGenesis(context, network, ingredients as Ingredients, options));
+  const targets = await planTargets(deploy, staged, genesis);
+  const launchId = newLaunchId();
+  recordDeploy(deploy, targets, genesis, launchId);
+  const { outcomes, failures, changed } = await convergeTargets(deploy, targets, genesis, launchId);
+  recordOutcomes(deploy, outcomes, launchId);
+  refuseFailures(failures.values(), `${outcomes.size > 0 ? "The other hosts are done. " : ""}${RESUME}`);
+  if (replacement) await applyReplacement(context.layout.genesisDir, replacement);
+
+  const refused = new Map([...outcomes.values()].flatMap((outcome) => Object.entries(outcome.refused)));
+  const refusal = (name: string): string[] =>
+    refused.has(name) ? [`${name} could not be started: ${refused.get(name)}`] : [];
+  const sidecars = targets.flatMap((target) => target.sidecars);
+  for (const warning of sidecars.flatMap(({ spec }) => refusal(spec.name))) context.reporter.warn(warning);
+  const started = {
+    network,
+    checkpointSyncUrl: options.checkpointSyncUrl,
+    plan: wholePlan(deploy, targets),
+    record: requireRecord(context.layout),
+    sidecars: sidecars.flatMap(({ url, ...sidecar }) =>
+      url && !refused.has(sidecar.spec.name) ? [{ ...sidecar, url }] : [],
+    ),
+    isUnchanged: changed.size === 0,
+  };
+  return { started, launchId, isNewChain: !resolved.genesis, refusals: namesOf(started.plan).flatMap(refusal) };
+}
+
+async function describeExit(context: Context, record: RunRecord, name: string, reason: string): Promise<string> {
+  const lines: string[] = [];
+  await remoteRunner(context, record)
+    .logs([name], { tail: LINES_SHOWN }, ({ text }) => lines.push(`  │ ${text}`))
+    .catch(() => {});
+  return `${name} ended: ${reason}. ${lines.length > 0 ? ["Its last lines:", ...lines].join("\n") : "It wrote nothing."}`;
+}

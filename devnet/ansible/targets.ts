@@ -1,0 +1,109 @@
+import { plural } from "../../config/wording.ts";
+import type { Genesis } from "../../genesis/read.ts";
+import { recordFor } from "../facts.ts";
+import { type PlannedNode, planNodes } from "../plan.ts";
+import type { RunRecord } from "../record.ts";
+import type { Resolved } from "../resolve.ts";
+import { namesOf, type ServiceSpec } from "../service.ts";
+import type { StartOptions } from "../start-options.ts";
+import { refuseFailures } from "./direct.ts";
+import { type Host, mergeHosts } from "./hosts.ts";
+import { remotePlacement } from "./placement.ts";
+import type { Session } from "./playbook.ts";
+import { type RemoteSidecar, sidecarsFor } from "./sidecars.ts";
+import { architectureOf, type Survey, surveyHosts } from "./survey.ts";
+
+/** One start on remote hosts. */
+export interface Deploy {
+  readonly session: Session;
+  readonly options: StartOptions;
+  readonly resolved: Resolved;
+  readonly earlier: RunRecord | undefined;
+}
+
+/** A host that was reached, with its share of the plan. */
+export interface Target {
+  readonly host: Host;
+  readonly survey: Survey;
+  readonly plan: readonly PlannedNode[];
+  readonly sidecars: readonly RemoteSidecar[];
+}
+
+export const UNTOUCHED = "No running node was touched.";
+
+export function specsOf({ plan, sidecars }: Target): ServiceSpec[] {
+  return [...plan, ...sidecars].map(({ spec }) => spec);
+}
+
+/** In the config's order. */
+export function wholePlan({ resolved }: Deploy, targets: readonly Target[]): PlannedNode[] {
+  const planned = targets.flatMap(({ plan }) => plan);
+  return resolved.selected.flatMap((node) => planned.filter(({ name }) => name === node.name));
+}
+
+export function isWholeNetwork({ resolved, options }: Deploy): boolean {
+  return !options.isRestart && resolved.selected.length === resolved.network.nodes.length;
+}
+
+/**
+ * Surveys the hosts that the start concerns. Those of the selected nodes must all answer. The others only lose a
+ * clean-up or a sidecar, so one dead server does not hold the rest of the network hostage.
+ */
+export async function reachHosts(deploy: Deploy): Promise<Target[]> {
+  const { session, resolved, options } = deploy;
+  const { reporter } = session.context;
+  const isNeeded = (host: Host): boolean => resolved.selected.some(({ name }) => host.services.includes(name));
+  const concernsAll = !resolved.genesis || resolved.replacement !== undefined || isWholeNetwork(deploy);
+  const hosts = session.fleet.hosts.filter(
+    (host) => concernsAll || isNeeded(host) || (host.isTooling && !options.isRestart),
+  );
+  const survey = async (): Promise<Target[]> => {
+    const { results, failures } = await surveyHosts(session, hosts, true);
+    refuseFailures(
+      hosts.filter(isNeeded).flatMap((host) => failures.get(host) ?? []),
+      UNTOUCHED,
+    );
+    for (const failure of failures.values()) reporter.warn(`${failure} Whatever runs there is left as it is.`);
+    const surveys = new Map([...results].map(([host, found]) => [host.name, found]));
+    const surveyOf = (host: Host): Survey => surveys.get(host.name) as Survey;
+    // Under two addresses, each would take the other's nodes and keys for leftovers.
+    const machines = mergeHosts([...results.keys()], (host) => surveyOf(host).machineId);
+    return machines.map((host) => ({ host, survey: surveyOf(host), plan: [], sidecars: [] }));
+  };
+  return (await reporter.track([{ title: `Reaching ${plural(hosts.length, "host")}`, run: survey }])).flat();
+}
+
+/** Stands in for the genesis that is yet to be stamped. */
+export function draftGenesis({ genesis, network }: Resolved): Genesis {
+  const { secondsPerSlot, committeeCount } = network;
+  return genesis ?? { genesisTime: 0, secondsPerSlot, committeeCount, validators: [], stateRoot: "", blockRoot: "" };
+}
+
+/** Gives each host its nodes and sidecars. Without the stamped `genesis` it is a draft, which holds no secrets. */
+export async function planTargets<T extends Target>(
+  deploy: Deploy,
+  targets: readonly T[],
+  genesis?: Genesis,
+): Promise<T[]> {
+  const { session, resolved, options } = deploy;
+  const architectures = resolved.selected.flatMap(({ name, host: address }) =>
+    targets.flatMap(({ host, survey }) =>
+      host.services.includes(name) ? [[address, architectureOf(survey)] as const] : [],
+    ),
+  );
+  const plan = await planNodes(session.context, {
+    resolved,
+    placement: remotePlacement(resolved.settings, new Map(architectures)),
+    checkpointSyncUrl: options.checkpointSyncUrl,
+    genesisTime: genesis?.genesisTime,
+    keyForm: genesis && ("single" in (genesis.validators[0] ?? {}) ? "single" : "dual"),
+  });
+  const record = recordFor(resolved, genesis ?? draftGenesis(resolved), plan, deploy.earlier);
+  return targets.map((target) => {
+    const own = plan.filter(({ name }) => target.host.services.includes(name));
+    const planned = sidecarsFor(deploy, { ...target, plan: own }, record);
+    // A sidecar that the draft had to drop stays dropped.
+    const kept = namesOf(target.sidecars.map(({ spec }) => spec));
+    return { ...target, plan: own, sidecars: planned.filter(({ spec }) => !genesis || kept.includes(spec.name)) };
+  });
+}
