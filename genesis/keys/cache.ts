@@ -79,8 +79,8 @@ export interface Shelf {
 export function listCache(cacheDir: string): Shelf[] {
   return namesIn(join(cacheDir, FORMAT)).flatMap((name) => {
     const [, scheme, height, maker] = SHELF_NAME.exec(name) ?? [];
-    if (!scheme) return [];
     const shelf = join(cacheDir, FORMAT, name);
+    if (!scheme || !statSync(shelf, { throwIfNoEntry: false })?.isDirectory()) return [];
     const files = namesIn(shelf);
     const bytes = files.reduce(
       (sum, file) => sum + (statSync(join(shelf, file), { throwIfNoEntry: false })?.size ?? 0),

@@ -64,7 +64,7 @@ export interface KeyBytes {
   read(offset: number, length: number): Buffer;
 }
 
-/** `shallow` hashes a node or two; `quick` also a leaf; `full` every stored node, and sampled leaves. */
+/** `shallow` takes microseconds; `quick` also recomputes leaves; `full` every stored node, and sampled leaves. */
 export type Depth = "shallow" | "quick" | "full";
 
 export type KeyKind = KeyScheme | "poseidon-test" | "unknown";

@@ -83,6 +83,9 @@ function commonest<T>(values: readonly T[]): T | undefined {
 export function judgeSet(folder: KeyFolder, ids: readonly KeyId[], keys: readonly FoundKey[]): Survey {
   const kind = commonest(keys.map((key) => key.kind).filter((each) => each !== "unknown")) ?? "unknown";
   const usualSize = keys.map((key) => key.size).sort((a, b) => a - b)[Math.floor(keys.length / 2)] ?? 0;
+  // Some formats vary by a few bytes from key to key. Five keys of one size, beside a single other, show a fixed one.
+  const alike = keys.filter((key) => key.size === usualSize).length;
+  const sizeTolerance = alike >= Math.max(5, keys.length - 1) ? 0 : usualSize / 20;
   const usualLength = commonest(keys.map((key) => key.publicKey.length));
   const owners = new Map<string, FoundKey>();
   const faultIn = (key: FoundKey): string | undefined => {
@@ -92,8 +95,7 @@ export function judgeSet(folder: KeyFolder, ids: readonly KeyId[], keys: readonl
       return `${found}: the rest of the set is ${KIND_NAMES[kind]}`;
     }
     if (key.mismatch) return key.mismatch;
-    // Some formats vary by a few bytes from key to key.
-    if (key.endSlot === undefined && Math.abs(key.size - usualSize) > usualSize / 20) {
+    if (key.endSlot === undefined && Math.abs(key.size - usualSize) > sizeTolerance) {
       return `has ${key.size} bytes, while the other keys have about ${usualSize}`;
     }
     if (key.publicKey.length !== usualLength) return "has a public key of another length than the rest of the set";

@@ -94,6 +94,7 @@ async function annotatedFaults(
   const file = join(genesis.dir, ANNOTATED);
   const indices = new Set(ids.map((id) => id.index));
   const unassigned = new Map(genesis.keys.map((key) => [`${key.index} ${key.publicKey}`, key]));
+  const inChain = new Set(genesis.keys.map((key) => key.index));
   const inGenesis = new Map(unassigned);
   const faults: KeyFault[] = [];
   for (const [node, entries] of Object.entries(annotated.value)) {
@@ -117,7 +118,7 @@ async function annotatedFaults(
       const add = (message: string): number => faults.push({ validator: Number(index), file, message });
       if (!key) add(`gives ${node} a public key that config.yaml does not have for this validator`);
       else if (!unassigned.delete(name)) add(`gives ${node} a key that it has already given out`);
-      else if (indices.has(key.index) && locateKey(folder, key) && !filesOf(folder, key).includes(secretFile)) {
+      else if (locateKey(folder, key) && !filesOf(folder, key).includes(secretFile)) {
         add(`gives ${node} the file ${secretFile} for the key that is in ${locateKey(folder, key)}`);
       }
     }
@@ -126,5 +127,5 @@ async function annotatedFaults(
   for (const { index, role } of unassigned.values()) {
     if (!blamed.has(index)) faults.push({ validator: index, file, message: `gives the ${role} key to no node` });
   }
-  return faults;
+  return faults.filter(({ validator }) => indices.has(validator) || !inChain.has(validator));
 }

@@ -21,7 +21,7 @@ export function inspectBlake2s(file: KeyBytes, depth: Depth): KeyFacts | undefin
   }
   const facts = { publicKey: publicKeyOf(key).toString("hex"), firstSlot: key.first, endSlot: key.last + 1 };
   if (!secrets) return { ...facts, kind: "unknown" };
-  const level = depth === "shallow" ? undefined : firstWrongLevel(secrets, key);
+  const level = firstWrongLevel(secrets, key, depth);
   const fault = level === undefined ? undefined : `has nodes at level ${level} that do not hash to those above them`;
   if (fault) return { ...facts, kind: secrets.variant, fault };
   // The stored rows agree with each other, so they are undamaged: other leaves mean another scheme.
@@ -36,9 +36,11 @@ function recognise({ seed, parameter }: Head): Secrets | undefined {
     .find((secrets) => secrets.parameter.equals(parameter));
 }
 
-function firstWrongLevel(secrets: Secrets, key: SecretKey): number | undefined {
+function firstWrongLevel(secrets: Secrets, key: SecretKey, depth: Depth): number | undefined {
   for (let level = key.split; level < DEPTH; level++) {
     const [row, above] = key.rows.slice(level - key.split) as [Buffer, Buffer];
+    // From here up, each level costs a filler and covers only 16 bytes.
+    if (depth === "shallow" && row.length === NODE) break;
     if (!rowAbove(secrets, key, level, row).equals(above)) return level;
   }
   return undefined;

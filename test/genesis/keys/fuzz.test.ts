@@ -1,0 +1,3 @@
+import { fuzzKeyFiles } from "./fuzz.ts";
+
+fuzzKeyFiles(500);

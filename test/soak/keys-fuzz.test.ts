@@ -1,0 +1,3 @@
+import { fuzzKeyFiles } from "../genesis/keys/fuzz.ts";
+
+fuzzKeyFiles(100_000);
