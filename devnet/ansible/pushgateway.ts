@@ -4,6 +4,7 @@ import type { Context } from "../context.ts";
 import type { RunRecord } from "../record.ts";
 import { splitLogin } from "./observability.ts";
 
+const METRIC = "lean_genesis_time";
 const TIMEOUT_MS = 5000;
 
 /** Under lean-quickstart's job name, where the shared dashboards look for it. A failure is a warning. */
@@ -16,7 +17,7 @@ export async function pushGenesisTime(context: Context, network: Network, chain:
     target.pathname = `${target.pathname.replace(/\/$/, "")}/metrics/job/lean-quickstart/network/${encodeURIComponent(chain.name)}`;
     const response = await fetch(target, {
       method: "POST",
-      body: `# TYPE lean_genesis_time gauge\nlean_genesis_time ${chain.genesisTime}\n`,
+      body: `# TYPE ${METRIC} gauge\n${METRIC} ${chain.genesisTime}\n`,
       headers: login && {
         authorization: `Basic ${Buffer.from(`${login.username}:${login.password}`).toString("base64")}`,
       },
