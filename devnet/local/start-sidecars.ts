@@ -48,7 +48,10 @@ async function startSidecar(context: Context, sidecar: Sidecar, options: StartOp
   const free = await Promise.all(spec.ports.map(isPortFree));
   const busy = spec.ports.find((_, place) => !free[place]);
   if (busy && !withoutPort) throw new Error(`port ${busy.port} is in use.`);
-  if (busy) reporter.warn(`${title}: port ${busy.port} is in use. ${withoutPort}`);
+  if (busy)
+    reporter.warn(
+      `${title}: port ${busy.port} is in use. ${withoutPort}; ${sidecar.portVariable} chooses another port.`,
+    );
 
   const engine = isContainer(spec) ? await openEngine(context) : undefined;
   await checkNames(context, engine, [spec]);

@@ -1,33 +1,59 @@
 import { join } from "node:path";
 import { builtFile } from "../../config/package-paths.ts";
-import { containerNameOf } from "../plan.ts";
-import type { Sidecar, SidecarInput } from "./plan.ts";
+import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
+import { monitoredNetwork } from "../observe.ts";
+import type { RunRecord } from "../record.ts";
+import type { ServiceSpec } from "../service.ts";
+import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
-const NAME = "leanpoint";
-const DEFAULT_PORT = 5555;
+export const LEANPOINT: Kind = {
+  name: "leanpoint",
+  title: "Dashboard and checkpoint server",
+  image: "0xpartha/leanpoint:latest",
+  port: 5555,
+  containerName: "leanpoint",
+};
 
-/** `spin-node serve`: the checkpoint server, the page and the timeline's recorder. */
-export function checkpointServer({ context: { layout, variables }, record }: SidecarInput): Sidecar[] {
-  if (variables.LEANPOINT_SYNC_DISABLED === "1") return [];
-  const address = variables.LEANPOINT_BIND_ADDR || "127.0.0.1";
-  const port = Number(variables.LEANPOINT_HOST_PORT || variables.LEANPOINT_BIND_PORT || DEFAULT_PORT);
-  const flags = ["--network-dir", layout.networkDir, "--bind", address, "--port", String(port), "--port-optional"];
-  const spec: Sidecar["spec"] = {
-    name: NAME,
-    role: "sidecar",
-    client: NAME,
-    host: address,
+const UPSTREAMS_FILE = "upstreams.json";
+const UPSTREAMS_MOUNT = `/etc/leanpoint/${UPSTREAMS_FILE}`;
+const TUNING = ["LEANPOINT_POLL_MS", "LEANPOINT_TIMEOUT_MS", "LEANPOINT_STALE_MS"];
+
+export function wantsCheckpointServer({ variables }: Pick<Site, "variables">): boolean {
+  return variables.LEANPOINT_SYNC_DISABLED !== "1";
+}
+
+/** `spin-node serve` on the network folder `site.cwd`: the checkpoint server, the page and the timeline's recorder. */
+export function checkpointServer(site: Site): Sidecar {
+  const { bind, port } = addressOf(site, LEANPOINT);
+  const flags = ["--network-dir", site.cwd, "--bind", bind, "--port", String(port), "--port-optional"];
+  const sidecar = sidecarOf(site, LEANPOINT, {
     program: { mode: "binary", command: process.execPath },
-    containerName: containerNameOf(NAME, record.settings.prefix),
     args: [builtFile("cli/bin/spin-node.js"), "serve", ...flags],
-    env: {},
-    dataDir: join(layout.dataDir, NAME),
-    files: {},
-    ports: [{ port, protocol: "tcp", role: "HTTP" }],
-    cwd: layout.networkDir,
-    coreDumps: false,
-  };
-  const url = `http://${address === "0.0.0.0" ? "127.0.0.1" : address}:${port}`;
-  const withoutPort = "The timeline is still recorded; LEANPOINT_HOST_PORT chooses another port.";
-  return [{ spec, title: "Dashboard and checkpoint server", url, withoutPort }];
+  });
+  return { ...sidecar, withoutPort: "The timeline is still recorded" };
+}
+
+export function upstreamsFiles(record: RunRecord): ServiceSpec["files"] {
+  return { [UPSTREAMS_FILE]: renderUpstreams(monitoredNetwork({ record, states: new Map() })) };
+}
+
+/**
+ * `LEANPOINT_IMAGE`, or else `own`. leanpoint's image has no entry point, so any argument would replace its program:
+ * settings go in variables, and the file goes where its default command looks.
+ */
+export function leanpointContainer(site: Site, own?: { image: string; buildContext: string }): Sidecar {
+  const { variables, record } = site;
+  const { bind, port } = addressOf(site, LEANPOINT);
+  const options = { volumes: [`${join(site.dataDir, LEANPOINT.name, UPSTREAMS_FILE)}:${UPSTREAMS_MOUNT}:ro`] };
+  return sidecarOf(site, LEANPOINT, {
+    options,
+    ...(own && !variables.LEANPOINT_IMAGE && { program: { mode: "docker", ...own, options } }),
+    env: {
+      ...Object.fromEntries(TUNING.flatMap((name) => (variables[name] ? [[name, variables[name]]] : []))),
+      LEANPOINT_UPSTREAMS_CONFIG: UPSTREAMS_MOUNT,
+      LEANPOINT_BIND_ADDR: bind,
+      LEANPOINT_BIND_PORT: String(port),
+    },
+    files: upstreamsFiles(record),
+  });
 }

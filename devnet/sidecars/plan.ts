@@ -1,22 +1,17 @@
 import type { Context } from "../context.ts";
 import type { PlannedNode } from "../plan.ts";
 import type { RunRecord } from "../record.ts";
-import type { ServiceSpec } from "../service.ts";
-import { checkpointServer } from "./checkpoint-server.ts";
+import { checkpointServer, leanpointContainer, wantsCheckpointServer } from "./checkpoint-server.ts";
+import { nemo, wantsNemo } from "./nemo.ts";
+import { prometheus } from "./prometheus.ts";
+import type { Sidecar, Site } from "./sidecar.ts";
+
+export type { Sidecar };
 
 export interface SidecarChoices {
   readonly checkpointServer: boolean;
   readonly explorer: boolean;
   readonly metrics: boolean;
-}
-
-export interface Sidecar {
-  readonly spec: ServiceSpec;
-  /** As a user would call it. */
-  readonly title: string;
-  readonly url: string;
-  /** What still works when its port is busy. Without this, it is not started then. */
-  readonly withoutPort?: string;
 }
 
 export interface SidecarInput {
@@ -25,6 +20,23 @@ export interface SidecarInput {
   readonly plan: readonly PlannedNode[];
 }
 
-export function planSidecars(input: SidecarInput, choices: SidecarChoices): Sidecar[] {
-  return choices.checkpointServer ? checkpointServer(input) : [];
+export function planSidecars(
+  { context: { layout, variables }, record, plan }: SidecarInput,
+  choices: SidecarChoices,
+): Sidecar[] {
+  const site: Site = {
+    record,
+    variables,
+    host: "127.0.0.1",
+    bind: "127.0.0.1",
+    dataDir: layout.dataDir,
+    cwd: layout.networkDir,
+  };
+  return [
+    ...(choices.checkpointServer && wantsCheckpointServer(site)
+      ? [variables.LEANPOINT_IMAGE ? leanpointContainer(site) : checkpointServer(site)]
+      : []),
+    ...(choices.explorer && wantsNemo(site, plan) ? [nemo(site)] : []),
+    ...(choices.metrics ? [prometheus(site)] : []),
+  ];
 }

@@ -1,0 +1,30 @@
+import type { PlannedNode } from "../plan.ts";
+import { isContainer } from "../service.ts";
+import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
+
+export const NEMO: Kind = {
+  name: "nemo",
+  title: "Nemo",
+  image: "0xpartha/nemo:latest",
+  port: 5455,
+  containerName: "nemo",
+};
+
+/** Nemo is an image, and reads real clients' blocks: a network of binaries or stand-ins must not need an engine for it. */
+export function wantsNemo({ variables }: Pick<Site, "variables">, plan: readonly PlannedNode[]): boolean {
+  return (
+    variables.NEMO_SYNC_DISABLED !== "1" && plan.some(({ client, spec }) => !client.isStandIn && isContainer(spec))
+  );
+}
+
+/** The block explorer. Its database is in its data folder, which goes with the genesis. */
+export function nemo(site: Site): Sidecar {
+  const env = {
+    LEAN_API_URL: site.record.nodes.map(({ apiUrl }) => apiUrl).join(","),
+    NEMO_PORT: String(addressOf(site, NEMO).port),
+    NEMO_DB_PATH: "/data/nemo.db",
+    SYNC_INTERVAL_SEC: "4",
+  };
+  const resetsData = ["1", "true", "yes"].includes(site.variables.NEMO_RESET_DB ?? "");
+  return { ...sidecarOf(site, NEMO, { env }), resetsData };
+}

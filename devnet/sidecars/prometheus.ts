@@ -1,0 +1,76 @@
+import { stringify } from "yaml";
+import type { NodeFacts, RunRecord } from "../record.ts";
+import type { ServiceSpec } from "../service.ts";
+import { addressOf, hostAndPort, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
+
+export const PROMETHEUS: Kind = {
+  name: "prometheus",
+  title: "Prometheus",
+  image: "prom/prometheus:v3.8.0",
+  port: 9090,
+  containerName: "lean-prometheus",
+};
+
+const CONFIG_FILE = "prometheus.yml";
+
+export interface ScrapeTarget {
+  readonly node: Pick<NodeFacts, "name" | "client" | "subnet">;
+  readonly network: string;
+  /** `HOST:PORT`. */
+  readonly address: string;
+  /** Labels besides the common four. */
+  readonly labels?: Readonly<Record<string, string>>;
+}
+
+/** The labels of a node's series and log lines, wherever it runs. */
+export function nodeLabels({ node, network }: Pick<ScrapeTarget, "node" | "network">): Record<string, string> {
+  return { node: node.name, client: node.client, subnet: String(node.subnet), network };
+}
+
+/** One of Prometheus's `scrape_configs`. The job is named as the node, which lean-quickstart's dashboards expect. */
+export function nodeScrapeConfig(target: ScrapeTarget): object {
+  return {
+    job_name: target.node.name,
+    static_configs: [{ targets: [target.address], labels: { ...nodeLabels(target), ...target.labels } }],
+    // `lean_connected_peers` names the peer in a `client` label of its own, which ours pushes to `exported_client`.
+    metric_relabel_configs: [
+      { source_labels: ["exported_client"], target_label: "peer_client" },
+      { action: "labeldrop", regex: "exported_client" },
+    ],
+  };
+}
+
+/** The Go programs read YAML 1.1, where a bare `no` or `on` is not text. */
+export function renderGoYaml(config: object): string {
+  return stringify(config, { version: "1.1", aliasDuplicateObjects: false });
+}
+
+/** Once a slot, so that every step of the chain shows. */
+export function scrapeInterval({ chain }: RunRecord): string {
+  return `${Math.ceil(Math.min(chain.secondsPerSlot, 15))}s`;
+}
+
+/** Every node of the network is a target, so that one which another terminal starts later needs no reload. */
+export function prometheusFiles(record: RunRecord): ServiceSpec["files"] {
+  const config = {
+    global: { scrape_interval: scrapeInterval(record) },
+    scrape_configs: record.nodes.map((node) =>
+      nodeScrapeConfig({ node, network: record.chain.name, address: new URL(node.metricsUrl).host }),
+    ),
+  };
+  return { [CONFIG_FILE]: renderGoYaml(config) };
+}
+
+export function prometheus(site: Site): Sidecar {
+  const { bind, port } = addressOf(site, PROMETHEUS);
+  return sidecarOf(site, PROMETHEUS, {
+    options: { user: site.user },
+    args: [
+      `--config.file=/data/${CONFIG_FILE}`,
+      "--storage.tsdb.path=/data/tsdb",
+      "--storage.tsdb.retention.time=30d",
+      `--web.listen-address=${hostAndPort(bind, port)}`,
+    ],
+    files: prometheusFiles(site.record),
+  });
+}

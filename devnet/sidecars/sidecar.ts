@@ -1,0 +1,98 @@
+import { isIPv6 } from "node:net";
+import { join } from "node:path";
+import type { DockerOptions } from "../../client-cmds/launch.ts";
+import { SpinNodeError } from "../../config/errors.ts";
+import type { Variables } from "../context.ts";
+import { containerNameOf } from "../plan.ts";
+import type { RunRecord } from "../record.ts";
+import type { ServiceSpec } from "../service.ts";
+
+export interface Sidecar {
+  readonly spec: ServiceSpec;
+  /** As a user would call it. */
+  readonly title: string;
+  readonly url: string;
+  /** The variable that chooses another port. */
+  readonly portVariable?: string;
+  /** What still works when its port is busy. Without this, it is not started then. */
+  readonly withoutPort?: string;
+  /** Its data folder is to be emptied first, even on the same genesis. */
+  readonly resetsData?: boolean;
+}
+
+/** The machine that sidecars are planned for. */
+export interface Site {
+  readonly record: RunRecord;
+  readonly variables: Variables;
+  /** The address at which users reach it. */
+  readonly host: string;
+  /** The address to listen on, unless a sidecar's `_BIND_ADDR` names another. */
+  readonly bind: string;
+  /** Each sidecar gets a folder in here. */
+  readonly dataDir: string;
+  readonly cwd: string;
+  /** `UID:GID` for the images that can run as anyone, so that their files are the user's to delete. */
+  readonly user?: string;
+}
+
+/** A sidecar's defaults. Its name in capitals begins its variables: `_IMAGE`, `_CONTAINER`, `_HOST_PORT`, … */
+export interface Kind {
+  readonly name: string;
+  readonly title: string;
+  readonly image: string;
+  readonly port: number;
+  readonly containerName: string;
+}
+
+export interface Address {
+  readonly bind: string;
+  readonly port: number;
+  readonly url: string;
+}
+
+const variableName = ({ name }: Kind, suffix: string): string => `${name.toUpperCase()}_${suffix}`;
+
+export function hostAndPort(host: string, port: number): string {
+  return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+}
+
+export function addressOf(site: Site, kind: Kind): Address {
+  const { variables } = site;
+  const name = ["HOST_PORT", "BIND_PORT"].map((suffix) => variableName(kind, suffix)).find((each) => variables[each]);
+  const text = (name && variables[name]) ?? String(kind.port);
+  const port = Number(text);
+  if (!/^\d+$/.test(text) || port < 1 || port > 65535)
+    throw new SpinNodeError("invalid-usage", `${name} is "${text}". Give a port from 1 to 65535.`);
+  const bind = variables[variableName(kind, "BIND_ADDR")] || site.bind;
+  return { bind, port, url: `http://${hostAndPort(["0.0.0.0", "::"].includes(bind) ? site.host : bind, port)}` };
+}
+
+type Contents = Partial<Pick<ServiceSpec, "program" | "args" | "env" | "files">> & { readonly options?: DockerOptions };
+
+/** A container of the kind's image, unless `contents` has a program of its own. */
+export function sidecarOf(site: Site, kind: Kind, { options, ...contents }: Contents): Sidecar {
+  const { name, title } = kind;
+  const variable = (suffix: string): string | undefined => site.variables[variableName(kind, suffix)] || undefined;
+  const { port, url } = addressOf(site, kind);
+  const spec: ServiceSpec = {
+    name,
+    role: "sidecar",
+    client: name,
+    host: site.host,
+    program: {
+      mode: "docker",
+      image: variable("IMAGE") ?? kind.image,
+      options: { platform: variable("DOCKER_PLATFORM"), ...options },
+    },
+    containerName: variable("CONTAINER") ?? containerNameOf(kind.containerName, site.record.settings.prefix),
+    args: [],
+    env: {},
+    dataDir: join(site.dataDir, name),
+    files: {},
+    ports: [{ port, protocol: "tcp", role: "HTTP" }],
+    cwd: site.cwd,
+    coreDumps: false,
+    ...contents,
+  };
+  return { spec, title, url, portVariable: variableName(kind, "HOST_PORT") };
+}
