@@ -17,7 +17,7 @@ export interface Observed {
 
 const START_GRACE_MS = 60_000;
 
-export function genesisRootOf(chain: ChainView | undefined): string | undefined {
+function genesisRootOf(chain: ChainView | undefined): string | undefined {
   const first = chain?.blocks.find((block) => block.slot === 0) ?? chain?.finalized;
   return first?.slot === 0 && first.root && first.root !== ZERO_ROOT ? first.root : undefined;
 }

@@ -5,7 +5,7 @@ import type { WatchedNetwork } from "../watched.ts";
 import type { BlockOutcome, SlotRecord, TimelineHeader } from "./record.ts";
 
 /** How far back a late block or a reorg still corrects the record. */
-export const OPEN_SLOTS = 256;
+const OPEN_SLOTS = 256;
 
 export function headerOf({ genesisRoot, genesisTime, secondsPerSlot, nodes }: WatchedNetwork): TimelineHeader {
   return {
