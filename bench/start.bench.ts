@@ -9,7 +9,10 @@ import { duration, median, timed } from "./measure.ts";
 async function firstFinality() {
   const dir = mkdtempSync(join(tmpdir(), "spin-bench-"));
   mkdirSync(join(dir, "genesis"));
-  copyFileSync(join(PACKAGE_ROOT, "sim-devnet/genesis/validator-config.yaml"), join(dir, "genesis/validator-config.yaml"));
+  copyFileSync(
+    join(PACKAGE_ROOT, "sim-devnet/genesis/validator-config.yaml"),
+    join(dir, "genesis/validator-config.yaml"),
+  );
   let run: ReturnType<typeof spinNode> | undefined;
   const time = await timed(async () => {
     run = spinNode(["--network-dir", dir, "--node", "all", "--generateGenesis", "--no-key-cache"]);
@@ -26,5 +29,10 @@ async function firstFinality() {
 
 export default async function* rows() {
   const time = median([await firstFinality(), await firstFinality(), await firstFinality()]);
-  yield { work: "sim-devnet, from the command to first finality, keys included", measured: duration(time), target: "15 s", met: time <= 15_000 };
+  yield {
+    work: "sim-devnet, from the command to first finality, keys included",
+    measured: duration(time),
+    target: "15 s",
+    met: time <= 15_000,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Reporter } from "../config/reporter.ts";
+import type { EngineAddress } from "./docker/address.ts";
 import type { Layout } from "./layout.ts";
 
 export type Variables = Readonly<Record<string, string | undefined>>;
@@ -12,6 +13,8 @@ export interface Context {
   readonly signal?: AbortSignal;
   /** Reach the Docker engine through sudo. */
   readonly dockerWithSudo?: boolean;
+  /** The engine to use, whatever the record and the variables say. */
+  readonly engine?: EngineAddress;
 }
 
 /** For clean-up, which must finish although the command was interrupted. */

@@ -59,8 +59,9 @@ export function chooseTools(
         throw error;
       if (generator === "docker")
         throw new SpinNodeError(error.code, `${error.message} --generator builtin needs no Docker.`);
+      const lack = image ? `${image} cannot be had` : "no image is known to make them";
       reporter.info(
-        `Using the built-in generator for the ${product}: ${error.code === "image-missing" ? `${image ?? "their image"} cannot be had` : "no Docker engine answers"}.`,
+        `Using the built-in generator for the ${product}: ${error.code === "image-missing" ? lack : "no Docker engine answers"}.`,
       );
       return undefined;
     }

@@ -1,10 +1,10 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import writeFileAtomic from "write-file-atomic";
 import type { DeploymentMode } from "../config/choices.ts";
 import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
 import type { MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
 import type { Fleet } from "./ansible/hosts.ts";
+import { replaceFile } from "./atomic-file.ts";
 import type { EngineAddress } from "./docker/address.ts";
 import type { Layout } from "./layout.ts";
 import type { LogOffsets } from "./local/log-reader.ts";
@@ -106,7 +106,7 @@ export function writeRecord(layout: Layout, record: RunRecord): void {
   const file = recordFile(layout);
   const text = Buffer.from(`${JSON.stringify(record, null, 2)}\n`);
   try {
-    writeFileAtomic.sync(file, text, { mode: 0o600, fsync: false });
+    replaceFile(file, text);
   } catch (error) {
     const size = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
     if (systemCodeOf(error) !== "ENOSPC" || text.length > size) throw error;

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { selectNodes } from "../config/select.ts";
 import { statedMode } from "../config/stated-mode.ts";
 import { type Context, uninterruptible } from "./context.ts";
+import { engineInUse } from "./docker/engine.ts";
 import { localRunner } from "./local/runner.ts";
 import { withLock } from "./lock.ts";
 import { removePartition } from "./partition.ts";
@@ -35,7 +36,8 @@ export async function stopNodes(
   const isAll = names.includes("all");
   const chosen = record ? namesOf(selectNodes(record.nodes, names)) : names;
   const isWanted = (name: string): boolean => isAll || chosen.includes(name);
-  const runner = localRunner(context);
+  // The record forgets the engine with its last container, before the sweep and the wipe.
+  const runner = localRunner({ ...context, engine: engineInUse(record) });
   const stop = async (): Promise<string[]> => {
     if (isRemote(context, record, options.settings))
       return (await import("./ansible/stop.ts")).stopRemotely(context, names, options);

@@ -72,7 +72,10 @@ function exitCodeIn(status: string): number | undefined {
 }
 
 /** The listed code comes first: by the time of a second look, a restart policy may have reset it. */
-export async function exitReasonOf(engine: Engine, { id, exitCode }: Pick<Container, "id" | "exitCode">): Promise<string> {
+export async function exitReasonOf(
+  engine: Engine,
+  { id, exitCode }: Pick<Container, "id" | "exitCode">,
+): Promise<string> {
   const state = (await engine.docker.getContainer(id).inspect().catch(ignoring(404)))?.State;
   if (!state) return "its container was removed";
   return `exit code ${exitCode ?? state.ExitCode}${state.OOMKilled ? ", out of memory" : ""}`;

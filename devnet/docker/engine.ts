@@ -3,7 +3,7 @@ import type Docker from "dockerode";
 import type { Architecture } from "../../client-cmds/launch.ts";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
 import type { Context } from "../context.ts";
-import { readRecord } from "../record.ts";
+import { type RunRecord, readRecord } from "../record.ts";
 import { isContainer } from "../service.ts";
 import { type EngineAddress, findEngine, socketPathOf } from "./address.ts";
 
@@ -15,11 +15,15 @@ export interface Engine {
   readonly architecture: Architecture;
 }
 
-/** The engine that runs this network's containers if it has any, else the user's. */
-export function engineAddressFor({ layout, variables, dockerWithSudo }: Context): EngineAddress {
-  const record = readRecord(layout);
-  const inUse = record?.services.some(({ spec }) => isContainer(spec)) ? record.engine : undefined;
-  return { ...(inUse ?? findEngine(variables)), ...(dockerWithSudo && { sudo: true }) };
+/** The engine that runs this network's containers, if it has any. */
+export function engineInUse(record: RunRecord | undefined): EngineAddress | undefined {
+  return record?.services.some(({ spec }) => isContainer(spec)) ? record.engine : undefined;
+}
+
+/** The engine in use, else the user's. */
+export function engineAddressFor({ layout, variables, dockerWithSudo, engine }: Context): EngineAddress {
+  const address = engine ?? engineInUse(readRecord(layout)) ?? findEngine(variables);
+  return { ...address, ...(dockerWithSudo && { sudo: true }) };
 }
 
 /** Throws `engine-unavailable`. `mayPrompt` lets sudo ask for a password, which only a command in a terminal can do. */

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import writeFileAtomic from "write-file-atomic";
+import { replaceFile } from "../atomic-file.ts";
 import type { Layout } from "../layout.ts";
 import { pollUntil } from "../poll.ts";
 import { isAlive, type ProcessId } from "../process/identity.ts";
@@ -33,7 +33,7 @@ export function prepareObservations(layout: Layout): void {
 }
 
 export function writeObservation(layout: Layout, service: ServiceRecord, observation: Observation): void {
-  writeFileAtomic.sync(fileOf(layout, service), JSON.stringify(observation), { fsync: false });
+  replaceFile(fileOf(layout, service), JSON.stringify(observation));
 }
 
 export function clearObservation(layout: Layout, service: ServiceRecord): void {

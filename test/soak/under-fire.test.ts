@@ -8,5 +8,7 @@ const host = inject("dockerHost");
 describe.skipIf(lacks("dockerd"))("under fire", () => {
   beforeAll(() => importIdleImage(host, "idle:fire"));
 
-  test.each([1, 2, 3, 4])("25 commands are killed at random moments (seed %i)", (seed) => interruptAtRandom(host, seed, 25));
+  test.each([1, 2, 3, 4])("25 commands are killed at random moments (seed %i)", (seed) =>
+    interruptAtRandom(host, seed, 25),
+  );
 });

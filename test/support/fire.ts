@@ -11,21 +11,31 @@ import { until } from "./until.ts";
 /** Two containers (of the image `idle:fire`) and two binaries. */
 export function fireNetwork(host, config = {}) {
   const files = { ...IDLE_PLUGIN, ...scriptClient("bare") };
-  return testNetwork({ clients: { idle: 2, bare: 2 }, files, config, overrides: { idle: { image: "idle:fire" } }, env: { DOCKER_HOST: host } });
+  return testNetwork({
+    clients: { idle: 2, bare: 2 },
+    files,
+    config,
+    overrides: { idle: { image: "idle:fire" } },
+    env: { DOCKER_HOST: host },
+  });
 }
 
 export async function expectNothingLeft(net) {
   await net.ok(["--stop"]);
   // A supervisor that was spawned at the very moment of the kill finds nothing to do, and goes.
   await until("no process is left", () => net.processes().length === 0, 20_000);
-  const locks = existsSync(net.layout.stateDir) ? readdirSync(net.layout.stateDir).filter((name) => name.endsWith(".lock")) : [];
+  const locks = existsSync(net.layout.stateDir)
+    ? readdirSync(net.layout.stateDir).filter((name) => name.endsWith(".lock"))
+    : [];
   expect([await net.containers(), locks]).toEqual([[], []]);
 }
 
 /** The keys that have both their files, by name. */
 function finishedKeys(dir) {
   const names = existsSync(dir) ? readdirSync(dir) : [];
-  const whole = names.filter((name) => /^validator_.*_sk\.ssz$/.test(name) && names.includes(name.replace("_sk", "_pk")));
+  const whole = names.filter(
+    (name) => /^validator_.*_sk\.ssz$/.test(name) && names.includes(name.replace("_sk", "_pk")),
+  );
   return Object.fromEntries(whole.map((name) => [name, readFileSync(join(dir, name), "base64")]));
 }
 

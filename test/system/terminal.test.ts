@@ -54,8 +54,8 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
     const { tmux, shows } = await inTmux(net, ["--node", "all"]);
     await shows("main", /idle_1 \| hello from/);
     const port = net.record().services[0].spec.ports[1];
-await tmux("kill-server");
- await until("the record is empty", () => net.record().services.length === 0);
+    await tmux("kill-server");
+    await until("the record is empty", () => net.record().services.length === 0);
     await until("no process is left", () => net.processes().length === 0);
     expect(await isPortFree(port)).toBe(true);
   });
