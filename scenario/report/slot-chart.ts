@@ -47,11 +47,13 @@ export function slotChart({ samples, steps, nodes }: ScenarioResult): Markup {
   const laneHeight = nodes.length > 16 ? 14 : 20;
   const bottom = lanesTop + nodes.length * laneHeight;
 
+  const label = (text: string, at: number): Markup =>
+    markup`<text class="kind" text-anchor="end" transform="translate(${at - 5} ${top + 4}) rotate(-90)">${text}</text>`;
   const marks = spans.map(({ step, from }, index) => {
     const place = places[index] ?? 0;
     return markup`<g class="step ${step.status} ${isFault(step) && "fault"}"><title>${step.number}. ${step.title}</title>
 <path d="M${place} ${BADGE}L${x(from)} ${top}V${bottom}"/><circle cx="${place}" cy="${BADGE / 2 + 1}" r="${BADGE / 2}"/>
-<text text-anchor="middle" x="${place}" y="${BADGE / 2 + 5}">${step.number}</text></g>`;
+<text text-anchor="middle" x="${place}" y="${BADGE / 2 + 5}">${step.number}</text>${isFault(step) && label(step.kind, x(from))}</g>`;
   });
   const band = (kind: string, from: number, to: number): Markup =>
     markup`<rect class="band ${kind}" x="${x(from)}" y="${top}" width="${x(to) - x(from)}" height="${PLOT_HEIGHT}"/>`;

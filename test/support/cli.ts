@@ -12,15 +12,17 @@ const ISOLATED = {
 
 const cli =
   (name) =>
-  (args, { env = {}, ...options } = {}) =>
-    execa(process.execPath, [builtFile(`cli/bin/${name}.js`), ...args], {
+  (args, { env = {}, via = [], ...options } = {}) => {
+    const [program, ...words] = [...via, process.execPath, builtFile(`cli/bin/${name}.js`), ...args];
+    return execa(program, words, {
       reject: false,
       all: true,
       stdin: "ignore",
       env: { ...ISOLATED, ...env },
       ...options,
     });
+  };
 
-/** Run the built commands. They never throw: check `exitCode`. Options are execa's. */
+/** Run the built commands. They never throw: check `exitCode`. Options are execa's; `via` is a command that runs them. */
 export const spinNode = cli("spin-node");
 export const generateGenesis = cli("generate-genesis");

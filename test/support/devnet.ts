@@ -21,6 +21,7 @@ export function processesOf(dir) {
  * A network folder with free ports and quick keys, stopped and removed when the test ends.
  * `clients` counts nodes by client; `rows` adds keys to rows, by node name; `config` and `overrides` are the file's
  * `config:` and `clients:`; `files` go into the folder. The checkpoint server is off unless `env` turns it on.
+ * `via` is a command that runs each of its commands, such as a namespace's.
  */
 export async function testNetwork({
   clients = { sim: 4 },
@@ -30,6 +31,7 @@ export async function testNetwork({
   files = {},
   env = {},
   folder = "net",
+  via = [],
 } = {}) {
   const root = tempDir();
   const dir = join(root, folder);
@@ -51,7 +53,7 @@ export async function testNetwork({
   const fullEnv = { NETWORK_DIR: dir, LEANPOINT_SYNC_DISABLED: "1", NEMO_SYNC_DISABLED: "1", ...env };
   const commands = [];
   const spin = (args, options = {}) => {
-    const command = spinNode(args, { cwd: root, ...options, env: { ...fullEnv, ...options.env } });
+    const command = spinNode(args, { cwd: root, via, ...options, env: { ...fullEnv, ...options.env } });
     commands.push(command);
     return command;
   };

@@ -10,7 +10,7 @@ export const NOBODY = 65534;
  * Gives a test network to the user `nobody`, and returns its `spin` as that user. The commands get a mount namespace of
  * their own, in which the package can be read wherever it is, and /etc/sudoers is `sudoers`.
  */
-export function asNobody(net, { sudoers = "", groups = [] } = {}) {
+export function asNobody(net, { sudoers = "", groups = [], via = [] } = {}) {
   const home = join(net.root, "home");
   const mounted = join(net.root, "package");
   const node = join(net.root, "node");
@@ -23,8 +23,9 @@ export function asNobody(net, { sudoers = "", groups = [] } = {}) {
   const become = ["setpriv", `--reuid=${NOBODY}`, `--regid=${NOBODY}`, `--groups=${[NOBODY, ...groups].join(",")}`];
   const wrapper = ["--mount", "sh", "-c", enter, "sh", PACKAGE_ROOT, mounted, join(net.root, "sudoers"), ...become];
   const env = { PATH: "/usr/local/bin:/usr/bin:/bin:/usr/sbin", HOME: home, ...net.env };
+  const [program, ...words] = [...via, "unshare", ...wrapper];
   return (args) =>
-    execa("unshare", [...wrapper, node, join(mounted, "dist/cli/bin/spin-node.js"), ...args], {
+    execa(program, [...words, node, join(mounted, "dist/cli/bin/spin-node.js"), ...args], {
       cwd: home,
       env,
       extendEnv: false,
