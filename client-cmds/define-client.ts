@@ -20,6 +20,8 @@ export interface ClientDefinition {
   env?(node: ClientNode): Readonly<Record<string, string | number | undefined>>;
   /** Text to write before the start, by path inside `node.dirs.data`. */
   files?(node: ClientNode): Readonly<Record<string, string>>;
+  /** Symbolic links to make before the start, by path inside `node.dirs.data`: for files that it wants under other names. */
+  links?(node: ClientNode): Readonly<Record<string, string>>;
   /** Ports that it binds besides `node.ports`, so that they are checked too. */
   extraPorts?(node: ClientNode): readonly Port[];
   /** Shown before the start. */
@@ -80,6 +82,10 @@ export interface ClientNode {
   readonly committeeCount?: number;
   /** Of the whole network. */
   readonly validatorCount: number;
+  /** Whether a validator has an attester and a proposer key, or one key as in devnets 1 to 3. */
+  readonly keyForm: "dual" | "single";
+  /** Every row of the network, this node's too. */
+  readonly rows: readonly Pick<ClientNode, "name" | "host" | "validators">[];
   /** Unix seconds. 0 while planning and in a dry run, when there is no genesis yet. */
   readonly genesisTime: number;
   readonly secondsPerSlot: number;

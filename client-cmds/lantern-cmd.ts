@@ -1,3 +1,4 @@
+import { listed } from "../config/wording.ts";
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 
@@ -28,4 +29,14 @@ export default defineClient({
     ["--hash-sig-key-dir", node.dirs.keys],
     ...roleFlags(node),
   ],
+  // It reads every row of the config, not only its own.
+  warnings: ({ rows }) => {
+    const idle = rows.filter(({ validators }) => validators.length === 0).map(({ name }) => name);
+    const ip6Only = rows.filter(({ host }) => host.includes(":")).map(({ name }) => name);
+    return [
+      idle.length > 0 && `lantern exits on a config with a row of "count: 0". Give ${listed(idle)} a validator.`,
+      ip6Only.length > 0 &&
+        `Builds of lantern from July 2026 exit on a config with a row that has no "ip". Give ${listed(ip6Only)} an IPv4 address.`,
+    ];
+  },
 });

@@ -61,6 +61,8 @@ export interface Launch {
   readonly env: Readonly<Record<string, string>>;
   /** Text to write before the start, by path inside the node's data folder. */
   readonly files: Readonly<Record<string, string>>;
+  /** The targets of symbolic links to make, by path inside the node's data folder. */
+  readonly links?: Readonly<Record<string, string>>;
   /** Ports that it binds besides the row's. */
   readonly extraPorts: readonly Port[];
   readonly warnings: readonly string[];

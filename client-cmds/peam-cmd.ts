@@ -1,4 +1,5 @@
 import { type ClientNode, defineClient } from "./define-client.ts";
+import { KEYS_FOLDER } from "./support/client-node.ts";
 import { roleFlags } from "./support/role-flags.ts";
 
 /** The id in the other clients' gossip topics. */
@@ -36,6 +37,23 @@ function settings(node: ClientNode): Record<string, string | number> {
   };
 }
 
+/** Its name for each of a validator's keys, by hash-sig-cli's. */
+const ROLES = { attester_key: "attestation", proposer_key: "proposal" };
+
+/** Every key under its own name and the usual one, which a build newer than those read may have moved to. */
+function keyLinks({ dirs, validatorCount }: ClientNode): Record<string, string> {
+  const links: Record<string, string> = {};
+  for (let index = 0; index < validatorCount; index++) {
+    for (const [usual, own] of Object.entries(ROLES)) {
+      for (const part of ["pk", "sk"]) {
+        const file = (role: string): string => `validator_${index}_${role}_${part}.ssz`;
+        for (const role of [usual, own]) links[`${KEYS_FOLDER}/${file(role)}`] = `${dirs.keys}/${file(usual)}`;
+      }
+    }
+  }
+  return links;
+}
+
 export default defineClient({
   name: "peam",
   images: { devnet4: "ghcr.io/malik672/peam:devnet4", devnet5: "ghcr.io/malik672/peam:devnet5" },
@@ -48,7 +66,7 @@ export default defineClient({
     ["--config", `${node.dirs.data}/peam.conf`],
     ["--data-dir", node.dirs.data],
     ["--node-id", node.name],
-    ["--validator-keys", node.dirs.keys],
+    ["--validator-keys", node.keyForm === "dual" ? `${node.dirs.data}/${KEYS_FOLDER}` : node.dirs.keys],
     ["--api-port", node.ports.api],
     // The count and the subnets are in peam.conf, and it exits on --aggregate-subnet-ids.
     ...roleFlags({ ...node, committeeCount: undefined, aggregateSubnetIds: undefined }),
@@ -56,6 +74,11 @@ export default defineClient({
   warnings: ({ name, validators: { length } }) => [
     length !== 1 && `peam always runs exactly one validator, and ${name} has ${length}. Give its row "count: 1".`,
   ],
+  links: (node) => ({
+    // Without this file beside peam.conf, it takes its row's position for its validator's index.
+    "validators.yaml": node.files.validators,
+    ...(node.keyForm === "dual" && keyLinks(node)),
+  }),
   files: (node) => ({
     "peam.conf": Object.entries(settings(node))
       .map(([key, value]) => `${key}=${value}\n`)

@@ -103,6 +103,7 @@ async function planNode(
     configDir,
     dataDir,
     files: launch.files,
+    links: launch.links,
     ports: [
       { port: ports.quic, protocol: "udp", role: "QUIC" },
       { port: ports.api, protocol: "tcp", role: "API" },

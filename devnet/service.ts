@@ -18,6 +18,8 @@ export interface ServiceSpec {
   readonly dataDir: string;
   /** Text to write before the start, by path inside `dataDir`. */
   readonly files: Readonly<Record<string, string>>;
+  /** The targets of symbolic links to make, as the service sees them, by path inside `dataDir`. */
+  readonly links?: Readonly<Record<string, string>>;
   readonly ports: readonly Port[];
   /** A binary's working directory. */
   readonly cwd: string;

@@ -58,6 +58,7 @@ export const DEFINITION: z.ZodType = fields({
   args: hook,
   env: hook.optional(),
   files: hook.optional(),
+  links: hook.optional(),
   extraPorts: hook.optional(),
   warnings: hook.optional(),
   docker: DOCKER.optional(),
@@ -71,6 +72,11 @@ export const DEFINITION: z.ZodType = fields({
 });
 
 const staysInside = (path: string): boolean => path.split("/").every((part) => part !== "" && part !== "..");
+const byDataPath = (value: z.ZodType): z.ZodType =>
+  z.record(z.string().refine(staysInside), value, {
+    error: (issue) =>
+      issue.code === "invalid_key" ? "must be a relative path inside the node's data folder" : undefined,
+  });
 
 /** What each of a definition's functions must return. */
 export const RESULTS: Readonly<Record<string, z.ZodType>> = {
@@ -79,10 +85,8 @@ export const RESULTS: Readonly<Record<string, z.ZodType>> = {
     z.union([word, nothing, z.array(word.optional())], { error: "must be a string, a number or a [flag, value] list" }),
   ),
   env: z.record(z.string().regex(/^[^=\0]+$/), word.optional()),
-  files: z.record(z.string().refine(staysInside), z.string(), {
-    error: (issue) =>
-      issue.code === "invalid_key" ? "must be a relative path inside the node's data folder" : undefined,
-  }),
+  files: byDataPath(z.string()),
+  links: byDataPath(text.min(1)),
   extraPorts: z.array(fields({ port: z.int().min(1).max(65535), protocol: z.enum(["tcp", "udp"]), role: text })),
   warnings: z.array(z.union([text, nothing])),
 };

@@ -55,6 +55,10 @@ export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
       node.isAggregator && network.committeeCount > 1 ? allSubnetIds(network.committeeCount) : undefined,
     committeeCount: network.isCommitteeCountStated ? network.committeeCount : undefined,
     validatorCount: network.validatorCount,
+    keyForm: request.keyForm,
+    get rows() {
+      return network.nodes.map(({ name, host, validators }) => ({ name, host, validators }));
+    },
     genesisTime: request.genesisTime ?? 0,
     secondsPerSlot: network.secondsPerSlot,
     checkpointSyncUrl: request.checkpointSyncUrl,

@@ -35,6 +35,7 @@ function ownLaunch(definition: ModuleDefinition, request: LaunchRequest): Launch
     args: definition.args(node).flatMap(wordsOf),
     env: Object.fromEntries(env.map(([name, value]) => [name, String(value)])),
     files: definition.files?.(node) ?? {},
+    links: definition.links?.(node),
     extraPorts: definition.extraPorts?.(node) ?? [],
     warnings: (definition.warnings?.(node) ?? []).flatMap((warning) => warning || []),
   };

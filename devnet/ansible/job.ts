@@ -54,12 +54,25 @@ export function convergeJob(deploy: Deploy, target: Target, input: JobInput): ob
 }
 
 function serviceJob(deploy: Deploy, spec: ServiceSpec, input: JobInput): object {
-  const { name, role, dataDir, files } = spec;
+  const { name, role, dataDir, files, links = {} } = spec;
   const lasting = input.lasting.find((other) => other.name === name) ?? spec;
-  const identity = JSON.stringify([startRequest(deploy, lasting, { ...input, launchId: "" }, ""), lasting.files]);
+  const identity = JSON.stringify([
+    startRequest(deploy, lasting, { ...input, launchId: "" }, ""),
+    lasting.files,
+    links,
+  ]);
   const fingerprint = createHash("sha256").update(identity).digest("hex").slice(0, 16);
   const isForced = role === "node" && Boolean(deploy.options.isRestart);
-  return { name, role, dataDir, files, fingerprint, isForced, ...startRequest(deploy, spec, input, fingerprint) };
+  return {
+    name,
+    role,
+    dataDir,
+    files,
+    links,
+    fingerprint,
+    isForced,
+    ...startRequest(deploy, spec, input, fingerprint),
+  };
 }
 
 function startRequest({ session, resolved }: Deploy, spec: ServiceSpec, input: JobInput, fingerprint: string): object {

@@ -1,4 +1,15 @@
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { rm } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
 import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
@@ -44,9 +55,18 @@ export function prepareDataFolder(layout: Layout, spec: ServiceSpec, genesisRoot
     chmodSync(spec.dataDir, 0o777);
   }
   writeFileSync(join(spec.dataDir, STAMP_FILE), `${genesisRoot}\n`);
-  for (const [path, text] of Object.entries(spec.files)) {
-    mkdirSync(dirname(join(spec.dataDir, path)), { recursive: true });
-    writeFileSync(join(spec.dataDir, path), text);
+  const placeOf = (path: string): string => {
+    const place = join(spec.dataDir, path);
+    mkdirSync(dirname(place), { recursive: true });
+    // Writing through an earlier start's link would overwrite its target.
+    if (lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink()) unlinkSync(place);
+    return place;
+  };
+  for (const [path, text] of Object.entries(spec.files)) writeFileSync(placeOf(path), text);
+  for (const [path, target] of Object.entries(spec.links ?? {})) {
+    const place = placeOf(path);
+    rmSync(place, { force: true });
+    symlinkSync(target, place);
   }
 }
 

@@ -174,6 +174,39 @@ describe("quirks", () => {
     expect(warnings).toEqual([]);
   });
 
+  test("peam gets every validator's keys under its own names, and its index from validators.yaml", async () => {
+    const network = networkOf([{ name: "peam_0" }, { name: "sim_0", count: 2 }]);
+    const peam = await builtIn("peam");
+    const launch = await peam.launch(requestFor(network));
+    expect(valueOfFlag(launch, "--validator-keys")).toBe("/data/hash-sig-keys");
+    expect(Object.keys(launch.links).filter((path) => /_(attestation|proposal)_[ps]k\.ssz$/.test(path))).toHaveLength(
+      12,
+    );
+    expect(launch.links).toMatchObject({
+      "validators.yaml": "/config/validators.yaml",
+      "hash-sig-keys/validator_0_attestation_sk.ssz": "/config/hash-sig-keys/validator_0_attester_key_sk.ssz",
+      "hash-sig-keys/validator_2_proposal_pk.ssz": "/config/hash-sig-keys/validator_2_proposer_key_pk.ssz",
+      "hash-sig-keys/validator_2_proposer_key_pk.ssz": "/config/hash-sig-keys/validator_2_proposer_key_pk.ssz",
+    });
+    const single = await peam.launch(requestFor(network, { keyForm: "single" }));
+    expect(valueOfFlag(single, "--validator-keys")).toBe("/config/hash-sig-keys");
+    expect(Object.keys(single.links)).toEqual(["validators.yaml"]);
+  });
+
+  test.each([
+    [{ count: 0 }, /"count: 0"\. Give gean_0 a validator/],
+    [{ enrFields: { ip6: "::1", quic: 9100 } }, /no "ip"\. Give gean_0 an IPv4 address/],
+  ])("lantern warns of another client's row with %o", async (row, warning) => {
+    const warningsWith = async (other) =>
+      (
+        await (
+          await builtIn("lantern")
+        ).launch(requestFor(networkOf([{ name: "lantern_0" }, { name: "gean_0", ...other }])))
+      ).warnings;
+    expect(await warningsWith(row)).toEqual([expect.stringMatching(warning)]);
+    expect(await warningsWith({ enrFields: { ip: "127.0.0.1", ip6: "::1", quic: 9100 } })).toEqual([]);
+  });
+
   test("a second grandine on a host gets a discovery port of its own", async () => {
     const rows = [1, 2, 1].map((host, at) => ({ name: `grandine_${at}`, ip: `203.0.113.${host}` }));
     const network = networkOf(rows, { deployment_mode: "ansible" });

@@ -45,6 +45,7 @@ test("every field of a definition reaches the launch", async () => {
     'args: (n) => [0, false, null, "", ["--url", n.checkpointSyncUrl], ["--empty", ""], ["--colour", n.fields.colour], n.secondsPerSlot],',
     "env: (n) => ({ PORT: n.ports.api, UNSET: undefined }),",
     'files: (n) => ({ "etc/x.conf": "time=" + n.genesisTime }),',
+    'links: (n) => ({ "etc/peers": n.files.nodes, [n.keyForm]: n.rows.map((row) => row.name).join() }),',
     'extraPorts: (n) => [{ port: 7000 + n.instance, protocol: "tcp", role: "admin" }],',
     'warnings: () => [false, "Mind the gap."],',
   );
@@ -63,6 +64,7 @@ test("every field of a definition reaches the launch", async () => {
     args: ["0", "--empty", "", "--colour", "red", "2"],
     env: { PORT: "5001" },
     files: { "etc/x.conf": "time=5" },
+    links: { "etc/peers": "/config/nodes.yaml", dual: "x_1,x_0" },
     extraPorts: [{ port: 7001, protocol: "tcp", role: "admin" }],
     warnings: ["Mind the gap."],
   });
@@ -103,6 +105,12 @@ describe("a broken module names its file, line and cause", () => {
     [
       "a file outside its folder",
       withFields(image, "args: () => [],", "files: () => ({ '../a': '' }),"),
+      7,
+      /inside the node's data/,
+    ],
+    [
+      "a link outside its folder",
+      withFields(image, "args: () => [],", "links: () => ({ '/a': 'b' }),"),
       7,
       /inside the node's data/,
     ],

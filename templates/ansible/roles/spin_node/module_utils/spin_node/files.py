@@ -87,3 +87,8 @@ def prepare_data(wanted, genesis_root, is_shared):
         os.chmod(folder, 0o777)
     for path, text in dict(wanted["files"], **{STAMP_FILE: genesis_root + "\n"}).items():
         write_file(os.path.join(folder, path), [text.encode()], 0o644)
+    for path, target in wanted["links"].items():
+        link = os.path.join(folder, path)
+        os.makedirs(os.path.dirname(link), exist_ok=True)
+        remove(link)
+        os.symlink(target, link)
