@@ -102,10 +102,7 @@ async function loadOwnNetwork(
   recorded: NetworkSettings = {},
   genesis?: Genesis,
 ): Promise<{ network: Network; settings: NetworkSettings; guestFile?: string }> {
-  const settings: NetworkSettings = {
-    ...recorded,
-    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
-  };
+  const settings = withGiven(recorded, given);
   const usualFile = recorded.configFile ?? layout.configFile;
   const file = given.configFile ?? usualFile;
   if (genesis && file !== usualFile && existsSync(usualFile)) {
@@ -124,4 +121,9 @@ async function loadOwnNetwork(
     "Add --generateGenesis to start a new chain. To keep this one, undo the change, and pass the --subnets that it was made with.",
   ];
   throw new SpinNodeError("genesis-mismatch", lines.join("\n"));
+}
+
+/** The recorded settings hold wherever the command line is silent. */
+export function withGiven(recorded: NetworkSettings | undefined, given: NetworkSettings): NetworkSettings {
+  return { ...recorded, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
 }

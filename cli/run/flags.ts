@@ -118,7 +118,7 @@ export function addRunFlags(program: Command): void {
 
 const SHAPING = [
   ...["node", "validatorConfig", "subnets", "aggregator", "profile", "network", "deploymentMode"],
-  ...["sshKey", "privateKey", "useRoot", "remoteDir"],
+  ...["sshKey", "privateKey", "useRoot", "remoteDir", "yes", "verbose"],
   ...["generator", "offset", "forceKeyGen", "seed", "jobs", "keyCache"],
   ...["mode", "image", "binary", "tag", "pull", "coreDumps", "clientCmds"],
   ...["prefix", "metrics", "skipLeanpoint", "skipNemo"],

@@ -4,9 +4,9 @@ import type { Context } from "../context.ts";
 import { recordFor } from "../facts.ts";
 import { planNodes } from "../plan.ts";
 import { readRecord } from "../record.ts";
-import { resolveStart } from "../resolve.ts";
+import { resolveStart, withGiven } from "../resolve.ts";
 import type { ServiceSpec } from "../service.ts";
-import type { NetworkSettings, StartOptions } from "../start-options.ts";
+import type { StartOptions } from "../start-options.ts";
 import { askEach, refuseFailures, runOn } from "./direct.ts";
 import { fleetOf, type Host, mergeHosts } from "./hosts.ts";
 import { remotePlacement } from "./placement.ts";
@@ -55,12 +55,7 @@ export interface PreparedHost {
 
 /** `--prepare`: installs what a deploy needs, and lets through the firewall only SSH and each host's own ports. */
 export async function prepareHosts(context: Context, options: PrepareOptions): Promise<PreparedHost[]> {
-  const given = Object.entries(options.settings).filter(([, value]) => value !== undefined);
-  const settings: NetworkSettings = {
-    ...readRecord(context.layout)?.settings,
-    ...Object.fromEntries(given),
-    aggregators: undefined,
-  };
+  const settings = { ...withGiven(readRecord(context.layout)?.settings, options.settings), aggregators: undefined };
   const start = { ...options, settings, nodes: ["all"], generateGenesis: true, strict: true, owner: "none" } as const;
   const resolved = await resolveStart(context, start, undefined);
   const { network } = resolved;

@@ -50,7 +50,7 @@ function fleetFor(fleet: Fleet, targets: readonly Target[], { nodes, services }:
 export function recordOutcomes({ session }: Deploy, outcomes: ReadonlyMap<Host, Converged>, launchId: string): void {
   const all = [...outcomes.values()];
   const settle = ({ starter: _, ...service }: ServiceRecord): ServiceRecord => {
-    const outcome = all.find(({ started }) => started.includes(service.name));
+    const outcome = all.find(({ started, refused }) => started.includes(service.name) || service.name in refused);
     if (!outcome) return service;
     const image = outcome.images[programName(service.spec)];
     const imageDigest = image && digestOf(programName(service.spec), image);

@@ -26,7 +26,7 @@ import { stageTargets } from "./stage.ts";
 import { type Deploy, draftGenesis, planTargets, reachHosts, type Target, wholePlan } from "./targets.ts";
 
 const LINES_SHOWN = 8;
-const RESUME = "The same command finishes the job.";
+const RESUME = "Once that is mended, the same command finishes the job.";
 
 interface Deployed {
   readonly started: Started;
@@ -56,7 +56,7 @@ export async function startRemotely(context: Context, options: StartOptions, hoo
   if (options.strict) await stopServices(context, (service) => service.launchId === launchId);
   const aftermath = options.strict
     ? "What this command started is stopped again."
-    : `The other nodes run on. Once that is mended: ${RESUME.toLowerCase()}`;
+    : `The other nodes run on. ${RESUME}`;
   throw new SpinNodeError("node-failed", [...refusals, ...exits, aftermath].join("\n"));
 }
 
@@ -118,7 +118,10 @@ async function carryOut(deploy: Deploy): Promise<Deployed> {
   const targets = await planTargets(deploy, staged, genesis);
   const launchId = newLaunchId();
   recordDeploy(deploy, targets, genesis, launchId);
-  const { outcomes, failures, changed } = await convergeTargets(deploy, targets, genesis, launchId);
+  const { outcomes, failures, changed } = await convergeTargets(deploy, targets, genesis, launchId).catch((error) => {
+    recordOutcomes(deploy, new Map(), launchId);
+    throw error;
+  });
   recordOutcomes(deploy, outcomes, launchId);
   refuseFailures(failures.values(), `${outcomes.size > 0 ? "The other hosts are done. " : ""}${RESUME}`);
   if (replacement) await applyReplacement(context.layout.genesisDir, replacement);

@@ -5,7 +5,8 @@ import { listed } from "../../config/wording.ts";
 import type { Context } from "../context.ts";
 import { isUp } from "../observe.ts";
 import { GRACE_SECONDS } from "../process/signals.ts";
-import { type RunRecord, readRecord, updateRecord } from "../record.ts";
+import { type RunRecord, readRecord, type ServiceRecord, updateRecord } from "../record.ts";
+import { withGiven } from "../resolve.ts";
 import { namesOf } from "../service.ts";
 import { forgetServices, markStopping, type StopOptions, withIdleSidecars } from "../stop.ts";
 import { confirmWipe } from "./confirm.ts";
@@ -16,6 +17,12 @@ import { remoteHealRules } from "./runner.ts";
 import { isNode, rivalNetwork, type Survey, surveyHosts } from "./survey.ts";
 import { endWatch } from "./watch.ts";
 
+interface Clearing {
+  readonly names: readonly string[];
+  readonly wipe: readonly string[];
+  readonly running: readonly string[];
+}
+
 /** Stops by label, so it needs no run record and finds the nodes of earlier deploys. A dead host does not hold up the rest. */
 export async function stopRemotely(
   context: Context,
@@ -24,35 +31,27 @@ export async function stopRemotely(
 ): Promise<string[]> {
   const { layout, reporter } = context;
   const found = readRecord(layout);
-  const record = found?.remote ? found : undefined;
-  const link = { context, fleet: await fleetToStop(context, record, options) };
+  const { fleet, record, retired } = await fleetToStop(context, found?.remote && found, options);
+  const link = { context, fleet };
   const isAll = names.includes("all");
   const asked = record && !isAll ? namesOf(selectNodes(record.nodes, names)) : names;
   const recorded = withIdleSidecars(record, ({ name }) => isAll || asked.includes(name));
+  const isLast = isAll || (recorded.length > 0 && recorded.length === record?.services.length);
   const isChosen = (name: string): boolean => isAll || asked.includes(name) || namesOf(recorded).includes(name);
-  const isPlaced = !isAll && asked.every((name) => link.fleet.hosts.some((host) => host.services.includes(name)));
-  const hosts = link.fleet.hosts.filter((host) => !isPlaced || host.services.some(isChosen) || record?.partition);
+  const arePlacesKnown = asked.every((name) => fleet.hosts.some((host) => host.services.includes(name)));
+  const concernsAll = !arePlacesKnown || (isLast && record?.partition);
+  const surveys = await surveyHosts(
+    link,
+    fleet.hosts.filter((host) => concernsAll || host.services.some(isChosen)),
+    false,
+  );
 
-  const surveys = await surveyHosts(link, hosts, false);
-  const ownNames = [options.settings?.name, record?.chain.name ?? basename(layout.networkDir)];
-  const jobs = new Map<Host, { names: string[]; wipe: string[]; running: string[] }>();
-  const plan = (host: Host, { services, stamps }: Survey): void => {
-    const chosen = services.filter(({ name }) => isChosen(name));
-    const isData = (name: string): boolean => isChosen(name) && (stamps[name] !== "" || host.services.includes(name));
-    const wipe = options.cleanData ? Object.keys(stamps).filter(isData) : [];
-    jobs.set(host, {
-      names: namesOf(chosen),
-      wipe,
-      running: namesOf(chosen.filter((service) => isNode(service) && isUp(service))),
-    });
-  };
+  const jobs = new Map<Host, Clearing>();
   for (const [host, survey] of surveys.results) {
-    const rival = rivalNetwork(survey, ownNames);
-    if (!rival) plan(host, survey);
-    else
-      reporter.warn(
-        `${host.name} runs the network "${rival}", which is left alone. --network ${rival} stops that one.`,
-      );
+    const rival = rivalNetwork(survey, [options.settings?.name, record?.chain.name ?? basename(layout.networkDir)]);
+    if (rival)
+      reporter.warn(`${host.name} runs the network "${rival}", which is left alone. --network ${rival} stops it.`);
+    else jobs.set(host, clearing(host, survey, isChosen, options));
   }
   if (options.cleanData)
     await confirmWipe(
@@ -60,50 +59,65 @@ export async function stopRemotely(
       [...jobs.values()].flatMap(({ running }) => running),
     );
 
-  const recordedOn = (reached: Iterable<Host>): typeof recorded => {
-    const placed = [...reached].flatMap((host) => host.services);
-    return recorded.filter(({ name }) => placed.includes(name));
-  };
-  markStopping(context, recordedOn(jobs.keys()));
-  const isLast = record ? recorded.length === record.services.length : isAll;
-  const heal = isLast ? remoteHealRules(link.fleet) : undefined;
+  const recordedOn = (hosts: readonly Host[]): ServiceRecord[] =>
+    recorded.filter(({ name }) => hosts.some((host) => host.services.includes(name)));
+  markStopping(context, recordedOn([...jobs.keys()]));
+  const common = { heal: isLast ? remoteHealRules(fleet) : undefined, grace: GRACE_SECONDS };
   const cleared = await askEach([...jobs.keys()], (host) =>
-    ask<string[]>(link, host, "clear", { ...jobs.get(host), heal, grace: GRACE_SECONDS }).finally(() =>
-      endWatch(link, host),
-    ),
+    ask<string[]>(link, host, "clear", { ...jobs.get(host), ...common }).finally(() => endWatch(link, host)),
   );
-  await forgetServices(context, recordedOn([...surveys.results.keys()].filter((host) => !cleared.failures.has(host))));
+  const failures = new Map([...surveys.failures, ...cleared.failures]);
+  // A server that was given up must not fail every stop from now on.
+  for (const [host, failure] of [...failures].filter(([{ name }]) => retired.includes(name))) {
+    reporter.warn(`${failure} It is no longer in the config, so it is forgotten.`);
+    failures.delete(host);
+  }
+  await forgetServices(context, recordedOn(fleet.hosts.filter((host) => !failures.has(host))));
   const stopped = [...new Set([...cleared.results.values()].flat())].sort(
     new Intl.Collator("en", { numeric: true }).compare,
   );
   const done = stopped.length > 0 ? `Stopped ${listed(stopped)} on the other hosts. ` : "";
-  refuseFailures(
-    [...surveys.failures.values(), ...cleared.failures.values()],
-    `${done}Run --stop again once that is mended.`,
-  );
+  refuseFailures(failures.values(), `${done}Run --stop again once that is mended.`);
   if (isLast && record?.partition) updateRecord(layout, () => ({ partition: undefined }));
   return stopped;
 }
 
-/** The record's hosts and the config's. With a record, a config that no longer loads is no obstacle. */
-async function fleetToStop({ layout }: Context, record: RunRecord | undefined, options: StopOptions): Promise<Fleet> {
-  const given = Object.entries(options.settings ?? {}).filter(([, value]) => value !== undefined);
-  const settings = { ...record?.settings, ...Object.fromEntries(given) };
-  const recorded = record?.remote?.root === remoteRootOf(settings) ? record.remote : undefined;
+function clearing(
+  host: Host,
+  { services, stamps }: Survey,
+  isChosen: (name: string) => boolean,
+  { cleanData }: StopOptions,
+): Clearing {
+  const chosen = services.filter(({ name }) => isChosen(name));
+  const isOurData = (name: string): boolean => stamps[name] !== "" || host.services.includes(name);
+  return {
+    names: namesOf(chosen),
+    wipe: cleanData ? Object.keys(stamps).filter(isChosen).filter(isOurData) : [],
+    running: namesOf(chosen.filter(isNode).filter(isUp)),
+  };
+}
+
+/**
+ * The record's hosts and the config's; `retired` are those that only the record has. The record counts only for its own
+ * folder on the hosts, and with it a config that no longer loads is no obstacle.
+ */
+async function fleetToStop(
+  { layout }: Context,
+  found: RunRecord | undefined,
+  options: StopOptions,
+): Promise<{ fleet: Fleet; record?: RunRecord; retired: readonly string[] }> {
+  const settings = withGiven(found?.settings, { ...options.settings, deploymentMode: "ansible" });
+  const record = found?.remote?.root === remoteRootOf(settings) ? found : undefined;
+  const recorded = record?.remote?.hosts ?? [];
   try {
-    const network = await loadNetwork(settings.configFile ?? layout.configFile, {
-      ...settings,
-      deploymentMode: "ansible",
-    });
-    const fleet = fleetOf(network, settings);
+    const fleet = fleetOf(await loadNetwork(settings.configFile ?? layout.configFile, settings), settings);
+    const current = (host: Host): Host | undefined => fleet.hosts.find(({ name }) => name === host.name);
     // A service is where it was started, whatever the config says today.
-    const hosts = recorded?.hosts.map((host) => ({
-      ...(fleet.hosts.find(({ name }) => name === host.name) ?? host),
-      services: host.services,
-    }));
-    return withEarlierHosts({ ...fleet, hosts: hosts ?? [] }, fleet);
+    const hosts = recorded.map((host) => ({ ...(current(host) ?? host), services: host.services }));
+    const retired = namesOf(recorded.filter((host) => !current(host)));
+    return { fleet: withEarlierHosts({ ...fleet, hosts }, fleet), record, retired };
   } catch (error) {
-    if (!recorded) throw error;
-    return { ...recorded, sshKey: settings.sshKey };
+    if (!record?.remote) throw error;
+    return { fleet: { ...record.remote, sshKey: settings.sshKey }, record, retired: [] };
   }
 }

@@ -7,6 +7,7 @@ import { QUICK_SIM_SETTINGS } from "../../config/starter.ts";
 import { layoutOf } from "../../devnet/layout.ts";
 import { readRecord } from "../../devnet/record.ts";
 import { writeFiles } from "./folders.ts";
+import { importImage } from "./images.ts";
 
 /** A config with `count` nodes dealt round the addresses. `rows` adds keys to rows, by name; `top` to the file. */
 export function remoteConfig(
@@ -96,3 +97,39 @@ export async function startsOn(hosts) {
   const entries = Object.entries(await containersOn(hosts));
   return Object.fromEntries(entries.map(([name, { Id, State }]) => [name, `${Id} ${State.Status} ${State.StartedAt}`]));
 }
+
+/** A plugin client that starts in milliseconds: it logs its arguments, then serves `/metrics`. */
+export const ECHO_PLUGIN = {
+  "client-cmds/echo-cmd.mjs": `export default { name: "echo", images: "echo:test", anySlotTime: true, args: (node) => [node.ports.metrics, node.name] };`,
+};
+
+export const ECHO_SCRIPT = `#!/bin/sh
+for word; do echo "arg <$word>"; done
+echo "env <$NOTE>" >&2
+[ -z "$CRASH" ] || exit 3
+trap "exit 0" TERM
+mkdir -p /tmp/www && echo "lean_head_slot 7" > /tmp/www/metrics
+busybox httpd -f -p "$1" -h /tmp/www &
+wait
+`;
+
+export const importEchoImage = (host, name = "echo:test", changes = []) =>
+  importImage(host.dockerHost, name, {
+    files: { "/echo": ECHO_SCRIPT },
+    changes: ['ENTRYPOINT ["/echo"]', ...changes],
+  });
+
+/** Text that a shell, Jinja, YAML or systemd would each change if it were given the chance. */
+export const AWKWARD_WORDS = [
+  "{{ 1 + 1 }}",
+  "{% raw %}",
+  `it's "quoted"`,
+  "$HOME",
+  `a$\${HOME}b`,
+  "%h 100%",
+  ";",
+  "back\\slash",
+  "",
+  "007",
+  "ünï ☃",
+];
