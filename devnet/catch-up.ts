@@ -22,7 +22,7 @@ export async function waitUntilCaughtUp(context: Context, name: string, seconds:
     return obstacle?.isFinal ?? obstacle === undefined;
   };
   await pollUntil(isOver, { everyMs: 250, timeoutMs: seconds * 1000, signal }).finally(() => monitor.close());
-  return obstacle?.text;
+  return obstacle && (obstacle.isFinal ? obstacle.text : `after ${seconds} s, ${obstacle.text}`);
 }
 
 interface Obstacle {

@@ -83,7 +83,7 @@ async function roll(context: Context, chosen: readonly string[], options: Restar
       const obstacle = await waitUntilCaughtUp(context, name, seconds);
       if (obstacle) {
         const fix = `See \`spin-node logs --node ${name}\`.`;
-        throw new SpinNodeError("node-failed", `${name} did not catch up within ${seconds} s: ${obstacle}. ${fix}`);
+        throw new SpinNodeError("node-failed", `${name} did not catch up: ${obstacle}. ${fix}`);
       }
     } catch (error) {
       const rest = names.slice(place + 1);

@@ -43,6 +43,7 @@ export class Field {
 
   entries(example: string): [name: string, field: Field][] | undefined {
     if (this.value.kind !== "map") return this.refuse(`has no fields. Write it as ${example}.`);
+    if (this.value.fields.size === 0) return this.refuse(`is empty. Write it as ${example}.`);
     return [...this.value.fields].map(([name, value]) => [
       name,
       new Field(value, [...this.#path, name], this.#problems),

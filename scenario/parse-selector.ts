@@ -4,12 +4,18 @@ import { NODE_STATES, type Selector } from "./format.ts";
 
 export const SELECTOR_FIELDS = ["count", "aggregators", "client", "state", "quorum"] as const;
 
-/** `all`, a name, a list of names, or fields that describe the nodes. No field at all means every node. */
+/** `all`, a name, a list of names, or fields that describe the nodes. An absent value means every node. */
 export function parseSelector(field: Field | undefined): Selector {
   if (!field) return {};
   if (field.value.kind === "map") return selectorOf(field.fields(SELECTOR_FIELDS, "{ count: 2 }") ?? {});
   const items = field.value.kind === "list" ? field.items("the names of nodes") : [field];
-  const names = items.flatMap((item) => item.text()?.split(/[\s,]+/) ?? []).filter(Boolean);
+  const names = items.flatMap((item) => {
+    const words = item
+      .text()
+      ?.split(/[\s,]+/)
+      .filter(Boolean);
+    return (words?.length === 0 ? item.refuse('names no node. Give a name, or "all".') : words) ?? [];
+  });
   return names.includes("all") ? {} : { names };
 }
 

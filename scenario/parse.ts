@@ -56,14 +56,15 @@ function parseStep(step: Field): WrittenAction | undefined {
   if (!fields) return undefined;
   const [kind, ...more] = KINDS.filter((name) => fields[name]);
   const field = kind && fields[kind];
-  if (!field) return step.refuse(`is empty. Use ${listed(KINDS, "or")}.`);
+  if (!field) return undefined;
   if (more.length > 0) return step.refuse(`has ${listed([kind, ...more])}. Begin each step with its own "-".`);
   return PARSERS[kind](field);
 }
 
 /** A number of slots, or whatever `expect` takes. */
 function parseWait(field: Field): WrittenAction | undefined {
-  const fields = field.value.kind === "map" ? field.fields(["slots", ...EXPECTATION_FIELDS], "") : { slots: field };
+  const fields =
+    field.value.kind === "map" ? field.fields(["slots", ...EXPECTATION_FIELDS], "{ slots: 5 }") : { slots: field };
   if (!fields?.slots) return fields && parseExpectation(field, fields);
   if (Object.keys(fields).length > 1) return fields.slots.refuse('goes alone. For a time limit, use "within".');
   const slots = fields.slots.read(slotCount);
@@ -72,7 +73,10 @@ function parseWait(field: Field): WrittenAction | undefined {
 
 function parseRestart(field: Field): WrittenAction | undefined {
   if (field.value.kind !== "map") return { kind: "restart", nodes: parseSelector(field) };
-  const fields = field.fields(["nodes", ...SELECTOR_FIELDS, "rolling", "fromCheckpoint", "image", "binary"], "");
+  const fields = field.fields(
+    ["nodes", ...SELECTOR_FIELDS, "rolling", "fromCheckpoint", "image", "binary"],
+    "{ nodes: all, rolling: true }",
+  );
   if (!fields) return undefined;
   if (fields.image) fields.binary?.refuse('cannot go with "image". Remove one.');
   if (fields.nodes) for (const name of SELECTOR_FIELDS) fields[name]?.refuse('cannot go beside "nodes". Remove one.');

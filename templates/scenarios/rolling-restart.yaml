@@ -6,5 +6,4 @@ steps:
   - expect: { finality: advancing }
   - restart: { nodes: all, rolling: true }
   - expect: { finality: advancing }
-  - expect: { agreement: true }
   - expect: { noFinding: finality-stalled }

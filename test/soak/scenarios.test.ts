@@ -5,6 +5,9 @@ import { networkNamespace } from "../support/namespace.ts";
 import { lacks } from "../support/programs.ts";
 
 const ROUNDS = 10;
+/** They mostly wait for slots, but two cores do not carry many more. */
+const SIDE_BY_SIDE = 6;
+const LONGEST = "verification-scaling";
 
 test.skipIf(lacks("dockerd", "nft"))(
   `every shipped scenario passes ${ROUNDS} times in a row, as binaries and as containers`,
@@ -20,8 +23,12 @@ test.skipIf(lacks("dockerd", "nft"))(
       }
       expect.soft(net.processes()).toEqual([]);
     };
-    // They mostly wait for slots, so all run side by side.
-    await Promise.all(shippedScenarios().flatMap((name) => [inARow(name, "binary"), inARow(name, "docker")]));
+    const names = new Set([LONGEST, ...shippedScenarios()]);
+    const queue = [...names].flatMap((name) => ["docker", "binary"].map((mode) => [name, mode])).values();
+    const work = async () => {
+      for (const [name, mode] of queue) await inARow(name, mode);
+    };
+    await Promise.all(Array.from({ length: SIDE_BY_SIDE }, work));
     expect(await namespace.tables()).toEqual([]);
   },
 );

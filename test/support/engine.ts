@@ -26,7 +26,7 @@ export function engineArgs(dir) {
 }
 
 /** A private Docker engine. `stop` and `start` restart it; `remove` ends it and deletes its state. */
-export async function startEngine({ via = [] } = {}) {
+export async function startEngine({ via = [], flags = [] } = {}) {
   const dir = mkdtempSync(join(tmpdir(), "engine-"));
   const host = `unix://${dir}/docker.sock`;
   const docker = dockerAt(host);
@@ -34,7 +34,7 @@ export async function startEngine({ via = [] } = {}) {
   const start = async () => {
     const { args, env } = engineArgs(dir);
     const log = openSync(join(dir, "log"), "a");
-    const [program, ...words] = [...via, "dockerd", ...args];
+    const [program, ...words] = [...via, "dockerd", ...args, ...flags];
     daemon = spawn(program, words, { env, stdio: ["ignore", log, log] });
     await until(`the engine in ${dir} answers`, () => docker("version").catch(() => false));
   };

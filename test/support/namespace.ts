@@ -20,7 +20,9 @@ export async function networkNamespace() {
     tables: async () => (await run(["nft", "list", "tables"])).split("\n").filter(Boolean),
     /** An engine in the namespace, since containers share their engine's network. Gives its `DOCKER_HOST`. */
     async startEngine() {
-      const engine = await startEngine({ via });
+      // Under their usual parent all containers split one process's share of the CPU, and miss slots on a busy machine.
+      const flags = ["--exec-opt", "native.cgroupdriver=cgroupfs", "--cgroup-parent", "/"];
+      const engine = await startEngine({ via, flags });
       onTestFinished(engine.remove, 120_000);
       await ensureNodeImage(engine.host);
       return engine.host;
