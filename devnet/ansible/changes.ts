@@ -41,6 +41,7 @@ export function changesOn(deploy: Deploy, target: Target): Changes {
   const isStale = ([name, stamp]: [string, string]): boolean =>
     (stamp ? stamp !== genesisRoot : !genesisRoot && configured.includes(name)) ||
     renamed.includes(name) ||
+    target.sidecars.some(({ spec, resetsData }) => resetsData && spec.name === name) ||
     (Boolean(options.cleanData) && namesOf(plan).includes(name));
   return {
     remove: namesOf(unplanned.filter(isLeftover)),

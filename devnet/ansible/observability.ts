@@ -1,162 +1,95 @@
 import { posix } from "node:path";
-import { unescape as percentDecode } from "node:querystring";
-import { stringify } from "yaml";
 import type { DockerOptions } from "../../client-cmds/launch.ts";
-import { containerNameOf } from "../plan.ts";
-import type { RunRecord } from "../record.ts";
+import type { Context } from "../context.ts";
+import { PROMETHEUS, renderGoYaml } from "../sidecars/prometheus.ts";
+import { addressOf, hostAndPort, type Kind, type Site, sidecarOf } from "../sidecars/sidecar.ts";
+import type { Host } from "./hosts.ts";
+import { prometheusConfig, promtailConfig } from "./observability-config.ts";
+import { remoteRootOf } from "./placement.ts";
 import type { RemoteSidecar } from "./sidecars.ts";
-import { REMOTE_LABELS } from "./survey.ts";
-import type { Deploy, Target } from "./targets.ts";
+import type { Watched } from "./tooling.ts";
 
-/** lean-quickstart's ports, here on loopback only. `<NAME>_IMAGE` replaces an image. */
-const OBSERVERS = {
-  prometheus: { title: "Prometheus", image: "prom/prometheus:v3.8.0", port: 9090 },
-  node_exporter: { title: "The host exporter", image: "prom/node-exporter:v1.8.2", port: 9100 },
-  cadvisor: { title: "The container exporter", image: "ghcr.io/google/cadvisor:v0.60.5", port: 9098 },
-  promtail: { title: "The log shipper", image: "grafana/promtail:3.6.11", port: 9080 },
-} as const;
+const kind = (name: string, title: string, image: string, port: number): Kind => ({
+  name,
+  title,
+  image,
+  port,
+  containerName: `lean-${name}`,
+});
 
-type Observer = keyof typeof OBSERVERS;
+const NODE_EXPORTER = kind("node_exporter", "The host exporter", "prom/node-exporter:v1.8.2", 9100);
+const CADVISOR = kind("cadvisor", "The container exporter", "ghcr.io/google/cadvisor:v0.60.5", 9098);
+const PROMTAIL = kind("promtail", "The log shipper", "grafana/promtail:3.6.11", 9080);
 
-const addressOf = (observer: Observer): string => `127.0.0.1:${OBSERVERS[observer].port}`;
+const DOCKER_SOCKET = "/var/run/docker.sock";
+const CONFIG_FILE = "config.yml";
 
-export function isObserver(name: string): boolean {
-  return Object.keys(OBSERVERS).some((observer) => name.startsWith(`${observer}-`));
+export function isObserver(service: string): boolean {
+  return [PROMETHEUS, NODE_EXPORTER, CADVISOR, PROMTAIL].some(({ name }) => service.startsWith(`${name}-`));
 }
 
-/** Programs log the URL that they send to, so its login must travel apart from it. */
-export function splitLogin(text: string): { url: string; login?: { username: string; password: string } } {
-  const url = new URL(text);
-  const login = { username: percentDecode(url.username), password: percentDecode(url.password) };
-  url.username = "";
-  url.password = "";
-  return { url: url.href, ...((login.username || login.password) && { login }) };
-}
-
-function endpoint(text: string): object {
-  const { url, login } = splitLogin(text);
-  return { url, basic_auth: login };
-}
-
-/** Metrics with `observability.remoteWrite` or `--metrics`, and logs with `observability.loki`. */
+/** Metrics with `observability.remoteWrite` or `--metrics`, and logs with `observability.loki`. All listen on loopback. */
 export function observersFor(
-  deploy: Deploy,
-  { host }: Target,
-  record: RunRecord,
+  { variables }: Context,
+  { network, record }: Watched,
+  host: Host,
   hasMetrics: boolean,
 ): RemoteSidecar[] {
-  const { network, settings } = deploy.resolved;
-  const { root } = deploy.session.fleet;
   const { remoteWrite, loki } = network.observability ?? {};
   const nodes = network.nodes.filter(({ name }) => host.services.includes(name));
-  const [first] = nodes;
-  if (!first) return [];
-  const labels = { instance: first.host, network: record.chain.name };
-
-  const observer = (kind: Observer, args: string[], options: DockerOptions, config?: object): RemoteSidecar => {
-    const { title, image, port } = OBSERVERS[kind];
-    return {
-      title,
-      spec: {
-        name: `${kind}-${host.name.replaceAll(/[^\w.-]/g, "_")}`,
-        role: "sidecar",
-        client: kind,
-        host: first.host,
-        program: {
-          mode: "docker",
-          image: deploy.session.context.variables[`${kind.toUpperCase()}_IMAGE`] || image,
-          options,
-        },
-        containerName: containerNameOf(`lean-${kind}`, settings.prefix),
-        args,
-        env: {},
-        dataDir: posix.join(root, "observability", kind),
-        files: config ? { "config.yml": stringify(config, { version: "1.1", aliasDuplicateObjects: false }) } : {},
-        ports: [{ port, protocol: "tcp", role: "HTTP" }],
-        cwd: root,
-        coreDumps: false,
-      },
-    };
+  const root = remoteRootOf(record.settings);
+  const instance = nodes[0]?.host ?? host.address;
+  const site: Site = {
+    record,
+    variables,
+    host: instance,
+    bind: "127.0.0.1",
+    dataDir: posix.join(root, "observability"),
+    cwd: root,
   };
-  const job = (name: string, target: string, own: object): object => ({
-    job_name: name,
-    static_configs: [{ targets: [target], labels: { ...labels, ...own } }],
-  });
+  const source = { network: record.chain.name, instance, nodes };
 
-  const prometheus = {
-    global: { scrape_interval: "15s" },
-    scrape_configs: [
-      ...nodes.map((node) =>
-        job(node.name, `127.0.0.1:${node.ports.metrics}`, { type: "app", client_type: node.client }),
+  const listenAddress = (observer: Kind): string => {
+    const { bind, port } = addressOf(site, observer);
+    return hostAndPort(bind, port);
+  };
+  const target = (observer: Kind): string => new URL(addressOf(site, observer).url).host;
+  const container = (observer: Kind, args: string[], options: DockerOptions, config?: object): RemoteSidecar => {
+    const { spec, title } = sidecarOf(site, observer, {
+      args,
+      options,
+      files: config ? { [CONFIG_FILE]: renderGoYaml(config) } : {},
+    });
+    // Every host has one, and names in the run record are unique.
+    return { title, spec: { ...spec, name: `${spec.name}-${host.name.replaceAll(/[^\w.-]/g, "_")}` } };
+  };
+
+  const metrics = (): RemoteSidecar[] => {
+    const storage = ["--storage.tsdb.path=/data/tsdb", "--storage.tsdb.retention.time=15d"];
+    const { bind, port } = addressOf(site, CADVISOR);
+    return [
+      container(
+        PROMETHEUS,
+        [`--config.file=/data/${CONFIG_FILE}`, ...storage, `--web.listen-address=${listenAddress(PROMETHEUS)}`],
+        {},
+        prometheusConfig(source, { host: target(NODE_EXPORTER), containers: target(CADVISOR) }, remoteWrite),
       ),
-      job("node_exporter", addressOf("node_exporter"), { type: "node" }),
-      {
-        ...job("cadvisor", addressOf("cadvisor"), { type: "docker" }),
-        metric_relabel_configs: [
-          { source_labels: ["container_label_spin_node_node"], regex: "([^_-]+)_.*", target_label: "client_type" },
-        ],
-      },
-    ],
-    remote_write: remoteWrite && [endpoint(remoteWrite)],
+      container(NODE_EXPORTER, ["--path.rootfs=/host", `--web.listen-address=${listenAddress(NODE_EXPORTER)}`], {
+        pid: "host",
+        volumes: ["/:/host:ro"],
+      }),
+      container(CADVISOR, [`--listen_ip=${bind}`, `--port=${port}`, "--docker_only=true"], {
+        privileged: true,
+        volumes: ["/:/rootfs:ro", "/var/run:/var/run:ro", "/sys:/sys:ro", "/var/lib/docker:/var/lib/docker:ro"],
+      }),
+    ];
   };
-  const copied = (source: string, target: string): object => ({
-    source_labels: [`__meta_docker_container_${source}`],
-    regex: "/?(.*)",
-    target_label: target,
-  });
-  const ofNodes = [`${REMOTE_LABELS.network}=${root}`, `${REMOTE_LABELS.role}=node`];
-  const promtail = loki && {
-    server: {
-      http_listen_address: "127.0.0.1",
-      http_listen_port: OBSERVERS.promtail.port,
-      grpc_listen_address: "127.0.0.1",
-      grpc_listen_port: 0,
-    },
-    positions: { filename: "/data/positions.yaml" },
-    clients: [{ ...endpoint(loki), external_labels: { ...labels, job: first.host } }],
-    scrape_configs: [
-      {
-        job_name: "nodes",
-        docker_sd_configs: [
-          {
-            host: "unix:///var/run/docker.sock",
-            refresh_interval: "5s",
-            filters: [{ name: "label", values: ofNodes }],
-          },
-        ],
-        relabel_configs: [
-          copied("name", "container"),
-          copied("label_spin_node_node", "node"),
-          copied("log_stream", "stream"),
-        ],
-      },
-    ],
-  };
-
-  const metrics = [
-    observer(
-      "prometheus",
-      [
-        "--config.file=/data/config.yml",
-        "--storage.tsdb.path=/data/tsdb",
-        "--storage.tsdb.retention.time=15d",
-        `--web.listen-address=${addressOf("prometheus")}`,
-      ],
-      {},
-      prometheus,
-    ),
-    observer("node_exporter", ["--path.rootfs=/host", `--web.listen-address=${addressOf("node_exporter")}`], {
-      pid: "host",
-      volumes: ["/:/host:ro"],
-    }),
-    observer("cadvisor", ["--listen_ip=127.0.0.1", `--port=${OBSERVERS.cadvisor.port}`, "--docker_only=true"], {
-      privileged: true,
-      volumes: ["/:/rootfs:ro", "/var/run:/var/run:ro", "/sys:/sys:ro", "/var/lib/docker:/var/lib/docker:ro"],
-    }),
-  ];
-  const socket = { volumes: ["/var/run/docker.sock:/var/run/docker.sock:ro"] };
-  return [
-    ...(remoteWrite || hasMetrics ? metrics : []),
-    ...(promtail ? [observer("promtail", ["-config.file=/data/config.yml"], socket, promtail)] : []),
-  ];
+  const logs = (url: string): RemoteSidecar =>
+    container(
+      PROMTAIL,
+      [`-config.file=/data/${CONFIG_FILE}`],
+      { volumes: [`${DOCKER_SOCKET}:${DOCKER_SOCKET}:ro`] },
+      promtailConfig(source, { ...addressOf(site, PROMTAIL), root, socket: DOCKER_SOCKET }, url),
+    );
+  return [...(remoteWrite || hasMetrics ? metrics() : []), ...(loki ? [logs(loki)] : [])];
 }

@@ -32,7 +32,7 @@ const PROBE = [
   'say uid "$(id -u)"',
   'say connection "$SSH_CONNECTION"',
   'say machine "$(cat /proc/sys/kernel/random/boot_id)$(readlink /proc/self/ns/net)"',
-  `for name in apt-get ${Object.keys(PACKAGES).join(" ")}; do say "$name" "$(command -v "$name")"; done`,
+  `for name in apt-get ${Object.keys(PACKAGES).join(" ")}; do path=$(command -v "$name"); [ -x "$path" ] || path=; say "$name" "$path"; done`,
 ].join("; ");
 
 type Probe = ReadonlyMap<string, string>;
@@ -64,12 +64,8 @@ export async function prepareHosts(context: Context, options: PrepareOptions): P
     throw new SpinNodeError("invalid-usage", `--prepare is for remote hosts. ${fix}`);
   }
   const plan = await planNodes(context, { resolved, placement: remotePlacement(settings) });
-  const tooling = toolingSidecars(
-    context,
-    network,
-    recordFor(resolved, draftGenesis(resolved), plan, undefined),
-    EVERY_SIDECAR,
-  );
+  const record = recordFor(resolved, draftGenesis(resolved), plan, undefined);
+  const tooling = toolingSidecars(context, { network, record, plan }, EVERY_SIDECAR);
   const specsOn = (host: Host): ServiceSpec[] =>
     [...plan.filter(({ name }) => host.services.includes(name)), ...(host.isTooling ? tooling : [])].map(
       ({ spec }) => spec,

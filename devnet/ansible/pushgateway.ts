@@ -2,7 +2,7 @@ import { messageOf } from "../../config/errors.ts";
 import type { Network } from "../../config/network.ts";
 import type { Context } from "../context.ts";
 import type { RunRecord } from "../record.ts";
-import { splitLogin } from "./observability.ts";
+import { splitLogin } from "./observability-config.ts";
 
 const METRIC = "lean_genesis_time";
 const TIMEOUT_MS = 5000;

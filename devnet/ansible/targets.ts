@@ -101,7 +101,7 @@ export async function planTargets<T extends Target>(
   const record = recordFor(resolved, genesis ?? draftGenesis(resolved), plan, deploy.earlier);
   return targets.map((target) => {
     const own = plan.filter(({ name }) => target.host.services.includes(name));
-    const planned = sidecarsFor(deploy, { ...target, plan: own }, record);
+    const planned = sidecarsFor(deploy, { ...target, plan: own }, { network: resolved.network, record, plan });
     // A sidecar that the draft had to drop stays dropped.
     const kept = namesOf(target.sidecars.map(({ spec }) => spec));
     return { ...target, plan: own, sidecars: planned.filter(({ spec }) => !genesis || kept.includes(spec.name)) };

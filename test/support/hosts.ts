@@ -38,13 +38,13 @@ const HOST_FILES = `
   echo "ops ALL=(ALL) NOPASSWD: ALL" > /etc/sudoers.d/ops
   echo "127.0.0.1 localhost $(hostname)" >> /etc/hosts`;
 
-/** Namespaces that live as long as one process does. */
-async function machine(dir, namespaces, setup, init = "sleep infinity") {
+/** Namespaces that live as long as one process does. That ends with its input, so also when the test is killed. */
+async function machine(dir, namespaces, setup, init = "/bin/busybox sh -c 'cat; exit'") {
   mkdirSync(dir);
   const log = openSync(join(dir, "log"), "a");
   const script = `${setup}\n echo ready\n exec ${init} >&2`;
   const holder = spawn("unshare", [...namespaces, "--propagation", "private", "sh", "-c", script, dir], {
-    stdio: ["ignore", "pipe", log],
+    stdio: ["pipe", "pipe", log],
   });
   const [said] = await Promise.race([once(holder.stdout, "data"), once(holder, "exit")]);
   if (!String(said).startsWith("ready")) throw new Error(readFileSync(join(dir, "log"), "utf8"));
@@ -122,12 +122,7 @@ export async function startHosts(count, { sshPort = 22, systemd = false } = {}) 
     const namespaces = ["--net", "--mount", "--pid", "--mount-proc", "--fork", "--kill-child"];
     const cgroup = `${dir.split("/").at(-1)}-${place}`;
     const setup = PRIVATE_FILES + HOST_FILES + (systemd ? systemdFiles(cgroup) : "");
-    const host = await machine(
-      join(dir, `host${place}`),
-      namespaces,
-      setup,
-      systemd ? SYSTEMD : "/bin/busybox sh -c 'while sleep 1000; do :; done'",
-    );
+    const host = await machine(join(dir, `host${place}`), namespaces, setup, systemd ? SYSTEMD : undefined);
     const docker = (...args) => host.sh('docker "$@"', ...args);
     const link = (state) => controller.sh(`ip link set host${place} ${state}`);
     hosts[place] = {

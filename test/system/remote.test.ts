@@ -139,7 +139,8 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
 
   test("a killed node stays down until a rolling restart brings it back", async () => {
     await net.ok(["kill", "--node", "sim_3"]);
-    expect((await stateOf("sim_3")).state).toBe("killed");
+    expect((await stateOf("sim_3")).state).toBe("down");
+    expect((await containersOn([lab.hosts[0]])).sim_3.State).toMatchObject({ Status: "exited", ExitCode: 137 });
     expect((await net.ok(["logs", "--node", "sim_3", "--tail", "1"])).stdout).toMatch(/^sim_3 \| .*slot \d+/);
     await net.ok(["restart", "--node", "sim_3,sim_1", "--rolling"]);
     expect((await stateOf("sim_3")).state).toBe("online");

@@ -24,6 +24,8 @@ def describe(container):
     if container["State"] in ("running", "paused"):
         return service
     state = (engine.call("GET", "/containers/%s/json" % container["Id"], ignore=(404,)) or {}).get("State", {})
+    if state.get("Status") == "running":
+        return dict(service, lifecycle="running")
     reason = "exit code %s%s" % (state.get("ExitCode"), ", out of memory" if state.get("OOMKilled") else "")
     return dict(service, lifecycle="exited", exitReason=reason)
 
@@ -43,8 +45,20 @@ def signal(service, name):
         # A kill through the engine counts as a stop by hand, so the restart policy leaves the container down.
         post(service, "kill", ignore=(404, 409))
         post(service, "wait", ignore=(404,))
-    elif service["lifecycle"] == {"pause": "running", "resume": "paused"}[name]:
-        post(service, "pause" if name == "pause" else "unpause")
+    elif name == "pause" and service["lifecycle"] == "running":
+        pause(service)
+    elif name == "resume" and service["lifecycle"] == "paused":
+        post(service, "unpause")
+
+
+def pause(service, retries=4):
+    """The freezer of cgroup v1 gives up on a busy machine."""
+    try:
+        post(service, "pause")
+    except OSError as error:
+        if retries == 0 or "unable to freeze" not in str(error):
+            raise
+        pause(service, retries - 1)
 
 
 def stop(service, grace):
