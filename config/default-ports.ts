@@ -5,7 +5,7 @@ import { type Row, withoutUndefined } from "./rows.ts";
 
 const FIRST_PORT = { metricsPort: 8081, apiPort: 5051 } as const;
 /** The checkpoint server, Prometheus, and the exporters and explorer that may share a host with nodes. */
-const SIDECAR_PORTS = [5053, 5555, 9080, 9090, 9098, 9100];
+const SIDECAR_PORTS = [5455, 5555, 9080, 9090, 9098, 9100];
 
 /** Returns each row's ports. A missing one is the lowest from a fixed start that no row has, on any host. */
 export function portAssigner(rows: readonly Row[], problems: Problems): (row: Row) => NodeConfig["ports"] {

@@ -58,6 +58,8 @@ export interface ServiceRecord {
   readonly starter?: ProcessId;
   /** Set before a command ends the service, so that nobody takes that for a crash. */
   readonly intent?: "stopping" | "killed";
+  /** Where a sidecar listens. */
+  readonly url?: string;
   /** What a restart repeats. */
   readonly request?: NodeRequest;
 }

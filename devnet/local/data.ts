@@ -62,12 +62,22 @@ export function prepareDataFolder(layout: Layout, spec: ServiceSpec, genesisRoot
     if (lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink()) unlinkSync(place);
     return place;
   };
-  for (const [path, text] of Object.entries(spec.files)) writeFileSync(placeOf(path), text);
+  for (const [path, text] of Object.entries(spec.files)) {
+    writeFileSync(placeOf(path), text);
+    if (isShared) openUp(spec.dataDir, path);
+  }
   for (const [path, target] of Object.entries(spec.links ?? {})) {
     const place = placeOf(path);
     rmSync(place, { force: true });
     symlinkSync(target, place);
   }
+}
+
+/** Whatever our umask, the other user can read the file and reach it. */
+function openUp(dir: string, path: string): void {
+  chmodSync(join(dir, path), 0o644);
+  for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder))
+    chmodSync(join(dir, folder), 0o755);
 }
 
 /** Removes folders under `data/`. What a container wrote as root is removed through a container. */

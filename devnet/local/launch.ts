@@ -68,7 +68,7 @@ export async function launchServices(context: Context, launching: Launching): Pr
   );
   const others = record.services.filter(({ name }) => !names.includes(name));
   writeRecord(layout, { ...record, engine: engine?.address ?? record.engine, services: [...others, ...services] });
-  const supervisor = await spawnSupervisor(context, launchId, engine?.address.sudo ?? false);
+  const supervisor = await spawnHelper(context, "supervisor", launchId, engine?.address.sudo ?? false);
   updateServices(layout, names, { supervisor });
 
   const failures = new Map<string, string>();
@@ -105,9 +105,15 @@ export async function release(context: Context, owners: Launching["owners"]): Pr
 
 const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");
 
-async function spawnSupervisor(context: Context, launchId: string, usesSudo: boolean): Promise<ProcessId> {
+/** Starts a program of cli/bin/ that outlives this command. */
+export async function spawnHelper(
+  context: Context,
+  program: "supervisor" | "late-sidecars",
+  argument: string,
+  usesSudo: boolean,
+): Promise<ProcessId> {
   const log = openSync(supervisorLog(context), "a");
-  const args = [builtFile("cli/bin/supervisor.js"), context.layout.networkDir, launchId];
+  const args = [builtFile(`cli/bin/${program}.js`), context.layout.networkDir, argument];
   // sudo remembers a password for one terminal session, which a detached process would leave.
   const child = spawn(process.execPath, args, {
     cwd: "/",

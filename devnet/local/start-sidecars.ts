@@ -1,86 +1,79 @@
 import { messageOf } from "../../config/errors.ts";
 import type { Context } from "../context.ts";
-import { openEngine } from "../docker/engine.ts";
-import { withLock } from "../lock.ts";
-import { isUp, observer } from "../observe.ts";
-import { isPortFree } from "../ports.ts";
-import { nodeServices, readRecord, servicesNamed, updateServices } from "../record.ts";
-import { isContainer } from "../service.ts";
-import { planSidecars, type Sidecar } from "../sidecars/plan.ts";
+import { type RunRecord, requireRecord } from "../record.ts";
+import { localSite, outdatedSidecars, wantedSidecars } from "../sidecars/plan.ts";
+import type { Sidecar } from "../sidecars/sidecar.ts";
 import type { StartOptions } from "../start-options.ts";
-import { endServices, forgetServices } from "../stop.ts";
 import type { Committed } from "./commit.ts";
-import { launchServices, newLaunchId } from "./launch.ts";
-import { checkNames, gatherPrograms } from "./preflight.ts";
+import { finishInBackground } from "./late-sidecars.ts";
+import { launchSidecars } from "./launch-sidecars.ts";
+
+/** How long a command waits for a sidecar's pull, and for its first answer. */
+const PATIENCE = { pullMs: 5000, answerMs: 20_000 };
 
 /**
- * Starts the sidecars that are not up yet, each on its own, after the nodes. They belong to no terminal, and end with
- * the last node. Never throws: a failure is a warning. Gives those that can be reached.
+ * Starts the sidecars that are not up yet, after the nodes. They belong to no terminal, and end with the last node.
+ * Never throws: a failure is a warning. Gives those that answer.
  */
-export async function startSidecars(
-  context: Context,
-  options: StartOptions,
-  { record, plan }: Committed,
-): Promise<Sidecar[]> {
-  const warnOf = (title: string, error: unknown): [] => {
-    if (!context.signal?.aborted) context.reporter.warn(`${title} did not start: ${messageOf(error)}`);
-    return [];
-  };
+export async function startSidecars(context: Context, options: StartOptions, committed: Committed): Promise<Sidecar[]> {
+  const { reporter, signal } = context;
   try {
-    const sidecars = options.sidecars ? planSidecars({ context, record, plan }, options.sidecars) : [];
-    const attempts = sidecars.map((sidecar) =>
-      startSidecar(context, sidecar, options).catch((error) => warnOf(sidecar.title, error)),
-    );
-    return (await Promise.all(attempts)).flat();
+    const outcomes = await launchSidecars(context, planSidecars(context, options, committed), {
+      pull: options.pull,
+      ...PATIENCE,
+    });
+    const listed = outcomes.filter(({ sidecar }) => !sidecar.isUnlisted);
+    const late = outcomes.flatMap(({ state, sidecar }) => (state === "late" ? [sidecar] : []));
+    signal?.throwIfAborted();
+    if (late.length > 0)
+      await finishInBackground(context, {
+        sidecars: late,
+        pull: options.pull,
+        genesisRoot: committed.record.chain.genesisRoot,
+      });
+    for (const { state, sidecar } of listed) {
+      const { title, url, spec } = sidecar;
+      if (state === "late")
+        reporter.info(`${title} is waiting for an image, and will start in the background at ${url}`);
+      if (state === "silent")
+        reporter.warn(`${title} runs, but does not answer at ${url} yet. Its log is in ${spec.dataDir}.`);
+    }
+    return listed.flatMap(({ state, sidecar }) => (state === "answering" ? [sidecar] : []));
   } catch (error) {
-    return warnOf("The sidecars", error);
+    if (!signal?.aborted) reporter.warn(`The sidecars did not start: ${messageOf(error)}`);
+    return [];
   }
 }
 
-async function startSidecar(context: Context, sidecar: Sidecar, options: StartOptions): Promise<Sidecar[]> {
-  const { layout, reporter } = context;
-  const { spec, title, withoutPort } = sidecar;
-  const look = observer(context);
-  const isRunning = async (): Promise<boolean> =>
-    servicesNamed(readRecord(layout), [spec.name]).length > 0 && isUp((await look())?.states.get(spec.name));
-  if (await isRunning()) return [sidecar];
-
-  const free = await Promise.all(spec.ports.map(isPortFree));
-  const busy = spec.ports.find((_, place) => !free[place]);
-  if (busy && !withoutPort) throw new Error(`port ${busy.port} is in use.`);
-  if (busy)
-    reporter.warn(
-      `${title}: port ${busy.port} is in use. ${withoutPort}; ${sidecar.portVariable} chooses another port.`,
-    );
-
-  const engine = isContainer(spec) ? await openEngine(context) : undefined;
-  await checkNames(context, engine, [spec]);
-  const { images, missing } = await gatherPrograms(context, engine, [spec], options);
-  if (missing.has(spec.name)) throw missing.get(spec.name);
-
-  return withLock(context, async () => {
-    if (await isRunning()) return [sidecar];
-    const discard = async (): Promise<void> => {
-      const stale = servicesNamed(readRecord(layout), [spec.name]);
-      await endServices(context, stale);
-      await forgetServices(context, stale);
-    };
-    await discard();
-    const record = readRecord(layout);
-    if (!record || nodeServices(record).length === 0) return [];
-    const refused = await launchServices(context, {
-      launchId: newLaunchId(),
-      specs: [spec],
-      record,
-      engine,
-      images,
-      owners: new Map(),
-    });
-    if (refused.has(spec.name)) {
-      await discard();
-      throw new Error(refused.get(spec.name));
+function planSidecars(context: Context, { sidecars: choices }: StartOptions, { plan }: Committed): Sidecar[] {
+  const record = requireRecord(context.layout);
+  const site = localSite(context, record);
+  const outdated = outdatedSidecars(record);
+  const planned = new Map<string, Sidecar>();
+  for (const { kind, build } of choices ? wantedSidecars(context.variables, plan, choices) : []) {
+    try {
+      const sidecar = outdated.find(({ spec }) => spec.name === kind.name) ?? build(site);
+      refuseClash(sidecar, record, [...planned.values()]);
+      if (!sidecar.needs || planned.has(sidecar.needs)) planned.set(kind.name, sidecar);
+    } catch (error) {
+      context.reporter.warn(`${kind.title} did not start: ${messageOf(error)}`);
     }
-    updateServices(layout, [spec.name], { owner: undefined });
-    return busy ? [] : [sidecar];
-  });
+  }
+  const unasked = outdated.filter(({ spec }) => !planned.has(spec.name));
+  return [...planned.values(), ...unasked.map((sidecar) => ({ ...sidecar, isUnlisted: true }))];
+}
+
+/** A node's port may look free only because the node has not opened it yet. */
+function refuseClash({ spec, portVariable }: Sidecar, { nodes }: RunRecord, others: readonly Sidecar[]): void {
+  if (nodes.some(({ name }) => name === spec.name)) throw new Error(`a node has its name, ${spec.name}.`);
+  const holders = new Map([
+    ...others.flatMap(({ title, spec }) => spec.ports.map(({ port }) => [port, title] as const)),
+    ...nodes.flatMap(({ name, apiUrl, metricsUrl }) =>
+      [apiUrl, metricsUrl].map((url) => [Number(new URL(url).port), name] as const),
+    ),
+  ]);
+  for (const { port } of spec.ports) {
+    if (holders.has(port))
+      throw new Error(`port ${port} belongs to ${holders.get(port)}. ${portVariable} chooses another.`);
+  }
 }

@@ -32,7 +32,8 @@ export async function watchOwnNodes(context: Context, { onFailure, strict }: Wat
     const dead = record.services.filter(({ name }) => states.get(name)?.lifecycle === "exited");
     for (const service of dead) {
       const start = `${service.name} ${service.launchId}`;
-      const isSidecar = service.spec.role === "sidecar";
+      // A sidecar has an owner only until its first answer, and that command reports its end.
+      const isSidecar = service.spec.role === "sidecar" && !service.owner;
       if (reported.has(start) || !(isSidecar || own.includes(service))) continue;
       reported.add(start);
       const exit = await describeExit(context, service, states.get(service.name)?.exitReason ?? "");

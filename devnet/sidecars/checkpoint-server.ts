@@ -11,7 +11,6 @@ export const LEANPOINT: Kind = {
   title: "Dashboard and checkpoint server",
   image: "0xpartha/leanpoint:latest",
   port: 5555,
-  containerName: "leanpoint",
 };
 
 const UPSTREAMS_FILE = "upstreams.json";

@@ -7,7 +7,6 @@ export const NEMO: Kind = {
   title: "Nemo",
   image: "0xpartha/nemo:latest",
   port: 5455,
-  containerName: "nemo",
 };
 
 /** Nemo is an image, and reads real clients' blocks: a network of binaries or stand-ins must not need an engine for it. */

@@ -11,7 +11,11 @@ export const PROMETHEUS: Kind = {
   containerName: "lean-prometheus",
 };
 
+/** Our exporter of the nodes' processor time and memory. */
+export const RESOURCES: Kind = { name: "resources", title: "The resource exporter", port: 9098 };
+
 const CONFIG_FILE = "prometheus.yml";
+const EXPORTER_FILE = "exporter.json";
 
 export interface ScrapeTarget {
   readonly node: Pick<NodeFacts, "name" | "client" | "subnet">;
@@ -54,15 +58,20 @@ export function scrapeInterval({ chain }: RunRecord): string {
 export function prometheusFiles(record: RunRecord): ServiceSpec["files"] {
   const config = {
     global: { scrape_interval: scrapeInterval(record) },
-    scrape_configs: record.nodes.map((node) =>
-      nodeScrapeConfig({ node, network: record.chain.name, address: new URL(node.metricsUrl).host }),
-    ),
+    scrape_configs: [
+      ...record.nodes.map((node) =>
+        nodeScrapeConfig({ node, network: record.chain.name, address: new URL(node.metricsUrl).host }),
+      ),
+      // Its address is kept apart, so that this file follows from the record alone.
+      { job_name: "spin-node/resources", file_sd_configs: [{ files: [EXPORTER_FILE] }] },
+    ],
   };
   return { [CONFIG_FILE]: renderGoYaml(config) };
 }
 
 export function prometheus(site: Site): Sidecar {
   const { bind, port } = addressOf(site, PROMETHEUS);
+  const exporter = new URL(addressOf(site, RESOURCES).url).host;
   return sidecarOf(site, PROMETHEUS, {
     options: { user: site.user },
     args: [
@@ -71,6 +80,6 @@ export function prometheus(site: Site): Sidecar {
       "--storage.tsdb.retention.time=30d",
       `--web.listen-address=${hostAndPort(bind, port)}`,
     ],
-    files: prometheusFiles(site.record),
+    files: { ...prometheusFiles(site.record), [EXPORTER_FILE]: JSON.stringify([{ targets: [exporter] }]) },
   });
 }

@@ -18,6 +18,12 @@ export interface Sidecar {
   readonly withoutPort?: string;
   /** Its data folder is to be emptied first, even on the same genesis. */
   readonly resetsData?: boolean;
+  /** The name of a sidecar without which it is of no use. */
+  readonly needs?: string;
+  /** Its URL is not shown. */
+  readonly isUnlisted?: boolean;
+  /** The id of a launch of it that must make way, although it runs. */
+  readonly replaces?: string;
 }
 
 /** The machine that sidecars are planned for. */
@@ -39,9 +45,11 @@ export interface Site {
 export interface Kind {
   readonly name: string;
   readonly title: string;
-  readonly image: string;
   readonly port: number;
-  readonly containerName: string;
+  /** Absent for a program of our own. */
+  readonly image?: string;
+  /** Where it is not the name. */
+  readonly containerName?: string;
 }
 
 export interface Address {
@@ -50,13 +58,13 @@ export interface Address {
   readonly url: string;
 }
 
-const variableName = ({ name }: Kind, suffix: string): string => `${name.toUpperCase()}_${suffix}`;
+export const variableName = ({ name }: Kind, suffix: string): string => `${name.toUpperCase()}_${suffix}`;
 
 export function hostAndPort(host: string, port: number): string {
   return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 }
 
-export function addressOf(site: Site, kind: Kind): Address {
+export function addressOf(site: Pick<Site, "variables" | "host" | "bind">, kind: Kind): Address {
   const { variables } = site;
   const name = ["HOST_PORT", "BIND_PORT"].map((suffix) => variableName(kind, suffix)).find((each) => variables[each]);
   const text = (name && variables[name]) ?? String(kind.port);
@@ -81,10 +89,10 @@ export function sidecarOf(site: Site, kind: Kind, { options, ...contents }: Cont
     host: site.host,
     program: {
       mode: "docker",
-      image: variable("IMAGE") ?? kind.image,
+      image: variable("IMAGE") ?? kind.image ?? "",
       options: { platform: variable("DOCKER_PLATFORM"), ...options },
     },
-    containerName: variable("CONTAINER") ?? containerNameOf(kind.containerName, site.record.settings.prefix),
+    containerName: variable("CONTAINER") ?? containerNameOf(kind.containerName ?? name, site.record.settings.prefix),
     args: [],
     env: {},
     dataDir: join(site.dataDir, name),

@@ -1,0 +1,20 @@
+import { silentReporter } from "../config/reporter.ts";
+import type { Context } from "../devnet/context.ts";
+import { layoutOf } from "../devnet/layout.ts";
+
+/** For a process that spin-node itself starts. SIGTERM aborts the signal, and warnings go to its log. */
+export function backgroundContext(networkDir: string): Context {
+  const ending = new AbortController();
+  process.on("SIGTERM", () => ending.abort());
+  // Under sudo it shares the command's terminal, whose signals are not meant for it.
+  for (const signal of ["SIGINT", "SIGHUP"]) process.on(signal, () => {});
+  process.stderr.on("error", () => {});
+
+  let lastWarning = "";
+  const warn = (message: string): void => {
+    if (message !== lastWarning) console.error(`${new Date().toISOString()} ${message}`);
+    lastWarning = message;
+  };
+  const reporter = { ...silentReporter, warn };
+  return { layout: layoutOf(networkDir), cwd: networkDir, variables: process.env, reporter, signal: ending.signal };
+}

@@ -1,0 +1,19 @@
+// Started by `--metrics`, with the network folder and where to listen: the nodes' processor time and memory.
+import { createServer } from "node:http";
+import { Registry } from "prom-client";
+import { messageOf } from "../../config/errors.ts";
+import { usageMeter } from "../../devnet/sidecars/usage.ts";
+import { backgroundContext } from "../background.ts";
+
+const [networkDir = "", address, port] = process.argv.slice(2);
+const context = backgroundContext(networkDir);
+const measure = usageMeter(context);
+context.signal?.addEventListener("abort", () => process.exit());
+
+createServer((request, response) => {
+  if (request.url !== "/metrics") return void response.writeHead(404).end();
+  measure().then(
+    (text) => response.writeHead(200, { "content-type": Registry.PROMETHEUS_CONTENT_TYPE }).end(text),
+    (error) => response.writeHead(500).end(messageOf(error)),
+  );
+}).listen(Number(port), address);

@@ -1,0 +1,175 @@
+import { get } from "node:http";
+import type { PullPolicy } from "../../config/choices.ts";
+import { messageOf } from "../../config/errors.ts";
+import { type Reporter, silentReporter } from "../../config/reporter.ts";
+import { type Context, uninterruptible } from "../context.ts";
+import { type Engine, openEngine } from "../docker/engine.ts";
+import type { Images } from "../docker/images.ts";
+import { withLock } from "../lock.ts";
+import { isUp, observer } from "../observe.ts";
+import { pollUntil } from "../poll.ts";
+import { isPortFree } from "../ports.ts";
+import { nodeServices, readRecord, type ServiceRecord, servicesNamed, updateServices } from "../record.ts";
+import { isContainer } from "../service.ts";
+import type { Sidecar } from "../sidecars/sidecar.ts";
+import { endServices, forgetServices, stopServices } from "../stop.ts";
+import { wipeFolders } from "./data.ts";
+import { describeExit } from "./failure.ts";
+import { launchServices, newLaunchId } from "./launch.ts";
+import { checkNames, gatherPrograms } from "./preflight.ts";
+
+export interface Patience {
+  readonly pull?: PullPolicy;
+  /** Without it a pull takes as long as it takes. */
+  readonly pullMs?: number;
+  readonly answerMs: number;
+}
+
+export interface Outcome {
+  readonly sidecar: Sidecar;
+  /** `late`: not started, since a pull took too long. `absent`: it failed, is not needed any more, or has no port. */
+  readonly state: "answering" | "silent" | "late" | "absent";
+}
+
+/** Starts each on its own, once the one that it needs is up. A failure is a warning. */
+export function launchSidecars(context: Context, sidecars: readonly Sidecar[], patience: Patience): Promise<Outcome[]> {
+  const attempts = new Map<string | undefined, Promise<Outcome>>();
+  const attempt = async (sidecar: Sidecar): Promise<Outcome> => {
+    const needed = (await attempts.get(sidecar.needs))?.state;
+    if (needed === "late" || needed === "absent") return { sidecar, state: needed };
+    try {
+      return await launchSidecar(context, sidecar, patience);
+    } catch (error) {
+      if (!context.signal?.aborted) context.reporter.warn(`${sidecar.title} did not start: ${messageOf(error)}`);
+      return { sidecar, state: "absent" };
+    }
+  };
+  for (const sidecar of sidecars) attempts.set(sidecar.spec.name, attempt(sidecar));
+  return Promise.all(attempts.values());
+}
+
+async function launchSidecar(context: Context, sidecar: Sidecar, patience: Patience): Promise<Outcome> {
+  const { layout } = context;
+  const { spec } = sidecar;
+  const look = observer(context);
+  const recorded = (): ServiceRecord[] => servicesNamed(readRecord(layout), [spec.name]);
+  const isRunning = async (): Promise<boolean> =>
+    recorded().some(({ launchId }) => launchId !== sidecar.replaces) && isUp((await look())?.states.get(spec.name));
+
+  let launchId: string | undefined;
+  if (!(await isRunning())) {
+    const engine = isContainer(spec) ? await openEngine(context) : undefined;
+    await checkNames(context, engine, [spec]);
+    const images = await fetchProgram(context, engine, sidecar, patience);
+    if (!images) return { sidecar, state: "late" };
+    launchId = await withLock(context, async () =>
+      (await isRunning()) ? undefined : replace(context, sidecar, engine, images),
+    );
+  }
+  try {
+    const [service] = recorded();
+    if (!service?.url) return { sidecar, state: "absent" };
+    return {
+      sidecar: { ...sidecar, url: service.url },
+      state: await firstAnswer(context, service, service.url, patience),
+    };
+  } finally {
+    const release = async (): Promise<void> => {
+      if (recorded().some((service) => service.launchId === launchId))
+        updateServices(layout, [spec.name], { owner: undefined });
+    };
+    if (launchId) await withLock(uninterruptible(context), release);
+  }
+}
+
+/** Gives nothing when the pull outlasts our patience. It shows no progress, which would fight the nodes' output. */
+async function fetchProgram(
+  context: Context,
+  engine: Engine | undefined,
+  { spec, replaces }: Sidecar,
+  { pull, pullMs }: Patience,
+): Promise<Images["ready"] | undefined> {
+  const tiring = new AbortController();
+  const track: Reporter["track"] = (tasks) => {
+    if (tasks.length > 0 && pullMs !== undefined) setTimeout(() => tiring.abort(), pullMs).unref();
+    return silentReporter.track(tasks);
+  };
+  const signal = AbortSignal.any([tiring.signal, ...(context.signal ? [context.signal] : [])]);
+  const quiet = { ...context, signal, reporter: { ...context.reporter, track } };
+  const programs = await gatherPrograms(quiet, engine, [spec], { pull: replaces ? "missing" : pull }).catch((error) => {
+    if (!tiring.signal.aborted) throw error;
+  });
+  if (programs?.missing.has(spec.name)) throw programs.missing.get(spec.name);
+  return programs?.images;
+}
+
+/** Ends any earlier one and launches it, as this command's own until it has answered. The caller holds the run lock. */
+async function replace(
+  context: Context,
+  { spec, title, url, portVariable, withoutPort, resetsData }: Sidecar,
+  engine: Engine | undefined,
+  images: Images["ready"],
+): Promise<string | undefined> {
+  const { layout, reporter } = context;
+  const discard = async (): Promise<void> => {
+    const stale = servicesNamed(readRecord(layout), [spec.name]);
+    await endServices(context, stale);
+    await forgetServices(context, stale);
+  };
+  await discard();
+  const record = readRecord(layout);
+  if (!record || nodeServices(record).length === 0) return undefined;
+
+  const free = await Promise.all(spec.ports.map(isPortFree));
+  const busy = spec.ports.find((_, place) => !free[place]);
+  const fix = portVariable ? ` ${portVariable} chooses another.` : "";
+  if (busy && !withoutPort) throw new Error(`port ${busy.port} is in use.${fix}`);
+  if (busy) reporter.warn(`${title}: port ${busy.port} is in use.${fix} ${withoutPort}.`);
+
+  if (resetsData) await wipeFolders(context, [spec.dataDir]);
+  const launchId = newLaunchId();
+  const specs = [busy ? { ...spec, ports: [] } : spec];
+  const refused = await launchServices(context, { launchId, specs, record, engine, images, owners: new Map() });
+  if (refused.has(spec.name)) {
+    await discard();
+    throw new Error(refused.get(spec.name));
+  }
+  if (!busy) updateServices(layout, [spec.name], { url });
+  return launchId;
+}
+
+/** One that ends instead is removed, since the engine would restart it for ever; the error has its last lines. */
+async function firstAnswer(
+  context: Context,
+  service: ServiceRecord,
+  url: string,
+  { answerMs }: Patience,
+): Promise<Outcome["state"]> {
+  const look = observer(context);
+  let state: Outcome["state"] = "silent";
+  const round = async (): Promise<boolean> => {
+    if (await answers(url)) {
+      state = "answering";
+      return true;
+    }
+    const seen = (await look())?.states.get(service.name);
+    if (isUp(seen)) return false;
+    state = "absent";
+    if (seen?.lifecycle !== "exited") return true;
+    const exit = await describeExit(context, service, seen.exitReason ?? "");
+    await stopServices(context, ({ launchId }) => launchId === service.launchId);
+    throw new Error(exit);
+  };
+  await pollUntil(round, { everyMs: 100, timeoutMs: answerMs, signal: context.signal });
+  return state;
+}
+
+function answers(url: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const request = get(url, { agent: false, signal: AbortSignal.timeout(2000) }, (response) => {
+      resolve((response.statusCode ?? 500) < 500);
+      response.destroy();
+    });
+    request.on("error", () => resolve(false));
+  });
+}
