@@ -10,6 +10,7 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   init: { summary: "write a config for a new network", load: () => import("./commands/init.ts") },
   validate: { summary: "check a config, and show its nodes", load: () => import("./commands/validate.ts") },
   clients: { summary: "list the clients, built in and from plugins", load: () => import("./commands/clients.ts") },
+  doctor: { summary: "check that this machine can run the network", load: () => import("./commands/doctor.ts") },
   status: { summary: "say whether the network is healthy, and why not", load: () => import("./commands/status.ts") },
   wait: { summary: "wait until every node has finalized a slot", load: () => import("./commands/wait.ts") },
   serve: { summary: "run the checkpoint server and its page", load: () => import("./commands/serve.ts") },

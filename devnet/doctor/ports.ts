@@ -1,0 +1,49 @@
+import { messageOf, SpinNodeError } from "../../config/errors.ts";
+import { plural } from "../../config/wording.ts";
+import type { Context } from "../context.ts";
+import { checkPorts } from "../local/preflight.ts";
+import { isUp, observer } from "../observe.ts";
+import type { PlannedNode } from "../plan.ts";
+import { isPortFree } from "../ports.ts";
+import { LOOPBACK, type SidecarChoices, wantedSidecars } from "../sidecars/plan.ts";
+import { addressOf, type Kind, variableName } from "../sidecars/sidecar.ts";
+import { causeAndFix, failure, ok, type Verdict, warning } from "./check.ts";
+
+/** A port that this network's own running node or sidecar holds is no fault. A sidecar's is only a warning. */
+export async function checkFreePorts(
+  context: Context,
+  plan: readonly PlannedNode[],
+  choices: SidecarChoices,
+): Promise<Verdict> {
+  const { variables } = context;
+  const observed = await observer(context)();
+  const own = observed?.record.services.filter(({ name }) => isUp(observed.states.get(name))) ?? [];
+  const specs = plan.map(({ spec }) => spec);
+  try {
+    await checkPorts(specs, own);
+  } catch (error) {
+    if (!(error instanceof SpinNodeError)) throw error;
+    return failure(...causeAndFix(error.message));
+  }
+
+  const faultOf = async (kind: Kind): Promise<string | undefined> => {
+    const { port } = addressOf({ variables, ...LOOPBACK }, kind);
+    const holder = specs.find(({ ports }) => ports.some((each) => each.port === port && each.protocol === "tcp"));
+    const isOwn = own.some(({ name, spec }) => name === kind.name && spec.ports.some((each) => each.port === port));
+    if (holder) return `port ${port} belongs to ${holder.name}.`;
+    return isOwn || (await isPortFree({ port, protocol: "tcp" })) ? undefined : `port ${port} is in use.`;
+  };
+  const kinds = wantedSidecars(variables, plan, choices).map(({ kind }) => kind);
+  const faults: [string, string][] = [];
+  for (const kind of kinds) {
+    const fault = await faultOf(kind).catch(messageOf);
+    if (fault) faults.push([`${kind.title}: ${fault}`, variableName(kind, "HOST_PORT")]);
+  }
+  if (faults.length > 0)
+    return warning(
+      faults.map(([message]) => message).join("\n"),
+      `Choose another with ${faults.map(([, name]) => name).join(", ")}.`,
+    );
+  const count = specs.flatMap(({ ports }) => ports).length + kinds.length;
+  return ok(`${plural(count, "port")} are free${own.length > 0 ? ", or held by this network" : ""}.`);
+}

@@ -1,0 +1,76 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { messageOf } from "../../config/errors.ts";
+import { listed, plural } from "../../config/wording.ts";
+import type { Context } from "../context.ts";
+import { type Engine, ignoring } from "../docker/engine.ts";
+import { findExecutable } from "../process/executable.ts";
+import { type BinarySpec, type ContainerSpec, namesOf } from "../service.ts";
+import { failure, ok, skipped, type Verdict, warning } from "./check.ts";
+
+/** The oldest that the playbooks are tested with. */
+const ANSIBLE_CORE = [2, 14] as const;
+const ANSIBLE_FIX = "Install it with `pipx install ansible-core`, or your system's ansible package.";
+
+/** Looks only at the images that the engine has. It asks no registry. */
+export async function checkImages(engine: Engine, specs: readonly ContainerSpec[]): Promise<Verdict> {
+  const clients = new Map(specs.map(({ program, client }) => [program.image, client]));
+  const found = await Promise.all(
+    [...clients.keys()].map(async (image) => {
+      const info = await engine.docker.getImage(image).inspect().catch(ignoring(400, 404));
+      return info ? [{ image, architecture: info.Architecture }] : [];
+    }),
+  );
+  const present = found.flat();
+  const foreign = present.filter(({ architecture }) => architecture !== engine.architecture);
+  const [first] = foreign;
+  if (first) {
+    const names = listed(foreign.map(({ image, architecture }) => `${image} (${architecture})`));
+    const client = clients.get(first.image);
+    return warning(
+      `The engine is ${engine.architecture}, but not ${names}. Such an image is emulated, often too slowly to sign in time, or fails with "exec format error".`,
+      `Get a native build with --pull always, or name one with --image ${client}=REF or --binary ${client}=PATH.`,
+    );
+  }
+  const absent = clients.size - present.length;
+  if (present.length === 0)
+    return skipped(`The engine has none of the images yet; a start gets ${plural(absent, "image")}.`);
+  const rest = absent > 0 ? `; a start gets ${absent} more` : "";
+  return ok(
+    `The engine has ${plural(present.length, "image")} of this network, for its own ${engine.architecture}${rest}.`,
+  );
+}
+
+export function checkBinaries({ variables }: Context, specs: readonly BinarySpec[]): Verdict {
+  const missing = specs.filter(
+    ({ program, env, cwd }) => !findExecutable(program.command, env.PATH ?? variables.PATH, cwd),
+  );
+  const [first] = missing;
+  if (!first) return ok(`The binaries of ${plural(specs.length, "node")} are there.`);
+  const commands = [...new Set(missing.map(({ program }) => program.command))];
+  return failure(
+    `${listed(namesOf(missing))} cannot start. Missing or not executable: ${listed(commands)}.`,
+    `Build it, or name another with --binary ${first.client}=PATH.`,
+  );
+}
+
+export async function checkAnsible({ variables, signal }: Context): Promise<Verdict> {
+  const program = findExecutable("ansible-playbook", variables.PATH);
+  if (!program) return failure("ansible-playbook is not on PATH.", ANSIBLE_FIX);
+  if (!findExecutable("ssh", variables.PATH))
+    return failure("ssh is not on PATH.", "Install your system's OpenSSH client.");
+  try {
+    const { stdout } = await promisify(execFile)(program, ["--version"], { env: variables, signal, timeout: 60_000 });
+    const [version = "of an unknown version", major = 0, minor = 0] = /(\d+)\.(\d+)[\w.]*/.exec(stdout) ?? [];
+    const isOld = (Number(major) - ANSIBLE_CORE[0] || Number(minor) - ANSIBLE_CORE[1]) < 0;
+    return isOld
+      ? warning(
+          `ansible-core ${version} is older than ${ANSIBLE_CORE.join(".")}, which the playbooks are tested with.`,
+          ANSIBLE_FIX,
+        )
+      : ok(`ansible-core ${version}, and ssh.`);
+  } catch (error) {
+    signal?.throwIfAborted();
+    return failure(`${program} does not run: ${messageOf(error).trim().split("\n").at(-1)}`, ANSIBLE_FIX);
+  }
+}
