@@ -2,10 +2,12 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const parent = dirname(dirname(fileURLToPath(import.meta.url)));
+function packageAround(dir: string): string {
+  return existsSync(join(dir, "package.json")) || dir === dirname(dir) ? dir : packageAround(dirname(dir));
+}
 
-/** The checkout or the installed package. This file runs from `dist/config/`, and from `config/` under test. */
-export const PACKAGE_ROOT: string = existsSync(join(parent, "package.json")) ? parent : dirname(parent);
+/** The checkout or the installed package, whether this code runs from its source, from `dist/` or from a bundle. */
+export const PACKAGE_ROOT: string = packageAround(dirname(fileURLToPath(import.meta.url)));
 
 /** A file that the build makes: a program, a worker or a kernel. */
 export function builtFile(path: string): string {

@@ -1,4 +1,4 @@
-// What the schema uses of zod. The build replaces this module with a bundle of just that.
+// What the schema uses of zod. Naming it lets the bundler leave out the rest.
 
 export type { core, output, ZodMiniNonOptional, ZodMiniOptional, ZodMiniType } from "zod/mini";
 export {

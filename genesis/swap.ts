@@ -1,5 +1,5 @@
 // Changes several files as one: all or none, also across a SIGKILL.
-import { chmodSync, existsSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SpinNodeError } from "../config/errors.ts";
 import { makeScratch, removeAbandoned } from "./scratch.ts";
@@ -28,6 +28,14 @@ export async function stageFiles(dir: string, changes: FileChanges): Promise<Sta
   const stage = (files: FileChanges): void => {
     for (const [path, change] of files) {
       const oldMode = modeOf(resolve(dir, path));
+      // Renaming over a file makes some file systems flush it, which adds up over a key file per node.
+      if (
+        change &&
+        oldMode !== undefined &&
+        oldMode === (change.mode ?? oldMode) &&
+        holds(resolve(dir, path), change.content)
+      )
+        continue;
       if (change) writeWithMode(join(staging, String(steps.length)), change.content, change.mode ?? oldMode);
       steps.push({ path, isRemoval: change === null });
     }
@@ -64,6 +72,14 @@ function modeOf(file: string): number | undefined {
     throw new SpinNodeError("permission-denied", `${file} is a folder, where a file must go. Move it away.`);
   }
   return stats && stats.mode & 0o777;
+}
+
+function holds(file: string, content: string | Uint8Array): boolean {
+  try {
+    return readFileSync(file).equals(Buffer.from(content));
+  } catch {
+    return false;
+  }
 }
 
 function writeWithMode(file: string, content: string | Uint8Array, mode: number | undefined): void {

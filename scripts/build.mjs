@@ -1,6 +1,6 @@
 // Builds dist/. With --if-stale it also installs the dependencies when needed, and does nothing when all is current.
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -26,6 +26,8 @@ async function build() {
   run(join(root, "node_modules/.bin/tsc"), ["--noCheck"]);
   const steps = readdirSync(join(root, "scripts/steps"));
   await Promise.all(steps.map(async (step) => (await import(`./steps/${step}`)).default(root)));
+  const { bin } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  for (const file of Object.values(bin)) chmodSync(join(root, file), 0o755);
   writeFileSync(stamp, "");
 }
 

@@ -44,7 +44,7 @@ export function readDockerConfig(variables: Variables): DockerConfig {
 }
 
 /** In the docker CLI's order: `DOCKER_HOST`, `DOCKER_CONTEXT`, the current context; then the usual sockets. */
-export function findEngine(variables: Variables): EngineAddress {
+export function findEngine(variables: Variables, systemSocket = SYSTEM_SOCKET): EngineAddress {
   const { DOCKER_HOST: host, DOCKER_TLS_VERIFY: isVerified, DOCKER_TLS: isTls, DOCKER_CERT_PATH: certs } = variables;
   if (host) {
     const tls = isVerified || isTls ? { tlsDir: certs || configDirOf(variables), skipTlsVerify: !isVerified } : {};
@@ -52,7 +52,8 @@ export function findEngine(variables: Variables): EngineAddress {
   }
   const context = variables.DOCKER_CONTEXT || readDockerConfig(variables).currentContext;
   if (context && context !== "default") return contextAddress(context, configDirOf(variables));
-  return { host: `unix://${usualSockets(variables).find((path) => existsSync(path)) ?? SYSTEM_SOCKET}` };
+  const socket = [systemSocket, ...otherSockets(variables)].find((path) => existsSync(path));
+  return { host: `unix://${socket ?? systemSocket}` };
 }
 
 function contextAddress(name: string, configDir: string): EngineAddress {
@@ -69,11 +70,11 @@ function contextAddress(name: string, configDir: string): EngineAddress {
   return { host: endpoint.Host, ...(existsSync(tlsDir) && { tlsDir, skipTlsVerify: endpoint.SkipTLSVerify }) };
 }
 
-function usualSockets(variables: Variables): string[] {
+/** Rootless Docker, Docker Desktop, Colima and Podman. */
+function otherSockets(variables: Variables): string[] {
   const runtimeDir = variables.XDG_RUNTIME_DIR || `/run/user/${process.getuid?.()}`;
   const inHome = [".docker/run/docker.sock", ".docker/desktop/docker.sock", ".colima/default/docker.sock"];
   return [
-    SYSTEM_SOCKET,
     join(runtimeDir, "docker.sock"),
     ...inHome.map((path) => join(homeOf(variables), path)),
     join(runtimeDir, "podman/podman.sock"),

@@ -1,0 +1,96 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { silentReporter } from "../../config/reporter.ts";
+import { findEngine } from "../../devnet/docker/address.ts";
+import { credentialsFor } from "../../devnet/docker/credentials.ts";
+import { connectEngine } from "../../devnet/docker/engine.ts";
+import { ensureImages } from "../../devnet/docker/images.ts";
+import { parseReference } from "../../devnet/docker/reference.ts";
+import { tempDir } from "../support/folders.ts";
+
+test.each([
+  ["busybox", "docker.io/library/busybox", "latest"],
+  ["team/node:devnet4", "docker.io/team/node", "devnet4"],
+  ["index.docker.io/busybox:1", "docker.io/library/busybox", "1"],
+  ["localhost/node", "localhost/node", "latest"],
+  ["example.org:5000/a/b", "example.org:5000/a/b", "latest"],
+  ["example.org:5000/a/b:old@sha256:ab", "example.org:5000/a/b", "sha256:ab"],
+])("the reference %s", (image, repository, version) => {
+  expect(parseReference(image)).toEqual({ registry: repository.split("/")[0], repository, version });
+});
+
+test("DOCKER_HOST beats a context, and a context that does not exist is named", () => {
+  const DOCKER_CONFIG = tempDir({ "config.json": '{"currentContext": "gone"}' });
+  expect(findEngine({ DOCKER_CONFIG, DOCKER_HOST: "127.0.0.1:2376", DOCKER_TLS_VERIFY: "1" })).toEqual({
+    host: "tcp://127.0.0.1:2376",
+    tlsDir: DOCKER_CONFIG,
+    skipTlsVerify: false,
+  });
+  expect(() => findEngine({ DOCKER_CONFIG })).toThrow('The Docker context "gone" does not exist');
+});
+
+test.each(["run/docker.sock", "run/podman/podman.sock", "home/.docker/run/docker.sock"])(
+  "finds the socket %s",
+  (path) => {
+    const dir = tempDir({ [path]: "" });
+    const variables = { HOME: join(dir, "home"), XDG_RUNTIME_DIR: join(dir, "run") };
+    expect(findEngine(variables, join(dir, "no-system.sock")).host).toBe(`unix://${join(dir, path)}`);
+  },
+);
+
+test("Docker Hub's login is stored under its old address, and a helper without one leaves the pull anonymous", async () => {
+  const auths = { "https://index.docker.io/v1/": { auth: btoa("me:a:b") } };
+  const DOCKER_CONFIG = tempDir({
+    "config.json": JSON.stringify({ auths, credHelpers: { "example.org": "not-installed" } }),
+  });
+  expect(await credentialsFor("docker.io", { DOCKER_CONFIG })).toMatchObject({ username: "me", password: "a:b" });
+  expect(await credentialsFor("example.org", { DOCKER_CONFIG })).toBeUndefined();
+});
+
+// A real engine is in test/system/. These are the answers that one cannot be made to give here.
+async function pullFrom({ local = undefined, events = [] }) {
+  let pulls = 0;
+  let image = local;
+  const server = createServer((request, response) => {
+    if (request.url.startsWith("/version")) return response.end('{"Arch":"arm64"}');
+    if (request.method === "GET")
+      return response.writeHead(image ? 200 : 404).end(JSON.stringify(image ?? { message: "none" }));
+    const event = events[pulls++];
+    if (event.status) image = { Id: "sha256:1", RepoDigests: ["team/node@sha256:pulled"] };
+    response.end(`{"status":"Pulling from team/node"}\r\n${JSON.stringify(event)}\r\n`);
+  }).listen(join(tempDir(), "sock"));
+  onTestFinished(() => void server.close().closeAllConnections());
+  await once(server, "listening");
+  const engine = await connectEngine({ host: `unix://${server.address()}` });
+  const context = { variables: { DOCKER_CONFIG: tempDir() }, reporter: silentReporter };
+  const { ready, missing } = await ensureImages(engine, [{ image: "team/node" }], undefined, context);
+  return { pulls, digest: ready.get("team/node")?.digest, cause: missing.get("team/node") };
+}
+
+test("a rate limit inside a pull's stream is a failure with its fix, and is not tried again", async () => {
+  const events = [{ errorDetail: { message: "toomanyrequests: You have reached your pull rate limit." } }];
+  expect(await pullFrom({ events })).toEqual({
+    pulls: 1,
+    cause: expect.stringMatching(/rate limit\. Wait.*docker login/),
+  });
+});
+
+test("a broken download is tried once more", async () => {
+  expect(await pullFrom({ events: [{ error: "unexpected EOF" }, { status: "Done" }] })).toEqual({
+    pulls: 2,
+    digest: "sha256:pulled",
+  });
+});
+
+test("the containerd image store gives local builds a digest too, and they are still kept", async () => {
+  const RepoDigests = ["team/node@sha256:own"];
+  const built = { Id: "sha256:own", RepoDigests, Identity: { Build: [{ Ref: "x" }] } };
+  const pulled = { Id: "sha256:own", RepoDigests, Identity: { Pull: [{ Repository: "docker.io/team/node" }] } };
+  expect(await pullFrom({ local: built })).toEqual({ pulls: 0, digest: "sha256:own" });
+  expect(await pullFrom({ local: pulled, events: [{ status: "Done" }] })).toEqual({
+    pulls: 1,
+    digest: "sha256:pulled",
+  });
+});
