@@ -11,6 +11,8 @@ export interface ImageNeed {
 export interface KnownImage {
   readonly Id: string;
   readonly RepoDigests?: readonly string[] | null;
+  /** The containerd image store gives every image a digest; its newer versions say here where it came from. */
+  readonly Identity?: { readonly Build?: readonly unknown[]; readonly Pull?: readonly unknown[] };
 }
 
 export type PullChoice =
@@ -42,6 +44,7 @@ export function digestOf(image: string, info: KnownImage): string {
 }
 
 function registryDigest(image: string, info: KnownImage): string | undefined {
+  if (info.Identity?.Build?.length && !info.Identity.Pull?.length) return undefined;
   const { repository } = parseReference(image);
   return info.RepoDigests?.map(parseReference).find((digest) => digest.repository === repository)?.version;
 }
