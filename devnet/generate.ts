@@ -58,7 +58,15 @@ export async function readyKeys(
   if (!genesis) return gatherIngredients(context, network, options);
   const indices = selected.flatMap((node) => node.validators);
   const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
-  await checkKeys({ keysDir, validators: genesis.validators, indices, reporter: context.reporter });
+  const { keyScheme: scheme, activeEpoch } = network;
+  await checkKeys({
+    keysDir,
+    validators: genesis.validators,
+    indices,
+    scheme,
+    activeEpoch,
+    reporter: context.reporter,
+  });
   return undefined;
 }
 

@@ -16,10 +16,9 @@ export function keysListCommand(command: Command): void {
 async function list(dir: string | undefined, flags: PlaceFlags): Promise<void> {
   const stored = await readStoredKeys(dir, flags);
   const { folder, genesis } = stored;
-  const [{ surveyKeys }, { describeScheme, strangerFaults }, { endSlotOf }] = await Promise.all([
+  const [{ endSlotOf, endSlotOfSet, surveyKeys }, { describeScheme, strangerFaults }] = await Promise.all([
     import("../../genesis/keys/survey.ts"),
     import("../../genesis/keys/check.ts"),
-    import("../../genesis/keys/existing.ts"),
   ]);
   const survey = surveyKeys(folder, stored.ids);
   const keys = survey.keys.map((key) => {
@@ -35,8 +34,7 @@ async function list(dir: string | undefined, flags: PlaceFlags): Promise<void> {
       expiresAt: dateOf(stored, slots),
     };
   });
-  const fewest = Math.min(...keys.map((key) => key.slots ?? Number.POSITIVE_INFINITY));
-  const slots = Number.isFinite(fewest) ? fewest : null;
+  const slots = endSlotOfSet(folder, survey) ?? null;
   const troubles =
     survey.faults.length + survey.missing.length + strangerFaults(folder, survey, genesis?.keys ?? []).length;
   if (troubles > 0) printWarning(`${plural(troubles, "key")} cannot be used: \`spin-node keys verify\` says why.`);

@@ -8,7 +8,7 @@ import { type KeyFolder, openFolder, secretFileOf } from "./folder.ts";
 import { type KeyKind, nameOf } from "./key.ts";
 import { type PublicKey, publicKeysOf } from "./manifest.ts";
 import { isBuiltIn, KIND_NAMES } from "./schemes.ts";
-import { type Survey, surveyKeys } from "./survey.ts";
+import { endSlotOfSet, type Survey, surveyKeys } from "./survey.ts";
 
 export interface KeyCheck {
   readonly keysDir: string;
@@ -18,11 +18,20 @@ export interface KeyCheck {
   readonly indices?: readonly number[];
   /** The network's scheme. Keys of another built-in one are refused. */
   readonly scheme?: KeyScheme;
+  /** The network's. Keys with a shorter life get a warning: the chain can run until they end. */
+  readonly activeEpoch?: number;
   readonly reporter: Reporter;
 }
 
 /** The quick check of a start on an existing genesis. */
-export async function checkKeys({ keysDir, validators, indices, scheme, reporter }: KeyCheck): Promise<void> {
+export async function checkKeys({
+  keysDir,
+  validators,
+  indices,
+  scheme,
+  activeEpoch = 0,
+  reporter,
+}: KeyCheck): Promise<void> {
   const wanted = new Set(indices ?? validators.keys());
   const expected = publicKeysOf(validators).filter((key) => wanted.has(key.index));
   if (expected.length === 0) return;
@@ -35,6 +44,13 @@ export async function checkKeys({ keysDir, validators, indices, scheme, reporter
   );
   if (scheme) refuseOtherScheme(keysDir, survey.kind, scheme);
   warnIfUnknown(folder, survey, reporter);
+  const endSlot = endSlotOfSet(folder, survey);
+  if (endSlot !== undefined && endSlot < 2 ** activeEpoch) {
+    reporter.warn(
+      `The keys in ${keysDir} run out at slot ${endSlot}, sooner than activeEpoch ${activeEpoch} says. ` +
+        "--generateGenesis --forceKeyGen starts a new chain with longer-lived ones.",
+    );
+  }
 }
 
 export function missingFaults({ dir }: KeyFolder, { missing }: Survey): KeyFault[] {

@@ -4,16 +4,17 @@ import { join } from "node:path";
 import { SpinNodeError } from "../../config/errors.ts";
 import type { ValidatorKeys } from "../public-keys.ts";
 import { warnIfUnknown } from "./check.ts";
-import { type ExistingKeys, endSlotOf, existingKeys } from "./existing.ts";
+import { type ExistingKeys, existingKeys } from "./existing.ts";
 import { fillFolder } from "./fill.ts";
 import { publicFileFor, secretFileOf } from "./folder.ts";
 import { nameOf } from "./key.ts";
 import { byValidator } from "./manifest.ts";
 import { isReplacementPending, NEXT_SET, replaceSetWith } from "./replace.ts";
 import type { KeyRequest } from "./request.ts";
+import { endSlotOfSet } from "./survey.ts";
 
 export type { KeyRequest } from "./request.ts";
-export type { KeyTool } from "./tool-keys.ts";
+export type { KeyTool } from "./tool-batch.ts";
 
 export interface KeySet {
   /** Exactly `validatorCount`, though the folder may hold more. */
@@ -42,7 +43,7 @@ export async function ensureKeys(request: KeyRequest): Promise<KeySet> {
   }
   const { folder, keys, kind } = found;
   warnIfUnknown(folder, found, reporter);
-  const endSlot = keys.reduce((end, key) => Math.min(end, endSlotOf(key, folder) ?? 2 ** request.activeEpoch), 2 ** 32);
+  const endSlot = endSlotOfSet(folder, found) ?? 2 ** request.activeEpoch;
   return { validators: byValidator(keys), scheme: kind, activeEpoch: Math.floor(Math.log2(endSlot)), made };
 }
 

@@ -5,7 +5,7 @@ import { type KeyFolder, openFolder } from "./folder.ts";
 import { idsOf } from "./key.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
-import { type FoundKey, type Survey, surveyKeys } from "./survey.ts";
+import { endSlotOf, type Survey, surveyKeys } from "./survey.ts";
 
 export interface ExistingKeys extends Survey {
   readonly folder: KeyFolder;
@@ -25,11 +25,6 @@ export async function existingKeys(request: KeyRequest, dir: string): Promise<Ex
   if (cause)
     throw new SpinNodeError("keys-mismatch", `The keys in ${dir} ${cause}, or replace them with --forceKeyGen.`);
   return found;
-}
-
-/** For a key of unknown layout, the manifest's word must do. */
-export function endSlotOf(key: FoundKey, { manifest }: KeyFolder): number | undefined {
-  return key.endSlot ?? (manifest?.activeEpoch === undefined ? undefined : 2 ** manifest.activeEpoch);
 }
 
 function unsuitability(request: KeyRequest, { folder, keys }: ExistingKeys): string | undefined {

@@ -3,17 +3,12 @@ import { plural } from "../../config/wording.ts";
 import type { ExistingKeys } from "./existing.ts";
 import { secretFileOf } from "./folder.ts";
 import { GrowingSet } from "./growing-set.ts";
-import { type KeyId, nameOf, ROLES } from "./key.ts";
-import { progressLine, roughDuration } from "./progress.ts";
+import { type KeyId, nameOf } from "./key.ts";
+import { type Progress, progressLine } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
 import { isBuiltIn, KIND_NAMES, SCHEMES } from "./schemes.ts";
-import { type Batch, type KeyTool, withToolBatch } from "./tool-keys.ts";
-
-type Progress = (detail: string) => void;
-
-// A tool's run is lost when interrupted, so it gets several validators only while they take about this long.
-const TOOL_RUN_MS = 10_000;
+import { makeWithTool } from "./tool-keys.ts";
 
 /** Adds the missing keys to a folder, from the cache or new, and gives the number of new ones. */
 export async function fillFolder(request: KeyRequest, found: ExistingKeys): Promise<number> {
@@ -70,58 +65,4 @@ async function makeBuiltIn(request: KeyRequest, set: GrowingSet, progress: Progr
     onProgress: (done) => progress(progressLine(done, ids.length, performance.now() - start)),
     onKey: (position, pair) => set.add(ids[position] as KeyId, pair, set.builtInNature),
   });
-}
-
-async function makeWithTool(request: KeyRequest, set: GrowingSet, keyTool: KeyTool, progress: Progress): Promise<void> {
-  const indices = [...new Set(set.missing().map((id) => id.index))];
-  const start = performance.now();
-  let [done, msPerValidator] = [0, 0];
-  // The tools print nothing while they hash, so the estimate comes from the validators that they have finished.
-  const ticker = setInterval(() => {
-    const elapsed = performance.now() - start;
-    const [made, total] = [set.made, set.made + set.missing().length];
-    if (done === 0) progress(`${roughDuration(elapsed / 1000)} so far; an estimate follows the first validator`);
-    else progress(progressLine(Math.min(total * 0.99, (made * elapsed) / (done * msPerValidator)), total, elapsed));
-  }, 1000);
-  try {
-    while (done < indices.length) {
-      request.signal?.throwIfAborted();
-      const next = indices.slice(done, done + (done === 0 ? 1 : Math.ceil(TOOL_RUN_MS / msPerValidator)));
-      await withToolBatch({ ...request, ...keyTool, dir: set.dir, count: next.length }, (batch) => {
-        const refuse = (cause: string): never => {
-          throw new SpinNodeError("keys-mismatch", `${keyTool.tool.name} ${cause}`);
-        };
-        const cause = misfit(request, set, batch);
-        if (cause) refuse(cause);
-        for (const [position, index] of next.entries()) {
-          for (const role of ROLES[batch.form].filter((role) => !set.has({ index, role }))) {
-            if (!set.add({ index, role }, batch.pair(position, role), batch))
-              refuse("made the same key twice. Use --generator builtin.");
-          }
-        }
-      });
-      done += next.length;
-      msPerValidator = (performance.now() - start) / done;
-    }
-  } finally {
-    clearInterval(ticker);
-  }
-}
-
-function misfit(
-  { scheme, form, activeEpoch }: KeyRequest,
-  { nature, dir }: GrowingSet,
-  batch: Batch,
-): string | undefined {
-  const makes = `makes ${batch.form} keys of ${KIND_NAMES[batch.kind]}`;
-  if (isBuiltIn(batch.kind) && batch.kind !== scheme) {
-    return `${makes}, but the network uses ${KIND_NAMES[scheme]}. If its clients match that tool, set \`keyScheme: ${batch.kind}\` under \`config:\`; else use --generator builtin.`;
-  }
-  if (form && form !== batch.form) return `${makes}. Use --generator builtin for ${form} keys.`;
-  if (batch.endSlot < 2 ** activeEpoch) return `made keys for only ${batch.endSlot} slots. Use --generator builtin.`;
-  if (!nature) return undefined;
-  const isLabelled = nature.kind === "unknown" && nature.label.fields.key_scheme !== "unknown";
-  const hasOtherLabel = isLabelled && JSON.stringify(nature.label.fields) !== JSON.stringify(batch.label.fields);
-  if (nature.kind === batch.kind && nature.form === batch.form && !hasOtherLabel) return undefined;
-  return `${makes}, unlike those in ${dir}. Use the generator that made them, or replace them with --forceKeyGen.`;
 }

@@ -12,7 +12,8 @@ export default function inspectFile({ path, depth }: { path: string; depth: Dept
   try {
     return withSecretKey(path, (bytes) => ({ size: bytes.size, ...inspectKey(bytes, depth) }));
   } catch (error) {
-    const isNoFile = ["EISDIR", "ENOENT"].includes(systemCodeOf(error) ?? "");
-    return { size: 0, kind: "unknown", fault: isNoFile ? "is not a file" : faultOf(error) };
+    const code = systemCodeOf(error);
+    const unreadable = code === "EISDIR" || code === "ENOENT" ? "is not a file" : code && `cannot be read (${code})`;
+    return { size: 0, kind: "unknown", fault: unreadable ?? faultOf(error) };
   }
 }

@@ -1,3 +1,5 @@
+export type Progress = (detail: string) => void;
+
 const BAR_WIDTH = 20;
 
 export function roughDuration(seconds: number): string {

@@ -1,7 +1,7 @@
 import type { Reporter } from "../../config/reporter.ts";
 import type { KeyForm } from "./key.ts";
 import type { KeyRecipe } from "./randomness.ts";
-import type { KeyTool } from "./tool-keys.ts";
+import type { KeyTool } from "./tool-batch.ts";
 
 export interface KeyRequest extends KeyRecipe {
   readonly keysDir: string;

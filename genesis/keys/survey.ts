@@ -73,6 +73,17 @@ function statedPublicKey(file: string): string {
   }
 }
 
+/** For a key of unknown layout, the manifest's word must do. */
+export function endSlotOf(key: FoundKey, { manifest }: KeyFolder): number | undefined {
+  return key.endSlot ?? (manifest?.activeEpoch === undefined ? undefined : 2 ** manifest.activeEpoch);
+}
+
+/** The first slot that one of the keys cannot sign. */
+export function endSlotOfSet(folder: KeyFolder, { keys }: Survey): number | undefined {
+  const slots = keys.flatMap((key) => endSlotOf(key, folder) ?? []);
+  return slots.length > 0 ? Math.min(...slots) : undefined;
+}
+
 function commonest<T>(values: readonly T[]): T | undefined {
   const counts = new Map<T, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);

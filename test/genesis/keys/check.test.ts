@@ -42,6 +42,12 @@ test("sound keys of another genesis or another scheme are refused", async () => 
   await expect(check({ scheme: "poseidon" })).rejects.toMatchObject({ code: "keys-mismatch" });
 });
 
+test("keys that end sooner than the config says get a warning", async () => {
+  const { check, reporter } = await setOf();
+  for (const activeEpoch of [4, 5]) await check({ activeEpoch });
+  expect(reporter.warnings).toEqual([expect.stringMatching(/run out at slot 16, .* activeEpoch 5 .*--forceKeyGen/)]);
+});
+
 test("a damaged node is found in a key outside the sample", async () => {
   const { keysDir, check } = await setOf();
   editFile(secretFile(keysDir, 1), flipByte(60));

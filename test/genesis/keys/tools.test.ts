@@ -5,6 +5,7 @@ import { ensureKeys } from "../../../genesis/keys/ensure.ts";
 import { SCHEMES } from "../../../genesis/keys/schemes.ts";
 import { MANIFEST_FILE } from "../../../genesis/public-keys.ts";
 import { tempDir } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
 import { FOREIGN_LABEL, foreignKey, recordingReporter, secretFile, smallKey, writeSet } from "./support.ts";
 
 const KEYGEN_LABEL = { author: "a keygen", fields: { ...SCHEMES.blake2s.label.fields, leanvm_rev: "1234" } };
@@ -124,4 +125,13 @@ test("a tool may not mix schemes into a set, nor repeat a key", async () => {
   await expect(ensure(toolOf({ ...FOREIGN, make: (name) => foreignKey(name.replace(/^\d+/, "")) }))).rejects.toThrow(
     "same key twice",
   );
+});
+
+test("a tool that prints nothing still gets an estimate, before its first validator", async () => {
+  const { tool, dialect } = await toolOf().keyTool();
+  const details = [];
+  const run = (job) => until("there is an estimate", () => details[0]).then(() => tool.run(job));
+  const reporter = { ...recordingReporter(), track: ([task]) => task.run((detail) => details.push(detail)) };
+  await folder().ensure({ keyTool: async () => ({ tool: { ...tool, run }, dialect }) }, { reporter });
+  expect(details[0]).toMatch(/of 8 keys, about \d+ s left/);
 });
