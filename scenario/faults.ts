@@ -15,7 +15,7 @@ export class Faults {
   readonly #before: MonitoredNetwork;
   readonly #paused = new Set<string>();
   readonly #ended = new Set<string>();
-  #isPartitioned = false;
+  #hasChangedPartition = false;
 
   constructor(context: Context, before: MonitoredNetwork) {
     this.#context = context;
@@ -24,12 +24,9 @@ export class Faults {
 
   async make(fault: Fault<Names, readonly Names[]>): Promise<void> {
     const context = this.#context;
-    if (fault.kind === "partition") {
-      this.#isPartitioned = true;
-      await partitionNodes(context, fault.groups);
-    } else if (fault.kind === "heal") {
-      await healNetwork(context);
-      this.#isPartitioned = false;
+    if (fault.kind === "partition" || fault.kind === "heal") {
+      this.#hasChangedPartition = true;
+      await (fault.kind === "heal" ? healNetwork(context) : partitionNodes(context, fault.groups));
     } else {
       const affected = fault.kind === "pause" || fault.kind === "resume" ? this.#paused : this.#ended;
       if (fault.kind !== "resume") for (const name of fault.nodes) affected.add(name);
@@ -52,9 +49,9 @@ export class Faults {
     const repair = async (title: string, work: Promise<unknown>): Promise<void> => {
       done.push({ title, error: await work.then(() => undefined, messageOf) });
     };
-    if (this.#isPartitioned && partition) {
+    if (this.#hasChangedPartition && partition) {
       await repair(`Restore the partition ${describeGroups(partition)}`, partitionNodes(context, partition));
-    } else if (this.#isPartitioned && now.partition) await repair("Heal the partition", healNetwork(context));
+    } else if (this.#hasChangedPartition && now.partition) await repair("Heal the partition", healNetwork(context));
     if (paused.length > 0) await repair(`Resume ${listed(paused)}`, signalNodes(context, paused, "resume"));
     if (killed.length > 0) await repair(`Restart ${listed(killed)}`, restartNodes(context, killed));
     return done;

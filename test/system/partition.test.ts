@@ -74,6 +74,9 @@ describe.skipIf(lacks("nft", "ip", "sudo"))("a partition", () => {
     expect(await interrupt()).toEqual([[], undefined]);
     await net.ok(["partition", "idle_0"]);
     expect(await interrupt()).toEqual([[table], ["idle_0"]]);
+    writeFiles(net.root, { "s.yaml": stepsFile("partition: [idle_1]", "heal") });
+    await net.ok(["scenario", "s.yaml"]);
+    expect([await tables(), net.record().partition[0]]).toEqual([[table], ["idle_0"]]);
   });
 
   test("is refused without the privilege or without nft, and a scenario says so before its first step", async () => {
