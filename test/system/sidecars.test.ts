@@ -1,10 +1,11 @@
-import { once } from "node:events";
-import { existsSync } from "node:fs";
-import { createServer } from "node:http";
+import { createServer, request as forward } from "node:http";
 import { join } from "node:path";
+import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { findFreePorts } from "../../devnet/ports.ts";
 import { testNetwork } from "../support/devnet.ts";
+import { dockerAt } from "../support/engine.ts";
+import { tempDir, writeFiles } from "../support/folders.ts";
 import { IDLE_PLUGIN, importIdleImage } from "../support/idle-image.ts";
 import { importImage } from "../support/images.ts";
 import { lacks } from "../support/programs.ts";
@@ -21,6 +22,40 @@ const LEANPOINT = {
   files: { "/bin/leanpoint": serving("", "$LEANPOINT_BIND_ADDR:$LEANPOINT_BIND_PORT", '"$1"') },
   changes: ["USER 1000", 'CMD ["leanpoint", "/etc/leanpoint"]'],
 };
+
+/** A registry behind a gate that can hold its answers back. */
+async function slowRegistry() {
+  const dir = tempDir();
+  const [port] = await findFreePorts(1);
+  const config = { version: "0.1", storage: { inmemory: {} }, http: { addr: `127.0.0.1:${port}` } };
+  writeFiles(dir, { "config.yml": JSON.stringify(config) });
+  const server = execa("docker-registry", ["serve", join(dir, "config.yml")], { reject: false });
+  let isFrozen = false;
+  const gate = createServer(async (request, response) => {
+    const { method, url: path, headers } = request;
+    if (path.includes("/manifests/")) await until("the gate opens", () => !isFrozen, Number.POSITIVE_INFINITY);
+    const pass = (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers));
+    request.pipe(
+      forward({ host: "127.0.0.1", port, method, path, headers }, pass).on("error", () => response.destroy()),
+    );
+  }).listen(0, "127.0.0.1");
+  onTestFinished(async () => {
+    isFrozen = false;
+    gate.close().closeAllConnections();
+    server.kill();
+    await server;
+  });
+  await until("the registry answers", () => fetch(`http://127.0.0.1:${port}/v2/`).catch(() => false));
+  return {
+    address: `127.0.0.1:${gate.address().port}`,
+    freeze: () => {
+      isFrozen = true;
+    },
+    thaw: () => {
+      isFrozen = false;
+    },
+  };
+}
 
 describe.skipIf(lacks("dockerd"))("sidecars", () => {
   const host = inject("dockerHost");
@@ -88,24 +123,38 @@ describe.skipIf(lacks("dockerd"))("sidecars", () => {
     expect(await net.containers()).toEqual([`${net.prefix}-idle_0`, `${net.prefix}-idle_1`]);
   });
 
-  test("a slow pull goes on behind a detached start, and ends with the nodes", async () => {
-    const registry = createServer(() => {}).listen(0, "127.0.0.1");
-    registry.on("clientError", (_, socket) => socket.end("HTTP/1.1 400 Bad Request\r\n\r\n"));
-    onTestFinished(() => void registry.close().closeAllConnections());
-    await once(registry, "listening");
-    const NEMO_IMAGE = `127.0.0.1:${registry.address().port}/nemo:slow`;
-    const net = await idleNetwork({ NEMO_IMAGE });
-    const isPulling = () => net.processes().some((line) => line.includes("late-sidecars"));
+  test.skipIf(lacks("docker-registry"))(
+    "a slow pull goes on behind a detached start, and ends with the nodes",
+    async () => {
+      const registry = await slowRegistry();
+      const NEMO_IMAGE = await importImage(host, `${registry.address}/nemo:slow`, NEMO);
+      await dockerAt(host)("push", NEMO_IMAGE);
+      await dockerAt(host)("rmi", NEMO_IMAGE);
+      const net = await idleNetwork({ NEMO_IMAGE });
+      const isPulling = () => net.processes().some((line) => line.includes("late-sidecars"));
+      registry.freeze();
 
-    const { stdout } = await net.start();
-    expect(stdout).toContain("Nemo is waiting for an image, and will start in the background");
-    expect(net.record().services.map(({ name, owner }) => [name, owner])).toEqual([
-      ["idle_0", undefined],
-      ["idle_1", undefined],
-    ]);
-    expect(isPulling()).toBe(true);
-    await net.ok(["--stop"]);
-    await until("nothing is left", () => net.processes().length === 0);
-    expect(existsSync(join(net.dir, "data/nemo"))).toBe(false);
-  });
+      expect((await net.start()).stdout).toContain("Nemo is waiting for an image, and will start in the background");
+      expect(
+        net
+          .record()
+          .services.filter(({ owner }) => !owner)
+          .map(({ name }) => name),
+      ).toEqual(["idle_0", "idle_1"]);
+      expect(isPulling()).toBe(true);
+      await net.ok(["--stop"]);
+      await until("nothing is left", () => net.processes().length === 0);
+
+      await net.start();
+      registry.thaw();
+      await until("the pull is over", () => !isPulling());
+      expect((await fetch(`http://127.0.0.1:${net.env.NEMO_HOST_PORT}/nemo.db`)).status).toBe(200);
+      expect(
+        net
+          .record()
+          .services.filter(({ owner }) => !owner)
+          .map(({ name }) => name),
+      ).toContain("nemo");
+    },
+  );
 });
