@@ -48,7 +48,11 @@ export class Watch {
   /** Goes on sampling during work that does not look at the network itself. */
   async during<T>(work: Promise<T>): Promise<T> {
     const done = new AbortController();
-    const look = (): Promise<boolean> => this.#look().then(() => false);
+    // A look that fails costs one sample; what is wrong shows in the work or in the next step.
+    const look = async (): Promise<boolean> => {
+      await this.#look().catch(() => {});
+      return false;
+    };
     const looking = pollUntil(look, { everyMs: 2 * this.#pauseMs, signal: done.signal }).catch(() => {});
     try {
       return await work;

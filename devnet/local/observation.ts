@@ -5,6 +5,7 @@ import type { Layout } from "../layout.ts";
 import { pollUntil } from "../poll.ts";
 import { isAlive, type ProcessId } from "../process/identity.ts";
 import type { ServiceRecord } from "../record.ts";
+import { isBinary } from "../service.ts";
 
 const LAST_WORDS_TIMEOUT_MS = 5000;
 
@@ -44,7 +45,9 @@ export function clearObservation(layout: Layout, service: ServiceRecord): void {
 export async function waitForLastWords(layout: Layout, service: ServiceRecord): Promise<string | undefined> {
   const { supervisor } = service;
   const reason = (): string | undefined => readObservation(layout, service).exitReason;
-  const isSettled = (): boolean => reason() !== undefined || !supervisor || !isAlive(supervisor);
+  // The command that stopped a binary clears its observation, and then no more words come.
+  const isCleared = (): boolean => isBinary(service.spec) && !readObservation(layout, service).process;
+  const isSettled = (): boolean => reason() !== undefined || isCleared() || !supervisor || !isAlive(supervisor);
   await pollUntil(isSettled, { everyMs: 20, timeoutMs: LAST_WORDS_TIMEOUT_MS });
   return reason();
 }
