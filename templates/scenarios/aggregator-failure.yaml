@@ -1,7 +1,7 @@
 name: aggregator-failure
 description: >
-  Pause the aggregators. No vote reaches a block, so finality stops although the other nodes run; it returns when they
-  resume.
+  Pause the aggregators, so that no vote reaches a block. Finality stops although the other nodes run, and returns when
+  they resume.
 steps:
   - expect: { finality: advancing }
   - pause: { aggregators: true }

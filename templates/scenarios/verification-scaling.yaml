@@ -1,7 +1,7 @@
 name: verification-scaling
 description: >
-  Hold a stall while the attestation backlog grows, and measure how the time to process a block and to verify its
-  signatures grows with it.
+  Hold a stall while the attestation backlog grows. Measure the time to process a block and to verify its signatures
+  against the number of attestations.
 steps:
   - expect: { finality: advancing }
   - pause: { aggregators: false, quorum: lost }
