@@ -49,6 +49,15 @@ async function quickCheckMs(dir, request) {
   return Number((await execa(process.execPath, ["--input-type=module", "-e", script])).stdout);
 }
 
+/** What the machine itself gains from a second core: two virtual ones may share a real one. */
+async function speedUpOfTwoProcesses() {
+  const script = `const { leaves } = await import(${JSON.stringify(builtFile("genesis/keys/kernel.js"))});
+    leaves({ kernel: "poseidon", bytes: Buffer.alloc(56).fill(46, 52, 53) }, 0, 2 ** 14);`;
+  const hash = () => execa(process.execPath, ["--input-type=module", "-e", script]);
+  const { one, two } = await race({ one: hash, two: () => Promise.all([hash(), hash()]) }, 1);
+  return (2 * one) / two;
+}
+
 async function* rows(scratch) {
   const network = (count, config) => {
     const dir = mkdtempSync(join(scratch, "network-"));
@@ -87,6 +96,11 @@ async function* rows(scratch) {
     measured: `${speedUp.toFixed(2)} times faster`,
     target: "at least 1.8",
     met: speedUp >= 1.8,
+  };
+
+  yield {
+    work: "Two separate hashing processes against one",
+    measured: `${(await speedUpOfTwoProcesses()).toFixed(2)} times faster`,
   };
 
   const work = "A BLAKE2s key (activeEpoch 18), against leanVM's xmss crate";
