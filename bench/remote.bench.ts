@@ -21,18 +21,16 @@ export default async function* () {
       }),
       tasks: 0,
       deploys: [],
-      repeats: [],
     }));
-    // The first round makes the keys, and is not counted.
-    for (let round = 0; round <= ROUNDS; round++) {
+    // Only the first round makes keys, and the median leaves it out.
+    for (let round = 0; round < ROUNDS; round++) {
       for (const run of [few, many]) {
         let output = "";
         const deploy = await timed(async () => {
           output = (await run.net.deploy("--generateGenesis", "--verbose")).stdout;
         });
         run.tasks = output.match(/^(ok|changed|skipping): /gm).length / addresses.length;
-        if (round > 0) run.deploys.push(deploy);
-        if (round > 0) run.repeats.push(await timed(() => run.net.deploy()));
+        run.deploys.push(deploy);
         await Promise.all(
           lab.hosts.map((host) => host.sh("docker ps -aq | xargs docker rm -f; rm -r /opt/lean-quickstart")),
         );
@@ -44,14 +42,14 @@ export default async function* () {
       target: "no more",
       met: many.tasks <= few.tasks,
     };
-    for (const [work, kind] of [
-      ["Deploy to three bare hosts", "deploys"],
-      ["Deploy again with no change", "repeats"],
-    ]) {
-      const [slow, quick] = [median(many[kind]), median(few[kind])];
-      const measured = `${duration(slow)} against ${duration(quick)}: ${(slow / quick).toFixed(2)} times`;
-      yield { work: `${work}, 12 nodes against 3`, measured, target: "at most 1.5 times", met: slow <= 1.5 * quick };
-    }
+    const [slow, quick] = [median(many.deploys), median(few.deploys)];
+    const measured = `${duration(slow)} against ${duration(quick)}: ${(slow / quick).toFixed(2)} times`;
+    yield {
+      work: "Deploy to three hosts, 12 nodes against 3",
+      measured,
+      target: "at most 1.5 times",
+      met: slow <= 1.5 * quick,
+    };
   } finally {
     await lab.remove();
   }

@@ -99,7 +99,9 @@ export async function runPlaybook<O>(
     session.context.reporter.track(session.verbose ? [] : tasks).catch(() => {}),
   ]);
   session.context.signal?.throwIfAborted();
-  if (status !== 0 && played.failures.size === 0) {
+  const isSilent = plays.some(({ host, job }) => job && !played.outcomes.has(host) && !played.failures.has(host));
+  // Check mode may skip the module, but otherwise a host without a word must not pass for one that is done.
+  if (played.failures.size === 0 && (status !== 0 || (isSilent && !session.isCheck))) {
     throw new SpinNodeError("tool-failed", `ansible-playbook failed (${status}):\n${output.join("\n")}`);
   }
   return played;

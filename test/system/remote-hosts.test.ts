@@ -5,7 +5,14 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { templateFile } from "../../config/package-paths.ts";
 import { tempDir, writeFiles } from "../support/folders.ts";
 import { HOST_PROGRAMS, startHosts } from "../support/hosts.ts";
-import { AWKWARD_WORDS, ECHO_PLUGIN, ECHO_SCRIPT, remoteConfig, remoteNetwork } from "../support/hosts-network.ts";
+import {
+  AWKWARD_WORDS,
+  ECHO_PLUGIN,
+  ECHO_SCRIPT,
+  importEchoImage,
+  remoteConfig,
+  remoteNetwork,
+} from "../support/hosts-network.ts";
 import { lacks } from "../support/programs.ts";
 import { until } from "../support/until.ts";
 
@@ -22,7 +29,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "ufw"))("--prepare", () => {
     writeFiles(host.dir, {
       "bin/apt-get": `#!/bin/sh\necho "$*" >> /run/apt.log\n[ "$1" = update ] || umount /usr/sbin/nft\n`,
     });
-    await host.sh("chmod +x /usr/local/sbin/apt-get; mount --bind /etc/hosts /usr/sbin/nft");
+    await host.sh("chmod +x /usr/local/sbin/apt-get; mount --bind /dev/null /usr/sbin/nft");
     const rows = { sim_0: { ssh: { user: "ops", port: 2222 } } };
     const net = remoteNetwork(
       lab,
@@ -65,7 +72,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "ufw"))("--prepare", () => {
 describe.skipIf(lacks(...HOST_PROGRAMS, "systemd-analyze"))("a binary node", () => {
   test("is copied and run under systemd, where faults, logs, upgrades and stops work", async () => {
     const { lab, host } = await oneHost({ systemd: true });
-    await host.sh("for program in $(which -a dockerd); do mount --bind /etc/hosts $program; done");
+    await host.sh("for program in $(which -a dockerd); do mount --bind /dev/null $program; done");
     const script = ECHO_SCRIPT.replaceAll("/tmp/www", "www");
     const rows = { echo_0: { binary: "./net/my echo", args: AWKWARD_WORDS, env: { NOTE: AWKWARD_WORDS.join() } } };
     const net = remoteNetwork(lab, remoteConfig([host.address], { client: "echo", rows }), {
@@ -106,6 +113,21 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "systemd-analyze"))("a binary node", () 
     expect(
       readdirSync(host.opt("lean-quickstart/bin"), { recursive: true }).filter((path) => path.endsWith("echo")),
     ).toHaveLength(1);
+  });
+});
+
+describe.skipIf(lacks(...HOST_PROGRAMS))("a machine under two addresses", () => {
+  test("is one host, also when one of them is the controller's loopback", async () => {
+    const { lab, host } = await oneHost();
+    await importEchoImage(host);
+    const rows = { echo_1: { metricsPort: 8082, apiPort: 5052, enrFields: { ip: host.address, quic: 9002 } } };
+    const config = remoteConfig(["127.0.0.1", host.address], { client: "echo", rows });
+    const net = remoteNetwork({ ...lab, controller: host }, config, { files: ECHO_PLUGIN });
+    expect((await net.deploy()).stdout).toContain("localhost: started echo_0 and echo_1");
+    expect(readdirSync(host.opt("lean-quickstart/genesis"))).toEqual(
+      expect.arrayContaining(["echo_0.key", "echo_1.key"]),
+    );
+    expect((await net.ok(["--stop"])).stdout).toBe("Stopped echo_0 and echo_1.");
   });
 });
 
