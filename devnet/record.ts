@@ -1,10 +1,10 @@
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { DeploymentMode } from "../config/choices.ts";
 import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
 import type { MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
 import type { Fleet } from "./ansible/hosts.ts";
-import { replaceFile } from "./atomic-file.ts";
+import { replaceJson } from "./atomic-file.ts";
 import type { EngineAddress } from "./docker/address.ts";
 import type { Layout } from "./layout.ts";
 import type { LogOffsets } from "./local/log-reader.ts";
@@ -105,16 +105,7 @@ export function requireRecord(layout: Layout): RunRecord {
 }
 
 export function writeRecord(layout: Layout, record: RunRecord): void {
-  const file = recordFile(layout);
-  const text = Buffer.from(`${JSON.stringify(record, null, 2)}\n`);
-  try {
-    replaceFile(file, text);
-  } catch (error) {
-    const size = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
-    if (systemCodeOf(error) !== "ENOSPC" || text.length > size) throw error;
-    // A stop must work on a full disk, and only shortens the record: it goes into the old file's blocks, padded.
-    writeFileSync(file, Buffer.concat([text, Buffer.alloc(size - text.length, " ")]), { flag: "r+" });
-  }
+  replaceJson(recordFile(layout), `${JSON.stringify(record, null, 2)}\n`);
 }
 
 export function updateRecord(layout: Layout, change: (record: RunRecord) => Partial<RunRecord>): void {

@@ -6,8 +6,8 @@ import { engineInUse } from "./docker/engine.ts";
 import { localRunner } from "./local/runner.ts";
 import { withLock } from "./lock.ts";
 import { removePartition } from "./partition.ts";
-import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process/identity.ts";
-import { GRACE_SECONDS, sendSignal, waitForEnd } from "./process/signals.ts";
+import { isSameProcess, type ProcessId } from "./process/identity.ts";
+import { dismiss } from "./process/signals.ts";
 import {
   nodeServices,
   type RunRecord,
@@ -117,10 +117,4 @@ export async function forgetServices({ layout }: Context, ended: readonly Servic
   }
   await Promise.all([...idle.values()].map(dismiss));
   updateRecord(layout, () => ({ services: remaining }));
-}
-
-async function dismiss(supervisor: ProcessId): Promise<void> {
-  if (isSameProcess(supervisor, thisProcess()) || !isAlive(supervisor)) return;
-  sendSignal(supervisor.pid, "SIGTERM");
-  if (!(await waitForEnd(supervisor, 2 * GRACE_SECONDS))) sendSignal(supervisor.pid, "SIGKILL");
 }

@@ -12,11 +12,12 @@ import { withLock } from "../lock.ts";
 import type { NodeRequest } from "../node-request.ts";
 import { pollUntil } from "../poll.ts";
 import { identify, isAlive, type ProcessId, thisProcess } from "../process/identity.ts";
+import { dismiss } from "../process/signals.ts";
 import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../record.ts";
 import { isContainer, namesOf, type ServiceSpec } from "../service.ts";
 import { prepareDataFolder } from "./data.ts";
 import { logOffsetsOf } from "./log-reader.ts";
-import { prepareObservations, readObservation } from "./observation.ts";
+import { readObservation, reserveObservation } from "./observation.ts";
 
 const SUPERVISOR_TIMEOUT_MS = 60_000;
 
@@ -51,7 +52,6 @@ export async function launchServices(context: Context, launching: Launching): Pr
   const { genesisRoot } = record.chain;
   const names = namesOf(specs);
   for (const spec of specs) prepareDataFolder(layout, spec, genesisRoot, runsAsStranger(spec, images));
-  prepareObservations(layout);
 
   const services = specs.map(
     (spec): ServiceRecord => ({
@@ -68,8 +68,14 @@ export async function launchServices(context: Context, launching: Launching): Pr
   );
   const others = record.services.filter(({ name }) => !names.includes(name));
   writeRecord(layout, { ...record, engine: engine?.address ?? record.engine, services: [...others, ...services] });
+  for (const service of services) reserveObservation(layout, service);
   const supervisor = await spawnHelper(context, "supervisor", launchId, engine?.address.sudo ?? false);
-  updateServices(layout, names, { supervisor });
+  try {
+    updateServices(layout, names, { supervisor });
+  } catch (error) {
+    await dismiss(supervisor);
+    throw error;
+  }
 
   const failures = new Map<string, string>();
   const start = async (service: ServiceRecord): Promise<void> => {

@@ -1,6 +1,6 @@
-import { mkdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { replaceFile } from "../atomic-file.ts";
+import { replaceJson } from "../atomic-file.ts";
 import type { Layout } from "../layout.ts";
 import { pollUntil } from "../poll.ts";
 import { isAlive, type ProcessId } from "../process/identity.ts";
@@ -8,6 +8,7 @@ import type { ServiceRecord } from "../record.ts";
 import { isBinary } from "../service.ts";
 
 const LAST_WORDS_TIMEOUT_MS = 5000;
+const RESERVED_BYTES = 1024;
 
 /** What a supervisor has seen of one service. It is the file's only writer, so it needs no lock. Part of the run record's format. */
 export interface Observation {
@@ -29,12 +30,14 @@ export function readObservation(layout: Layout, service: ServiceRecord): Observa
   }
 }
 
-export function prepareObservations(layout: Layout): void {
+/** Takes the disk space now, where a failure can still be reported, so that the supervisor's writes cannot fail. */
+export function reserveObservation(layout: Layout, service: ServiceRecord): void {
   mkdirSync(folderOf(layout), { recursive: true });
+  writeFileSync(fileOf(layout, service), "{}".padEnd(RESERVED_BYTES));
 }
 
 export function writeObservation(layout: Layout, service: ServiceRecord, observation: Observation): void {
-  replaceFile(fileOf(layout, service), JSON.stringify(observation));
+  replaceJson(fileOf(layout, service), JSON.stringify(observation));
 }
 
 export function clearObservation(layout: Layout, service: ServiceRecord): void {

@@ -1,6 +1,6 @@
 import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
 import { pollUntil } from "../poll.ts";
-import { isAlive, type ProcessId } from "./identity.ts";
+import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./identity.ts";
 
 /** How long a node has between SIGTERM and SIGKILL. */
 export const GRACE_SECONDS = 3;
@@ -34,4 +34,11 @@ export async function endGroup(leader: ProcessId): Promise<void> {
   await waitForEnd(leader, GRACE_SECONDS);
   sendSignal(-leader.pid, "SIGKILL");
   await waitForEnd(leader, GRACE_SECONDS);
+}
+
+/** Ends a supervisor, which first ends the binaries that it still has. */
+export async function dismiss(supervisor: ProcessId): Promise<void> {
+  if (isSameProcess(supervisor, thisProcess()) || !isAlive(supervisor)) return;
+  sendSignal(supervisor.pid, "SIGTERM");
+  if (!(await waitForEnd(supervisor, 2 * GRACE_SECONDS))) sendSignal(supervisor.pid, "SIGKILL");
 }
