@@ -11,7 +11,7 @@ import { localPlacement, type PlannedNode, planNodes } from "./plan.ts";
 import { type RunRecord, readRecord } from "./record.ts";
 import { type Resolved, resolveStart } from "./resolve.ts";
 import { namesOf } from "./service.ts";
-import type { Sidecar } from "./sidecars/plan.ts";
+import type { Sidecar } from "./sidecars/sidecar.ts";
 import type { StartOptions } from "./start-options.ts";
 
 export interface Launched {

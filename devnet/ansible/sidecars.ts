@@ -1,5 +1,5 @@
 import { namesOf } from "../service.ts";
-import type { Sidecar } from "../sidecars/plan.ts";
+import type { Sidecar } from "../sidecars/sidecar.ts";
 import { observersFor } from "./observability.ts";
 import type { Deploy, Target } from "./targets.ts";
 import { toolingSidecars, type Watched } from "./tooling.ts";

@@ -15,8 +15,6 @@ import { PROMETHEUS, prometheus, prometheusFiles, RESOURCES } from "./prometheus
 import { resourceExporter } from "./resources.ts";
 import type { Kind, Sidecar, Site } from "./sidecar.ts";
 
-export type { Sidecar };
-
 export interface SidecarChoices {
   readonly checkpointServer: boolean;
   readonly explorer: boolean;
