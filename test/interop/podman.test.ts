@@ -10,12 +10,15 @@ import { until } from "../support/until.ts";
 
 /** Podman's Docker-compatible socket, with all its state in a folder of its own and no way to a public registry. */
 async function startPodman() {
-  const dir = tempDir();
+  // Podman's own defaults ask for higher limits than a CI job may set.
+  const dir = tempDir({
+    "containers.conf": '[containers]\ndefault_ulimits = ["nofile=1024:1024", "nproc=4096:4096"]\n',
+  });
   const host = `unix://${dir}/podman.sock`;
   const state = ["--root", join(dir, "root"), "--runroot", join(dir, "run"), "--tmpdir", join(dir, "tmp")];
   const own = [...state, "--storage-driver", "vfs", "--cgroup-manager", "cgroupfs", "--events-backend", "file"];
   const service = execa("podman", [...own, "system", "service", "--time", "0", host], {
-    env: engineArgs(dir).env,
+    env: { ...engineArgs(dir).env, CONTAINERS_CONF: join(dir, "containers.conf") },
     reject: false,
   });
   onTestFinished(async () => {
