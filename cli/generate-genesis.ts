@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { DEPLOYMENT_MODES, type DeploymentMode, type Profile, type PullPolicy } from "../config/choices.ts";
 import { SpinNodeError } from "../config/errors.ts";
+import { LATEST_GENESIS_TIME } from "../config/limits.ts";
 import type { Network } from "../config/network.ts";
 import { plural } from "../config/wording.ts";
 import { KEYS_FOLDER, MANIFEST_FILE, type ValidatorKeys } from "../genesis/public-keys.ts";
@@ -33,9 +34,6 @@ interface Flags extends KeyFlags {
   readonly json?: boolean;
 }
 
-/** The end of the year 9999. A time in milliseconds is above it. */
-const LATEST_TIME = 253_402_300_799;
-
 export function generateGenesisCommand(command: Command): Command {
   command
     .description("Make the keys and genesis files of a validator-config.yaml.")
@@ -44,7 +42,7 @@ export function generateGenesisCommand(command: Command): Command {
     new Option("--mode <mode>", "chooses the default offset").choices(DEPLOYMENT_MODES),
     offsetOption(),
     new Option("--genesis-time <unix-seconds>", "use this time instead of now plus the offset")
-      .argParser(wholeNumber(0, LATEST_TIME))
+      .argParser(wholeNumber(0, LATEST_GENESIS_TIME))
       .conflicts("offset"),
     bothSpellings("--validatorConfig <file>", "read this config instead of the folder's").argParser(absolutePath),
     new Option("--manifest <file>", "take the public keys from this manifest, and make no secret ones")

@@ -1,23 +1,11 @@
-import { homedir } from "node:os";
-import { isAbsolute, join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Generator } from "../config/choices.ts";
 import type { Network } from "../config/network.ts";
-import type { KeyRequest } from "../genesis/keys/request.ts";
+import { type KeyChoices, type KeySettings, keyCacheDirFor, keySettingsFor } from "../devnet/key-settings.ts";
 import { bothSpellings, wholeNumber } from "./options.ts";
 
-export interface KeyFlags {
-  readonly forceKeyGen?: boolean;
-  readonly seed?: Uint8Array;
-  readonly jobs?: number;
-  readonly keyCache?: boolean;
-  readonly generator?: Generator;
-}
-
-export type KeySettings = Pick<KeyRequest, "force" | "seed" | "jobs" | "cacheDir" | "cacheMaker">;
+export type KeyFlags = KeyChoices;
 
 const MAX_JOBS = 256;
-const NEARBY_HOST = /^(127\.|10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|0\.0\.0\.0$|::1?$|f[cd][\da-f]{2}:)/i;
 
 export function addKeyOptions(command: Command): Command {
   return command
@@ -41,21 +29,9 @@ function parseSeed(text: string): Uint8Array {
 }
 
 export function keyCacheDir(): string {
-  const { XDG_CACHE_HOME = "" } = process.env;
-  const usual = join(homedir(), process.platform === "darwin" ? "Library/Caches" : ".cache");
-  return join(isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : usual, "spin-node/keys");
+  return keyCacheDirFor(process.env);
 }
 
-/** Spread this into a `KeyRequest`. Networks that matter must not share one-time keys, so only local ones are cached. */
 export function keySettings(flags: KeyFlags, network: Network): KeySettings {
-  const isLocal = network.deploymentMode === "local" && network.nodes.every((node) => NEARBY_HOST.test(node.host));
-  const generator = flags.generator ?? network.generator;
-  const namedTool = process.env.HASH_SIG_CLI_BINARY || process.env.HASH_SIG_CLI_IMAGE;
-  return {
-    force: flags.forceKeyGen ?? false,
-    seed: flags.seed,
-    jobs: flags.jobs,
-    cacheDir: (flags.keyCache ?? isLocal) ? keyCacheDir() : undefined,
-    cacheMaker: generator === "builtin" ? undefined : namedTool || (generator === "docker" ? "docker" : undefined),
-  };
+  return keySettingsFor(flags, network, process.env);
 }

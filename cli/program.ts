@@ -1,15 +1,12 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { Command } from "commander";
 import { SpinNodeError } from "../config/errors.ts";
-import { PACKAGE_ROOT } from "../config/package-paths.ts";
+import { packageVersion } from "../config/package-paths.ts";
 import { didYouMean } from "../config/suggest.ts";
 import { addRunFlags, type RunFlags } from "./run/flags.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
 export function newProgram(name: string): Command {
-  const { version } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8")) as { version: string };
-  return new Command(name).version(version).exitOverride().enablePositionalOptions();
+  return new Command(name).version(packageVersion()).exitOverride().enablePositionalOptions();
 }
 
 /** The `spin-node` command, with the flags of those subcommands that `isNeeded` accepts. */

@@ -24,4 +24,6 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   partition: { summary: "cut groups of nodes off from each other", load: () => import("./commands/partition.ts") },
   heal: { summary: "end a partition", load: () => import("./commands/heal.ts") },
   scenario: { summary: "run scripted faults, and check what follows", load: () => import("./commands/scenario.ts") },
+  bundle: { summary: "pack logs, config and status for a bug report", load: () => import("./commands/bundle.ts") },
+  completion: { summary: "print a shell's completion script", load: () => import("./commands/completion.ts") },
 };

@@ -8,10 +8,12 @@ export type ErrorCode =
   | "binary-missing"
   | "checkpoint-unavailable"
   | "engine-unavailable"
+  | "fork"
   | "genesis-mismatch"
   | "genesis-unreadable"
   | "host-unreachable"
   | "image-missing"
+  | "internal"
   | "keys-damaged"
   | "keys-mismatch"
   | "locked"
@@ -21,6 +23,7 @@ export type ErrorCode =
   | "permission-denied"
   | "port-busy"
   | "stored-data-unreadable"
+  | "system-error"
   | "timeout"
   | "tool-failed";
 

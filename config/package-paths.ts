@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -8,6 +8,10 @@ function packageAround(dir: string): string {
 
 /** The checkout or the installed package, whether this code runs from its source, from `dist/` or from a bundle. */
 export const PACKAGE_ROOT: string = packageAround(dirname(fileURLToPath(import.meta.url)));
+
+export function packageVersion(): string {
+  return JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8")).version;
+}
 
 /** A file that the build makes: a program, a worker or a kernel. */
 export function builtFile(path: string): string {

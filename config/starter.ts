@@ -1,10 +1,12 @@
 import { field, listItem, section, textOf } from "./block-yaml.ts";
+import type { Profile } from "./choices.ts";
+import type { ClientCount } from "./client-list.ts";
 import { overrideLines } from "./config-lines.ts";
 import type { Overrides } from "./network.ts";
 import { randomP2pKey } from "./p2p-key.ts";
 
 export interface StarterRequest {
-  readonly clients: readonly { readonly client: string /** Nodes, of one validator each. */; readonly count: number }[];
+  readonly clients: readonly ClientCount[];
   /** Three per node: the QUIC ports of all nodes, then their metrics ports, then their API ports. */
   readonly ports: readonly number[];
   /** Fields of `config:`, on top of the defaults. */
@@ -26,6 +28,15 @@ export const QUICK_SIM_SETTINGS = {
   genesisOffset: 3,
   secondsPerSlot: 1,
 } as const;
+
+/** The `config:` of a new network of these clients. */
+export function starterSettings(
+  clients: readonly { readonly isStandIn: boolean }[],
+  profile?: Profile,
+): Record<string, string | number> {
+  const isQuick = clients.every(({ isStandIn }) => isStandIn);
+  return isQuick ? { ...QUICK_SIM_SETTINGS, ...(profile && { profile }) } : { profile: profile ?? "devnet4" };
+}
 
 const COMMENTS: Readonly<Record<string, string>> = {
   activeEpoch: "Keys can sign for 2^activeEpoch slots. Each step up doubles the time to make them.",

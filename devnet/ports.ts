@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import type { Port } from "../client-cmds/launch.ts";
 
 // Below the range from which Linux and macOS give ports to outgoing connections.
-const SPARE_RANGE = [10_000, 32_000] as const;
+export const SPARE_RANGE = [10_000, 32_000] as const;
 
 function canBind({ port, protocol }: Omit<Port, "role">, address: string): Promise<boolean> {
   return new Promise((resolve) => {

@@ -61,6 +61,8 @@ export interface StartOptions extends GenesisOptions, RemoteOptions {
   readonly settings: NetworkSettings;
   readonly choices: LaunchChoices;
   readonly generateGenesis?: boolean;
+  /** Refuse while any node of the folder runs, rather than replace it with one on the new genesis. */
+  readonly needsIdleFolder?: boolean;
   readonly cleanData?: boolean;
   /** The nodes may be running: end them first. The genesis and the aggregators stay. */
   readonly isRestart?: boolean;

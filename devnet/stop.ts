@@ -19,6 +19,7 @@ import {
 import { runnerFor } from "./runner.ts";
 import { namesOf } from "./service.ts";
 import type { NetworkSettings, RemoteOptions } from "./start-options.ts";
+import { keepStopped } from "./stopped.ts";
 
 export interface StopOptions extends RemoteOptions {
   readonly cleanData?: boolean;
@@ -117,4 +118,5 @@ export async function forgetServices({ layout }: Context, ended: readonly Servic
   }
   await Promise.all([...idle.values()].map(dismiss));
   updateRecord(layout, () => ({ services: remaining }));
+  keepStopped(layout, ended);
 }

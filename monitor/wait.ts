@@ -18,9 +18,14 @@ export interface WaitResult {
   readonly reached: boolean;
   /** Why not, in a sentence. */
   readonly reason?: string;
+  /** Set when the wait ended early, because waiting longer could not help. */
+  readonly hopeless?: "node-failed" | "fork";
   readonly status?: Status;
 }
 
+type Obstacle = Pick<WaitResult, "hopeless"> & { readonly text: string };
+
+export const DEFAULT_WAIT_SECONDS = 600;
 const POLL_MS = 250;
 
 const isDead = ({ lifecycle }: MonitoredNode): boolean => lifecycle === "exited" || lifecycle === "killed";
@@ -35,10 +40,11 @@ export async function waitForFinality(source: NetworkSource, options: WaitOption
       const round = await monitor.round(options.signal);
       const status = round?.status;
       if (status) options.onStatus?.(status);
-      const obstacle = round ? obstacleOf(round, options) : { text: "no node is running" };
+      const obstacle: Obstacle | undefined = round ? obstacleOf(round, options) : { text: "no node is running" };
       if (!obstacle) return { reached: true, status };
       const goal = `Slot ${options.finalized} was not finalized`;
-      if (obstacle.isFinal) return { reached: false, reason: `${goal}: ${obstacle.text}.`, status };
+      const { hopeless } = obstacle;
+      if (hopeless) return { reached: false, reason: `${goal}: ${obstacle.text}.`, hopeless, status };
       const left = deadline - performance.now();
       if (left <= 0) {
         return { reached: false, reason: `${goal} within ${options.timeoutMs / 1000} s: ${obstacle.text}.`, status };
@@ -67,14 +73,14 @@ function withoutEarlierRun(source: NetworkSource): NetworkSource {
   };
 }
 
-function obstacleOf({ snapshot, status }: Round, options: WaitOptions): { text: string; isFinal?: true } | undefined {
+function obstacleOf({ snapshot, status }: Round, options: WaitOptions): Obstacle | undefined {
   const awaited = snapshot.nodes.filter(
     ({ node }) => options.nodes?.includes(node.name) ?? node.lifecycle !== "not-started",
   );
   const dead = awaited.filter(({ node }) => isDead(node));
-  if (dead.length > 0) return { text: `${subject(dead, "has", "have")} died`, isFinal: true };
+  if (dead.length > 0) return { text: `${subject(dead, "has", "have")} died`, hopeless: "node-failed" };
   if (branchesOf(snapshot, "finalized").length > 1)
-    return { text: "the nodes finalized conflicting blocks", isFinal: true };
+    return { text: "the nodes finalized conflicting blocks", hopeless: "fork" };
   const silent = awaited.filter(({ chain }) => !chain);
   if (silent.length > 0) return { text: `no usable slots came from ${named(silent)}` };
   const short = awaited.filter(({ chain }) => chain && chain.finalized.slot < options.finalized);

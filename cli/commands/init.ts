@@ -3,11 +3,12 @@ import { join, relative, resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { loadClients } from "../../client-cmds/registry.ts";
 import { PROFILES, type Profile } from "../../config/choices.ts";
-import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { MAX_NODES, MAX_PORT } from "../../config/limits.ts";
+import { countNodes, parseClients } from "../../config/client-list.ts";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { MAX_PORT } from "../../config/limits.ts";
 import { parseNetwork } from "../../config/load.ts";
 import { builtFile } from "../../config/package-paths.ts";
-import { JSON_SCHEMA_FILE, QUICK_SIM_SETTINGS, type StarterRequest, starterConfig } from "../../config/starter.ts";
+import { JSON_SCHEMA_FILE, type StarterRequest, starterConfig, starterSettings } from "../../config/starter.ts";
 import { plural, shellLine } from "../../config/wording.ts";
 import { type Layout, layoutOf } from "../../devnet/layout.ts";
 import { findFreePorts, isPortFree } from "../../devnet/ports.ts";
@@ -40,19 +41,12 @@ export default function initCommand(command: Command): void {
     .action(init);
 }
 
-function clientList(text: string, previous: Clients = []): Clients {
-  const added = nameList(text).map((entry) => {
-    const [, client, count = "1"] = /^([A-Za-z0-9][A-Za-z0-9.-]{0,50})(?::([1-9]\d*))?$/.exec(entry) ?? [];
-    if (!client) throw new InvalidArgumentError(`Write "${entry}" as CLIENT or CLIENT:NODES, such as sim:4.`);
-    return { client, count: Number(count) };
-  });
-  const clients = [...previous, ...added];
-  if (countNodes(clients) > MAX_NODES) throw new InvalidArgumentError(`Give at most ${MAX_NODES} nodes.`);
-  return clients;
-}
-
-function countNodes(clients: Clients): number {
-  return clients.reduce((total, { count }) => total + count, 0);
+function clientList(text: string, previous?: Clients): Clients {
+  try {
+    return parseClients(nameList(text), previous);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
 }
 
 async function init(dir: string | undefined, { clients = DEFAULT_CLIENTS, profile, ...flags }: Flags): Promise<void> {
@@ -63,11 +57,10 @@ async function init(dir: string | undefined, { clients = DEFAULT_CLIENTS, profil
     extraDirs: flags.clientCmds,
   });
   const modules = await Promise.all(clients.map(({ client }) => registry.get(client)));
-  const isQuick = modules.every(({ isStandIn }) => isStandIn);
   const text = starterConfig({
     clients,
     ports: await freePortRanges(countNodes(clients)),
-    config: isQuick ? { ...QUICK_SIM_SETTINGS, ...(profile && { profile }) } : { profile: profile ?? "devnet4" },
+    config: starterSettings(modules, profile),
     schema: `../${JSON_SCHEMA_FILE}`,
   });
   const network = parseNetwork(text, layout.configFile);

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { SpinNodeError } from "../../config/errors.ts";
 import { networkSource } from "../../devnet/observe.ts";
-import { waitForFinality } from "../../monitor/wait.ts";
+import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
 import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
@@ -23,7 +23,7 @@ export default function waitCommand(command: Command): void {
   command
     .addOption(networkDirOption())
     .option("--finalized <slot>", "the slot that every started node must have finalized", wholeNumber(), 1)
-    .option("--timeout <seconds>", "give up after this long", seconds, 600)
+    .option("--timeout <seconds>", "give up after this long", seconds, DEFAULT_WAIT_SECONDS)
     .addOption(jsonOption())
     .action(async (flags: Flags) => {
       const layout = findNetworkFolder(flags);

@@ -55,7 +55,7 @@ export function servicesToEnd(
   const names = [...namesOf(selected), ...(replacement?.renames.keys() ?? [])];
   const live = liveNodes(observed);
   if (genesis?.blockRoot !== observed.record.chain.genesisRoot) {
-    refuseStrandedNodes(live.filter((name) => !names.includes(name)));
+    refuseStrandedNodes(live.filter((name) => options.needsIdleFolder || !names.includes(name)));
     return [...observed.record.services];
   }
   const running = live.filter((name) => names.includes(name));

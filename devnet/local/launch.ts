@@ -109,7 +109,7 @@ export async function release(context: Context, owners: Launching["owners"]): Pr
     await withLock(context, async () => updateServices(context.layout, names, { owner: undefined }));
 }
 
-const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");
+export const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");
 
 /** Starts a program of cli/bin/ that outlives this command. */
 export async function spawnHelper(

@@ -1,13 +1,26 @@
 import { mkdirSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { constants } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { lock } from "proper-lockfile";
 import { systemCodeOf } from "../../config/errors.ts";
 import { namesIn, PARTIAL } from "./folder.ts";
 import { finishReplacement, NEXT_SET } from "./replace.ts";
 import type { KeyRequest } from "./request.ts";
 
 const STALE_MS = 6000;
+
+const { lock } = loadWithoutSignalHandlers();
+
+/** Loading proper-lockfile installs signal handlers for good, which a library must not do to the program that uses it. */
+function loadWithoutSignalHandlers(): typeof import("proper-lockfile") {
+  const signals = Object.keys(constants.signals) as NodeJS.Signals[];
+  const before = new Set(signals.flatMap((signal) => process.listeners(signal)));
+  const lockfile = createRequire(import.meta.url)("proper-lockfile");
+  for (const signal of signals)
+    for (const listener of process.listeners(signal)) if (!before.has(listener)) process.off(signal, listener);
+  return lockfile;
+}
 
 /** Runs `work` as the folder's only writer, after clearing up behind a run that was killed. */
 export async function withKeyFolder<T>(request: KeyRequest, work: () => Promise<T>): Promise<T> {

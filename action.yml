@@ -1,0 +1,121 @@
+name: spin-node
+description: Start a Lean Ethereum devnet, and check that it finalizes or passes a scenario.
+
+inputs:
+  clients:
+    description: A network of these clients, such as "sim:4" or "zeam, ream:2". Give this or network-dir.
+  network-dir:
+    description: A folder with genesis/validator-config.yaml, relative to the workspace.
+  image:
+    description: NAME=IMAGE for a client or a node, one on each line.
+  binary:
+    description: NAME=PATH for a client or a node, one on each line.
+  mode:
+    description: docker or binary, for every node.
+  pull:
+    description: When to pull images - always, missing or never. By default all but local builds are refreshed.
+  client-cmds:
+    description: Folders with client plugins, one on each line.
+  profile:
+    description: The devnet generation, which picks image tags and the key scheme.
+  subnets:
+    description: The number of attestation subnets.
+  finalized:
+    description: The slot that every node must finalize. Without a scenario the default is 1.
+  timeout:
+    description: Seconds to wait for that slot.
+    default: "600"
+  scenario:
+    description: A shipped scenario or a scenario file, played after that.
+  key-cache:
+    description: Keep the validator keys of a local network in GitHub's cache.
+    default: "true"
+  sudo:
+    description: Reach Docker and nftables through sudo. A partition needs it.
+    default: "false"
+  artifact-name:
+    description: The name of the artifact that is uploaded on failure. By default it is unique in the run.
+
+outputs:
+  finalized:
+    description: The finalized slot at the end.
+    value: ${{ steps.run.outputs.finalized }}
+  bundle:
+    description: After a failure, the path of the bundle.
+    value: ${{ steps.run.outputs.bundle }}
+  results:
+    description: The folder with the bundle and a scenario's junit.xml, report.html and measurements.
+    value: ${{ steps.run.outputs.results }}
+
+# Inputs reach the program as variables, never as text in a script.
+runs:
+  using: composite
+  steps:
+    - name: Build spin-node
+      shell: bash
+      run: node "$GITHUB_ACTION_PATH/scripts/build.mjs" --if-stale
+
+    - name: Check the inputs
+      id: plan
+      shell: bash
+      run: node "$GITHUB_ACTION_PATH/dist/cli/bin/action.js" plan
+      env:
+        INPUT_CLIENTS: ${{ inputs.clients }}
+        INPUT_NETWORK_DIR: ${{ inputs.network-dir }}
+        INPUT_IMAGE: ${{ inputs.image }}
+        INPUT_BINARY: ${{ inputs.binary }}
+        INPUT_MODE: ${{ inputs.mode }}
+        INPUT_PULL: ${{ inputs.pull }}
+        INPUT_CLIENT_CMDS: ${{ inputs.client-cmds }}
+        INPUT_PROFILE: ${{ inputs.profile }}
+        INPUT_SUBNETS: ${{ inputs.subnets }}
+        INPUT_FINALIZED: ${{ inputs.finalized }}
+        INPUT_TIMEOUT: ${{ inputs.timeout }}
+        INPUT_SCENARIO: ${{ inputs.scenario }}
+        INPUT_KEY_CACHE: ${{ inputs.key-cache }}
+        INPUT_SUDO: ${{ inputs.sudo }}
+
+    - name: Restore the keys
+      id: keys
+      if: steps.plan.outputs.cache-key != ''
+      uses: actions/cache/restore@v4
+      with:
+        path: ${{ steps.plan.outputs.cache-dir }}
+        key: ${{ steps.plan.outputs.cache-key }}
+        restore-keys: ${{ steps.plan.outputs.cache-prefix }}
+
+    - name: Run the devnet
+      id: run
+      shell: bash
+      # With exec, the signal of a cancelled job reaches the program, which stops the nodes.
+      run: exec node "$GITHUB_ACTION_PATH/dist/cli/bin/action.js" run
+      env:
+        INPUT_CLIENTS: ${{ inputs.clients }}
+        INPUT_NETWORK_DIR: ${{ inputs.network-dir }}
+        INPUT_IMAGE: ${{ inputs.image }}
+        INPUT_BINARY: ${{ inputs.binary }}
+        INPUT_MODE: ${{ inputs.mode }}
+        INPUT_PULL: ${{ inputs.pull }}
+        INPUT_CLIENT_CMDS: ${{ inputs.client-cmds }}
+        INPUT_PROFILE: ${{ inputs.profile }}
+        INPUT_SUBNETS: ${{ inputs.subnets }}
+        INPUT_FINALIZED: ${{ inputs.finalized }}
+        INPUT_TIMEOUT: ${{ inputs.timeout }}
+        INPUT_SCENARIO: ${{ inputs.scenario }}
+        INPUT_KEY_CACHE: ${{ inputs.key-cache }}
+        INPUT_SUDO: ${{ inputs.sudo }}
+
+    # Also after a failure: keys take far longer to make than a client takes to crash.
+    - name: Save the keys
+      if: always() && steps.run.outputs.has-keys == 'true' && steps.plan.outputs.cache-key != '' && steps.keys.outputs.cache-hit != 'true'
+      uses: actions/cache/save@v4
+      with:
+        path: ${{ steps.plan.outputs.cache-dir }}
+        key: ${{ steps.plan.outputs.cache-key }}
+
+    - name: Upload the bundle
+      if: always() && steps.run.outputs.bundle != ''
+      uses: actions/upload-artifact@v4
+      with:
+        name: ${{ inputs.artifact-name || steps.run.outputs.artifact-name }}
+        path: ${{ steps.run.outputs.results }}

@@ -1,0 +1,35 @@
+// How a step talks to GitHub's runner: through files that variables name, and through lines on stdout.
+import { randomUUID } from "node:crypto";
+import { appendFileSync } from "node:fs";
+import { print } from "../output.ts";
+
+export function setOutputs(outputs: Readonly<Record<string, string | number | undefined>>): void {
+  // No value can guess the delimiter, and so none can add an output.
+  const end = randomUUID();
+  const entries = Object.entries(outputs).map(([name, value = ""]) => `${name}<<${end}\n${value}\n${end}\n`);
+  append(process.env.GITHUB_OUTPUT, entries.join(""));
+}
+
+export function addSummary(markdown: string): void {
+  append(process.env.GITHUB_STEP_SUMMARY, `${markdown}\n`);
+}
+
+/** Shows the message on the run's page and on its pull request. */
+export function annotateError(message: string): void {
+  print(`::error title=spin-node::${message.replaceAll(/[%\r\n]/g, encodeURIComponent)}`);
+}
+
+/** While `work` runs, no printed line is taken for a command to the runner: some quote a node's output. */
+export async function withoutCommands<T>(work: () => Promise<T>): Promise<T> {
+  const token = randomUUID();
+  print(`::stop-commands::${token}`);
+  try {
+    return await work();
+  } finally {
+    print(`::${token}::`);
+  }
+}
+
+function append(file: string | undefined, text: string): void {
+  if (file) appendFileSync(file, text);
+}

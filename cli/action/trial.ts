@@ -1,0 +1,80 @@
+import { join } from "node:path";
+import { messageOf } from "../../config/errors.ts";
+import { readRun } from "../../devnet/bundle/run.ts";
+import { writeBundle } from "../../devnet/bundle/write.ts";
+import { type Context, uninterruptible } from "../../devnet/context.ts";
+import { startDevnet } from "../../devnet/library/start.ts";
+import type { Devnet, Status } from "../../devnet/library/types.ts";
+import type { Scenario } from "../../scenario/format.ts";
+import { loadScenario } from "../../scenario/load.ts";
+import { writeReports } from "../../scenario/report/write.ts";
+import { describeFailure, type ScenarioResult } from "../../scenario/result.ts";
+import { runScenario } from "../../scenario/run.ts";
+import { print, printWarning } from "../output.ts";
+import { stepPrinter } from "../scenario-view.ts";
+import type { Inputs } from "./inputs.ts";
+import { devnetOptionsOf } from "./network.ts";
+
+export interface Trial {
+  /** Why it failed, without secrets. Absent when it passed. */
+  failure?: string;
+  status?: Status;
+  scenario?: ScenarioResult;
+  bundle?: string;
+}
+
+/** Starts the network, waits for the slot, plays the scenario and stops. Files go into `resultsDir`. */
+export async function runTrial(context: Context, inputs: Inputs, resultsDir: string): Promise<Trial> {
+  const scenario = inputs.scenario === undefined ? undefined : await loadScenario(inputs.scenario, context.cwd);
+  const trial: Trial = {};
+  let devnet: Devnet | undefined;
+  try {
+    devnet = await start(context, inputs);
+    const slot = inputs.finalized ?? (scenario ? undefined : 1);
+    if (slot !== undefined) {
+      print(`Waiting for slot ${slot} to be finalized…`);
+      await devnet.waitForFinality({ slot, timeoutMs: inputs.timeout * 1000 });
+    }
+    if (scenario) trial.scenario = await play(context, scenario, resultsDir);
+    if (trial.scenario?.passed === false) trial.failure = describeFailure(trial.scenario);
+  } catch (error) {
+    trial.failure = messageOf(error);
+  }
+  try {
+    trial.status = await devnet?.status().catch(() => undefined);
+    if (trial.failure !== undefined) await addEvidence(uninterruptible(context), trial, trial.failure, resultsDir);
+  } finally {
+    await devnet?.stop();
+  }
+  return trial;
+}
+
+function start({ layout, signal, variables }: Context, inputs: Inputs): Promise<Devnet> {
+  return startDevnet(
+    {
+      ...devnetOptionsOf(inputs),
+      networkDir: layout.networkDir,
+      // It records the timeline for the bundle.
+      checkpointServer: true,
+      signal,
+      onMessage: (message, level) => (level === "warning" ? printWarning(message) : print(message)),
+    },
+    variables,
+  );
+}
+
+async function play(context: Context, scenario: Scenario, out: string): Promise<ScenarioResult> {
+  const result = await runScenario(context, scenario, { ...stepPrinter, leaveFaults: true });
+  await writeReports(result, { junit: join(out, "junit.xml"), report: join(out, "report.html"), out });
+  return result;
+}
+
+async function addEvidence(context: Context, trial: Trial, failure: string, resultsDir: string): Promise<void> {
+  try {
+    // The failure may quote a node's last lines.
+    trial.failure = (await readRun(context)).scrub(failure);
+    trial.bundle = (await writeBundle(context, join(resultsDir, "bundle.tar.gz"))).file;
+  } catch (error) {
+    printWarning(`There is no bundle: ${messageOf(error)}`);
+  }
+}

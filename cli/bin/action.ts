@@ -1,0 +1,46 @@
+// The steps of action.yml. The inputs are in INPUT_* variables.
+import { basename, join } from "node:path";
+import { messageOf } from "../../config/errors.ts";
+import { hasGenesis } from "../../genesis/read.ts";
+import { addSummary, annotateError, setOutputs, withoutCommands } from "../action/github.ts";
+import { type Inputs, readInputs } from "../action/inputs.ts";
+import { keyCacheOf, networkContext, newWorkDir } from "../action/network.ts";
+import { summaryOf } from "../action/summary.ts";
+import { runTrial } from "../action/trial.ts";
+import { print } from "../output.ts";
+import { newProgram } from "../program.ts";
+import { runProgram } from "../run-program.ts";
+
+async function run(inputs: Inputs): Promise<void> {
+  const workDir = newWorkDir();
+  const results = join(workDir, "results");
+  const context = await networkContext(inputs, workDir);
+  const trial = await withoutCommands(() => runTrial(context, inputs, results));
+  const { failure, status, scenario, bundle } = trial;
+  addSummary(summaryOf(trial));
+  setOutputs({
+    finalized: status?.finalized.slot,
+    bundle,
+    results: bundle || scenario ? results : undefined,
+    "artifact-name": basename(workDir),
+    // A cache entry can never be replaced, so it must not be saved before the set is whole.
+    "has-keys": String(hasGenesis(context.layout.genesisDir)),
+  });
+  if (failure === undefined) return print(`Passed, with slot ${status?.finalized.slot ?? 0} finalized.`);
+  annotateError(failure);
+  process.exitCode = 1;
+}
+
+const step = (work: (inputs: Inputs) => Promise<void>) => async (): Promise<void> => {
+  try {
+    await work(readInputs(process.env));
+  } catch (error) {
+    annotateError(messageOf(error));
+    throw error;
+  }
+};
+
+const program = newProgram("spin-node-action");
+program.command("plan").action(step(async (inputs) => setOutputs(await keyCacheOf(inputs))));
+program.command("run").action(step(run));
+await runProgram(program);

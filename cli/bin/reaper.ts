@@ -1,0 +1,9 @@
+// Started when a process dies that had a devnet in a temporary folder, with that folder.
+import { silentReporter } from "../../config/reporter.ts";
+import { layoutOf } from "../../devnet/layout.ts";
+import { discardNetwork, isTemporary } from "../../devnet/library/temporary.ts";
+
+const [networkDir = ""] = process.argv.slice(2);
+if (isTemporary(networkDir))
+  await discardNetwork({ layout: layoutOf(networkDir), cwd: "/", variables: process.env, reporter: silentReporter });
+process.exit();

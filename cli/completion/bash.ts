@@ -1,0 +1,38 @@
+import { shellLine } from "../../config/wording.ts";
+import { flagPaths, type Place, subcommandPaths, type Values } from "./places.ts";
+
+const offer = ({ words, files }: Values): string => `words=${shellLine([words.join(" ")])}${files ? "; files=1" : ""}`;
+
+function valueCases(place: Place): string[] {
+  return place.flags.flatMap((flag) =>
+    flag.values ? [`    ${flagPaths(place, flag).join("|")}) ${offer(flag.values)} ;;`] : [],
+  );
+}
+
+function placeCase({ path, flags, subcommands, values }: Place): string {
+  const words = [...subcommands.map(({ name }) => name), ...values.words];
+  const spellings = shellLine([flags.flatMap((flag) => flag.spellings).join(" ")]);
+  return `    '${path} '*) flags=${spellings}; ${offer({ ...values, words })} ;;`;
+}
+
+/** It needs neither the bash-completion package nor more than bash 3.2, which macOS has. */
+export function bashScript(places: readonly Place[]): string {
+  // The longest path must match first.
+  const deepestFirst = places.toSorted((a, b) => b.path.length - a.path.length);
+  return `_spin_node() {
+  local place=spin-node current=\${COMP_WORDS[COMP_CWORD]} previous=\${COMP_WORDS[COMP_CWORD-1]} word words= flags= files=
+  for word in "\${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
+    case "$place $word" in ${subcommandPaths(places).join("|")}) place="$place $word" ;; esac
+  done
+  if [[ $current == = ]]; then current=; elif [[ $previous == = ]]; then previous=\${COMP_WORDS[COMP_CWORD-2]}; fi
+  case "$place $previous" in
+${[...places.flatMap(valueCases), ...deepestFirst.map(placeCase)].join("\n")}
+  esac
+  if [[ $current == -* || -z $words$files ]]; then words=$flags files=; fi
+  COMPREPLY=($(compgen -W "$words" -- "$current"))
+  [[ $files ]] || return 0
+  compopt -o filenames 2>/dev/null
+  while IFS= read -r word; do COMPREPLY+=("$word"); done < <(compgen -f -- "$current")
+}
+complete -F _spin_node spin-node spin-node.sh`;
+}

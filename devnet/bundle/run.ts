@@ -1,0 +1,46 @@
+import { existsSync } from "node:fs";
+import { messageOf } from "../../config/errors.ts";
+import { ConfigError, loadNetwork } from "../../config/load.ts";
+import type { Network } from "../../config/network.ts";
+import type { Context } from "../context.ts";
+import { type RunRecord, readRecord, type ServiceRecord } from "../record.ts";
+import { namesOf } from "../service.ts";
+import { readStopped } from "../stopped.ts";
+import { type Scrub, scrubberFor } from "./scrubber.ts";
+import { gatherSecrets } from "./secrets.ts";
+
+/** What a network folder says of its last run. Whatever cannot be read is left out, and `notes` says why. */
+export interface Run {
+  readonly record?: RunRecord;
+  readonly network?: Network;
+  /** The latest start of each node and sidecar, stopped or not. */
+  readonly services: readonly ServiceRecord[];
+  readonly scrub: Scrub;
+  readonly notes: string[];
+}
+
+export async function attempt<T>(notes: string[], what: string, work: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    // A config's problems quote its values.
+    const lines = error instanceof ConfigError && error.problems.map(({ line }) => line).join(", ");
+    notes.push(`${what}: ${lines ? `it has mistakes (line ${lines}); see \`spin-node validate\`.` : messageOf(error)}`);
+    return undefined;
+  }
+}
+
+export async function readRun(context: Context): Promise<Run> {
+  const { layout } = context;
+  const notes: string[] = [];
+  const record = await attempt(notes, "The run record is left out", () => readRecord(layout));
+  const file = record?.settings.configFile ?? layout.configFile;
+  const network = await attempt(notes, "The config is left out", () => loadNetwork(file, record?.settings));
+  const all = [...readStopped(layout), ...(record?.services ?? [])];
+  const configFiles = [file, ...all.flatMap(({ request }) => request?.guestFile ?? [])].filter(existsSync);
+  const scrub = scrubberFor(gatherSecrets(context, { configFiles, network, services: all }));
+  const isCurrent = ({ name, spec }: ServiceRecord): boolean =>
+    spec.role === "sidecar" || namesOf(record?.nodes ?? []).includes(name);
+  const services = [...new Map(all.filter(isCurrent).map((service) => [service.name, service])).values()];
+  return { record, network, services, scrub, notes };
+}

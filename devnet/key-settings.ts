@@ -1,0 +1,37 @@
+import { homedir } from "node:os";
+import { isAbsolute, join } from "node:path";
+import type { Generator } from "../config/choices.ts";
+import type { Network } from "../config/network.ts";
+import type { KeyRequest } from "../genesis/keys/request.ts";
+import type { Variables } from "./context.ts";
+
+export interface KeyChoices {
+  readonly forceKeyGen?: boolean;
+  readonly seed?: Uint8Array;
+  readonly jobs?: number;
+  readonly keyCache?: boolean;
+  readonly generator?: Generator;
+}
+
+export type KeySettings = Pick<KeyRequest, "force" | "seed" | "jobs" | "cacheDir" | "cacheMaker">;
+
+const NEARBY_HOST = /^(127\.|10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|0\.0\.0\.0$|::1?$|f[cd][\da-f]{2}:)/i;
+
+export function keyCacheDirFor({ XDG_CACHE_HOME = "", HOME }: Variables): string {
+  const usual = join(HOME || homedir(), process.platform === "darwin" ? "Library/Caches" : ".cache");
+  return join(isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : usual, "spin-node/keys");
+}
+
+/** Spread this into a `KeyRequest`. Networks that matter must not share one-time keys, so only local ones are cached. */
+export function keySettingsFor(choices: KeyChoices, network: Network, variables: Variables): KeySettings {
+  const isLocal = network.deploymentMode === "local" && network.nodes.every((node) => NEARBY_HOST.test(node.host));
+  const generator = choices.generator ?? network.generator;
+  const namedTool = variables.HASH_SIG_CLI_BINARY || variables.HASH_SIG_CLI_IMAGE;
+  return {
+    force: choices.forceKeyGen ?? false,
+    seed: choices.seed,
+    jobs: choices.jobs,
+    cacheDir: (choices.keyCache ?? isLocal) ? keyCacheDirFor(variables) : undefined,
+    cacheMaker: generator === "builtin" ? undefined : namedTool || (generator === "docker" ? "docker" : undefined),
+  };
+}

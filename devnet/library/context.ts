@@ -1,0 +1,39 @@
+import { existsSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import { SpinNodeError } from "../../config/errors.ts";
+import { type Reporter, silentReporter } from "../../config/reporter.ts";
+import type { Context, Variables } from "../context.ts";
+import { keySettingsFor } from "../key-settings.ts";
+import { type Layout, layoutOf } from "../layout.ts";
+import type { GenesisOptions } from "../start-options.ts";
+import type { SharedOptions } from "./types.ts";
+
+export function existingLayout(networkDir: string): Layout {
+  // Containers are labelled with this path, so every spelling of it must give the same text.
+  if (existsSync(networkDir)) return layoutOf(realpathSync(networkDir));
+  const fix = "Name another, or make one with `spin-node init`.";
+  throw new SpinNodeError("invalid-usage", `The network folder ${resolve(networkDir)} does not exist. ${fix}`);
+}
+
+export function contextOf(layout: Layout, options: SharedOptions, defaultEnv: Variables): Context {
+  const { env = defaultEnv, signal, sudo } = options;
+  const reporter = reporterOf(options);
+  return { layout, cwd: process.cwd(), variables: { ...env }, reporter, signal, dockerWithSudo: sudo };
+}
+
+function reporterOf(options: SharedOptions): Reporter {
+  const info = (message: string): void => options.onMessage?.(message, "info");
+  return {
+    info,
+    warn: (message) => options.onMessage?.(message, "warning"),
+    track(tasks) {
+      for (const { title } of tasks) info(`${title}…`);
+      return silentReporter.track(tasks);
+    },
+  };
+}
+
+export function genesisOptionsOf({ variables }: Context, options: SharedOptions): GenesisOptions {
+  const { generator, genesisOffset: offset, pull } = options;
+  return { generator, offset, pull, keys: (network) => keySettingsFor(options, network, variables) };
+}

@@ -1,0 +1,83 @@
+import { resolve } from "node:path";
+import { SpinNodeError } from "../../config/errors.ts";
+import { selectNodes } from "../../config/select.ts";
+import { createMonitor } from "../../monitor/monitor.ts";
+import type { Context } from "../context.ts";
+import { signalNodes } from "../faults.ts";
+import { networkSource } from "../observe.ts";
+import { healNetwork, partitionNodes } from "../partition.ts";
+import { requireRecord } from "../record.ts";
+import { restartNodes } from "../restart.ts";
+import { runnerFor, type Signal } from "../runner.ts";
+import { namesOf } from "../service.ts";
+import { ABORTABLE, check, FLAG, GROUPS, NAMES, PROGRAMS, TEXT, wholeNumber } from "./checks.ts";
+import { awaitFinality, WAIT_RULES } from "./finality.ts";
+import { lifetimeOf, notRunning } from "./lifetime.ts";
+import type { Devnet, LogOptions, Nodes, RestartOptions, Status } from "./types.ts";
+
+type Controls = Omit<Devnet, "networkDir" | "genesis" | "nodes" | "checkpointServerUrl">;
+
+/** The methods of a devnet that has started. `end` undoes that start. */
+export function controlsOf(devnet: Context, isOurs: () => boolean, end: () => Promise<void>): Controls {
+  const monitor = createMonitor(networkSource(devnet.layout));
+  const { call, stop } = lifetimeOf(devnet, isOurs, () => {
+    monitor.close();
+    return end();
+  });
+  const status = async (context: Context): Promise<Status> => {
+    const current = await monitor.status(context.signal);
+    if (!current) throw notRunning(context);
+    return current;
+  };
+  const send =
+    (signal: Signal): Devnet[Signal] =>
+    (nodes, options = {}) =>
+      call(options, ABORTABLE, async (context) => void (await signalNodes(context, listOf(nodes), signal)));
+
+  return {
+    status: (options = {}) => call(options, ABORTABLE, status),
+    waitForFinality: (options = {}) => call(options, WAIT_RULES, (context) => awaitFinality(context, options, status)),
+    pause: send("pause"),
+    resume: send("resume"),
+    kill: send("kill"),
+    restart: (nodes, options = {}) =>
+      call(options, { ...ABORTABLE, ...PROGRAMS, rolling: FLAG, fromCheckpoint: FLAG }, (context) =>
+        restart(context, nodes, options),
+      ),
+    partition: (groups, options = {}) =>
+      call(options, ABORTABLE, async (context) => {
+        check("The groups", groups, GROUPS);
+        await partitionNodes(context, groups.map(listOf));
+      }),
+    heal: (options = {}) => call(options, ABORTABLE, async (context) => void (await healNetwork(context))),
+    logs: (node, options = {}) =>
+      call(options, { ...ABORTABLE, tail: wholeNumber(0) }, (context) => logsOf(context, node, options)),
+    bundle: (file, options = {}) =>
+      call(options, ABORTABLE, async (context) => {
+        check("The file", file, TEXT);
+        await (await import("../bundle/write.ts")).writeBundle(context, resolve(file));
+      }),
+    stop,
+    [Symbol.asyncDispose]: stop,
+  };
+}
+
+function listOf(nodes: Nodes): string[] {
+  check("The nodes", nodes, NAMES);
+  return [nodes].flat();
+}
+
+async function restart(context: Context, nodes: Nodes, options: RestartOptions): Promise<void> {
+  const { images, binaries, rolling, fromCheckpoint } = options;
+  await restartNodes(context, listOf(nodes), { choices: { images, binaries }, rolling, fromCheckpoint });
+}
+
+async function logsOf(context: Context, node: string, { tail }: LogOptions): Promise<string> {
+  check("The node", node, TEXT);
+  if (node === "all") throw new SpinNodeError("invalid-usage", "logs takes the name of one node.");
+  const record = requireRecord(context.layout);
+  const lines: string[] = [];
+  const names = namesOf(selectNodes(record.nodes, [node]));
+  await runnerFor(context, record).logs(names, { tail }, ({ text }) => lines.push(`${text}\n`));
+  return lines.join("");
+}

@@ -1,0 +1,51 @@
+import { SpinNodeError } from "../../config/errors.ts";
+import { selectNodes } from "../../config/select.ts";
+import type { MonitoredNode } from "../../monitor/target.ts";
+import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
+import type { Context } from "../context.ts";
+import { describeExit } from "../local/failure.ts";
+import { networkSource } from "../observe.ts";
+import { readRecord, servicesNamed } from "../record.ts";
+import { namesOf } from "../service.ts";
+import { ABORTABLE, NAMES, type Rules, wholeNumber } from "./checks.ts";
+import type { Status, WaitOptions } from "./types.ts";
+
+export const WAIT_RULES: Rules<WaitOptions> = {
+  ...ABORTABLE,
+  slot: wholeNumber(0),
+  nodes: NAMES,
+  timeoutMs: ["a number, 0 or more", (value) => typeof value === "number" && value >= 0],
+};
+
+export async function awaitFinality(
+  context: Context,
+  { slot, nodes, timeoutMs = DEFAULT_WAIT_SECONDS * 1000 }: WaitOptions,
+  statusOf: (context: Context) => Promise<Status>,
+): Promise<Status> {
+  const source = networkSource(context.layout);
+  const all = (await source())?.nodes ?? [];
+  const isInPlay = ({ lifecycle }: MonitoredNode): boolean => lifecycle === "running" || lifecycle === "exited";
+  const awaited = namesOf(nodes && all.length > 0 ? selectNodes(all, [nodes].flat()) : all.filter(isInPlay));
+  const refuseDeadNodes = async (): Promise<void> => {
+    const current = (await source())?.nodes.filter(({ name }) => awaited.includes(name)) ?? [];
+    const exits = (await Promise.all(current.map((node) => endOf(context, node)))).flat();
+    if (exits.length > 0) throw new SpinNodeError("node-failed", exits.join("\n"));
+  };
+  if (awaited.length === 0)
+    throw new SpinNodeError("not-running", "No node is running. Resume or restart some before waiting for them.");
+  await refuseDeadNodes();
+
+  const finalized = slot ?? 1 + Math.max(...(await statusOf(context)).nodes.map((node) => node.finalized ?? 0));
+  const result = await waitForFinality(source, { finalized, nodes: awaited, timeoutMs, signal: context.signal });
+  const { reached, reason, hopeless, status } = result;
+  if (reached && status) return status;
+  await refuseDeadNodes();
+  const findings = status?.findings.map(({ code, message }) => `[${code}] ${message}`) ?? [];
+  throw new SpinNodeError(hopeless ?? "timeout", [reason, ...findings].join("\n"));
+}
+
+async function endOf(context: Context, { name, lifecycle, exitReason = "" }: MonitoredNode): Promise<string[]> {
+  if (lifecycle === "killed") return [`${name} was killed. Restart it before waiting for it.`];
+  const services = lifecycle === "exited" ? servicesNamed(readRecord(context.layout), [name]) : [];
+  return Promise.all(services.map((service) => describeExit(context, service, exitReason)));
+}

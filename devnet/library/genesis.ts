@@ -1,0 +1,37 @@
+import { SpinNodeError } from "../../config/errors.ts";
+import { LATEST_GENESIS_TIME } from "../../config/limits.ts";
+import { loadNetwork } from "../../config/load.ts";
+import { formatProblem } from "../../config/problems.ts";
+import type { Genesis as StoredGenesis } from "../../genesis/read.ts";
+import type { Variables } from "../context.ts";
+import { generateOnly } from "../generate.ts";
+import { check, checkOptions, type Rules, SHARED, TEXT, wholeNumber } from "./checks.ts";
+import { contextOf, existingLayout, genesisOptionsOf } from "./context.ts";
+import { withCodes } from "./failure.ts";
+import type { Genesis, GenesisOptions } from "./types.ts";
+
+const RULES: Rules<GenesisOptions> = {
+  ...SHARED,
+  networkDir: TEXT,
+  genesisTime: wholeNumber(0, LATEST_GENESIS_TIME),
+  seed: ["a Uint8Array that is not empty", (value) => ArrayBuffer.isView(value) && value.byteLength > 0],
+};
+
+export function publicGenesis({ genesisTime, stateRoot, blockRoot, validators }: StoredGenesis): Genesis {
+  return { genesisTime, stateRoot, blockRoot, validatorCount: validators.length };
+}
+
+export function generateGenesis(options: GenesisOptions, defaultEnv: Variables): Promise<Genesis> {
+  return withCodes(options?.signal, async () => {
+    checkOptions(options, RULES);
+    const { networkDir, genesisTime, genesisOffset, subnets, profile, signal } = options;
+    check("networkDir", networkDir, TEXT);
+    if (genesisTime !== undefined && genesisOffset !== undefined)
+      throw new SpinNodeError("invalid-usage", "Give either genesisTime or genesisOffset.");
+    signal?.throwIfAborted();
+    const context = contextOf(existingLayout(networkDir), options, defaultEnv);
+    const network = await loadNetwork(context.layout.configFile, { subnets, profile });
+    for (const warning of network.warnings) context.reporter.warn(formatProblem(network.file, warning));
+    return publicGenesis(await generateOnly(context, network, { ...genesisOptionsOf(context, options), genesisTime }));
+  });
+}

@@ -1,0 +1,34 @@
+import { statSync } from "node:fs";
+import { chooseAggregators } from "../../config/aggregators.ts";
+import { loadNetwork } from "../../config/load.ts";
+import { formatProblem } from "../../config/problems.ts";
+import { layoutOf } from "../layout.ts";
+import { check, checkOptions, NETWORK, TEXT } from "./checks.ts";
+import { withCodes } from "./failure.ts";
+import type { Network, NetworkOptions, NodeSummary } from "./types.ts";
+
+export function summaryOf({ name, client, validators, subnet, isAggregator }: NodeSummary): NodeSummary {
+  return { name, client, validators, subnet, isAggregator };
+}
+
+/** The network as a start of all its nodes would run it. */
+export function describeNetwork(path: string, options: NetworkOptions = {}): Promise<Network> {
+  return withCodes(undefined, async () => {
+    check("The path", path, TEXT);
+    checkOptions(options, NETWORK);
+    const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
+    const loaded = await loadNetwork(isFolder ? layoutOf(path).configFile : path, options);
+    const { file, profile, committeeCount, validatorCount, nodes, warnings } = chooseAggregators(loaded, {});
+    return {
+      file,
+      profile,
+      subnets: committeeCount,
+      validatorCount,
+      nodes: nodes.map((node) => {
+        const { quic, api, metrics } = node.ports;
+        return { ...summaryOf(node), host: node.host, ports: { quic, api, metrics } };
+      }),
+      warnings: warnings.map((warning) => formatProblem(file, warning)),
+    };
+  });
+}

@@ -1,0 +1,118 @@
+import { createHash } from "node:crypto";
+import { resolve } from "node:path";
+import { RUN_MODES } from "../../config/choices.ts";
+import { SpinNodeError } from "../../config/errors.ts";
+import { loadNetwork } from "../../config/load.ts";
+import { readGenesis } from "../../genesis/read.ts";
+import { type Context, uninterruptible, type Variables } from "../context.ts";
+import { isSameProcess, thisProcess } from "../process/identity.ts";
+import { readRecord } from "../record.ts";
+import { startNodes } from "../start.ts";
+import type { StartOptions } from "../start-options.ts";
+import { stopServices } from "../stop.ts";
+import { checkOptions, FLAG, oneOf, PROGRAMS, type Rules, recordOf, SHARED, TEXT, TEXTS } from "./checks.ts";
+import { writeClientNetwork } from "./client-network.ts";
+import { contextOf, existingLayout, genesisOptionsOf } from "./context.ts";
+import { controlsOf } from "./controls.ts";
+import { withCodes } from "./failure.ts";
+import { publicGenesis } from "./genesis.ts";
+import { summaryOf } from "./network.ts";
+import { reservePorts } from "./reserve-ports.ts";
+import { discardNetwork, discardOnDeath, temporaryLayout } from "./temporary.ts";
+import type { Devnet, DevnetOptions } from "./types.ts";
+
+const RULES: Rules<DevnetOptions> = {
+  ...SHARED,
+  ...PROGRAMS,
+  clients: TEXTS,
+  config: recordOf("string", "number"),
+  networkDir: TEXT,
+  mode: oneOf(RUN_MODES),
+  clientDirs: TEXTS,
+  aggregators: TEXTS,
+  checkpointServer: FLAG,
+};
+
+export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Promise<Devnet> {
+  return withCodes(options?.signal, async () => {
+    checkOptions(options, RULES);
+    const { clients, networkDir, config, signal, env = defaultEnv } = options;
+    if ((clients === undefined) === (networkDir === undefined))
+      throw new SpinNodeError("invalid-usage", 'Give either clients, as in ["sim:4"], or networkDir.');
+    if (config && networkDir)
+      throw new SpinNodeError("invalid-usage", "config goes with clients. A network folder has it in its own file.");
+    signal?.throwIfAborted();
+
+    const layout = networkDir ? existingLayout(networkDir) : temporaryLayout(env);
+    const steps: Undo[] = [];
+    // A step that fails stays, with all before it, for another call or for the reaper.
+    const undo = async (): Promise<void> => {
+      for (; steps.length > 0; steps.pop()) await steps.at(-1)?.();
+    };
+    try {
+      return await launch(contextOf(layout, options, defaultEnv), options, steps, undo);
+    } catch (error) {
+      await undo().catch(() => {});
+      throw error;
+    }
+  });
+}
+
+type Undo = () => unknown;
+
+/** Adds to `steps` the way to undo each thing that it does. */
+async function launch(
+  given: Context,
+  options: DevnetOptions,
+  steps: Undo[],
+  undo: () => Promise<void>,
+): Promise<Devnet> {
+  const calm = uninterruptible(given);
+  if (options.clients) {
+    steps.push(await discardOnDeath(given), () => discardNetwork(calm));
+    steps.push(await writeClientNetwork(given, options));
+  }
+  const server = await reservePorts(options.checkpointServer ? 1 : 0);
+  steps.push(server.release);
+  const forServer = options.checkpointServer && { LEANPOINT_HOST_PORT: String(server.ports[0]) };
+  const context = { ...given, variables: { ...given.variables, ...forServer } };
+  await refuseRemote(context, options);
+
+  const { record, sidecars } = await startNodes(context, startOptionsOf(context, options));
+  // Somebody may have put a network of their own in this one's place.
+  const isOurs = (): boolean => readRecord(context.layout)?.chain.genesisRoot === record.chain.genesisRoot;
+  steps.push(() => stopServices(calm, ({ owner }) => isSameProcess(owner, thisProcess()) && isOurs()));
+  const genesis = publicGenesis(await readGenesis(context.layout.genesisDir));
+  context.signal?.throwIfAborted();
+  return {
+    networkDir: context.layout.networkDir,
+    genesis,
+    nodes: record.nodes.map((node) => ({ ...summaryOf(node), apiUrl: node.apiUrl, metricsUrl: node.metricsUrl })),
+    checkpointServerUrl: sidecars[0]?.url,
+    ...controlsOf(context, isOurs, undo),
+  };
+}
+
+/** Nodes on other machines could not be made to end with this process. */
+async function refuseRemote({ layout }: Context, { subnets, profile }: DevnetOptions): Promise<void> {
+  const { deploymentMode, file } = await loadNetwork(layout.configFile, { subnets, profile });
+  if (deploymentMode === "local") return;
+  const fix = "The library runs nodes on this machine only; deploy it with the spin-node command.";
+  throw new SpinNodeError("invalid-usage", `${file} has deployment_mode: ${deploymentMode}. ${fix}`);
+}
+
+function startOptionsOf(context: Context, options: DevnetOptions): StartOptions {
+  const { subnets, profile, aggregators, mode, images, binaries, clientDirs, checkpointServer = false } = options;
+  const prefix = `spin-${createHash("sha256").update(context.layout.networkDir).digest("hex").slice(0, 8)}`;
+  return {
+    ...genesisOptionsOf(context, options),
+    nodes: ["all"],
+    settings: { subnets, profile, aggregators, prefix },
+    choices: { mode, images, binaries, clientDirs: clientDirs?.map((dir) => resolve(dir)) },
+    generateGenesis: true,
+    needsIdleFolder: true,
+    strict: true,
+    owner: thisProcess(),
+    sidecars: { checkpointServer, explorer: false, metrics: false },
+  };
+}

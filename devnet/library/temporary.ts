@@ -1,0 +1,50 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, realpathSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import type { Socket } from "node:net";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { builtFile } from "../../config/package-paths.ts";
+import type { Context, Variables } from "../context.ts";
+import { type Layout, layoutOf } from "../layout.ts";
+import { chainFolders, wipeFolders } from "../local/data.ts";
+import { stopServices } from "../stop.ts";
+
+// A shell costs next to nothing while it waits. The command reaches it as arguments, never as text to parse.
+const AFTER_END_OF_INPUT = ["-c", 'read -r _; exec "$@"', "sh"];
+
+const NAME_START = "spin-node-devnet-";
+
+export function isTemporary(networkDir: string): boolean {
+  return basename(networkDir).startsWith(NAME_START);
+}
+
+export function temporaryLayout({ TMPDIR }: Variables): Layout {
+  return layoutOf(realpathSync(mkdtempSync(join(TMPDIR || tmpdir(), NAME_START))));
+}
+
+/**
+ * Has the network discarded should this process end first, however it ends: the system then closes the pipe on which
+ * the reaper waits. Gives the way to call that off.
+ */
+export async function discardOnDeath({ layout, variables }: Context): Promise<() => void> {
+  const command = [process.execPath, builtFile("cli/bin/reaper.js"), layout.networkDir];
+  const reaper = spawn("/bin/sh", [...AFTER_END_OF_INPUT, ...command], {
+    cwd: "/",
+    env: variables,
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
+  await once(reaper, "spawn");
+  reaper.unref();
+  (reaper.stdin as Socket).unref();
+  return () => void reaper.kill("SIGKILL");
+}
+
+/** Stops whatever runs from a temporary folder, and removes it. */
+export async function discardNetwork(context: Context): Promise<void> {
+  await stopServices(context, () => true);
+  await wipeFolders(context, chainFolders(context.layout, []));
+  await rm(context.layout.networkDir, { recursive: true, force: true, maxRetries: 5 });
+}

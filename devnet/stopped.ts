@@ -1,0 +1,28 @@
+// How services were last run, once the run record has forgotten them. Only a bug report needs this.
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Layout } from "./layout.ts";
+import { RECORD_VERSION, type ServiceRecord } from "./record.ts";
+
+const folderOf = (layout: Layout): string => join(layout.stateDir, `stopped.v${RECORD_VERSION}`);
+
+export function keepStopped(layout: Layout, services: readonly ServiceRecord[]): void {
+  try {
+    mkdirSync(folderOf(layout), { recursive: true });
+    for (const service of services)
+      writeFileSync(join(folderOf(layout), `${service.name}.json`), JSON.stringify(service), { mode: 0o600 });
+  } catch {
+    // A stop must work on a full disk.
+  }
+}
+
+export function readStopped(layout: Layout): ServiceRecord[] {
+  const names = existsSync(folderOf(layout)) ? readdirSync(folderOf(layout)) : [];
+  return names.flatMap((name) => {
+    try {
+      return [JSON.parse(readFileSync(join(folderOf(layout), name), "utf8")) as ServiceRecord];
+    } catch {
+      return [];
+    }
+  });
+}
