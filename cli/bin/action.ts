@@ -1,7 +1,7 @@
 // The steps of action.yml. The inputs are in INPUT_* variables.
 import { basename, join } from "node:path";
 import { messageOf } from "../../config/errors.ts";
-import { hasGenesis } from "../../genesis/read.ts";
+import { readRecord } from "../../devnet/record.ts";
 import { addSummary, annotateError, setOutputs, withoutCommands } from "../action/github.ts";
 import { type Inputs, readInputs } from "../action/inputs.ts";
 import { keyCacheOf, networkContext, newWorkDir } from "../action/network.ts";
@@ -23,8 +23,8 @@ async function run(inputs: Inputs): Promise<void> {
     bundle,
     results: bundle || scenario ? results : undefined,
     "artifact-name": basename(workDir),
-    // A cache entry can never be replaced, so it must not be saved before the set is whole.
-    "has-keys": String(hasGenesis(context.layout.genesisDir)),
+    // A cache entry can never be replaced, and only a launch shows that the set is whole.
+    "has-keys": String(readRecord(context.layout) !== undefined),
   });
   if (failure === undefined) return print(`Passed, with slot ${status?.finalized.slot ?? 0} finalized.`);
   annotateError(failure);

@@ -1,6 +1,5 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { constants } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { systemCodeOf } from "../../config/errors.ts";
@@ -14,10 +13,11 @@ const { lock } = loadWithoutSignalHandlers();
 
 /** Loading proper-lockfile installs signal handlers for good, which a library must not do to the program that uses it. */
 function loadWithoutSignalHandlers(): typeof import("proper-lockfile") {
-  const signals = Object.keys(constants.signals) as NodeJS.Signals[];
-  const before = new Set(signals.flatMap((signal) => process.listeners(signal)));
+  const signals = (): NodeJS.Signals[] =>
+    process.eventNames().filter((name): name is NodeJS.Signals => String(name).startsWith("SIG"));
+  const before = new Set(signals().flatMap((signal) => process.listeners(signal)));
   const lockfile = createRequire(import.meta.url)("proper-lockfile");
-  for (const signal of signals)
+  for (const signal of signals())
     for (const listener of process.listeners(signal)) if (!before.has(listener)) process.off(signal, listener);
   return lockfile;
 }
