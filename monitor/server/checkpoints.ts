@@ -12,12 +12,16 @@ export class Checkpoints {
   readonly #http = new HttpClient();
   readonly #watcher: Watcher;
   readonly #timeoutMs: number;
+  readonly #staleMs: number;
   #cached: Download | undefined;
+  /** When a majority last stood for `#cached`. */
+  #confirmedAt = 0;
   #fetching: Promise<Download | undefined> | undefined;
   /** By client address: the part that it has yet to ask for. */
   readonly #owed = new Map<string, { part: Part; from: Download; until: number }>();
 
-  constructor(watcher: Watcher, timeoutMs: number) {
+  constructor(watcher: Watcher, { timeoutMs, staleMs }: { readonly timeoutMs: number; readonly staleMs: number }) {
+    this.#staleMs = staleMs;
     this.#watcher = watcher;
     this.#timeoutMs = timeoutMs;
   }
@@ -58,12 +62,15 @@ export class Checkpoints {
       // Nodes keep only their newest finalized state, which may be past the last round's.
       if (attempt > 0) await this.#watcher.refresh();
       const { agreement } = this.#watcher.ledger;
+      // Nodes that are restarted to sync from here count against the majority until they have synced.
+      if (!agreement && Date.now() - this.#confirmedAt <= this.#staleMs) return this.#cached;
       if (!agreement?.finalized.root) continue;
       const cached = this.#cached?.finalized.root === agreement.finalized.root ? this.#cached : undefined;
       // A node can have the state a moment before the block, so a lone state is not the last word.
       const found = cached?.block ? cached : ((await download(this.#http, agreement, this.#timeoutMs)) ?? cached);
       if (!found) continue;
       this.#cached = found;
+      this.#confirmedAt = Date.now();
       return found;
     }
     return undefined;

@@ -29,7 +29,7 @@ export interface CheckpointServer {
 export async function startServer(options: ServerOptions): Promise<CheckpointServer> {
   const { pageDir, staticDir, replacesLeanpoint = false } = options;
   const watcher = new Watcher(options);
-  const checkpoints = new Checkpoints(watcher, options.timeoutMs);
+  const checkpoints = new Checkpoints(watcher, options);
   const site: Site = { watcher, checkpoints, pageDir, staticDir, replacesLeanpoint };
   const server = createServer(async (request, response) => {
     const { status, type, body, headers } = await reply(site, request).catch((error) => {

@@ -189,6 +189,21 @@ describe("the finalized state and block", () => {
     expect(await Promise.all([server.bytes(BLOCK), server.bytes(STATE)])).toEqual([second.block, second.state]);
   });
 
+  test("outlast the majority until stale, for nodes that are restarted to sync from here", async () => {
+    const net = await fakeNetwork();
+    const { state, block } = net.follow({ head: 20, isReal: true });
+    const server = await serve(net.source);
+    const pair = () => Promise.all([server.bytes(STATE), server.bytes(BLOCK)]);
+    expect(await pair()).toEqual([state, block]);
+    for (const index of [0, 1]) net.servers[index].close();
+    await server.refresh();
+    expect(await server.line("/healthz")).toBe("503 no_consensus\n");
+    expect(await pair()).toEqual([state, block]);
+    vi.spyOn(Date, "now").mockReturnValue(Date.now() + 601_000);
+    onTestFinished(() => vi.restoreAllMocks());
+    expect(await server.line(STATE)).toBe("503 stale\n");
+  });
+
   test("the state is served while no node has the block yet, and the block once one has", async () => {
     const net = await fakeNetwork();
     const { state, block } = net.follow({ head: 20, isReal: true });
