@@ -30,6 +30,11 @@ export interface ClientDefinition {
   readonly api?: ApiDeviations;
   /** Whether a remote host needs every validator's signing keys, rather than its own nodes'. */
   readonly needsAllKeys?: boolean;
+  /**
+   * How long a restart keeps it down. For a client that leaves without closing its connections: while its peers hold
+   * the old one, they do not renew its gossip subscriptions.
+   */
+  readonly rejoinSeconds?: number;
   /** Whether it honours `node.secondsPerSlot`. Otherwise any slot time but 4 seconds is refused. */
   readonly anySlotTime?: boolean;
 }

@@ -12,6 +12,8 @@ export default defineClient({
     "devnet5-leanvm-b": BLAKE2S_IMAGE,
   },
   binary: "../ethlambda/target/release/ethlambda",
+  // It never closes its connections, and they time out after 10 s.
+  rejoinSeconds: 15,
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validators", node.files.annotatedValidators],

@@ -17,7 +17,10 @@ export default defineClient({
     ["--metrics-port", node.ports.metrics],
     ...roleFlags(node),
   ],
-  warnings: ({ committeeCount = 1 }) => [
+  warnings: ({ committeeCount = 1, validatorCount, checkpointSyncUrl }) => [
+    validatorCount === 1 && "gean aggregates no fewer than two votes, so a network of one validator will not finalize.",
+    checkpointSyncUrl &&
+      "Builds of gean up to June 2026 stay behind after a checkpoint sync: they refuse a block with a vote for a slot before the checkpoint. `spin-node restart` keeps the data instead.",
     committeeCount > 1 &&
       `Builds of gean up to June 2026 exit on a committee count other than 1, and this network has ${committeeCount}.`,
   ],

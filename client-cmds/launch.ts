@@ -12,6 +12,8 @@ export interface Client {
   readonly isStandIn: boolean;
   /** Whether its host needs every validator's signing keys, rather than its own. */
   readonly needsAllKeys: boolean;
+  /** How long a restart keeps one of its nodes down. */
+  readonly rejoinSeconds: number;
   readonly api: ApiDeviations;
   /** Throws a usage error when the client cannot do what is asked: no image for the profile, another slot time. */
   launch(request: LaunchRequest): Promise<Launch>;

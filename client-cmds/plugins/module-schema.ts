@@ -68,6 +68,7 @@ export const DEFINITION: z.ZodType = fields({
     metricNames: z.record(text, text),
   }).optional(),
   needsAllKeys: z.boolean().optional(),
+  rejoinSeconds: z.number().min(0).max(300).optional(),
   anySlotTime: z.boolean().optional(),
 });
 

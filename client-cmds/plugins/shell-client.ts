@@ -30,6 +30,7 @@ export async function shellClient(name: string, file: string, builtIn: Client | 
     overridesBuiltIn: builtIn !== undefined,
     isStandIn,
     needsAllKeys: builtIn?.needsAllKeys ?? false,
+    rejoinSeconds: builtIn?.rejoinSeconds ?? 0,
     api: builtIn?.api ?? {},
     async launch(request) {
       const { secondsPerSlot } = request.network;

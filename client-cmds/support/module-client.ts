@@ -18,6 +18,7 @@ export function moduleClient(definition: ModuleDefinition, provenance: Provenanc
     ...provenance,
     isStandIn: definition.standInImage !== undefined,
     needsAllKeys: definition.needsAllKeys ?? false,
+    rejoinSeconds: definition.rejoinSeconds ?? 0,
     api: definition.api ?? {},
     launch: async (request) => withOverrides(ownLaunch(definition, request), request),
   };

@@ -1,6 +1,8 @@
 import { listed, plural } from "../../config/wording.ts";
 import type { Genesis } from "../../genesis/read.ts";
 import { renamedGenesisFiles } from "../../genesis/rename.ts";
+import { announceRejoin } from "../rejoin.ts";
+import { namesOf } from "../service.ts";
 import { changesOn } from "./changes.ts";
 import { type Converged, convergeJob } from "./job.ts";
 import { type Played, runPlaybook } from "./playbook.ts";
@@ -35,7 +37,15 @@ export async function convergeTargets(
     const hasNodes = plan.length + bystanders.length > 0;
     if (!hasNodes && specsOf(target).length + remove.length + wipe.length === 0) return [];
     const files = hasNodes ? [...cargo, ...smallFilesFor(plan, shared, survey)] : [];
-    const job = convergeJob(deploy, target, { genesisRoot: genesis.blockRoot, launchId, files, lasting });
+    const ended = options.isRestart && !session.isCheck ? namesOf(survey.services) : [];
+    const rejoinSeconds = announceRejoin(context, resolved, plan, ended);
+    const job = convergeJob(deploy, target, {
+      genesisRoot: genesis.blockRoot,
+      launchId,
+      files,
+      lasting,
+      rejoinSeconds,
+    });
     const work = plan.length > 0 ? plural(plan.length, "node") : "its sidecars and files";
     return [{ ...survey, host, job, title: `${session.isCheck ? "checking" : "deploying"} ${work}` }];
   });

@@ -18,6 +18,8 @@ export interface JobInput {
   readonly genesisRoot: string;
   readonly launchId: string;
   readonly files: readonly ShippedFile[];
+  /** The wait between ending what runs and starting it again. */
+  readonly rejoinSeconds: number;
   /** The nodes' specs without a checkpoint URL, which matters to one start only and is no reason for another. */
   readonly lasting: readonly ServiceSpec[];
 }
@@ -44,6 +46,7 @@ export function convergeJob(deploy: Deploy, target: Target, input: JobInput): ob
   return {
     genesisRoot: input.genesisRoot,
     grace: GRACE_SECONDS,
+    rejoinSeconds: input.rejoinSeconds,
     heal: deploy.resolved.genesis ? undefined : remoteHealRules(deploy.session.fleet),
     remove,
     wipe,

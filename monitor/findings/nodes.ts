@@ -97,5 +97,5 @@ function withoutPeers(snapshot: Snapshot): Finding[] {
 
 function behindMessage({ head }: Snapshot, nodes: readonly Observed[]): string {
   const slots = Math.max(...nodes.map(({ chain }) => head.slot - (chain?.head?.slot ?? 0)));
-  return `${subject(nodes)} ${nodes.length > 1 ? "up to " : ""}${slots} slots behind the head: if that does not shrink, sync from a checkpoint with ${command("--restart-client", nodes)}`;
+  return `${subject(nodes)} ${nodes.length > 1 ? "up to " : ""}${slots} slots behind the head: if that does not shrink, see ${seeLogs(nodes)}, or sync from a checkpoint with ${command("--restart-client", nodes)}`;
 }

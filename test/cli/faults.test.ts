@@ -53,6 +53,17 @@ test("a restart from another terminal repeats the node's settings, keeps its dat
   expect([(await run.child).exitCode, net.processes()]).toEqual([0, []]);
 });
 
+test("a restart keeps a node down for its client's rejoinSeconds, while peers run on", async () => {
+  const note = `const note = () => require("node:fs").appendFileSync(process.argv[2] + "/times", Date.now() + " ");`;
+  const script = `${note} note(); process.on("SIGTERM", () => process.exit(note()));`;
+  const net = await testNetwork({ clients: { idle: 2 }, files: scriptClient("idle", script, { rejoinSeconds: 3 }) });
+  expect((await net.start()).stdout).not.toContain("Keeping");
+  expect((await net.ok(["restart", "--node", "idle_0"])).stdout).toContain("Keeping idle_0 down for 3 s");
+  const [, ended, started] = net.read("data/idle_0/times").split(" ").map(Number);
+  expect(started - ended).toBeGreaterThanOrEqual(3000);
+  expect((await net.ok(["restart", "--node", "all"])).stdout).not.toContain("Keeping");
+});
+
 test("logs --follow goes on across a restart, and ends when the node is stopped", async () => {
   const net = await idleNetwork(2);
   await net.start();

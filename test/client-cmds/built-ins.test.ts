@@ -220,10 +220,12 @@ describe("quirks", () => {
     [{ name: "zeam_0", apiPort: 8000 }, {}, "refuses one port"],
     [{ name: "grandine_0", apiPort: 8000 }, {}, "only one will get port 8000"],
     [{ name: "peam_0", count: 2 }, {}, "exactly one validator"],
-    [{ name: "gean_0", count: 2 }, everything, "committee count other than 1"],
+    [{ name: "gean_0", count: 2 }, { top: everything.top }, "committee count other than 1"],
+    [{ name: "gean_0", count: 2 }, { checkpointSyncUrl: URL }, "stay behind after a checkpoint sync"],
+    [{ name: "gean_0" }, {}, "one validator will not finalize"],
   ])("%o is warned of", async (row, changes, warning) => {
     expect((await launchRow(row, changes)).warnings).toEqual([expect.stringContaining(warning)]);
-    expect((await launchRow({ name: row.name })).warnings).toEqual([]);
+    expect((await launchRow({ name: row.name, count: row.name === "gean_0" ? 2 : 1 })).warnings).toEqual([]);
   });
 });
 

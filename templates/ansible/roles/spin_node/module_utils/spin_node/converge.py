@@ -1,6 +1,7 @@
 """Makes the host run what the plan says, and leaves alone what runs that way already."""
 
 import os
+import time
 
 from . import containers, engine, files, services, units
 from .system import FINGERPRINT_LABEL, each, locked
@@ -58,6 +59,7 @@ def apply(job, starting, ending, images):
     strangers = {wanted["name"] for wanted in job["services"] if runs_as_stranger(wanted, images)}
     files.check_parcel(root, job["files"])
     services.end(root, ending, job["wipe"], job["grace"])
+    time.sleep(job["rejoinSeconds"])
     services.heal(job)
     for path in job["discard"]:
         files.remove(os.path.join(root, path))
