@@ -1,0 +1,12 @@
+import { setImmediate } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { layoutOf } from "../../devnet/layout.ts";
+import { waitForLastWords } from "../../devnet/local/observation.ts";
+import { thisProcess } from "../../devnet/process/identity.ts";
+import { tempDir } from "../support/folders.ts";
+
+test("nobody waits for a binary whose observation is cleared, though its supervisor lives on", async () => {
+  const service = { name: "a_0", launchId: "1", spec: { program: { mode: "binary" } }, supervisor: thisProcess() };
+  const waiting = waitForLastWords(layoutOf(tempDir()), service);
+  expect(await Promise.race([waiting, setImmediate("still waiting")])).toBeUndefined();
+});
