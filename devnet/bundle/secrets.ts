@@ -71,7 +71,7 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
   const overrides = network?.nodes.map((node) => node.overrides) ?? [];
   const commands = [...specs, ...overrides].map(({ args = [] }) => args);
   const given: Named[] = [
-    ...[...specs, ...overrides].flatMap(({ env = {} }) => Object.entries(env)),
+    ...[...specs.filter(({ role }) => role === "node"), ...overrides].flatMap(({ env = {} }) => Object.entries(env)),
     ...services.flatMap(({ request }) => Object.entries(request?.variables ?? {})),
   ];
   const fields = [
@@ -80,7 +80,11 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
     ...(network?.nodes ?? []).map((node) => node.passthrough),
   ];
   // A binary inherits the whole environment, and may log it.
-  const possible: Named[] = [...Object.entries(variables), ...commands.flatMap(flagsOf), ...fields.flatMap(leavesOf)];
+  const possible: Named[] = [
+    ...[variables, ...specs.map(({ env }) => env)].flatMap((env) => Object.entries(env)),
+    ...commands.flatMap(flagsOf),
+    ...fields.flatMap(leavesOf),
+  ];
   const urls = [...[...given, ...possible].map(([, value]) => value), ...commands.flat()];
   const named: Named[] = [
     ...given,
@@ -95,7 +99,7 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
   ];
   const isPlain = (value: string): boolean =>
     /^(true|false)$/i.test(value) ||
-    specs.some((spec) => programName(spec) === value) ||
+    specs.some((spec) => [spec.name, spec.client, spec.host, programName(spec)].includes(value)) ||
     folders.some((dir) => `${value}/`.startsWith(`${dir}/`));
   return named.flatMap(([name, value = ""]) => {
     const shortest = SECRET_NAME.test(name) ? SHORTEST.secret : SHORTEST.any;

@@ -16,7 +16,8 @@ export function existingLayout(networkDir: string): Layout {
 }
 
 export function contextOf(layout: Layout, options: SharedOptions, defaultEnv: Variables): Context {
-  const { env = defaultEnv, signal, sudo } = options;
+  // A test runner's loader or debugger must not load into the supervisor, where it cannot even be found.
+  const { env = { ...defaultEnv, NODE_OPTIONS: undefined }, signal, sudo } = options;
   const reporter = reporterOf(options);
   return { layout, cwd: process.cwd(), variables: { ...env }, reporter, signal, dockerWithSudo: sudo };
 }

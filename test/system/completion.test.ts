@@ -20,7 +20,7 @@ for line in "$@"; do
 done`;
 
 const IN_FISH = `source ./script
-for line in $argv; complete -C $line | cut -f1 | string join ' '; end`;
+for line in $argv; complete -C $line | cut -f1 | paste -s -d ' ' -; end`;
 
 const SHELLS = {
   bash: ["-c", IN_BASH, "bash"],

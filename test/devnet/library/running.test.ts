@@ -86,6 +86,7 @@ test("it prints nothing, keeps no signal handler, and lets the process end by it
     dir,
     `const listeners = () => process.eventNames().filter((name) => /^SIG/.test(String(name)));
     const before = listeners();
+    process.env.NODE_OPTIONS = "--import a-test-runners-loader";
     const devnet = await startDevnet({ clients: ["sim"], config: { activeEpoch: 6 }, keyCache: false });
     await devnet.status();
     const during = listeners();
