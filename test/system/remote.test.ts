@@ -47,8 +47,8 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
     const { stdout } = await net.deploy("--generateGenesis", "--coreDumps", "sim_2");
     expect(stdout).toContain("10.77.0.11: started sim_0 and sim_3");
     expect(stdout).not.toContain("PLAY");
-    const { nodes } = await net.finalizes(2);
-    expect(nodes.map((node) => node.peers)).toEqual([5, 5, 5, 5, 5, 5]);
+    await net.finalizes(2);
+    await until("each node has five peers", async () => (await net.status()).nodes.every((node) => node.peers === 5));
   });
 
   test("no host holds another's signing keys or .key files", () => {
