@@ -93,6 +93,17 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
     expect((await containersOn(lab.hosts)).leanpoint.Config.Image).toMatch(/^spin-node-serve:/);
   });
 
+  test("the bundle has every host's logs, and no p2p key", async () => {
+    await net.ok(["bundle", "--out", "report.tar.gz"]);
+    const { stdout: names } = await net.run(["tar", "-tzf", "report.tar.gz"]);
+    const { stdout: text } = await net.run(["tar", "-xzOf", "report.tar.gz"]);
+    expect(text).toMatch(/slot \d+ +head/);
+    for (const { name, privkey } of net.config.validators) {
+      expect(names).toContain(`logs/${name}/stdout.log`);
+      expect(text).not.toContain(privkey);
+    }
+  });
+
   test("stall-and-recover passes", async () => {
     await net.ok(["scenario", "stall-and-recover"]);
   });
