@@ -32,6 +32,8 @@ export async function runSteps<Job, Result>(
     concurrentTasksPerWorker: 2,
     // A worker would inherit flags such as --input-type, which it cannot start with.
     execArgv: [],
+    // And with NODE_OPTIONS, the loaders of the program that uses the library.
+    env: {},
   });
   // The loops share one generator: when one of them throws, it is closed for all.
   const loop = async (): Promise<void> => {
