@@ -1,5 +1,6 @@
 import { type Command, CommanderError } from "commander";
 import { isUsageError, messageOf, SpinNodeError, systemCodeOf } from "../config/errors.ts";
+import { commandFirst } from "./command-first.ts";
 import { wasInterrupted } from "./interrupt.ts";
 import { owesJson, printError, printJson, reserveStdoutForJson } from "./output.ts";
 
@@ -17,7 +18,7 @@ export async function runProgram(program: Command): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   if (process.argv.includes("--json")) reserveStdoutForJson();
   try {
-    await program.parseAsync();
+    await program.parseAsync(commandFirst(program, process.argv.slice(2)), { from: "user" });
   } catch (error) {
     process.exitCode = report(error);
   }
@@ -26,7 +27,7 @@ export async function runProgram(program: Command): Promise<void> {
 function report(error: unknown): number {
   if (error instanceof CommanderError) {
     if (error.exitCode === 0) return 0;
-    if (owesJson()) printJson({ error: { code: "invalid-usage", message: error.message } });
+    if (owesJson()) printJson({ error: { code: "invalid-usage", message: error.message.replace(/^error: /, "") } });
     return 2;
   }
   const message = describe(error);
