@@ -1,6 +1,6 @@
 import { SpinNodeError } from "../config/errors.ts";
 import { findAgreement, upstreamsOf } from "./checkpoint/agreement.ts";
-import { download } from "./checkpoint/download.ts";
+import { download, nodeThatMovedOn } from "./checkpoint/download.ts";
 import { absences } from "./findings/phrases.ts";
 import { createMonitor } from "./monitor.ts";
 import { pause } from "./pause.ts";
@@ -35,8 +35,11 @@ export async function chooseCheckpointUrl(
         throw new SpinNodeError("checkpoint-unavailable", `No other node runs to sync from: start one. ${NAME_ONE}`);
       }
       const agreement = findAgreement(others);
-      const found = agreement && (await download(http, agreement, TIMEOUT_MS));
-      if (found) return found.node.apiUrl + FINALIZED_STATE;
+      // A round that waits for a slow node can outlast a slot, and then no state is ever the agreed one.
+      const found =
+        agreement &&
+        ((await download(http, agreement, TIMEOUT_MS))?.node ?? (await nodeThatMovedOn(http, agreement, TIMEOUT_MS)));
+      if (found) return found.apiUrl + FINALIZED_STATE;
       const why = absences(others.filter(({ chain }) => !chain)) || "`spin-node status` shows how they differ";
       problem = agreement
         ? `No node serves a state that matches the finalized block of slot ${agreement.finalized.slot}: try again.`

@@ -14,6 +14,11 @@ export interface Download {
 
 const MAX_SOURCES_TRIED = 8;
 
+async function fetchSsz(http: HttpClient, url: string, timeoutMs: number): Promise<Buffer | undefined> {
+  const answer = await http.get(url, { accept: SSZ, maxBytes: MAX_SSZ_BYTES, timeoutMs });
+  return answer.status === 200 ? answer.body : undefined;
+}
+
 /** Tries the agreeing nodes in turn. One that has the state alone is used only when none has the block too. */
 export async function download(
   http: HttpClient,
@@ -21,18 +26,28 @@ export async function download(
   timeoutMs: number,
 ): Promise<Download | undefined> {
   const { readBlockRoot, readState } = await import("../poll/ssz-roots.ts");
-  const fetchSsz = async (url: string): Promise<Buffer | undefined> => {
-    const answer = await http.get(url, { accept: SSZ, maxBytes: MAX_SSZ_BYTES, timeoutMs });
-    return answer.status === 200 ? answer.body : undefined;
-  };
   let stateOnly: Download | undefined;
   for (const { node } of nodes.slice(0, MAX_SOURCES_TRIED)) {
     const [state, block] = await Promise.all([
-      stateOnly ? undefined : fetchSsz(node.apiUrl + FINALIZED_STATE),
-      node.api.lacksFinalizedBlock ? undefined : fetchSsz(node.apiUrl + FINALIZED_BLOCK),
+      stateOnly ? undefined : fetchSsz(http, node.apiUrl + FINALIZED_STATE, timeoutMs),
+      node.api.lacksFinalizedBlock ? undefined : fetchSsz(http, node.apiUrl + FINALIZED_BLOCK, timeoutMs),
     ]);
     if (state && readState(state)?.blockRoot === finalized.root) stateOnly = { finalized, node, state };
     if (stateOnly && block && readBlockRoot(block) === finalized.root) return { ...stateOnly, node, block };
   }
   return stateOnly;
+}
+
+/** The best agreeing node that has since finalized a descendant of the agreed block. */
+export async function nodeThatMovedOn(
+  http: HttpClient,
+  { finalized, nodes }: Agreement,
+  timeoutMs: number,
+): Promise<WatchedNode | undefined> {
+  const { readState } = await import("../poll/ssz-roots.ts");
+  for (const { node } of nodes.slice(0, MAX_SOURCES_TRIED)) {
+    const state = await fetchSsz(http, node.apiUrl + FINALIZED_STATE, timeoutMs);
+    if (state && readState(state)?.ancestorAt(finalized.slot) === finalized.root) return node;
+  }
+  return undefined;
 }

@@ -12,6 +12,8 @@ export interface StateFacts {
   /** The root of the block that led to the state. It commits to every byte of the state. */
   readonly blockRoot: string;
   readonly validatorCount: number;
+  /** The root of its chain's block in an earlier slot. */
+  ancestorAt(slot: number): string | undefined;
 }
 
 /** `undefined` for bytes that are no state of a known shape. */
@@ -33,7 +35,11 @@ export function readState(body: Buffer): StateFacts | undefined {
     header.stateRoot = new Uint8Array(32);
     header.stateRoot = State.hashTreeRoot(state);
     if (filledIn.some(Boolean) && hex(filledIn) !== hex(header.stateRoot)) return undefined;
-    return { blockRoot: hex(BlockHeader.hashTreeRoot(header)), validatorCount: state.validators.length };
+    return {
+      blockRoot: hex(BlockHeader.hashTreeRoot(header)),
+      validatorCount: state.validators.length,
+      ancestorAt: (slot) => state.historicalBlockHashes[slot] && hex(state.historicalBlockHashes[slot]),
+    };
   });
 }
 

@@ -140,7 +140,7 @@ describe.each([
 ])("a state with %s keys of %i bytes", (keyForm, keyBytes) => {
   test.each([1, 9, 14, 15])("and %i validators gives the root of its block", (validators) => {
     const { state, block, root } = finalizedPair({ genesisTime: 1, slot: 7, validators, keyForm, keyBytes });
-    expect(readState(state)).toEqual({ blockRoot: root, validatorCount: validators });
+    expect(readState(state)).toEqual({ blockRoot: root, validatorCount: validators, ancestorAt: expect.any(Function) });
     expect(readBlockRoot(block)).toBe(root);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { chooseCheckpointUrl, verifyCheckpointUrl } from "../../monitor/checkpoint-source.ts";
 import { fakeNetwork } from "./fake-network.ts";
-import { finalizedPair } from "./fake-node.ts";
+import { finalizedPair, rootAt } from "./fake-node.ts";
 
 const STATE = "/lean/v0/states/finalized";
 
@@ -13,6 +13,17 @@ describe("the choice of a source", () => {
     net.set([2], { api: { lacksFinalizedBlock: true } });
     net.servers[3].routes["blocks/finalized"] = 404;
     expect(await chooseCheckpointUrl(net.source, { exclude: ["sim_0"] })).toBe(net.servers[4].url + STATE);
+  });
+
+  test("may have finalized more since it was asked, but only on the agreed chain", async () => {
+    const net = await fakeNetwork();
+    for (const [index, { routes }] of net.servers.entries()) {
+      const history = Array.from({ length: 19 }, (_, slot) => rootAt(slot, index === 2 ? "a" : "b"));
+      const { state, block } = finalizedPair({ genesisTime: net.network.genesisTime, slot: 19, history });
+      Object.assign(routes, { "states/finalized": state, "blocks/finalized": block });
+    }
+    expect(await chooseCheckpointUrl(net.source, { exclude: [] })).toBe(net.servers[2].url + STATE);
+    await expect(chooseCheckpointUrl(net.source, { exclude: ["sim_2"] })).rejects.toThrow("No node serves a state");
   });
 
   test("fails with the cause when the others have no majority, or there are none", async () => {

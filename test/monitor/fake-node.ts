@@ -28,11 +28,12 @@ export function forkChoice({ head, justified = head - 2, finalized = head - 3, s
 }
 
 /** A real SSZ state and signed block that belong together. */
-export function finalizedPair({ genesisTime, slot, validators = 4, keyForm = "dual", keyBytes = 52 }) {
+export function finalizedPair({ genesisTime, slot, validators = 4, keyForm = "dual", keyBytes = 52, history = [] }) {
   const { State, Validator, SignedBlock, Block, BlockBody } = leanTypes(keyForm, keyBytes);
   const signed = SignedBlock.defaultValue();
   const state = { ...State.defaultValue(), config: { genesisTime }, slot };
   state.validators = Array.from({ length: validators }, (_, index) => ({ ...Validator.defaultValue(), index }));
+  state.historicalBlockHashes = history.map((root) => Buffer.from(root.slice(2), "hex"));
   Object.assign(state.latestBlockHeader, { slot, bodyRoot: BlockBody.hashTreeRoot(signed.block.body) });
   Object.assign(signed.block, { slot, stateRoot: State.hashTreeRoot(state) });
   return {
