@@ -2,15 +2,23 @@ import { SpinNodeError } from "../config/errors.ts";
 
 let controller: AbortController | undefined;
 
+function interrupt(): void {
+  controller?.abort(new SpinNodeError("aborted", "Interrupted."));
+}
+
 /** From the first call on, Ctrl-C, SIGTERM and a closed terminal abort this signal instead of ending the process. */
 export function interruptSignal(): AbortSignal {
   if (!controller) {
-    const created = new AbortController();
-    const abort = (): void => created.abort(new SpinNodeError("aborted", "Interrupted."));
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, abort);
-    controller = created;
+    controller = new AbortController();
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, interrupt);
   }
   return controller.signal;
+}
+
+/** For a command that prints until Ctrl-C: a reader that has had enough, such as `head`, ends it in the same way. */
+export function interruptWhenUnread(): void {
+  interruptSignal();
+  process.stdout.once("error", interrupt);
 }
 
 export function wasInterrupted(): boolean {

@@ -9,6 +9,16 @@ export function newProgram(name: string): Command {
   return new Command(name).version(packageVersion()).exitOverride().enablePositionalOptions();
 }
 
+function hintFor(word: string, flags: RunFlags): string {
+  if (["stop", "down"].includes(word)) return " `spin-node --stop` stops the nodes.";
+  if (["start", "up", "run"].includes(word)) return " `spin-node --node all --generateGenesis` starts a new chain.";
+  const hasList = flags.node ?? flags.restartClient ?? flags.aggregator;
+  return (
+    didYouMean(word, Object.keys(SUBCOMMANDS)) ||
+    (hasList ? " A list of nodes is one word, as in --node a_0,b_0." : " `spin-node --help` lists them.")
+  );
+}
+
 /** The `spin-node` command, with the flags of those subcommands that `isNeeded` accepts. */
 export async function spinNodeProgram(isNeeded: (subcommand: string) => boolean): Promise<Command> {
   const program = newProgram("spin-node").description("Start, watch and break Lean Ethereum devnets.");
@@ -22,7 +32,7 @@ export async function spinNodeProgram(isNeeded: (subcommand: string) => boolean)
   return program.action(async (flags: RunFlags) => {
     const [word] = program.args;
     if (word !== undefined) {
-      const hint = didYouMean(word, Object.keys(SUBCOMMANDS)) || " A list of nodes is one word, as in --node a_0,b_0.";
+      const hint = hintFor(word, flags);
       throw new SpinNodeError("invalid-usage", `"${word}" is neither a command nor a flag's value.${hint}`);
     }
     await (await import("./run/run.ts")).run(flags);

@@ -26,8 +26,11 @@ export type Upstreams = Pick<ServerOptions, "source" | "replacesLeanpoint" | "is
 
 /** leanpoint's flags and variables. */
 export function addServeOptions(command: Command): Command {
-  const option = (flags: string, variable: string, description: string): Option =>
-    new Option(flags, description).env(`LEANPOINT_${variable}`);
+  const option = (flags: string, variable: string, description: string): Option => {
+    const name = `LEANPOINT_${variable}`;
+    // CI and Compose pass a setting that nobody made as an empty variable.
+    return process.env[name] === "" ? new Option(flags, description) : new Option(flags, description).env(name);
+  };
   const millis = wholeNumber(1, 2 ** 31 - 1);
   const options = [
     option("--bind <address>", "BIND_ADDR", "the address to listen on").default("127.0.0.1"),

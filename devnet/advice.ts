@@ -2,9 +2,15 @@ import { networkInterfaces } from "node:os";
 import { uncoveredSubnets } from "../config/aggregators.ts";
 import { listed, plural } from "../config/wording.ts";
 import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
-import type { NodeFacts, RunRecord } from "./record.ts";
+import { type NodeFacts, nodeServices, type RunRecord } from "./record.ts";
 import type { Resolved } from "./resolve.ts";
 import { namesOf } from "./service.ts";
+
+/** The nodes on record as started that this start leaves alone, for when they cannot be asked. */
+export function nodesLeftRunning(record: RunRecord | undefined, { genesis, requests }: Resolved): NodeFacts[] {
+  const others = genesis ? namesOf(nodeServices(record)).filter((name) => !requests.has(name)) : [];
+  return record?.nodes.filter(({ name }) => others.includes(name)) ?? [];
+}
 
 /** What is worth knowing before a start, though none of it prevents one. `running` are the nodes that are up already. */
 export function startWarnings(

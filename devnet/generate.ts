@@ -119,6 +119,11 @@ export function refuseStrandedNodes(names: readonly string[]): void {
   );
 }
 
+/** For a command that replaces the genesis or its keys, and restarts nothing. */
+export async function refuseWhileRunning(context: Context): Promise<void> {
+  refuseStrandedNodes(liveNodes(await observer(context)()));
+}
+
 /** Keys and genesis files alone, with no start. */
 export async function generateOnly(
   context: Context,
@@ -126,11 +131,10 @@ export async function generateOnly(
   options: GenesisOptions,
   publicKeys?: ValidatorKeys[],
 ): Promise<Genesis> {
-  const look = observer(context);
-  refuseStrandedNodes(liveNodes(await look()));
+  await refuseWhileRunning(context);
   const ingredients = await gatherIngredients(context, network, options, publicKeys);
   const stamp = (): Promise<Genesis> =>
-    stampGenesis(context, network, ingredients, options, async () => refuseStrandedNodes(liveNodes(await look())));
+    stampGenesis(context, network, ingredients, options, () => refuseWhileRunning(context));
   // A folder from which nothing was ever started gets no data folder, and so no lock.
   return readRecord(context.layout) ? withLock(context, stamp) : stamp();
 }

@@ -1,7 +1,7 @@
 import { SpinNodeError } from "../config/errors.ts";
 import type { Network } from "../config/network.ts";
 import { finishInterruptedSwap } from "../genesis/swap.ts";
-import { startWarnings } from "./advice.ts";
+import { nodesLeftRunning, startWarnings } from "./advice.ts";
 import { remotePlacement } from "./ansible/placement.ts";
 import type { Context } from "./context.ts";
 import { recordFor } from "./facts.ts";
@@ -61,7 +61,8 @@ export interface DryRun extends Omit<Launched, "record"> {
 
 /** What `startNodes` would run. It writes nothing, contacts nothing and needs no keys. */
 export async function planStart(context: Context, options: StartOptions): Promise<DryRun> {
-  const resolved = await resolveStart(context, options, readRecord(context.layout));
+  const record = readRecord(context.layout);
+  const resolved = await resolveStart(context, options, record);
   const checkpointSyncUrl =
     options.checkpointSyncUrl ?? (options.fromCheckpoint ? "<the best running node>" : undefined);
   const isLocal = resolved.network.deploymentMode === "local";
@@ -72,7 +73,7 @@ export async function planStart(context: Context, options: StartOptions): Promis
     checkpointSyncUrl,
     plan,
     isNewChain: !resolved.genesis,
-    warnings: startWarnings(resolved, plan, []),
+    warnings: startWarnings(resolved, plan, nodesLeftRunning(record, resolved)),
   };
 }
 

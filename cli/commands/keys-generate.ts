@@ -48,6 +48,7 @@ async function generate(dir: string | undefined, flags: Flags): Promise<void> {
     import("../../devnet/generator.ts"),
     import("../../genesis/keys/ensure.ts"),
   ]);
+  if (flags.forceKeyGen) await (await import("../../devnet/generate.ts")).refuseWhileRunning(context);
   const network = await loadNetwork(flags.validatorConfig ?? place.configFile, flags);
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const { keysDir } = place;

@@ -4,7 +4,7 @@ import { networkSource } from "../../devnet/observe.ts";
 import { createMonitor, type Monitor } from "../../monitor/monitor.ts";
 import { pause } from "../../monitor/pause.ts";
 import { hasErrors } from "../../monitor/status.ts";
-import { interruptSignal } from "../interrupt.ts";
+import { interruptSignal, interruptWhenUnread } from "../interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
 import { jsonOption, networkDirOption } from "../options.ts";
 import { print, printJson, printJsonLine } from "../output.ts";
@@ -42,6 +42,7 @@ export default function statusCommand(command: Command): void {
 
 async function watch(monitor: Monitor, { json }: Flags, idle: string): Promise<void> {
   const signal = interruptSignal();
+  interruptWhenUnread();
   const screen = json ? undefined : watchScreen();
   let shown: string | undefined;
   try {

@@ -1,5 +1,5 @@
-import { statSync } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, extname, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { loadClients } from "../../client-cmds/registry.ts";
 import { chooseAggregators } from "../../config/aggregators.ts";
@@ -68,6 +68,7 @@ function locate(named: string | undefined, flags: Flags): Layout {
   const path = resolve(named);
   const folderOf = (dir: string): Layout => layoutOf(basename(dir) === "genesis" ? dirname(dir) : dir);
   if (isFolder(path)) return folderOf(path);
+  if (!existsSync(path) && !extname(path)) return findNetworkFolder({ networkDir: named, dryRun: true });
   const layout = flags.networkDir ? findNetworkFolder({ ...flags, dryRun: true }) : folderOf(dirname(path));
   return { ...layout, configFile: path };
 }

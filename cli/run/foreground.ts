@@ -10,7 +10,7 @@ import { namesOf } from "../../devnet/service.ts";
 import { type Launched, startNodes } from "../../devnet/start.ts";
 import type { StartOptions } from "../../devnet/start-options.ts";
 import { stopOwnedBy } from "../../devnet/stop.ts";
-import { wasInterrupted } from "../interrupt.ts";
+import { interruptWhenUnread, wasInterrupted } from "../interrupt.ts";
 import { logPrinter } from "../log-view.ts";
 import { print, printError } from "../output.ts";
 import { showProgress } from "./chain-progress.ts";
@@ -21,6 +21,7 @@ import { showStarted } from "./started-view.ts";
 
 /** Starts the nodes and shows them until Ctrl-C, until all have ended, or until another command stops them. */
 export async function runInForeground(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {
+  interruptWhenUnread();
   const showing = new AbortController();
   const watching = { ...context, signal: AbortSignal.any([showing.signal, context.signal as AbortSignal]) };
   let watch: Promise<unknown> | undefined;

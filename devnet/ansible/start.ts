@@ -1,5 +1,5 @@
 import { SpinNodeError } from "../../config/errors.ts";
-import { startWarnings } from "../advice.ts";
+import { nodesLeftRunning, startWarnings } from "../advice.ts";
 import type { Context } from "../context.ts";
 import { type Ingredients, readyKeys, stampGenesis } from "../generate.ts";
 import { newLaunchId } from "../local/launch.ts";
@@ -103,8 +103,7 @@ async function carryOut(deploy: Deploy): Promise<Deployed> {
   const { context } = session;
   const { network, replacement } = resolved;
   const draft = await draftTargets(deploy);
-  const others = resolved.genesis ? namesOf(nodeServices(earlier)).filter((name) => !resolved.requests.has(name)) : [];
-  const running = earlier?.nodes.filter(({ name }) => others.includes(name)) ?? [];
+  const running = nodesLeftRunning(earlier, resolved);
   for (const warning of startWarnings(resolved, wholePlan(deploy, draft), running)) context.reporter.warn(warning);
   if (!options.isRestart)
     await confirmWipe(

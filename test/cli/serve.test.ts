@@ -21,9 +21,15 @@ async function urlOf(child) {
 
 const text = async (url) => (await fetch(url)).text();
 
-test("leanpoint's variables work, a flag beats them, and SIGTERM ends it well", async () => {
+test("leanpoint's variables work, a flag beats them, an empty one is unset, and SIGTERM ends it well", async () => {
   const { servers } = await fakeNetwork();
-  const env = { LEANPOINT_LEAN_URL: servers[0].url, LEANPOINT_BIND_PORT: "1", LEANPOINT_POLL_MS: "20" };
+  const env = {
+    LEANPOINT_LEAN_URL: servers[0].url,
+    LEANPOINT_BIND_PORT: "1",
+    LEANPOINT_POLL_MS: "20",
+    LEANPOINT_STALE_MS: "",
+    LEANPOINT_BIND_ADDR: "",
+  };
   const child = spinNode(["serve", "--port", "0"], { env, cwd: tempDir() });
   const url = await urlOf(child);
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d{4,}$/);

@@ -61,6 +61,13 @@ describe("status", () => {
     expect(stdout.split("\n").map((line) => JSON.parse(line).slot)).toContain(20);
   });
 
+  test("--watch ends when its reader has gone", async () => {
+    const child = (await recorded()).spin("status", "--watch");
+    onTestFinished(() => child.kill("SIGKILL"));
+    child.stdout.destroy();
+    expect((await child).exitCode).toBe(0);
+  });
+
   test("--watch keeps the findings and the nodes in trouble on a short screen", async () => {
     const net = await fakeNetwork({ count: 30 });
     net.set([29], { lifecycle: "paused" });

@@ -21,6 +21,10 @@ test("shows the nodes of a valid file, and writes nothing", async () => {
   expect(readdirSync(cwd, { recursive: true }).sort()).toEqual(["genesis", CONFIG]);
 });
 
+test("finds a shipped network by name from any folder, as NETWORK_DIR does", async () => {
+  expect(await validate({}, ["sim-devnet"])).toMatchObject({ exitCode: 0, nodeCount: 4 });
+});
+
 test("lists every mistake with its line, and exits with 2", async () => {
   const files = { [CONFIG]: CLEAN.replace("9001", "90001").replace("apiPort: 5052", "apiPrt: 5052") };
   const cwd = tempDir(files);

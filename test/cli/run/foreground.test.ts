@@ -22,6 +22,15 @@ test("shows the finalized slot rising, and Ctrl-C leaves nothing behind", async 
   expect([net.processes(), locksOf(net), net.record().services]).toEqual([[], [], []]);
 });
 
+test("a reader that goes away, as `head` does, stops the nodes", async () => {
+  const chatty = 'setInterval(() => console.log("tick"), 100);';
+  const net = await testNetwork({ clients: { chatty: 1 }, files: scriptClient("chatty", chatty) });
+  const run = net.foreground(START);
+  await run.shows(/tick/);
+  run.child.stdout.destroy();
+  expect([(await run.child).exitCode, net.processes()]).toEqual([0, []]);
+});
+
 test("a node that dies is reported with its code, last lines and the quorum, while the others run on", async () => {
   const crash = 'console.error("\\x1b[31mdatabase is corrupt\\x1b[0m"); process.exit(7);';
   const net = await testNetwork({

@@ -50,6 +50,7 @@ test("the aggregator is one of the nodes being started, stays chosen, and its ab
   const net = await idleNetwork(3);
   await net.ok(["--node", "idle_1 idle_2", "--detach"]);
   expect(aggregatorsOf(net)).toEqual(["idle_1"]);
+  expect(JSON.parse((await net.ok(["--node", "idle_0", "--dry-run", "--json"])).stdout).warnings).toEqual([]);
   await net.ok(["--stop"]);
   const { stderr } = await net.ok(["--node", "idle_0", "--detach"]);
   expect(stderr).toContain("No running aggregator covers subnet 0, so those votes are lost. Start idle_1");

@@ -16,6 +16,13 @@ test.each([
   [["--node", "sim0"], /There is no node "sim0"\. Did you mean "sim_0"\?/],
   [["--node", "sim_0", "sim_1"], /"sim_1" is neither a command nor a flag's value/],
   [["stauts"], /Did you mean "status"\?/],
+  [["stop"], /`spin-node --stop` stops the nodes/],
+  [["--node", "sim"], /Did you mean "sim_0,sim_1,sim_2,sim_3"\?/],
+  [
+    ["--node", "all", "--network-dir", "net/genesis"],
+    /is a genesis folder, not a network folder\. Name \S+net instead/,
+  ],
+  [["status", "--network-dir", "net/genesis/validator-config.yaml"], /is a file, .* Name \S+net instead/],
   [["--generateGenesis"], /Say which nodes to start/],
   [["--node", "all", "--image", "simm=x"], /--image names "simm".*Did you mean "sim"\?/],
   [["--node", "all", "--image", "x"], /Give a client or a node, then "="/],
@@ -69,6 +76,8 @@ test("a running node is not started twice, nor left behind on an old genesis", a
   expect([again.exitCode, again.stderr]).toEqual([1, expect.stringContaining("idle_0 and idle_1 are running already")]);
   const partial = await net.spin(["--node", "idle_0", "--generateGenesis", "--detach"]);
   expect([partial.exitCode, partial.stderr]).toEqual([1, expect.stringContaining("spin-node --stop --node idle_1")]);
+  const newKeys = await net.spin(["keys", "generate", "--forceKeyGen"]);
+  expect([newKeys.exitCode, newKeys.stderr]).toEqual([1, expect.stringContaining("--stop --node idle_0,idle_1")]);
   expect(net.record()).toEqual(before);
 
   await net.start("--offset", "77");
