@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { layoutOf } from "../../devnet/layout.ts";
-import { prepareObservations, writeObservation } from "../../devnet/local/observation.ts";
+import { reserveObservation, writeObservation } from "../../devnet/local/observation.ts";
 import { thisProcess } from "../../devnet/process/identity.ts";
 import { RECORD_VERSION, writeRecord } from "../../devnet/record.ts";
 
@@ -15,7 +15,9 @@ export function recordAsRunning(dir, { nodes, ...chain }) {
     spec: { name, role: "node", program: { mode: "binary" } },
   }));
   writeRecord(layout, { version: RECORD_VERSION, deployment: "local", settings: {}, chain, nodes, services });
-  prepareObservations(layout);
-  for (const service of services) writeObservation(layout, service, { process: thisProcess() });
+  for (const service of services) {
+    reserveObservation(layout, service);
+    writeObservation(layout, service, { process: thisProcess() });
+  }
   return layout;
 }
