@@ -107,9 +107,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "systemd-analyze"))("a binary node", () 
     await net.deploy();
     await net.ok(["--stop"]);
     expect((await net.ok(["logs"])).stdout).toContain("second build");
-    expect(await host.sh("ls -R /etc/systemd/system; ps -eo args")).not.toMatch(
-      /spin-node|httpd/,
-    );
+    expect(await host.sh("ls -R /etc/systemd/system; ps -eo args")).not.toMatch(/spin-node|httpd/);
     expect(
       readdirSync(host.opt("lean-quickstart/bin"), { recursive: true }).filter((path) => path.endsWith("echo")),
     ).toHaveLength(1);
