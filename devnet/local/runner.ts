@@ -1,7 +1,8 @@
+import type Docker from "dockerode";
 import { settleAll } from "../../config/reporter.ts";
 import type { Context } from "../context.ts";
 import { type Container, exitReasonOf, listContainers, removeContainer, stopContainer } from "../docker/containers.ts";
-import { type Engine, ignoring, openEngine, openEngineIfAny } from "../docker/engine.ts";
+import { type Engine, engineMessage, ignoring, openEngine, openEngineIfAny } from "../docker/engine.ts";
 import { isAbandonedTool } from "../docker/image-tool.ts";
 import { healRules, partitionRules, tableOf } from "../partition-rules.ts";
 import { pollUntil } from "../poll.ts";
@@ -15,6 +16,7 @@ import { applyRules } from "./firewall.ts";
 import { readLogs } from "./log-reader.ts";
 import { clearObservation, readObservation, waitForLastWords } from "./observation.ts";
 
+const PAUSE_TRIES = 5;
 const PROCESS_SIGNALS = { pause: "SIGSTOP", resume: "SIGCONT", kill: "SIGKILL" } as const;
 
 export interface LocalRunner extends Runner {
@@ -132,10 +134,18 @@ export function localRunner(context: Context): LocalRunner {
 
 async function signalContainer(engine: Engine, { id, state }: Container, signal: Signal): Promise<void> {
   const container = engine.docker.getContainer(id);
-  if (signal === "pause" && state === "running") await container.pause().catch(ignoring());
+  if (signal === "pause" && state === "running") await pauseContainer(container).catch(ignoring());
   if (signal === "resume" && state === "paused") await container.unpause().catch(ignoring());
   if (signal !== "kill") return;
   // A kill through the engine counts as a stop by hand, so a restart policy leaves the container down.
   await container.kill().catch(ignoring(404, 409));
   await container.wait().catch(ignoring(404));
+}
+
+/** On a busy machine the runtime may give up before every thread is frozen. */
+async function pauseContainer(container: Docker.Container, triesLeft = PAUSE_TRIES): Promise<void> {
+  await container.pause().catch((error) => {
+    if (triesLeft === 1 || !/unable to freeze/.test(engineMessage(error))) throw error;
+    return pauseContainer(container, triesLeft - 1);
+  });
 }
