@@ -101,7 +101,7 @@ async function stop(context: Context, flags: RunFlags): Promise<void> {
   print(
     stopped.length > 0
       ? `${dryRun ? "Would stop" : "Stopped"} ${listed(stopped)}.`
-      : `${subject} is running from ${context.layout.networkDir}.`,
+      : `${subject} is ${dryRun ? "in the run record of" : "running from"} ${context.layout.networkDir}.`,
   );
   if (json) printJson({ stopped });
 }
