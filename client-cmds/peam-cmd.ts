@@ -40,6 +40,10 @@ function settings(node: ClientNode): Record<string, string | number> {
 /** Its name for each of a validator's keys, by hash-sig-cli's. */
 const ROLES = { attester_key: "attestation", proposer_key: "proposal" };
 
+/** Which names the published image reads is not known, so lean-quickstart's argument stays unless this is asked for. */
+const usesKeyLinks = ({ keyForm, variables }: ClientNode): boolean =>
+  keyForm === "dual" && variables.PEAM_KEY_LINKS === "1";
+
 /** Every key under its own name and the usual one, which a build newer than those read may have moved to. */
 function keyLinks({ dirs, validatorCount }: ClientNode): Record<string, string> {
   const links: Record<string, string> = {};
@@ -66,7 +70,7 @@ export default defineClient({
     ["--config", `${node.dirs.data}/peam.conf`],
     ["--data-dir", node.dirs.data],
     ["--node-id", node.name],
-    ["--validator-keys", node.keyForm === "dual" ? `${node.dirs.data}/${KEYS_FOLDER}` : node.dirs.keys],
+    ["--validator-keys", usesKeyLinks(node) ? `${node.dirs.data}/${KEYS_FOLDER}` : node.dirs.keys],
     ["--api-port", node.ports.api],
     // The count and the subnets are in peam.conf, and it exits on --aggregate-subnet-ids.
     ...roleFlags({ ...node, committeeCount: undefined, aggregateSubnetIds: undefined }),
@@ -77,7 +81,7 @@ export default defineClient({
   links: (node) => ({
     // Without this file beside peam.conf, it takes its row's position for its validator's index.
     "validators.yaml": node.files.validators,
-    ...(node.keyForm === "dual" && keyLinks(node)),
+    ...(usesKeyLinks(node) && keyLinks(node)),
   }),
   files: (node) => ({
     "peam.conf": Object.entries(settings(node))

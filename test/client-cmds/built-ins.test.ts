@@ -174,10 +174,11 @@ describe("quirks", () => {
     expect(warnings).toEqual([]);
   });
 
-  test("peam gets every validator's keys under its own names, and its index from validators.yaml", async () => {
+  test("on request peam gets every validator's keys under its own names, and its index from validators.yaml", async () => {
     const network = networkOf([{ name: "peam_0" }, { name: "sim_0", count: 2 }]);
     const peam = await builtIn("peam");
-    const launch = await peam.launch(requestFor(network));
+    const variables = { PEAM_KEY_LINKS: "1" };
+    const launch = await peam.launch(requestFor(network, { variables }));
     expect(valueOfFlag(launch, "--validator-keys")).toBe("/data/hash-sig-keys");
     expect(Object.keys(launch.links).filter((path) => /_(attestation|proposal)_[ps]k\.ssz$/.test(path))).toHaveLength(
       12,
@@ -188,7 +189,7 @@ describe("quirks", () => {
       "hash-sig-keys/validator_2_proposal_pk.ssz": "/config/hash-sig-keys/validator_2_proposer_key_pk.ssz",
       "hash-sig-keys/validator_2_proposer_key_pk.ssz": "/config/hash-sig-keys/validator_2_proposer_key_pk.ssz",
     });
-    const single = await peam.launch(requestFor(network, { keyForm: "single" }));
+    const single = await peam.launch(requestFor(network, { variables, keyForm: "single" }));
     expect(valueOfFlag(single, "--validator-keys")).toBe("/config/hash-sig-keys");
     expect(Object.keys(single.links)).toEqual(["validators.yaml"]);
   });

@@ -6,19 +6,13 @@ import { builtIn, UPSTREAM_CASES, upstreamOptions, upstreamRequest } from "./sup
 const launch = async (known, mode, changes) =>
   (await builtIn(known.client)).launch(upstreamRequest(known, mode, changes));
 
-// peam finds no key under lean-quickstart's names, so it is pointed at links in its data folder.
-const fixedArgs = ({ client, fixedDockerArgs, docker }) =>
-  client === "peam"
-    ? (fixedDockerArgs ?? docker.args).map((word) => word.replace("/config/hash-sig-keys", "/data/hash-sig-keys"))
-    : fixedDockerArgs;
-
 describe.skipIf(lacksVectors)("lean-quickstart's command lines, with their faults fixed", () => {
   test("there are four cases for each of ten clients", () => expect(UPSTREAM_CASES).toHaveLength(40));
 
   test.each(UPSTREAM_CASES)("$client, $case, in docker mode", async (known) => {
     const { program, args } = await launch(known, "docker");
     expect(program).toEqual({ mode: "docker", image: known.docker.image, options: upstreamOptions(known) });
-    expect(args).toEqual(fixedArgs(known) ?? known.docker.args);
+    expect(args).toEqual(known.fixedDockerArgs ?? known.docker.args);
     const onArm = await launch(known, "docker", { architecture: "arm64" });
     expect(onArm.program.image).toBe(known.docker.imageArm64 ?? known.docker.image);
   });
@@ -27,7 +21,7 @@ describe.skipIf(lacksVectors)("lean-quickstart's command lines, with their fault
     const { program, args } = await launch(known, "binary");
     const onHost = (word) => word.replace(/^\/config/, "/CONFIG").replace(/^\/data/, `/DATA/${known.input.item}`);
     expect(program).toEqual({ mode: "binary", command: resolve(known.binary.command) });
-    expect(args).toEqual(fixedArgs(known)?.map(onHost) ?? known.binary.args);
+    expect(args).toEqual(known.fixedDockerArgs?.map(onHost) ?? known.binary.args);
   });
 
   test.each(UPSTREAM_CASES.filter((known) => known.files))("$client, $case, writes its settings", async (known) => {

@@ -45,7 +45,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("a module's links lead to the genesis f
       clients: { peam: how === "binary" ? { binary } : { image: "reader:test" } },
     });
     const isRemote = how === "ansible";
-    const env = { DOCKER_HOST: host.dockerHost };
+    const env = { DOCKER_HOST: host.dockerHost, PEAM_KEY_LINKS: "1" };
     const net = remoteNetwork(isRemote ? lab : { ...lab, controller: host }, config, { env });
     const where = isRemote ? net.login : ["--detach"];
     const start = (...flags) => net.ok(["--node", "peam_0", "--skip-leanpoint", "--skip-nemo", ...where, ...flags]);
