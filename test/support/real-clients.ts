@@ -1,0 +1,58 @@
+import { resolve } from "node:path";
+import { onTestFinished } from "vitest";
+import { startHosts } from "./hosts.ts";
+import { remoteConfig, remoteNetwork } from "./hosts-network.ts";
+import { importImage } from "./images.ts";
+
+/** The clients whose devnet4 build a variable can name. Each Dockerfile has the program as its entry point, in /app. */
+export const BINARIES = { gean: pathIn("GEAN_BINARY"), ethlambda: pathIn("ETHLAMBDA_BINARY") };
+
+/** Absolute, since the commands run in another folder. */
+export function pathIn(variable) {
+  return process.env[variable] ? resolve(process.env[variable]) : undefined;
+}
+
+function importClient(dockerHost, client) {
+  const path = `/usr/local/bin/${client}`;
+  const changes = [`ENTRYPOINT ["${path}"]`, "WORKDIR /app"];
+  return importImage(dockerHost, `${client}:interop`, { programs: { [path]: BINARIES[client] }, changes });
+}
+
+/**
+ * The smallest network that finalizes: two nodes with a validator each, of which the first aggregates. Both votes are
+ * needed, so finality proves that both nodes sign and are heard. It runs on a host with no way out, since real clients
+ * bind every address. `how` is "binary", "docker" or "ansible". `keyCache` becomes `XDG_CACHE_HOME`.
+ */
+export async function realNetwork(clients, how, keyCache) {
+  const lab = await startHosts(1);
+  onTestFinished(lab.remove);
+  const [host] = lab.hosts;
+  const isRemote = how === "ansible";
+  const overrides = {};
+  for (const client of new Set(clients)) {
+    overrides[client] =
+      how === "binary" ? { binary: BINARIES[client] } : { image: await importClient(host.dockerHost, client) };
+  }
+  const config = remoteConfig([isRemote ? host.address : "127.0.0.1"], {
+    count: 2,
+    config: { keyScheme: "poseidon", activeEpoch: 17, secondsPerSlot: 4, genesisOffset: isRemote ? 60 : 25 },
+    deployment_mode: isRemote ? "ansible" : "local",
+    clients: overrides,
+  });
+  const names = clients.map((client, place) => `${client}_${place}`);
+  config.validators = config.validators.map((row, place) => ({
+    ...row,
+    name: names[place],
+    isAggregator: place === 0,
+  }));
+  const env = { XDG_CACHE_HOME: keyCache, ...(!isRemote && { DOCKER_HOST: host.dockerHost }) };
+  const net = remoteNetwork(isRemote ? lab : { ...lab, controller: host }, config, { env });
+  const where = isRemote ? net.login : ["--detach"];
+  return {
+    ...net,
+    names,
+    start: () => net.ok(["--node", "all", "--generateGenesis", "--key-cache", "--skip-nemo", ...where]),
+    restartFromCheckpoint: (name, ...flags) => net.ok(["--restart-client", name, ...where, ...flags]),
+    logOf: async (name) => (await net.ok(["logs", "--node", name])).all,
+  };
+}
