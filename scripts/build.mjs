@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { keepBytecode } from "./bytecode.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const stamp = join(root, "dist/.built");
@@ -28,6 +29,7 @@ async function build() {
   await Promise.all(steps.map(async (step) => (await import(`./steps/${step}`)).default(root)));
   const { bin } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   for (const file of Object.values(bin)) chmodSync(join(root, file), 0o755);
+  keepBytecode(root);
   writeFileSync(stamp, "");
 }
 

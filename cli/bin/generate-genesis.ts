@@ -1,6 +1,4 @@
 #!/usr/bin/env node
-import { generateGenesisCommand } from "../generate-genesis.ts";
-import { newProgram } from "../program.ts";
-import { runProgram } from "../run-program.ts";
+import { programs } from "../precompiled.ts";
 
-await runProgram(generateGenesisCommand(newProgram("generate-genesis")));
+await programs.generateGenesis();

@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { spinNodeProgram } from "../program.ts";
-import { runProgram } from "../run-program.ts";
+import { programs } from "../precompiled.ts";
 
-await runProgram(await spinNodeProgram((subcommand) => process.argv.includes(subcommand, 2)));
+await programs.spinNode();

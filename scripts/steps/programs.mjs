@@ -1,10 +1,8 @@
-// The commands start twice as fast from a bundle as from the hundreds of files of their packages. Each `import()`
-// stays a chunk of its own, so a command still loads only what it uses. The library keeps the compiler's output.
+// The commands run from one bundle (see cli/precompiled.ts), in which a module is still evaluated only when it is
+// first imported. The library keeps the compiler's output.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
-
-const PROGRAMS = ["spin-node", "generate-genesis", "supervisor"];
 
 /** These find files of their own at run time, or are needed too seldom to matter. */
 const LEFT_OUTSIDE = ["jiti", "tinypool", "execa", "listr2", "@chainsafe/ssz", "prom-client", "proper-lockfile"];
@@ -21,25 +19,24 @@ const withoutUnusedTransports = {
 export default async function bundlePrograms(root) {
   const { metafile } = await build({
     absWorkingDir: root,
-    entryPoints: PROGRAMS.map((name) => `cli/bin/${name}.ts`),
-    outdir: "dist/cli/bin",
-    chunkNames: "chunks/[name]-[hash]",
+    entryPoints: ["cli/programs.ts"],
+    outfile: "dist/cli/programs.cjs",
     bundle: true,
-    splitting: true,
-    format: "esm",
+    format: "cjs",
+    minifyWhitespace: true,
     platform: "node",
     target: "node20",
     external: LEFT_OUTSIDE,
     plugins: [withoutUnusedTransports],
-    // The bundled CommonJS packages load Node's own modules with require.
-    banner: { js: "const require = (id) => process.getBuiltinModule(id);" },
+    supported: { "dynamic-import": false },
+    define: { "import.meta.url": "bundleUrl" },
     metafile: true,
   });
   const packages = Object.keys(metafile.inputs).flatMap(
     (path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
   );
   const notices = [...new Set(packages)].sort().map((dir) => notice(join(root, dir)));
-  writeFileSync(join(root, "dist/cli/bin/THIRD-PARTY-LICENSES.txt"), notices.join("\n\n"));
+  writeFileSync(join(root, "dist/cli/THIRD-PARTY-LICENSES.txt"), notices.join("\n\n"));
 }
 
 function notice(dir) {

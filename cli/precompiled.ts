@@ -1,0 +1,23 @@
+// Finding, reading and compiling modules took longer than most commands' own work. So the build bundles them, and keeps
+// V8's bytecode of a few typical runs beside the bundle. Another Node.js version rejects that, and compiles as usual.
+// Importing Node's own modules would load all that they offer, hence getBuiltinModule.
+const { existsSync, readFileSync, writeFileSync } = process.getBuiltinModule("node:fs");
+const { createRequire } = process.getBuiltinModule("node:module");
+const { Script } = process.getBuiltinModule("node:vm");
+
+const bundle = new URL("programs.cjs", import.meta.url);
+const bytecode = new URL("programs.v8", import.meta.url);
+
+const script = new Script(`(function (module, require, bundleUrl) {${readFileSync(bundle, "utf8")}\n})`, {
+  filename: bundle.href,
+  cachedData: existsSync(bytecode) ? readFileSync(bytecode) : undefined,
+});
+const module = { exports: {} };
+script.runInThisContext()(module, createRequire(bundle), bundle.href);
+
+export const programs = module.exports as typeof import("./programs.ts");
+
+/** For the build: adds what this process has compiled to the kept bytecode. */
+export function keepBytecode(): void {
+  writeFileSync(bytecode, script.createCachedData());
+}

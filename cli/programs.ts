@@ -1,0 +1,23 @@
+// The root of the bundle that the commands run from. See precompiled.ts.
+import { newProgram, spinNodeProgram } from "./program.ts";
+import { runProgram } from "./run-program.ts";
+
+export async function spinNode(): Promise<void> {
+  await runProgram(await spinNodeProgram((subcommand) => process.argv.includes(subcommand, 2)));
+}
+
+export async function generateGenesis(): Promise<void> {
+  const { generateGenesisCommand } = await import("./generate-genesis.ts");
+  await runProgram(generateGenesisCommand(newProgram("generate-genesis")));
+}
+
+/** Started by spin-node itself, with the network folder and the id of the start to look after. */
+export async function supervisor(): Promise<void> {
+  const [networkDir = "", launchId = ""] = process.argv.slice(2);
+  const [{ supervise }, { backgroundContext }] = await Promise.all([
+    import("../devnet/local/supervisor.ts"),
+    import("./background.ts"),
+  ]);
+  await supervise(backgroundContext(networkDir), launchId);
+  process.exit();
+}
