@@ -13,7 +13,7 @@ import { type FileData, fileSchema, settingsSchema } from "./schema.ts";
 import { expandRows } from "./subnets.ts";
 import { decodeText, readLimited } from "./text-file.ts";
 import { plural } from "./wording.ts";
-import { parseYaml } from "./yaml-source.ts";
+import { parseYaml, type YamlSource } from "./yaml-source.ts";
 import { childOf, type YamlValue } from "./yaml-tree.ts";
 
 export { ConfigError } from "./problems.ts";
@@ -35,13 +35,28 @@ const PROFILE_KEY_SCHEMES: Readonly<Record<Profile, KeyScheme>> = {
 
 /** Throws a `ConfigError` that lists every mistake of the file. */
 export async function loadNetwork(file: string, options?: LoadOptions): Promise<Network> {
-  return parseNetwork(decodeText(await readLimited(resolve(file))), file, options);
+  return (await loadNetworkWithSource(file, options)).network;
 }
 
-export function parseNetwork(text: string, path: string, options: LoadOptions = {}): Network {
-  const file = resolve(path);
+/** For a caller that has findings of its own to place in the file, since a network keeps no lines. */
+export async function loadNetworkWithSource(
+  file: string,
+  options?: LoadOptions,
+): Promise<{ network: Network; source: YamlSource }> {
+  const source = parseSource(decodeText(await readLimited(resolve(file))), resolve(file));
+  return { network: networkFrom(source, resolve(file), options), source };
+}
+
+export function parseNetwork(text: string, path: string, options?: LoadOptions): Network {
+  return networkFrom(parseSource(text, resolve(path)), resolve(path), options);
+}
+
+function parseSource(text: string, file: string): YamlSource {
   refuseTooManyRows(text, file);
-  const { root, lineOf } = parseYaml(text, file);
+  return parseYaml(text, file);
+}
+
+function networkFrom({ root, lineOf }: YamlSource, file: string, options: LoadOptions = {}): Network {
   const problems = new Problems(file, lineOf);
   const data = checkFields(root, problems);
   checkRows(root, problems);

@@ -5,11 +5,11 @@ import { loadClients } from "../../client-cmds/registry.ts";
 import { chooseAggregators } from "../../config/aggregators.ts";
 import { DEPLOYMENT_MODES, PROFILES } from "../../config/choices.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
-import { type LoadOptions, loadNetwork } from "../../config/load.ts";
+import { type LoadOptions, loadNetworkWithSource } from "../../config/load.ts";
 import type { ConfigProblem, Network } from "../../config/network.ts";
 import { ConfigError, formatProblem, Problems } from "../../config/problems.ts";
 import { plural } from "../../config/wording.ts";
-import { readYaml } from "../../config/yaml-source.ts";
+import type { YamlSource } from "../../config/yaml-source.ts";
 import { childOf } from "../../config/yaml-tree.ts";
 import { type Layout, layoutOf } from "../../devnet/layout.ts";
 import { type ClientFinding, checkClients } from "../check-clients.ts";
@@ -83,8 +83,10 @@ function isFolder(path: string): boolean {
 
 async function judge(layout: Layout, flags: Flags): Promise<Verdict> {
   let network: Network;
+  let source: YamlSource;
   try {
-    network = chooseAggregators(await loadNetwork(layout.configFile, flags));
+    ({ network, source } = await loadNetworkWithSource(layout.configFile, flags));
+    network = chooseAggregators(network);
   } catch (error) {
     if (error instanceof ConfigError) return { errors: error.problems, warnings: error.warnings };
     throw error;
@@ -96,13 +98,15 @@ async function judge(layout: Layout, flags: Flags): Promise<Verdict> {
   });
   const findings = await checkClients(network, registry, layout);
   if (findings.length === 0) return { network, errors: [], warnings: network.warnings };
-  const { problems, warnings } = await placeFindings(network, findings);
+  const { problems, warnings } = placeFindings(network, source, findings);
   return { network, errors: problems, warnings: [...network.warnings, ...warnings].sort((a, b) => a.line - b.line) };
 }
 
-/** A network keeps no lines, so the file is read again. */
-async function placeFindings(network: Network, findings: readonly ClientFinding[]): Promise<ConfigError> {
-  const { root, lineOf } = await readYaml(network.file);
+function placeFindings(
+  network: Network,
+  { root, lineOf }: YamlSource,
+  findings: readonly ClientFinding[],
+): ConfigError {
   const list = childOf(root, "validators");
   const clonesPerRow = list?.kind === "list" ? network.nodes.length / list.items.length : 1;
   const problems = new Problems(network.file, lineOf);
