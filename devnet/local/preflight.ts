@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../../config/errors.ts";
+import { isCheckout } from "../../config/package-paths.ts";
 import { plural } from "../../config/wording.ts";
 import type { Context } from "../context.ts";
 import { listContainers } from "../docker/containers.ts";
@@ -10,7 +11,7 @@ import type { ServiceRecord } from "../record.ts";
 import { isContainer, type ServiceSpec } from "../service.ts";
 import type { GenesisOptions } from "../start-options.ts";
 
-export const STAND_IN_COMMAND = "NETWORK_DIR=sim-devnet spin-node --node all --generateGenesis";
+const STAND_IN_COMMAND = `NETWORK_DIR=sim-devnet ${isCheckout() ? "./spin-node.sh" : "spin-node"} --node all --generateGenesis`;
 
 export async function engineFor(context: Context, specs: readonly ServiceSpec[]): Promise<Engine | undefined> {
   const count = specs.filter(isContainer).length;

@@ -62,7 +62,7 @@ test("without an engine the message offers the stand-in network", async () => {
   const net = await testNetwork();
   const { exitCode, stderr } = await net.spin([...START, "--mode", "docker"]);
   expect(stderr).toMatch(
-    /No Docker engine answers at unix:\/\/\/nonexistent[\s\S]*NETWORK_DIR=sim-devnet .*--node all --generateGenesis/,
+    /No Docker engine answers at unix:\/\/\/nonexistent[\s\S]*NETWORK_DIR=sim-devnet \.\/spin-node\.sh --node all --generateGenesis/,
   );
   expect(exitCode).toBe(1);
 });
