@@ -2,14 +2,14 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { DeploymentMode } from "../config/choices.ts";
 import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
+import { replaceJson } from "../config/system/atomic-file.ts";
+import { isAlive, type ProcessId } from "../config/system/process-identity.ts";
 import type { MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
 import type { Fleet } from "./ansible/hosts.ts";
-import { replaceJson } from "./atomic-file.ts";
 import type { EngineAddress } from "./docker/address.ts";
 import type { Layout } from "./layout.ts";
 import type { LogOffsets } from "./local/log-reader.ts";
 import type { NodeRequest } from "./node-request.ts";
-import { isAlive, type ProcessId } from "./process/identity.ts";
 import type { ServiceSpec } from "./service.ts";
 import type { NetworkSettings } from "./start-options.ts";
 

@@ -1,7 +1,7 @@
 import type { DeploymentMode, Generator, Profile, PullPolicy, RunMode } from "../config/choices.ts";
 import type { Network } from "../config/network.ts";
+import type { ProcessId } from "../config/system/process-identity.ts";
 import type { KeyRequest } from "../genesis/keys/request.ts";
-import type { ProcessId } from "./process/identity.ts";
 import type { SidecarChoices } from "./sidecars/plan.ts";
 
 /** What shapes the whole network. Later commands take these from the run record, until a new genesis. */

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { selectNodes } from "../config/select.ts";
 import { statedMode } from "../config/stated-mode.ts";
+import { isSameProcess, type ProcessId } from "../config/system/process-identity.ts";
 import { type Context, uninterruptible } from "./context.ts";
 import { engineInUse } from "./docker/engine.ts";
 import { localRunner } from "./local/runner.ts";
 import { withLock } from "./lock.ts";
 import { removePartition } from "./partition.ts";
-import { isSameProcess, type ProcessId } from "./process/identity.ts";
 import { dismiss } from "./process/signals.ts";
 import {
   nodeServices,

@@ -4,12 +4,13 @@ import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSy
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
-import { isAlive, makeScratch } from "./scratch.ts";
+import { isAlive, type ProcessId, thisProcess } from "../config/system/process-identity.ts";
+import { makeScratch } from "./scratch.ts";
 
 const COMMITTED = ".swap";
 const PLAN = "plan.json";
 const PLAN_VERSION = 1;
-/** A swap takes milliseconds. After this long, its process id has gone to another program. */
+/** A swap takes milliseconds. After this long its process is stuck or suspended, and is not waited for. */
 const PATIENCE_MS = 10_000;
 const POLL_MS = 5;
 
@@ -19,14 +20,13 @@ export interface Step {
   readonly isRemoval: boolean;
 }
 
-interface Plan {
+interface Plan extends ProcessId {
   readonly version: number;
-  readonly pid: number;
   readonly steps: readonly Step[];
 }
 
 export async function commitSteps(dir: string, staging: string, steps: readonly Step[]): Promise<void> {
-  const plan: Plan = { version: PLAN_VERSION, pid: process.pid, steps };
+  const plan: Plan = { version: PLAN_VERSION, ...thisProcess(), steps };
   writeFileSync(join(staging, PLAN), JSON.stringify(plan));
   const deadline = Date.now() + 2 * PATIENCE_MS;
   for (;;) {
@@ -46,7 +46,7 @@ export async function commitSteps(dir: string, staging: string, steps: readonly 
 export async function settleCommitted(dir: string): Promise<void> {
   const deadline = Date.now() + PATIENCE_MS;
   for (let plan = readPlan(dir); plan; plan = readPlan(dir)) {
-    const isUnderWay = plan.pid !== process.pid && isAlive(plan.pid) && Date.now() < deadline;
+    const isUnderWay = plan.pid !== process.pid && isAlive(plan) && Date.now() < deadline;
     if (isUnderWay) await sleep(POLL_MS);
     // Its process may have finished it and ended since the plan was read.
     else if (readPlan(dir)?.pid === plan.pid) carryOut(dir, plan.steps);

@@ -11,7 +11,7 @@ const MAY_IMPORT = {
   devnet: ["config", "genesis", "client-cmds", "monitor"],
   scenario: ["config", "devnet", "monitor"],
   cli: ["config", "genesis", "client-cmds", "monitor", "devnet", "scenario"],
-  sim: ["genesis"],
+  sim: ["config", "genesis"],
 };
 const REAL_CLIENTS = /\b(zeam|ream|qlean|lantern|lighthouse|grandine|ethlambda|gean|nlean|peam)(\b|_)/i;
 

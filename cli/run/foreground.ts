@@ -1,10 +1,10 @@
 import { SpinNodeError } from "../../config/errors.ts";
+import { thisProcess } from "../../config/system/process-identity.ts";
 import { listed } from "../../config/wording.ts";
 import { quorumEffect } from "../../devnet/advice.ts";
 import type { Context } from "../../devnet/context.ts";
 import { readLogs } from "../../devnet/local/log-reader.ts";
 import { watchOwnNodes } from "../../devnet/local/watch.ts";
-import { thisProcess } from "../../devnet/process/identity.ts";
 import { nodeServices, servicesNamed } from "../../devnet/record.ts";
 import { namesOf } from "../../devnet/service.ts";
 import { type Launched, startNodes } from "../../devnet/start.ts";

@@ -1,8 +1,8 @@
 import { SpinNodeError } from "../../config/errors.ts";
 import { statedMode } from "../../config/stated-mode.ts";
+import { thisProcess } from "../../config/system/process-identity.ts";
 import { listed } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
-import { thisProcess } from "../../devnet/process/identity.ts";
 import { readRecord } from "../../devnet/record.ts";
 import type { NetworkSettings, StartOptions } from "../../devnet/start-options.ts";
 import { contextFor } from "../context.ts";

@@ -1,7 +1,7 @@
+import { thisProcess } from "../../config/system/process-identity.ts";
 import type { Genesis } from "../../genesis/read.ts";
 import { digestOf } from "../docker/pull-policy.ts";
 import { recordFor } from "../facts.ts";
-import { thisProcess } from "../process/identity.ts";
 import { type RunRecord, type ServiceRecord, updateRecord, writeRecord } from "../record.ts";
 import { namesOf, programName } from "../service.ts";
 import { changesOn } from "./changes.ts";

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { SpinNodeError } from "../../config/errors.ts";
 import type { Network } from "../../config/network.ts";
+import { isAlive, type ProcessId } from "../../config/system/process-identity.ts";
 import { listed } from "../../config/wording.ts";
 import type { Genesis } from "../../genesis/read.ts";
 import { pause } from "../../monitor/pause.ts";
@@ -13,7 +14,6 @@ import { gatherIngredients, type Ingredients, liveNodes, refuseStrandedNodes, st
 import type { Observed } from "../observe.ts";
 import { removePartition } from "../partition.ts";
 import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
-import { isAlive, type ProcessId } from "../process/identity.ts";
 import { nodeServices, type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../record.ts";
 import { announceRejoin } from "../rejoin.ts";
 import { applyReplacement } from "../replace.ts";

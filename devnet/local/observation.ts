@@ -1,9 +1,9 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { replaceJson } from "../atomic-file.ts";
+import { replaceJson } from "../../config/system/atomic-file.ts";
+import { isAlive, type ProcessId } from "../../config/system/process-identity.ts";
 import type { Layout } from "../layout.ts";
 import { pollUntil } from "../poll.ts";
-import { isAlive, type ProcessId } from "../process/identity.ts";
 import type { ServiceRecord } from "../record.ts";
 import { isBinary } from "../service.ts";
 

@@ -1,12 +1,12 @@
 import type Docker from "dockerode";
 import { settleAll } from "../../config/reporter.ts";
+import { processState } from "../../config/system/process-identity.ts";
 import type { Context } from "../context.ts";
 import { type Container, exitReasonOf, listContainers, removeContainer, stopContainer } from "../docker/containers.ts";
 import { type Engine, engineMessage, ignoring, openEngine, openEngineIfAny } from "../docker/engine.ts";
 import { isAbandonedTool } from "../docker/image-tool.ts";
 import { healRules, partitionRules, tableOf } from "../partition-rules.ts";
 import { pollUntil } from "../poll.ts";
-import { processState } from "../process/identity.ts";
 import { endGroup, GRACE_SECONDS, signalGroup, waitForEnd } from "../process/signals.ts";
 import { readRecord, type ServiceRecord } from "../record.ts";
 import type { Runner, ServiceState, Signal } from "../runner.ts";

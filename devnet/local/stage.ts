@@ -15,9 +15,9 @@ import { dirname, join } from "node:path";
 import { systemCodeOf } from "../../config/errors.ts";
 import type { Network } from "../../config/network.ts";
 import { renderResolvedConfig } from "../../config/render.ts";
+import { replaceFile } from "../../config/system/atomic-file.ts";
 import { EXPANDED_CONFIG_FILE, nodeKeyFile } from "../../genesis/files.ts";
 import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
-import { replaceFile } from "../atomic-file.ts";
 import type { Layout } from "../layout.ts";
 import { ownConfigFolder, type PlannedNode } from "../plan.ts";
 
@@ -95,7 +95,7 @@ export interface Staging {
 
 /** The genesis files, with the resolved config in place of the user's. */
 export function stageFiles({ genesisDir, stagedDir }: Layout, { network, plan, strangers, outsiders }: Staging): void {
-  const write = (path: string, text: string, mode: number): void => replaceFile(join(stagedDir, path), text, mode);
+  const write = (path: string, text: string, mode: number): void => replaceFile(join(stagedDir, path), text, { mode });
   const config = renderResolvedConfig(network);
   const copied = filesIn(genesisDir).filter(
     (file) => ![CONFIG_FILE, EXPANDED_CONFIG_FILE].includes(file) && !isSecret(file),

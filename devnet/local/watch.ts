@@ -1,8 +1,8 @@
+import { isSameProcess, thisProcess } from "../../config/system/process-identity.ts";
 import { quorumEffect } from "../advice.ts";
 import type { Context } from "../context.ts";
 import { observer } from "../observe.ts";
 import { pollUntil } from "../poll.ts";
-import { isSameProcess, thisProcess } from "../process/identity.ts";
 import { nodeServices } from "../record.ts";
 import { namesOf } from "../service.ts";
 import { describeExit } from "./failure.ts";

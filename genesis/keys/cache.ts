@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { unescape as unescapeName } from "node:querystring";
 import { messageOf } from "../../config/errors.ts";
 import type { Reporter } from "../../config/reporter.ts";
-import { namesIn, writeWhole } from "./folder.ts";
+import { replaceFile } from "../../config/system/atomic-file.ts";
+import { isWorthFlushing, namesIn } from "./folder.ts";
 import { bytesOf, type KeyId, type KeyPair, nameOf } from "./key.ts";
 import type { KeyRecipe } from "./randomness.ts";
 import { inspectKey, SCHEMES } from "./schemes.ts";
@@ -49,7 +50,8 @@ export function openCache({ cacheDir, cacheMaker, scheme, activeEpoch, reporter 
       if (!isWritable) return;
       try {
         mkdirSync(shelf, { recursive: true, mode: 0o700 });
-        writeWhole(join(shelf, nameOf(id)), Buffer.concat([secretKey, checksum(secretKey)]), 0o600);
+        const entry = Buffer.concat([secretKey, checksum(secretKey)]);
+        replaceFile(join(shelf, nameOf(id)), entry, { flush: isWorthFlushing(entry), isShared: true });
       } catch (error) {
         isWritable = false;
         reporter.warn(`The new keys are not cached: ${messageOf(error)}. --no-key-cache turns the cache off.`);

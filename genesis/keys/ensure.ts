@@ -8,6 +8,7 @@ import { type ExistingKeys, existingKeys } from "./existing.ts";
 import { fillFolder } from "./fill.ts";
 import { publicFileFor, secretFileOf } from "./folder.ts";
 import { nameOf } from "./key.ts";
+import { withKeyFolder } from "./lock.ts";
 import { byValidator } from "./manifest.ts";
 import { isReplacementPending, NEXT_SET, replaceSetWith } from "./replace.ts";
 import type { KeyRequest } from "./request.ts";
@@ -35,7 +36,6 @@ export async function ensureKeys(request: KeyRequest): Promise<KeySet> {
   let found = force || isReplacementPending(keysDir) ? undefined : await existingKeys(request, keysDir);
   let made = 0;
   if (!found || !isComplete(found)) {
-    const { withKeyFolder } = await import("./lock.ts");
     found = await withKeyFolder(request, async () => {
       made = force ? await replaceSet(request) : await completeSet(request);
       return existingKeys(request, keysDir);

@@ -1,19 +1,8 @@
 // The files of a key folder. Names that begin with a dot are work in progress.
-import { randomUUID } from "node:crypto";
-import {
-  closeSync,
-  existsSync,
-  fstatSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  readSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import { join } from "node:path";
 import { SpinNodeError } from "../../config/errors.ts";
+import { replaceFile } from "../../config/system/atomic-file.ts";
 import { type KeyRole, keyFileName, MANIFEST_FILE } from "../public-keys.ts";
 import { bytesOf, type KeyBytes, type KeyForm, type KeyId, type KeyPair, nameOf } from "./key.ts";
 import { type ListedKey, type Manifest, parseManifest } from "./manifest.ts";
@@ -31,10 +20,7 @@ export interface KeyFolder {
   readonly form?: KeyForm;
 }
 
-export const PARTIAL = ".partial-";
 const SECRET_FILE = /^validator_(0|[1-9]\d{0,8})_(?:(attester|proposer)_key_)?sk\.ssz$/;
-// Flushing takes longer than making a key this small, and the check at every start catches a file that a power cut emptied.
-const FLUSH_FROM_BYTES = 4096;
 
 export function namesIn(dir: string): string[] {
   return existsSync(dir) ? readdirSync(dir) : [];
@@ -102,20 +88,13 @@ export function readPublicKey(file: string): Buffer {
   return file.endsWith(".json") ? publicKeyFromJson(readFileSync(file)) : readFileSync(file);
 }
 
-/** The file appears whole or not at all. What a killed run leaves has a name that the next one can recognise. */
-export function writeWhole(file: string, content: Buffer | string, mode = 0o644): void {
-  const partial = join(dirname(file), `${PARTIAL}${randomUUID()}-${basename(file)}`);
-  try {
-    writeFileSync(partial, content, { mode, flush: content.length >= FLUSH_FROM_BYTES });
-    renameSync(partial, file);
-  } catch (error) {
-    rmSync(partial, { force: true });
-    throw error;
-  }
+/** Flushing takes longer than making a small key, and the check at every start catches a file that a power cut emptied. */
+export function isWorthFlushing(content: Buffer | string): boolean {
+  return content.length >= 4096;
 }
 
 /** A key exists once its secret file does, so that goes last. */
 export function writeKey(dir: string, id: KeyId, { publicKey, secretKey }: KeyPair): void {
-  writeWhole(join(dir, keyFileName(id.index, id.role, "pk")), publicKey);
-  writeWhole(join(dir, secretFileOf(id)), secretKey, 0o600);
+  replaceFile(join(dir, keyFileName(id.index, id.role, "pk")), publicKey, { mode: 0o644 });
+  replaceFile(join(dir, secretFileOf(id)), secretKey, { flush: isWorthFlushing(secretKey) });
 }

@@ -1,9 +1,10 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import { replaceFile } from "../../config/system/atomic-file.ts";
 import { MANIFEST_FILE } from "../public-keys.ts";
 import { type KeyCache, openCache } from "./cache.ts";
 import type { ExistingKeys } from "./existing.ts";
-import { publicFileFor, readSecretKey, secretFileOf, writeKey, writeWhole } from "./folder.ts";
+import { isWorthFlushing, publicFileFor, readSecretKey, secretFileOf, writeKey } from "./folder.ts";
 import { idsOf, type KeyForm, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "./key.ts";
 import { type PublicKey, renderManifest } from "./manifest.ts";
 import type { KeyRequest } from "./request.ts";
@@ -103,7 +104,7 @@ export class GrowingSet {
     const file = join(this.dir, MANIFEST_FILE);
     const { label } = this.nature ?? this.builtInNature;
     const text = renderManifest(label, this.#request.activeEpoch, [...this.#keys.values()]);
-    if (text) writeWhole(file, text);
+    if (text) replaceFile(file, text, { mode: 0o644, flush: isWorthFlushing(text) });
     else rmSync(file, { force: true });
   }
 }

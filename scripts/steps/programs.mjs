@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 
 /** These find files of their own at run time, or are needed too seldom to matter. */
-const LEFT_OUTSIDE = ["jiti", "tinypool", "execa", "listr2", "@chainsafe/ssz", "prom-client", "proper-lockfile"];
+const LEFT_OUTSIDE = ["jiti", "tinypool", "execa", "listr2", "@chainsafe/ssz", "prom-client"];
 
 /** dockerode loads gRPC and an SSH library for BuildKit sessions and for a transport, neither of which we use. */
 const withoutUnusedTransports = {

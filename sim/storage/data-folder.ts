@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { replaceFile } from "../../config/system/atomic-file.ts";
 import type { LeanTypes } from "../../genesis/ssz-types.ts";
 import type { Anchor, TreeBlock } from "../consensus/block-tree.ts";
 import { ForkChoice } from "../consensus/fork-choice.ts";
@@ -10,6 +11,7 @@ import { BlockLog } from "./block-log.ts";
 
 const FORMAT_VERSION = 1;
 const SLOTS_BETWEEN_SNAPSHOTS = 256;
+const DURABLE = { mode: 0o644, flush: true };
 const FIX = "Start with --cleanData, or empty the folder.";
 
 /** A node's stored chain: a finalized state now and then, and every block. */
@@ -26,7 +28,7 @@ export class DataFolder {
     const stampFile = join(dir, "chain.json");
     const stamp = { version: FORMAT_VERSION, genesisRoot: `0x${hex(genesisRoot)}` };
     mkdirSync(dir, { recursive: true });
-    if (!existsSync(stampFile)) replace(stampFile, JSON.stringify(stamp));
+    if (!existsSync(stampFile)) replaceFile(stampFile, JSON.stringify(stamp), DURABLE);
     const found = decode<typeof stamp>(stampFile, (bytes) => ({ ...JSON.parse(bytes.toString()) }));
     if (found.version !== FORMAT_VERSION) {
       throw new Failure(`${dir} has format version ${found.version}; this program knows ${FORMAT_VERSION}. ${FIX}`);
@@ -86,13 +88,8 @@ export class DataFolder {
   private writeAnchor({ state, bytes = new Uint8Array() }: TreeBlock): void {
     const length = Buffer.alloc(4);
     length.writeUInt32LE(bytes.length);
-    if (state) replace(this.anchorFile, Buffer.concat([length, bytes, state.clone(true).serialize()]));
+    if (state) replaceFile(this.anchorFile, Buffer.concat([length, bytes, state.clone(true).serialize()]), DURABLE);
   }
-}
-
-function replace(file: string, content: string | Uint8Array): void {
-  writeFileSync(`${file}.new`, content, { flush: true });
-  renameSync(`${file}.new`, file);
 }
 
 function decode<T>(file: string, parse: (bytes: Buffer) => T): T {

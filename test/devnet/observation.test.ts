@@ -1,8 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { thisProcess } from "../../config/system/process-identity.ts";
 import { layoutOf } from "../../devnet/layout.ts";
 import { waitForLastWords } from "../../devnet/local/observation.ts";
-import { thisProcess } from "../../devnet/process/identity.ts";
 import { tempDir } from "../support/folders.ts";
 
 test("nobody waits for a binary whose observation is cleared, though its supervisor lives on", async () => {

@@ -85,3 +85,10 @@ test.each([
   await expect(swapFiles(dir, new Map(CHANGES))).rejects.toThrow(message);
   expect(snapshot(dir)).toEqual({ ...OLD, ".swap": "(folder)" });
 });
+
+test("completes the swap of a process that is known by its pid alone, and clears its scratch", async () => {
+  const plan = JSON.stringify({ version: 1, pid: 2 ** 30, steps: [{ path: "a", isRemoval: false }] });
+  const dir = tempDir({ a: "old", ".swap/plan.json": plan, ".swap/0": "new", [`.scratch-${2 ** 30}-abcdef/0`]: "" });
+  await finishInterruptedSwap(dir);
+  expect(snapshot(dir)).toEqual({ a: "new" });
+});

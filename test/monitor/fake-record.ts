@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
+import { thisProcess } from "../../config/system/process-identity.ts";
 import { layoutOf } from "../../devnet/layout.ts";
 import { reserveObservation, writeObservation } from "../../devnet/local/observation.ts";
-import { thisProcess } from "../../devnet/process/identity.ts";
 import { RECORD_VERSION, writeRecord } from "../../devnet/record.ts";
 
 /** Makes `dir` look as if the network had been started from it. Only for commands that read: the nodes' pid is ours. */

@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
+import { hostname } from "node:os";
 
 /** A pid alone is not enough: the system gives it to another process later. */
 export interface ProcessId {
@@ -14,14 +15,20 @@ interface Sighting {
 }
 
 let bootId: string | undefined;
+let self: ProcessId | undefined;
+let scope: string | undefined;
+
+function thisBoot(): string {
+  bootId ??= readFileSync("/proc/sys/kernel/random/boot_id", "utf8").slice(0, 8);
+  return bootId;
+}
 
 function lookInProc(pid: number): Sighting | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
     // The command name may hold spaces and brackets; the start time counts ticks since boot.
     const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
-    bootId ??= readFileSync("/proc/sys/kernel/random/boot_id", "utf8").slice(0, 8);
-    return { state: fields[0] ?? "", startTime: `${bootId}-${fields[19]}` };
+    return { state: fields[0] ?? "", startTime: `${thisBoot()}-${fields[19]}` };
   } catch {
     return undefined;
   }
@@ -45,7 +52,18 @@ export function identify(pid: number): ProcessId {
 }
 
 export function thisProcess(): ProcessId {
-  return identify(process.pid);
+  self ??= identify(process.pid);
+  return self;
+}
+
+/** Names the machine or container within which a pid means something. It holds no dot. */
+export function pidScope(): string {
+  try {
+    scope ??= `${thisBoot()}-${statSync("/proc/self/ns/pid").ino}`;
+  } catch {
+    scope = hostname().replaceAll(/\W/g, "-").slice(0, 64);
+  }
+  return scope;
 }
 
 export function isSameProcess(a: ProcessId | undefined, b: ProcessId | undefined): boolean {
@@ -54,7 +72,7 @@ export function isSameProcess(a: ProcessId | undefined, b: ProcessId | undefined
 
 export function processState({ pid, startTime }: ProcessId): "running" | "paused" | "ended" {
   const sighting = look(pid);
-  if (sighting?.startTime !== startTime || "ZX".includes(sighting.state)) return "ended";
+  if (!sighting || sighting.startTime !== startTime || "ZX".includes(sighting.state)) return "ended";
   return sighting.state === "T" ? "paused" : "running";
 }
 
