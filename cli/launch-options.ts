@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
-import { GENERATORS, PROFILES, PULL_POLICIES, RUN_MODES, type RunMode } from "../config/choices.ts";
+import { DEPLOYMENT_MODES, GENERATORS, PROFILES, PULL_POLICIES, RUN_MODES, type RunMode } from "../config/choices.ts";
+import { MAX_VALIDATORS } from "../config/limits.ts";
 import type { LaunchChoices } from "../devnet/start-options.ts";
 import { bothSpellings, nameList, wholeNumber } from "./options.ts";
 
@@ -49,11 +50,6 @@ export function programOptions(): Option[] {
   ];
 }
 
-export function clientCmdsOption(): Option {
-  const add = (dir: string, previous: string[] = []): string[] => [...previous, resolve(dir)];
-  return new Option("--client-cmds <dir>", "also look here for client plugins; may be repeated").argParser(add);
-}
-
 export function pullOption(): Option {
   return new Option("--pull <when>", "when to pull images; by default all but local builds are refreshed").choices(
     PULL_POLICIES,
@@ -78,7 +74,13 @@ export function subnetsOption(): Option {
   return new Option(
     "--subnets <count>",
     "run this many attestation subnets, with a node of each client in each",
-  ).argParser(wholeNumber(1, 4096));
+  ).argParser(wholeNumber(1, MAX_VALIDATORS));
+}
+
+export function deploymentModeOption(): Option {
+  return bothSpellings("--deploymentMode <mode>", "run on this machine or on the config's hosts").choices(
+    DEPLOYMENT_MODES,
+  );
 }
 
 export function offsetOption(): Option {
@@ -96,5 +98,5 @@ export function launchChoices({
   clientCmds,
   metrics,
 }: LaunchFlags): LaunchChoices {
-  return { mode, images: image, binaries: binary, tag, coreDumps, clientDirs: clientCmds, metrics };
+  return { mode, images: image, binaries: binary, tag, coreDumps, clientDirs: clientCmds?.map(absolutePath), metrics };
 }

@@ -3,8 +3,8 @@ import type { Profile, PullPolicy } from "../../config/choices.ts";
 import { SpinNodeError } from "../../config/errors.ts";
 import type { Variables } from "../../devnet/context.ts";
 import { DEFAULT_WAIT_SECONDS } from "../../monitor/wait.ts";
-import { clientCmdsOption, type LaunchFlags, profileOption, programOptions, subnetsOption } from "../launch-options.ts";
-import { nameList, wholeNumber } from "../options.ts";
+import { type LaunchFlags, profileOption, programOptions, subnetsOption } from "../launch-options.ts";
+import { clientCmdsOption, nameList, wholeNumber } from "../options.ts";
 
 export interface Inputs extends Pick<LaunchFlags, "mode" | "image" | "binary" | "clientCmds"> {
   readonly clients?: readonly string[];

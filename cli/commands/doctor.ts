@@ -1,5 +1,4 @@
 import { type Command, Option } from "commander";
-import { DEPLOYMENT_MODES } from "../../config/choices.ts";
 import { plural } from "../../config/wording.ts";
 import type { Check } from "../../devnet/doctor/check.ts";
 import { examine } from "../../devnet/doctor/examine.ts";
@@ -7,7 +6,7 @@ import type { NetworkSettings } from "../../devnet/start-options.ts";
 import { type ContextFlags, contextFor } from "../context.ts";
 import {
   absolutePath,
-  clientCmdsOption,
+  deploymentModeOption,
   type LaunchFlags,
   launchChoices,
   profileOption,
@@ -16,7 +15,7 @@ import {
   sudoOption,
 } from "../launch-options.ts";
 import { findNetworkFolder } from "../network-folder.ts";
-import { bothSpellings, jsonOption, networkDirOption, nodeOption } from "../options.ts";
+import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption, nodeOption } from "../options.ts";
 import { paint, print, printJson } from "../output.ts";
 
 interface Flags extends ContextFlags, LaunchFlags, Pick<NetworkSettings, "subnets" | "profile"> {
@@ -33,7 +32,7 @@ export default function doctorCommand(command: Command): void {
     networkDirOption(),
     nodeOption("the nodes to check for"),
     bothSpellings("--validatorConfig <file>", "another config file").argParser(absolutePath),
-    bothSpellings("--deploymentMode <mode>", "overrides deployment_mode").choices(DEPLOYMENT_MODES),
+    deploymentModeOption(),
     subnetsOption(),
     profileOption(),
     ...programOptions().filter((option) => option.name() !== "pull"),

@@ -1,8 +1,8 @@
 import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { loadClients } from "../../client-cmds/registry.ts";
-import { PROFILES, type Profile } from "../../config/choices.ts";
+import type { Profile } from "../../config/choices.ts";
 import { countNodes, parseClients } from "../../config/client-list.ts";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
 import { MAX_PORT } from "../../config/limits.ts";
@@ -13,6 +13,7 @@ import { plural, shellLine } from "../../config/wording.ts";
 import { type Layout, layoutOf } from "../../devnet/layout.ts";
 import { findFreePorts, isPortFree } from "../../devnet/ports.ts";
 import { checkClients } from "../check-clients.ts";
+import { profileOption } from "../launch-options.ts";
 import { clientCmdsOption, jsonOption, nameList, networkDirOption } from "../options.ts";
 import { print, printJson, printWarning } from "../output.ts";
 
@@ -35,7 +36,7 @@ export default function initCommand(command: Command): void {
     .argument("[dir]", "the network folder to make (default: the working directory)")
     .option("--clients <list>", "clients split by commas; NAME:2 gives two nodes (default: sim:4)", clientList)
     .addOption(networkDirOption())
-    .addOption(new Option("--profile <name>", "the devnet generation").choices(PROFILES))
+    .addOption(profileOption())
     .addOption(clientCmdsOption())
     .addOption(jsonOption())
     .action(init);

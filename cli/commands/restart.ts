@@ -4,8 +4,8 @@ import { listed } from "../../config/wording.ts";
 import { restartNodes } from "../../devnet/restart.ts";
 import { namesOf } from "../../devnet/service.ts";
 import { type ContextFlags, contextFor } from "../context.ts";
-import { clientCmdsOption, type LaunchFlags, launchChoices, programOptions, sudoOption } from "../launch-options.ts";
-import { jsonOption, networkDirOption, nodeOption, wholeNumber } from "../options.ts";
+import { type LaunchFlags, launchChoices, programOptions, sudoOption } from "../launch-options.ts";
+import { clientCmdsOption, jsonOption, networkDirOption, nodeOption, wholeNumber } from "../options.ts";
 import { print, printJson } from "../output.ts";
 
 interface Flags extends ContextFlags, LaunchFlags {

@@ -1,10 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { loadClients } from "../../client-cmds/registry.ts";
 import { chooseAggregators } from "../../config/aggregators.ts";
-import { DEPLOYMENT_MODES, PROFILES } from "../../config/choices.ts";
-import { MAX_VALIDATORS } from "../../config/limits.ts";
 import { type LoadOptions, loadNetworkWithSource } from "../../config/load.ts";
 import type { ConfigProblem, Network } from "../../config/network.ts";
 import { ConfigError, formatProblem, Problems } from "../../config/problems.ts";
@@ -13,8 +11,9 @@ import type { YamlSource } from "../../config/yaml-source.ts";
 import { childOf } from "../../config/yaml-tree.ts";
 import { type Layout, layoutOf } from "../../devnet/layout.ts";
 import { type ClientFinding, checkClients } from "../check-clients.ts";
+import { deploymentModeOption, profileOption, subnetsOption } from "../launch-options.ts";
 import { findNetworkFolder } from "../network-folder.ts";
-import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption, wholeNumber } from "../options.ts";
+import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption } from "../options.ts";
 import { paint, print, printError, printJson, printWarning } from "../output.ts";
 import { formatTable } from "../table.ts";
 
@@ -36,9 +35,9 @@ export default function validateCommand(command: Command): void {
     .argument("[file]", "a config file or a network folder (default: the network folder's config)")
     .addOption(networkDirOption())
     .addOption(bothSpellings("--validatorConfig <file>", "the same as the argument"))
-    .option("--subnets <count>", "check the network that this many subnets give", wholeNumber(1, MAX_VALIDATORS))
-    .addOption(new Option("--profile <name>", "the devnet generation").choices(PROFILES))
-    .addOption(bothSpellings("--deploymentMode <mode>", "overrides deployment_mode").choices(DEPLOYMENT_MODES))
+    .addOption(subnetsOption())
+    .addOption(profileOption())
+    .addOption(deploymentModeOption())
     .addOption(clientCmdsOption())
     .addOption(jsonOption())
     .action(validate);

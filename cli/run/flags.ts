@@ -1,15 +1,9 @@
 import { Command, Option } from "commander";
-import {
-  DEPLOYMENT_MODES,
-  type DeploymentMode,
-  type Generator,
-  type Profile,
-  type PullPolicy,
-} from "../../config/choices.ts";
+import type { DeploymentMode, Generator, Profile, PullPolicy } from "../../config/choices.ts";
 import { addKeyOptions, type KeyFlags } from "../key-options.ts";
 import {
   absolutePath,
-  clientCmdsOption,
+  deploymentModeOption,
   generatorOption,
   type LaunchFlags,
   matching,
@@ -19,7 +13,7 @@ import {
   subnetsOption,
   sudoOption,
 } from "../launch-options.ts";
-import { bothSpellings, jsonOption, nameList, networkDirOption, nodeOption } from "../options.ts";
+import { bothSpellings, clientCmdsOption, jsonOption, nameList, networkDirOption, nodeOption } from "../options.ts";
 import { type RemoteFlags, remoteFlagOptions } from "./remote-flags.ts";
 
 /** The flags of the bare command: lean-quickstart's, and ours. */
@@ -74,7 +68,7 @@ export function addRunFlags(program: Command): void {
     new Option("--network <name>", "a label for metrics and logs (the folder's name)").argParser(
       matching(/^\w[\w.-]*$/, "Use letters, digits, '.', '_' and '-'."),
     ),
-    bothSpellings("--deploymentMode <mode>", "run on this machine or on the config's hosts").choices(DEPLOYMENT_MODES),
+    deploymentModeOption(),
   ]);
   group("Genesis and keys:", [
     bothSpellings("--generateGenesis", "start a new chain; every node's data is cleaned"),
