@@ -16,6 +16,9 @@ const OPEN_PLACES = new Map<Schema, { where: string; shape: object; alsoKnown: r
   [enrSchema, { where: 'under "enrFields"', shape: enrSchema.shape, alsoKnown: ["tcp6", "udp6", "quic6", "eth2"] }],
 ]);
 
+const OTHER_SPELLING =
+  'Some clients read "is_aggregator" on a row, but spin-node and the others do not, so they would disagree on who aggregates. Write "isAggregator": spin-node then tells every client.';
+
 /** A top-level field that only holds anchors for the rest of the file. */
 export function isTemplate(name: string, value: YamlValue): boolean {
   return value.hasAnchor && !Object.hasOwn(fileSchema.shape, name);
@@ -80,7 +83,8 @@ function reportUnknown(schema: Schema, known: readonly string[], name: string, p
   const meant = closestMatch(name, known);
   if (meant !== undefined) {
     walk.misspelt.add(formatPath([...parent, meant]));
-    walk.problems.error(path, `${unknown} Did you mean "${meant}"? ${allowed}`);
+    const isOtherSpelling = schema === rowSchema && name === "is_aggregator";
+    walk.problems.error(path, isOtherSpelling ? OTHER_SPELLING : `${unknown} Did you mean "${meant}"? ${allowed}`);
     return;
   }
   const home = [...OPEN_PLACES.values()].find(({ shape }) => Object.hasOwn(shape, name));

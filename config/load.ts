@@ -8,6 +8,7 @@ import { MAX_NODES } from "./limits.ts";
 import type { Network } from "./network.ts";
 import { unknownFields } from "./passthrough.ts";
 import { fileError, Problems } from "./problems.ts";
+import { checkRecordSizes } from "./record-size.ts";
 import { dealValidators, readRows, toNode, withoutUndefined } from "./rows.ts";
 import { type FileData, fileSchema, settingsSchema } from "./schema.ts";
 import { expandRows } from "./subnets.ts";
@@ -122,6 +123,8 @@ function layOutNodes(
   }
   const written = readRows(data, root, problems);
   const rows = isExpanded ? expandRows(written, committeeCount, shuffle, problems) : written;
+  checkRecordSizes(rows, problems);
+  problems.throwIfAny();
   if (deploymentMode === "local") warnOfLocalClashes(rows, problems);
 
   const counts = rows.map(({ count }) => count);

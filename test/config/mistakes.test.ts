@@ -126,13 +126,19 @@ describe("unknown fields", () => {
     [{}, { tooling: { hots: "x" } }, "tooling.hots", "host"],
     [{}, { observability: { remote_write: "x" } }, "observability.remote_write", "remoteWrite"],
     [{ cuont: 2 }, {}, "validators[0].cuont", "count"],
-    [{ is_aggregator: true }, {}, "validators[0].is_aggregator", "isAggregator"],
+    [{ isAgregator: true }, {}, "validators[0].isAgregator", "isAggregator"],
     [{ privkey: undefined, privKey: keyOf(0) }, {}, "validators[0].privKey", "privkey"],
     [{ enrFields: { quic: undefined, quick: 1 } }, {}, "validators[0].enrFields.quick", "quic"],
     [{ ssh: { prot: 22 } }, {}, "validators[0].ssh.prot", "port"],
   ])("a near miss is one error, with the allowed keys: %j %j", (row, top, path, meant) => {
     const message = expect.stringMatching(new RegExp(`Did you mean "${meant}"\\? Known here: .*${meant}`));
     expect(problemsOf(configText([row], top))).toMatchObject([{ path, message }]);
+  });
+
+  test("a spelling that only some clients read is refused for that reason", () => {
+    const message = expect.stringMatching(/^Some clients read "is_aggregator".* Write "isAggregator"/);
+    const problems = problemsOf(configText([{ is_aggregator: true }]));
+    expect(problems).toMatchObject([{ path: "validators[0].is_aggregator", message }]);
   });
 
   test("any other is a warning that says what becomes of it", () => {
