@@ -3,12 +3,14 @@ import type { DeploymentMode } from "./choices.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
 import { decodeText } from "./text-file.ts";
 
+const SAYS_ANSIBLE = /\bdeployment_mode["']?\s*:\s*(?:&\S+\s+)?(?:["']\s*)?ansible/i;
+
 /** A config's `deployment_mode`, for commands that must work when the rest of the file is broken, or absent. */
 export function statedMode(file: string): DeploymentMode {
   try {
     const found = statSync(file);
     const text = found.isFile() && found.size <= MAX_FILE_BYTES ? decodeText(readFileSync(file)) : "";
-    return /^[^#\n]*\bdeployment_mode["']?\s*:\s*["']?ansible/m.test(text) ? "ansible" : "local";
+    return SAYS_ANSIBLE.test(text.replaceAll(/(?<!\S)#.*/g, "")) ? "ansible" : "local";
   } catch {
     return "local";
   }

@@ -2,7 +2,7 @@ import { checkTotals, sum } from "./check-rows.ts";
 import { checkPortClashes, portClaims } from "./clashes.ts";
 import { MAX_PORT } from "./limits.ts";
 import { cloneP2pKey } from "./p2p-key.ts";
-import type { Problems } from "./problems.ts";
+import type { Path, Problems } from "./problems.ts";
 import { clientOf, type Row, withoutUndefined } from "./rows.ts";
 
 /** `--subnets`: a node of each client in each subnet. Where a client has several rows already, none is added. */
@@ -21,12 +21,21 @@ export function expandRows(
     cloneOrder(row, subnets, shuffle, problems).map((subnet) => cloneRow(row, subnet, subnet * rows.length)),
   );
   const stride = `${cause} adds ${rows.length} to a row's ports for each further subnet`;
-  for (const { path } of clones.flatMap(portClaims).filter(({ port }) => port > MAX_PORT)) {
+  for (const { path } of clones.flatMap(shiftedPorts).filter(({ port }) => port > MAX_PORT)) {
     problems.error(path, `${stride}, which takes this one past ${MAX_PORT}. Give a lower port.`);
   }
   checkPortClashes(clones, problems, `${stride}: give the rows consecutive ports, with the ranges far apart.`);
   problems.throwIfAny();
   return clones;
+}
+
+/** Those that the node binds, and those that only its record names. */
+function shiftedPorts(row: Row): { path: Path; port: number }[] {
+  const named = (["tcp", "udp"] as const).map((key) => ({
+    path: ["validators", row.index, "enrFields", key],
+    port: row.enrFields[key] ?? 0,
+  }));
+  return [...portClaims(row), ...named];
 }
 
 /**

@@ -75,3 +75,10 @@ test.each([
 ])("checks the expanded rows: %j", (rows, message) => {
   expect(messagesOf(problemsOf(configText(rows), { subnets: 2 }))).toEqual([expect.stringMatching(message)]);
 });
+
+test("a port that only the record names cannot pass 65535 either", () => {
+  const problems = problemsOf(configText([{ enrFields: { udp: 65_535 } }]), { subnets: 2 });
+  expect(problems).toMatchObject([
+    { path: "validators[0].enrFields.udp", message: expect.stringContaining("past 65535") },
+  ]);
+});
