@@ -1,4 +1,4 @@
-import { type Finding, isOnline, type NodeStatus, type Status, verdictOf } from "../monitor/status.ts";
+import { type Finding, isOnline, type NodeStatus, type Status, stateWord, verdictOf } from "../monitor/status.ts";
 import { paint } from "./output.ts";
 import { formatTable } from "./table.ts";
 
@@ -23,9 +23,10 @@ export function formatFindings(status: Pick<Status, "findings">): string {
   return status.findings.map(formatFinding).join("\n");
 }
 
-function paintState({ state }: NodeStatus): string {
+function paintState(node: NodeStatus): string {
+  const state = stateWord(node);
   if (state === "online") return paint("green", state);
-  if (state === "not-started" || state === "starting") return paint("dim", state);
+  if (["not-started", "stopped", "starting"].includes(state)) return paint("dim", state);
   return paint(["behind", "paused", "unresponsive"].includes(state) ? "yellow" : "red", state);
 }
 

@@ -1,9 +1,10 @@
 import { silentReporter } from "../config/reporter.ts";
-import type { MonitoredNetwork, NetworkSource } from "../monitor/target.ts";
+import type { MonitoredNetwork, MonitoredNode, NetworkSource } from "../monitor/target.ts";
 import type { Context } from "./context.ts";
 import type { Layout } from "./layout.ts";
 import { isBeingStarted, isOrphan, nodeServices, type RunRecord, readRecord, type ServiceRecord } from "./record.ts";
 import { type Runner, runnerFor, type ServiceState } from "./runner.ts";
+import { wasStopped } from "./stopped.ts";
 
 export interface Observed {
   readonly record: RunRecord;
@@ -58,6 +59,10 @@ export function networkSource(layout: Layout): NetworkSource {
   return async () => {
     const observed = await look();
     const isStarted = ({ name }: ServiceRecord): boolean => observed?.states.get(name)?.lifecycle !== "not-started";
-    return observed && nodeServices(observed.record).some(isStarted) ? monitoredNetwork(observed) : undefined;
+    if (!observed || !nodeServices(observed.record).some(isStarted)) return undefined;
+    const network = monitoredNetwork(observed);
+    const isStopped = ({ name, lifecycle, startedAt }: MonitoredNode): boolean =>
+      lifecycle === "not-started" && (startedAt !== undefined || wasStopped(layout, name));
+    return { ...network, nodes: network.nodes.map((node) => ({ ...node, isStopped: isStopped(node) })) };
   };
 }

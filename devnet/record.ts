@@ -33,7 +33,8 @@ export interface RunRecord {
   readonly partitionWithSudo?: boolean;
 }
 
-export interface NodeFacts extends Omit<MonitoredNode, "lifecycle" | "startedAt" | "resumedAt" | "exitReason"> {
+export interface NodeFacts
+  extends Omit<MonitoredNode, "lifecycle" | "isStopped" | "startedAt" | "resumedAt" | "exitReason"> {
   /** Where its peers reach it. */
   readonly p2p: { readonly host: string; readonly ports: readonly number[] };
 }

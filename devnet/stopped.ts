@@ -1,4 +1,4 @@
-// How services were last run, once the run record has forgotten them. Only a bug report needs this.
+// How services were last run, once the run record has forgotten them. Only `status` and a bug report need this.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Layout } from "./layout.ts";
@@ -14,6 +14,10 @@ export function keepStopped(layout: Layout, services: readonly ServiceRecord[]):
   } catch {
     // A stop must work on a full disk.
   }
+}
+
+export function wasStopped(layout: Layout, name: string): boolean {
+  return existsSync(join(folderOf(layout), `${name}.json`));
 }
 
 export function readStopped(layout: Layout): ServiceRecord[] {

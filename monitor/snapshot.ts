@@ -90,6 +90,7 @@ export function nodeStatus({ node, state, reading }: Observed): NodeStatus {
     name: node.name,
     client: node.client,
     state,
+    isStopped: state === "not-started" && node.isStopped === true,
     head: chain?.head?.slot ?? null,
     justified: chain?.justified?.slot ?? null,
     finalized: chain?.finalized.slot ?? null,

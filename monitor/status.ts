@@ -45,6 +45,8 @@ export interface NodeStatus {
   readonly name: string;
   readonly client: string;
   readonly state: NodeState;
+  /** Tells a `not-started` node that ran and was stopped from one that never ran. */
+  readonly isStopped: boolean;
   readonly head: number | null;
   readonly justified: number | null;
   readonly finalized: number | null;
@@ -79,6 +81,11 @@ export function verdictOf(status: Status): Verdict {
   if (hasErrors(status)) return "Unhealthy";
   if (status.findings.some((finding) => finding.severity === "warning")) return "Degraded";
   return status.finalized.slot === 0 ? "Starting" : "Healthy";
+}
+
+/** The state as people read it. */
+export function stateWord({ state, isStopped }: Pick<NodeStatus, "state" | "isStopped">): NodeState | "stopped" {
+  return isStopped ? "stopped" : state;
 }
 
 export function isOnline(node: { readonly state: NodeState }): boolean {

@@ -29,6 +29,8 @@ export interface MonitoredNode {
   /** The subnets whose votes it aggregates; empty unless it is an aggregator. */
   readonly aggregatedSubnets: readonly number[];
   readonly lifecycle: Lifecycle;
+  /** For a `not-started` node: it has run from this folder, and was stopped. */
+  readonly isStopped?: boolean;
   /** Unix milliseconds of its latest start. */
   readonly startedAt?: number;
   /** Unix milliseconds of its latest resume, or of the end of its partition. */

@@ -6,7 +6,7 @@ import type { Lifecycle, MonitoredNetwork, MonitoredNode } from "../monitor/targ
 
 export type Member = Pick<
   MonitoredNode,
-  "name" | "client" | "validators" | "isAggregator" | "aggregatedSubnets" | "lifecycle"
+  "name" | "client" | "validators" | "isAggregator" | "aggregatedSubnets" | "lifecycle" | "isStopped"
 >;
 
 /** A network as it will be when a step begins, if the steps before it go well. */

@@ -5,7 +5,7 @@ import { completeGroups } from "../devnet/partition.ts";
 import { namesOf } from "../devnet/service.ts";
 import { votesNeeded } from "../monitor/chain.ts";
 import type { Lifecycle } from "../monitor/target.ts";
-import { type Cast, runningOf, weightOf, withLifecycle } from "./cast.ts";
+import { type Cast, type Member, runningOf, weightOf, withLifecycle } from "./cast.ts";
 import { chooseHalves, chooseNodes, misfit } from "./choose.ts";
 import type { FittedAction, Names, Scenario, Selector, WrittenAction } from "./format.ts";
 
@@ -66,7 +66,7 @@ function fitAction(action: WrittenAction, cast: Cast, players: Names): FittedAct
   const chosen = chooseNodes(cast, action.nodes, pool);
   const unable = chosen.filter((node) => !able.includes(node));
   if (unable.length > 0) {
-    const states = listed(unable.map(({ name, lifecycle }) => `${name} is ${lifecycle.replace("-", " ")}`));
+    const states = listed(unable.map((node) => `${node.name} is ${lifecycleInWords(node)}`));
     throw misfit(`At this point ${states}, and "${action.kind}" needs ${listed(ACTS_ON[action.kind], "or")} nodes.`);
   }
   if (action.kind === "expect" && action.condition.subject === "agreement" && chosen.length < 2) {
@@ -79,6 +79,11 @@ function fitAction(action: WrittenAction, cast: Cast, players: Names): FittedAct
     }
   }
   return { ...action, nodes: namesOf(chosen) };
+}
+
+function lifecycleInWords({ lifecycle, isStopped }: Member): string {
+  if (lifecycle !== "not-started") return lifecycle;
+  return isStopped ? "stopped" : "not started";
 }
 
 function fitGroups(written: readonly Selector[] | "halves", cast: Cast): Names[] {

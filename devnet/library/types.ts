@@ -120,6 +120,7 @@ export interface Status {
   readonly quorum: { readonly online: number; readonly needed: number; readonly total: number };
   readonly nodes: readonly (NodeSummary & {
     readonly state: string;
+    readonly isStopped: boolean;
     readonly head: number | null;
     readonly justified: number | null;
     readonly finalized: number | null;

@@ -9,7 +9,7 @@ export interface Agreement {
   readonly nodes: readonly Observed[];
 }
 
-/** A node that nobody started is not an upstream. One that is paused or down is, and counts against a majority. */
+/** A node that was stopped or never started is not an upstream. One that is paused or down is, and counts against a majority. */
 export function upstreamsOf(snapshot: Snapshot): Observed[] {
   return snapshot.nodes.filter(({ state }) => state !== "not-started");
 }

@@ -1,6 +1,7 @@
 import { listed } from "../../config/wording.ts";
 import { groupBy } from "../chain.ts";
-import type { Finding, FindingCode, NodeState, Severity } from "../status.ts";
+import { nodeStatus } from "../snapshot.ts";
+import { type Finding, type FindingCode, type NodeState, type Severity, stateWord } from "../status.ts";
 import type { Observed } from "../vet.ts";
 
 const MAX_NAMED = 6;
@@ -30,10 +31,11 @@ export function about(nodes: readonly Observed[], code: FindingCode, severity: S
   return nodes.length === 0 ? [] : [{ code, severity, nodes: namesOf(nodes), message }];
 }
 
-const ABSENCE: Partial<Record<NodeState, readonly [what: string, fix: string]>> = {
+const ABSENCE: Partial<Record<NodeState | "stopped", readonly [what: string, fix: string]>> = {
   paused: ["paused", "resume --node"],
   down: ["down", "restart --node"],
   "not-started": ["not started", "--node"],
+  stopped: ["stopped", "--node"],
   starting: ["still starting", "logs --node"],
   unresponsive: ["not answering", "logs --node"],
   "bad-answer": ["giving unusable answers", "logs --node"],
@@ -43,7 +45,7 @@ const ABSENCE: Partial<Record<NodeState, readonly [what: string, fix: string]>> 
 
 /** Why each of these nodes is absent, with the command that helps: "a and b are paused: `…`". */
 export function absences(nodes: readonly Observed[]): string {
-  return [...groupBy(nodes, ({ state }) => ABSENCE[state])]
+  return [...groupBy(nodes, (observed) => ABSENCE[stateWord(nodeStatus(observed))])]
     .flatMap(([words, group]) => (words ? `${subject(group)} ${words[0]}: ${command(words[1], group)}` : []))
     .join("; ");
 }

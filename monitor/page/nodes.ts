@@ -1,4 +1,4 @@
-import type { NodeState, NodeStatus } from "../status.ts";
+import { type NodeState, type NodeStatus, stateWord } from "../status.ts";
 import { byId, html, show } from "./dom.ts";
 import { sign, type Tone } from "./signs.ts";
 
@@ -47,7 +47,7 @@ function table(nodes: readonly NodeStatus[]): HTMLElement {
       "tr",
       {},
       html("th", { scope: "row" }, node.name, aggregatorTag(node)),
-      html("td", { class: `state ${TONES[node.state]}` }, sign(TONES[node.state]), node.state),
+      html("td", { class: `state ${TONES[node.state]}` }, sign(TONES[node.state]), stateWord(node)),
       ...[node.head, node.justified, node.finalized, node.peers, node.subnet].map((n) => html("td", {}, known(n))),
     );
   return html(
@@ -60,8 +60,8 @@ function table(nodes: readonly NodeStatus[]): HTMLElement {
 
 function tile(node: NodeStatus): HTMLElement {
   const { name, state, head, justified, finalized, peers, subnet } = node;
-  const title = `${name}: ${state}, head ${known(head)}, justified ${known(justified)}, finalized ${known(finalized)}, ${known(peers)} peers, subnet ${subnet}`;
-  const detail = state === "online" ? `${known(head)} · fin. ${known(finalized)}` : state;
+  const title = `${name}: ${stateWord(node)}, head ${known(head)}, justified ${known(justified)}, finalized ${known(finalized)}, ${known(peers)} peers, subnet ${subnet}`;
+  const detail = state === "online" ? `${known(head)} · fin. ${known(finalized)}` : stateWord(node);
   return html(
     "li",
     { class: TONES[state], title },

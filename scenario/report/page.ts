@@ -9,7 +9,7 @@ import { isFault, LANE_TONES, SERIES, slotChart } from "./slot-chart.ts";
 
 const TONE_WORDS: Readonly<Record<string, string>> = {
   behind: "behind or starting",
-  absent: "not started",
+  absent: "stopped or not started",
   silent: "no usable answer",
 };
 

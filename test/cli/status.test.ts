@@ -3,6 +3,7 @@ import { fitted } from "../../cli/watch-screen.ts";
 import { fakeNetwork } from "../monitor/fake-network.ts";
 import { recordAsRunning } from "../monitor/fake-record.ts";
 import { spinNode } from "../support/cli.ts";
+import { testNetwork } from "../support/devnet.ts";
 import { tempDir } from "../support/folders.ts";
 import { until } from "../support/until.ts";
 
@@ -36,6 +37,20 @@ describe("status", () => {
     const { exitCode, stdout } = await net.spin("status", "--json");
     expect(exitCode).toBe(1);
     expect(JSON.parse(stdout)).toMatchObject({ slot: 20, findings: [{ code: "finality-stalled", severity: "error" }] });
+  });
+
+  test("tells a stopped node from one that never ran", async () => {
+    const net = await testNetwork({ clients: { sim: 3 } });
+    await net.ok(["--node", "sim_0,sim_1", "--generateGenesis", "--detach"]);
+    await net.ok(["--node", "sim_1", "--stop"]);
+    const { stdout } = await net.spin(["status"]);
+    expect(stdout).toMatch(/^sim_1 +stopped .*\nsim_2 +not-started /m);
+    expect(stdout).toContain("sim_1 is stopped: `spin-node --node sim_1`; sim_2 is not started");
+    expect((await net.status()).nodes).toMatchObject([
+      { isStopped: false },
+      { state: "not-started", isStopped: true },
+      { state: "not-started", isStopped: false },
+    ]);
   });
 
   test("says how to start a network that is not running", async () => {
