@@ -1,6 +1,8 @@
 import type { RunMode } from "../config/choices.ts";
+import type { KeyForm } from "../config/file-names.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
+import type { Variables } from "./define-client.ts";
 
 /** A built-in module or a plugin of either form, as the planner sees it. */
 export interface Client {
@@ -44,13 +46,13 @@ export interface LaunchRequest {
    * for real and may write to `dataDir`, so stage `configDir` and clean `dataDir` first.
    */
   readonly genesisTime?: number;
-  readonly keyForm: "dual" | "single";
+  readonly keyForm: KeyForm;
   readonly checkpointSyncUrl?: string;
   /** Replaces the tag of the client's own image. */
   readonly tag?: string;
   readonly metrics: boolean;
   /** The caller's environment, for the per-client variables. */
-  readonly variables: Readonly<Record<string, string | undefined>>;
+  readonly variables: Variables;
   /** Ends a shell plugin that is still running. */
   readonly signal?: AbortSignal;
 }

@@ -4,6 +4,12 @@ export const GENERATORS = ["auto", "docker", "builtin"] as const;
 export const RUN_MODES = ["docker", "binary"] as const;
 export const DEPLOYMENT_MODES = ["local", "ansible"] as const;
 export const PULL_POLICIES = ["always", "missing", "never"] as const;
+export const SHUFFLES = ["roundrobin", "none"] as const;
+
+export const DEFAULT_PROFILE: Profile = "devnet4";
+/** Every real client has it. */
+export const DEFAULT_SECONDS_PER_SLOT = 4;
+export const DEFAULT_ACTIVE_EPOCH = 18;
 
 export type Profile = (typeof PROFILES)[number];
 export type KeyScheme = (typeof KEY_SCHEMES)[number];
@@ -11,3 +17,4 @@ export type Generator = (typeof GENERATORS)[number];
 export type RunMode = (typeof RUN_MODES)[number];
 export type DeploymentMode = (typeof DEPLOYMENT_MODES)[number];
 export type PullPolicy = (typeof PULL_POLICIES)[number];
+export type Shuffle = (typeof SHUFFLES)[number];

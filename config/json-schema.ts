@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { CONFIG_FILE } from "./file-names.ts";
 import { fileSchema } from "./schema.ts";
 import { jsonSchemas } from "./values.ts";
 
@@ -10,5 +11,5 @@ export function configJsonSchema(): object {
     unrepresentable: "any",
     override: ({ zodSchema, jsonSchema }) => Object.assign(jsonSchema, jsonSchemas.get(zodSchema)?.json),
   });
-  return { title: "validator-config.yaml", ...schema };
+  return { title: CONFIG_FILE, ...schema };
 }

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { checkFields, isTemplate } from "./check-fields.ts";
 import { checkRows, sum } from "./check-rows.ts";
 import type { DeploymentMode, KeyScheme, Profile } from "./choices.ts";
+import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE, DEFAULT_SECONDS_PER_SLOT } from "./choices.ts";
 import { warnOfLocalClashes } from "./clashes.ts";
 import { portAssigner } from "./default-ports.ts";
 import { MAX_NODES } from "./limits.ts";
@@ -26,7 +27,6 @@ export interface LoadOptions {
   readonly deploymentMode?: DeploymentMode;
 }
 
-const DEFAULT_ACTIVE_EPOCH = 18;
 const GENESIS_OFFSETS: Readonly<Record<DeploymentMode, number>> = { local: 30, ansible: 360 };
 const PROFILE_KEY_SCHEMES: Readonly<Record<Profile, KeyScheme>> = {
   devnet4: "poseidon",
@@ -87,7 +87,7 @@ type Settings = Omit<Network, keyof Layout | keyof Passed | "file" | "warnings">
 
 function settingsOf({ config = {}, ...data }: FileData, options: LoadOptions, problems: Problems): Settings {
   const deploymentMode = options.deploymentMode ?? data.deployment_mode ?? "local";
-  const profile = options.profile ?? config.profile ?? "devnet4";
+  const profile = options.profile ?? config.profile ?? DEFAULT_PROFILE;
   if (config.activeEpoch === undefined) {
     problems.warn(["config", "activeEpoch"], `config.activeEpoch is missing, so it is ${DEFAULT_ACTIVE_EPOCH}.`);
   }
@@ -99,7 +99,7 @@ function settingsOf({ config = {}, ...data }: FileData, options: LoadOptions, pr
     generator: config.generator ?? "auto",
     activeEpoch: config.activeEpoch ?? DEFAULT_ACTIVE_EPOCH,
     genesisOffset: config.genesisOffset ?? GENESIS_OFFSETS[deploymentMode],
-    secondsPerSlot: config.secondsPerSlot ?? 4,
+    secondsPerSlot: config.secondsPerSlot ?? DEFAULT_SECONDS_PER_SLOT,
     tooling: data.tooling,
     observability: data.observability,
   });

@@ -1,10 +1,10 @@
-import type { DeploymentMode, Generator, KeyScheme, Profile, RunMode } from "./choices.ts";
+import type { DeploymentMode, Generator, KeyScheme, Profile, RunMode, Shuffle } from "./choices.ts";
 
 /** A checked `validator-config.yaml`, with subnets expanded and defaults filled in. */
 export interface Network {
   /** Absolute path of the user's file. */
   readonly file: string;
-  readonly shuffle: "roundrobin" | "none";
+  readonly shuffle: Shuffle;
   readonly deploymentMode: DeploymentMode;
   readonly profile: Profile;
   readonly keyScheme: KeyScheme;

@@ -1,3 +1,4 @@
+import type { Shuffle } from "./choices.ts";
 import type { Fields, NodeConfig, Overrides } from "./network.ts";
 import { type Passthrough, unknownFields } from "./passthrough.ts";
 import { formatPath, type Problems } from "./problems.ts";
@@ -38,7 +39,7 @@ export function readRows(data: FileData, root: YamlValue, problems: Problems): R
 }
 
 /** Deals the indices: in blocks, or one to each row that is still short, round after round. */
-export function dealValidators(counts: readonly number[], shuffle: "roundrobin" | "none"): number[][] {
+export function dealValidators(counts: readonly number[], shuffle: Shuffle): number[][] {
   let next = 0;
   if (shuffle === "none") return counts.map((count) => Array.from({ length: count }, () => next++));
   const hands = counts.map((count) => ({ count, indices: [] as number[] }));

@@ -1,5 +1,5 @@
-import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, PROFILES, RUN_MODES } from "./choices.ts";
-import { MAX_VALIDATORS } from "./limits.ts";
+import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, PROFILES, RUN_MODES, SHUFFLES } from "./choices.ts";
+import { MAX_PORT, MAX_VALIDATORS } from "./limits.ts";
 import * as is from "./values.ts";
 import * as z from "./zod.ts";
 
@@ -34,8 +34,8 @@ export const enrSchema = z.object({
   ip: optional(is.ipv4, "The IPv4 address that peers dial."),
   ip6: optional(is.ipv6, "The IPv6 address that peers dial."),
   quic: required(is.port, "The QUIC port (UDP)."),
-  tcp: optional(is.wholeNumber(0, 65_535, "a port"), "A TCP port for the node record."),
-  udp: optional(is.wholeNumber(0, 65_535, "a port"), "A UDP port for the node record."),
+  tcp: optional(is.wholeNumber(0, MAX_PORT, "a port"), "A TCP port for the node record."),
+  udp: optional(is.wholeNumber(0, MAX_PORT, "a port"), "A UDP port for the node record."),
   seq: optional(is.wholeNumber(0, Number.MAX_SAFE_INTEGER), "The node record's sequence number. Default: 1."),
 });
 
@@ -69,11 +69,11 @@ export const settingsSchema = z.object({
   secondsPerSlot: optional(is.wholeNumber(1, 3600), "Refused for a client that cannot honour it. Default: 4."),
 });
 
-export const overridesSchema = z.object(overrides);
+const overridesSchema = z.object(overrides);
 
 /** `validator-config.yaml`. */
 export const fileSchema = z.object({
-  shuffle: optional(is.oneOf(["roundrobin", "none"]), "How validator indices are dealt to the nodes. Default: none."),
+  shuffle: optional(is.oneOf(SHUFFLES), "How validator indices are dealt to the nodes. Default: none."),
   deployment_mode: optional(is.oneOf(DEPLOYMENT_MODES), "Run on this machine or on remote hosts. Default: local."),
   config: optional(settingsSchema, "Settings of the whole network."),
   clients: optional(z.record(z.string(), overridesSchema), "Overrides per client. A row's own keys win."),

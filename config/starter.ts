@@ -1,5 +1,6 @@
 import { field, listItem, section, textOf } from "./block-yaml.ts";
 import type { Profile } from "./choices.ts";
+import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE } from "./choices.ts";
 import type { ClientCount } from "./client-list.ts";
 import { overrideLines } from "./config-lines.ts";
 import type { Overrides } from "./network.ts";
@@ -35,7 +36,7 @@ export function starterSettings(
   profile?: Profile,
 ): Record<string, string | number> {
   const isQuick = clients.every(({ isStandIn }) => isStandIn);
-  return isQuick ? { ...QUICK_SIM_SETTINGS, ...(profile && { profile }) } : { profile: profile ?? "devnet4" };
+  return isQuick ? { ...QUICK_SIM_SETTINGS, ...(profile && { profile }) } : { profile: profile ?? DEFAULT_PROFILE };
 }
 
 const COMMENTS: Readonly<Record<string, string>> = {
@@ -50,7 +51,7 @@ const COMMENTS: Readonly<Record<string, string>> = {
 export function starterConfig({ clients, ports, config = {}, overrides = {}, schema }: StarterRequest): string {
   const names = nodeNames(clients);
   if (ports.length < 3 * names.length) throw new RangeError(`${names.length} nodes need ${3 * names.length} ports.`);
-  const settings = Object.entries({ activeEpoch: 18, keyType: "hash-sig", ...config });
+  const settings = Object.entries({ activeEpoch: DEFAULT_ACTIVE_EPOCH, keyType: "hash-sig", ...config });
   const clientLines = Object.entries(overrides).flatMap(([client, its]) => section(client, overrideLines(its)));
   const rows = names.flatMap((name, place) =>
     listItem([

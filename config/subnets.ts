@@ -1,4 +1,5 @@
 import { checkTotals, sum } from "./check-rows.ts";
+import type { Shuffle } from "./choices.ts";
 import { checkPortClashes, portClaims } from "./clashes.ts";
 import { MAX_PORT } from "./limits.ts";
 import { cloneP2pKey } from "./p2p-key.ts";
@@ -9,7 +10,7 @@ import { clientOf, type Row, withoutUndefined } from "./rows.ts";
 export function expandRows(
   rows: readonly Row[],
   subnets: number,
-  shuffle: "roundrobin" | "none",
+  shuffle: Shuffle,
   problems: Problems,
 ): readonly Row[] {
   if (new Set(rows.map(({ name }) => clientOf(name).toLowerCase())).size < rows.length) return rows;
@@ -42,7 +43,7 @@ function shiftedPorts(row: Row): { path: Path; port: number }[] {
  * A row's clones stand together, so the first of them starts at a multiple of `subnets`. Each further one starts
  * one index later under roundrobin, and `count` later under none.
  */
-function cloneOrder(row: Row, subnets: number, shuffle: "roundrobin" | "none", problems: Problems): number[] {
+function cloneOrder(row: Row, subnets: number, shuffle: Shuffle, problems: Problems): number[] {
   const step = shuffle === "none" && row.count > 0 ? row.count : 1;
   const order = Array.from({ length: subnets }, (_, place) => (place * step) % subnets);
   if (new Set(order).size === subnets) return order;

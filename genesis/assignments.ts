@@ -1,7 +1,8 @@
+import { keyFileName } from "../config/file-names.ts";
 import type { Network } from "../config/network.ts";
 import { isMapping, readGenesisYaml } from "./genesis-file.ts";
 import { compareKeys, yamlKey } from "./go-yaml.ts";
-import { keyFileName, keysByRole, type ValidatorKeys } from "./public-keys.ts";
+import { keysByRole, type ValidatorKeys } from "./public-keys.ts";
 
 /** The validator indices of each node that has any. */
 export type Assignments = ReadonlyMap<string, readonly number[]>;

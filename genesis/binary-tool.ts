@@ -12,9 +12,7 @@ export function binaryTool(path: string): Tool {
 async function runBinary(path: string, job: ToolJob): Promise<void> {
   const { execa } = await import("execa");
   const args = job.args(job.workDir);
-  const child = execa(path, args, { all: true, stdin: "ignore", reject: false, cancelSignal: job.signal });
-  for await (const line of child.iterable({ from: "all" })) job.onLine?.(line);
-  const result = await child;
+  const result = await execa(path, args, { all: true, stdin: "ignore", reject: false, cancelSignal: job.signal });
   job.signal?.throwIfAborted();
   if (result.code === "ENOENT" || result.code === "EACCES") {
     throw new SpinNodeError("binary-missing", `${path} is not an executable file. Build it, or correct the path.`);

@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { DEFAULT_SECONDS_PER_SLOT } from "../config/choices.ts";
+import { MAX_VALIDATORS } from "../config/limits.ts";
 import { splitKeyList } from "./chain-config.ts";
-import { DEFAULT_SECONDS_PER_SLOT, GENESIS_FILES } from "./files.ts";
+import { GENESIS_FILES } from "./files.ts";
 import { type GenesisYaml, isMapping, parseGenesisYaml, readGenesisText } from "./genesis-file.ts";
 import { keysByRole, type ValidatorKeys } from "./public-keys.ts";
 import { type GenesisRoots, genesisRoots } from "./roots.ts";
-import { VALIDATOR_LIMIT } from "./shape.ts";
 
 /** What `config.yaml` says, and the roots that follow from it. */
 export interface Genesis extends GenesisRoots {
@@ -84,8 +85,8 @@ function listedKeys(config: GenesisYaml): ValidatorKeys[] {
 }
 
 function checkedValidators(config: GenesisYaml, validators: ValidatorKeys[]): ValidatorKeys[] {
-  if (validators.length === 0 || validators.length > VALIDATOR_LIMIT) {
-    throw config.fault([KEY_LIST], `${KEY_LIST} must list the public keys of 1 to ${VALIDATOR_LIMIT} validators`);
+  if (validators.length === 0 || validators.length > MAX_VALIDATORS) {
+    throw config.fault([KEY_LIST], `${KEY_LIST} must list the public keys of 1 to ${MAX_VALIDATORS} validators`);
   }
   const sizes = validators.map((keys) =>
     keysByRole(keys)

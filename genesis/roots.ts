@@ -1,8 +1,9 @@
 // The two roots are needed at every start, and loading @chainsafe/ssz costs far more than hashing them.
 // A property test holds this file to state.ts.
 import { hash } from "node:crypto";
+import { MAX_VALIDATORS } from "../config/limits.ts";
 import { keysByRole, type ValidatorKeys } from "./public-keys.ts";
-import { HISTORY_LIMIT, VALIDATOR_LIMIT } from "./shape.ts";
+import { HISTORY_LIMIT } from "./shape.ts";
 
 const CHUNK_BYTES = 32;
 const CHUNK_BITS = 256;
@@ -16,7 +17,7 @@ export interface GenesisRoots {
 
 /** The roots that clients derive from `config.yaml`. */
 export function genesisRoots(genesisTime: number, validators: readonly ValidatorKeys[]): GenesisRoots {
-  const bodyRoot = listRoot([], VALIDATOR_LIMIT);
+  const bodyRoot = listRoot([], MAX_VALIDATORS);
   const header = (stateRoot: Buffer): Buffer => merkleRoot([ZERO, ZERO, ZERO, stateRoot, bodyRoot]);
   const checkpoint = merkleRoot([ZERO, ZERO]);
   const stateRoot = merkleRoot(
@@ -28,9 +29,9 @@ export function genesisRoots(genesisTime: number, validators: readonly Validator
       latestFinalized: checkpoint,
       historicalBlockHashes: listRoot([], HISTORY_LIMIT),
       justifiedSlots: listRoot([], HISTORY_LIMIT / CHUNK_BITS),
-      validators: listRoot(validators.map(validatorRoot), VALIDATOR_LIMIT),
+      validators: listRoot(validators.map(validatorRoot), MAX_VALIDATORS),
       justificationsRoots: listRoot([], HISTORY_LIMIT),
-      justificationsValidators: listRoot([], (HISTORY_LIMIT * VALIDATOR_LIMIT) / CHUNK_BITS),
+      justificationsValidators: listRoot([], (HISTORY_LIMIT * MAX_VALIDATORS) / CHUNK_BITS),
     }),
   );
   return { stateRoot: `0x${stateRoot.toString("hex")}`, blockRoot: `0x${header(stateRoot).toString("hex")}` };

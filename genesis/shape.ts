@@ -1,7 +1,6 @@
-import type { KeyForm } from "./keys/key.ts";
+import type { KeyForm } from "../config/file-names.ts";
 import type { ValidatorKeys } from "./public-keys.ts";
 
-export const VALIDATOR_LIMIT = 2 ** 12;
 export const HISTORY_LIMIT = 2 ** 18;
 
 /** What decides a chain's SSZ types. All validators of a chain share it. */

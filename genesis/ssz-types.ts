@@ -8,22 +8,23 @@ import {
   UintNumberType,
   type ValueOf,
 } from "@chainsafe/ssz";
-import type { KeyForm } from "./keys/key.ts";
-import { HISTORY_LIMIT, VALIDATOR_LIMIT } from "./shape.ts";
+import type { KeyForm } from "../config/file-names.ts";
+import { MAX_VALIDATORS } from "../config/limits.ts";
+import { HISTORY_LIMIT } from "./shape.ts";
 
 const Uint64 = new UintNumberType(8);
 const Root = new ByteVectorType(32);
-const Participants = new BitListType(VALIDATOR_LIMIT);
+const Participants = new BitListType(MAX_VALIDATORS);
 
 const Checkpoint = new ContainerType({ root: Root, slot: Uint64 });
 const AttestationData = new ContainerType({ slot: Uint64, head: Checkpoint, target: Checkpoint, source: Checkpoint });
 const AggregatedAttestation = new ContainerType({ aggregationBits: Participants, data: AttestationData });
-const BlockBody = new ContainerType({ attestations: new ListCompositeType(AggregatedAttestation, VALIDATOR_LIMIT) });
+const BlockBody = new ContainerType({ attestations: new ListCompositeType(AggregatedAttestation, MAX_VALIDATORS) });
 const blockFields = { slot: Uint64, proposerIndex: Uint64, parentRoot: Root, stateRoot: Root };
 const BlockHeader = new ContainerType({ ...blockFields, bodyRoot: Root });
 const Block = new ContainerType({ ...blockFields, body: BlockBody });
 const SignatureProof = new ContainerType({ participants: Participants, proofData: new ByteListType(2 ** 20) });
-const SignatureProofs = new ListCompositeType(SignatureProof, VALIDATOR_LIMIT);
+const SignatureProofs = new ListCompositeType(SignatureProof, MAX_VALIDATORS);
 const Roots = new ListCompositeType(Root, HISTORY_LIMIT);
 
 const fieldsBeforeValidators = {
@@ -37,7 +38,7 @@ const fieldsBeforeValidators = {
 };
 const fieldsAfterValidators = {
   justificationsRoots: Roots,
-  justificationsValidators: new BitListType(HISTORY_LIMIT * VALIDATOR_LIMIT),
+  justificationsValidators: new BitListType(HISTORY_LIMIT * MAX_VALIDATORS),
 };
 
 const fixedTypes = { Checkpoint, AttestationData, AggregatedAttestation, BlockBody, BlockHeader, Block };
@@ -67,7 +68,7 @@ export function leanTypes(keyForm: KeyForm, keyBytes: number): LeanTypes {
   const keyFields: Record<string, ByteVectorType> =
     keyForm === "dual" ? { attestationPubkey: Key, proposalPubkey: Key } : { pubkey: Key };
   const Validator = new ContainerType({ ...keyFields, index: Uint64 }) as unknown as ValidatorType;
-  const validators = new ListCompositeType(Validator, VALIDATOR_LIMIT);
+  const validators = new ListCompositeType(Validator, MAX_VALIDATORS);
   const signature = new ContainerType({
     attestationSignatures: SignatureProofs,
     proposerSignature: new ByteVectorType(keyBytes === 32 ? SIGNATURE_BYTES.blake2s : SIGNATURE_BYTES.poseidon),

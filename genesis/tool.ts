@@ -11,6 +11,5 @@ export interface ToolJob {
   readonly workDir: string;
   /** `dir` is `workDir` as the tool sees it. */
   args(dir: string): string[];
-  onLine?(line: string): void;
   readonly signal?: AbortSignal;
 }

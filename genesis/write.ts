@@ -1,11 +1,12 @@
 import { resolve } from "node:path";
 import { SpinNodeError } from "../config/errors.ts";
+import { nodeKeyFile } from "../config/file-names.ts";
 import type { Network } from "../config/network.ts";
 import { renderResolvedConfig } from "../config/render.ts";
 import { plural } from "../config/wording.ts";
 import { assignmentsOf, renderAnnotated } from "./assignments.ts";
 import { renderKeyList } from "./chain-config.ts";
-import { EXPANDED_CONFIG_FILE, nodeKeyFile, SECRET_MODE } from "./files.ts";
+import { EXPANDED_CONFIG_FILE, SECRET_MODE } from "./files.ts";
 import { builtinLeanchain, toolLeanchain } from "./leanchain.ts";
 import type { ValidatorKeys } from "./public-keys.ts";
 import type { Genesis } from "./read.ts";

@@ -2,11 +2,11 @@ import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf, SpinNodeError } from "../config/errors.ts";
 import type { LeanTypes } from "../genesis/ssz-types.ts";
 import type { Anchor } from "./consensus/block-tree.ts";
 import type { StateView } from "./consensus/justification.ts";
 import { Block, isSame } from "./consensus/rules.ts";
-import { Failure, reasonOf } from "./failure.ts";
 import { isLoopback } from "./p2p/addresses.ts";
 
 const STATE_ROUTE = "/lean/v0/states/finalized";
@@ -36,16 +36,19 @@ function decodeState(types: LeanTypes, bytes: Uint8Array | undefined, genesis: S
   try {
     state = types.State.deserializeToViewDU(bytes);
   } catch {
-    throw new Failure("its answer is not a state with this network's kind of keys");
+    throw new SpinNodeError("checkpoint-unavailable", "its answer is not a state with this network's kind of keys");
   }
   if (state.config.genesisTime !== genesis.config.genesisTime) {
-    throw new Failure(`it has another genesis (time ${state.config.genesisTime}, not ${genesis.config.genesisTime})`);
+    throw new SpinNodeError(
+      "checkpoint-unavailable",
+      `it has another genesis (time ${state.config.genesisTime}, not ${genesis.config.genesisTime})`,
+    );
   }
   if (!isSame(state.validators.hashTreeRoot(), genesis.validators.hashTreeRoot())) {
-    throw new Failure("it has another genesis (other validators)");
+    throw new SpinNodeError("checkpoint-unavailable", "it has another genesis (other validators)");
   }
   if (state.latestBlockHeader.slot !== state.slot || state.historicalBlockHashes.length !== state.slot) {
-    throw new Failure("its state is not that of a block");
+    throw new SpinNodeError("checkpoint-unavailable", "its state is not that of a block");
   }
   return state;
 }
@@ -65,7 +68,8 @@ async function fetchOnce(url: URL, types: LeanTypes, genesis: StateView, signal:
 
 /** `url` is a node's base URL or that of its finalized state. The source is trusted, once it is on this genesis. */
 export async function fetchAnchor(url: URL, types: LeanTypes, genesis: StateView, ownIp: string): Promise<Anchor> {
-  const failure = (reason: string): Failure => new Failure(`checkpoint sync from ${url.origin} failed: ${reason}`);
+  const failure = (reason: string): SpinNodeError =>
+    new SpinNodeError("checkpoint-unavailable", `checkpoint sync from ${url.origin} failed: ${reason}`);
   if (isLoopback(ownIp) && !isLoopback(url.hostname) && !["localhost", "[::1]"].includes(url.hostname)) {
     throw failure("this node is on loopback, and contacts no other address");
   }
@@ -75,7 +79,7 @@ export async function fetchAnchor(url: URL, types: LeanTypes, genesis: StateView
       return await fetchOnce(url, types, genesis, signal);
     } catch (error) {
       if (signal.aborted) throw failure(`no answer within ${TIMEOUT_MS / 1000} s`);
-      if (error instanceof Failure || attempt === ATTEMPTS) throw failure(reasonOf(error));
+      if (error instanceof SpinNodeError || attempt === ATTEMPTS) throw failure(messageOf(error));
       await sleep(RETRY_MS);
     }
   }

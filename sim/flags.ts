@@ -1,6 +1,7 @@
 import { isIP } from "node:net";
 import { parseArgs } from "node:util";
-import { Failure, reasonOf } from "./failure.ts";
+import { messageOf, SpinNodeError } from "../config/errors.ts";
+import { MAX_PORT, MAX_VALIDATORS } from "../config/limits.ts";
 
 export const USAGE = `A stand-in for a Lean Ethereum client. It signs nothing and peers only with its own kind.
 
@@ -47,7 +48,7 @@ const OPTIONS = {
 type Name = keyof typeof OPTIONS;
 
 function wrong(fault: string): never {
-  throw new Failure(`${fault}. See --help.`, 2);
+  throw new SpinNodeError("invalid-usage", `${fault}. See --help.`);
 }
 
 function wholeNumber(name: Name, value: string, least: number, most: number): number {
@@ -59,7 +60,7 @@ function valuesOf(args: string[]): Partial<Record<Name, string | boolean>> {
   try {
     return parseArgs({ args, options: OPTIONS }).values;
   } catch (error) {
-    return wrong(reasonOf(error).replace(/\.$/, ""));
+    return wrong(messageOf(error).replace(/\.$/, ""));
   }
 }
 
@@ -67,7 +68,7 @@ export function parseFlags(args: string[]): Flags {
   const values = valuesOf(args);
   const optional = (name: Name): string | undefined => values[name]?.toString();
   const required = (name: Name): string => optional(name) || wrong(`--${name} is missing`);
-  const port = (name: Name): number => wholeNumber(name, required(name), 1, 65_535);
+  const port = (name: Name): number => wholeNumber(name, required(name), 1, MAX_PORT);
   const httpAddress = optional("http-address") ?? "127.0.0.1";
   if (!isIP(httpAddress)) wrong(`--http-address is "${httpAddress}", not an IP address`);
   const count = optional("attestation-committee-count");
@@ -85,9 +86,10 @@ export function parseFlags(args: string[]): Flags {
     apiPort: port("api-port"),
     metricsPort: port("metrics-port"),
     httpAddress,
-    committeeCount: count === undefined ? undefined : wholeNumber("attestation-committee-count", count, 1, 4096),
+    committeeCount:
+      count === undefined ? undefined : wholeNumber("attestation-committee-count", count, 1, MAX_VALIDATORS),
     isAggregator: values["is-aggregator"] === true,
-    extraSubnets: subnets.map((id) => wholeNumber("aggregate-subnet-ids", id, 0, 4095)),
+    extraSubnets: subnets.map((id) => wholeNumber("aggregate-subnet-ids", id, 0, MAX_VALIDATORS - 1)),
     checkpointUrl: url === undefined ? undefined : new URL(url),
   };
 }

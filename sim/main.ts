@@ -1,11 +1,10 @@
-import { Failure } from "./failure.ts";
+import { isUsageError, SpinNodeError } from "../config/errors.ts";
 import { parseFlags, USAGE } from "./flags.ts";
 
 function fail(error: unknown): never {
-  // Faults of the genesis files and of the system carry a code. Anything else is a bug, and keeps its stack.
-  const isExplained = error instanceof Failure || (error instanceof Error && "code" in error);
-  console.error(isExplained ? `error: ${error.message}` : error);
-  process.exit(error instanceof Failure ? error.exitCode : 1);
+  // Our errors and the system's carry a code. Anything else is a bug, and keeps its stack.
+  console.error(error instanceof Error && "code" in error ? `error: ${error.message}` : error);
+  process.exit(error instanceof SpinNodeError && isUsageError(error) ? 2 : 1);
 }
 
 async function main(args: string[]): Promise<void> {

@@ -1,10 +1,10 @@
+import { SpinNodeError } from "../config/errors.ts";
 import { readGenesis } from "../genesis/read.ts";
 import { genesisState } from "../genesis/state.ts";
 import { serveApi } from "./api.ts";
 import { fetchAnchor } from "./checkpoint-sync.ts";
 import type { Anchor } from "./consensus/block-tree.ts";
 import { Block, describe } from "./consensus/rules.ts";
-import { Failure } from "./failure.ts";
 import type { Flags } from "./flags.ts";
 import { SimNode } from "./node.ts";
 import { readAddresses } from "./p2p/addresses.ts";
@@ -34,7 +34,10 @@ export async function run(flags: Flags): Promise<void> {
   const { address, bootnodes } = await readAddresses(flags);
   const { committeeCount = genesis.committeeCount, isAggregator, extraSubnets } = flags;
   if (extraSubnets.some((subnet) => subnet >= committeeCount)) {
-    throw new Failure(`--aggregate-subnet-ids names a subnet above the last, which is ${committeeCount - 1}.`, 2);
+    throw new SpinNodeError(
+      "invalid-usage",
+      `--aggregate-subnet-ids names a subnet above the last, which is ${committeeCount - 1}.`,
+    );
   }
   const { types, state, block } = genesisState(genesis);
   const genesisRoot = Block.hashTreeRoot(block);
@@ -49,7 +52,7 @@ export async function run(flags: Flags): Promise<void> {
       console.log(`checkpoint sync: got the finalized state of slot ${anchor.state.slot}`);
     } catch (error) {
       // A container is restarted with its first arguments, long after their source has gone.
-      if (!(error instanceof Failure) || !data.hasChain()) throw error;
+      if (!(error instanceof SpinNodeError) || !data.hasChain()) throw error;
       console.error(`warning: ${error.message}. Going on with the stored chain.`);
     }
   }

@@ -1,12 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf, SpinNodeError } from "../config/errors.ts";
+import { KEYS_FOLDER, keyFileName } from "../config/file-names.ts";
 import { isMapping, readGenesisYaml } from "../genesis/genesis-file.ts";
 import { decode as decodeBlake2s } from "../genesis/keys/blake2s/file.ts";
 import { withSecretKey } from "../genesis/keys/folder.ts";
 import { type KeyBytes, MalformedKey } from "../genesis/keys/key.ts";
 import { decodeHead as decodePoseidonHead } from "../genesis/keys/poseidon/file.ts";
-import { KEYS_FOLDER, keyFileName, keysByRole, type ValidatorKeys } from "../genesis/public-keys.ts";
-import { Failure, reasonOf } from "./failure.ts";
+import { keysByRole, type ValidatorKeys } from "../genesis/public-keys.ts";
 
 const FIX = "Restore the keys of this genesis, or make a new one with --generateGenesis.";
 
@@ -25,13 +26,13 @@ function readParameter(file: string): string {
   try {
     return withSecretKey(file, parameterIn);
   } catch (error) {
-    throw new Failure(`cannot read the secret key ${file}: ${reasonOf(error)}. ${FIX}`);
+    throw new SpinNodeError("keys-mismatch", `cannot read the secret key ${file}: ${messageOf(error)}. ${FIX}`);
   }
 }
 
 function checkKeyFiles(keysDir: string, index: number, keys: ValidatorKeys): void {
-  const wrong = (file: string): Failure =>
-    new Failure(`${file} is not the key that config.yaml lists for validator ${index}. ${FIX}`);
+  const wrong = (file: string): SpinNodeError =>
+    new SpinNodeError("keys-mismatch", `${file} is not the key that config.yaml lists for validator ${index}. ${FIX}`);
   for (const [role, expected] of keysByRole(keys)) {
     const secretFile = join(keysDir, keyFileName(index, role, "sk"));
     if (!expected.endsWith(readParameter(secretFile))) throw wrong(secretFile);

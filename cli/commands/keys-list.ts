@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { plural } from "../../config/wording.ts";
-import { DEFAULT_SECONDS_PER_SLOT } from "../../genesis/files.ts";
 import { roughDuration } from "../../genesis/keys/progress.ts";
 import { nodeOption } from "../options.ts";
 import { print, printJson, printWarning } from "../output.ts";

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { PROFILES, RUN_MODES } from "../../config/choices.ts";
+import { MAX_PORT } from "../../config/limits.ts";
 import { didYouMean } from "../../config/suggest.ts";
 
 // Plugins are loaded without a type check, so ClientDefinition is checked again here, at run time.
@@ -88,6 +89,6 @@ export const RESULTS: Readonly<Record<string, z.ZodType>> = {
   env: z.record(z.string().regex(/^[^=\0]+$/), word.optional()),
   files: byDataPath(z.string()),
   links: byDataPath(text.min(1)),
-  extraPorts: z.array(fields({ port: z.int().min(1).max(65535), protocol: z.enum(["tcp", "udp"]), role: text })),
+  extraPorts: z.array(fields({ port: z.int().min(1).max(MAX_PORT), protocol: z.enum(["tcp", "udp"]), role: text })),
   warnings: z.array(z.union([text, nothing])),
 };

@@ -1,9 +1,10 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { CONFIG_FILE, GENESIS_NAMES, KEYS_FOLDER, nodeKeyFile } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
 import { renderResolvedConfig } from "../../config/render.ts";
 import type { LaunchRequest } from "../launch.ts";
-import { GENESIS_NAMES, KEYS_FOLDER, keyVariables, VALIDATOR_CONFIG } from "../support/client-node.ts";
+import { keyVariables } from "../support/client-node.ts";
 
 const rendered = new WeakMap<Network, string>();
 
@@ -22,8 +23,8 @@ export function fillScratchGenesis(dir: string, request: LaunchRequest): void {
   }
   const resolved = rendered.get(network) ?? renderResolvedConfig(network);
   rendered.set(network, resolved);
-  for (const folder of new Set(["", ownConfigFolder])) writeFileSync(join(dir, folder, VALIDATOR_CONFIG), resolved);
-  writeFileSync(join(dir, `${node.name}.key`), `${node.privkey}\n`);
+  for (const folder of new Set(["", ownConfigFolder])) writeFileSync(join(dir, folder, CONFIG_FILE), resolved);
+  writeFileSync(join(dir, nodeKeyFile(node.name)), `${node.privkey}\n`);
   // Scripts check that their signing keys exist, and a plan is made before they do.
   const { HASH_SIG_KEY_INDEX: _, ...keyFiles } = keyVariables(request, dir);
   for (const file of new Set(Object.values(keyFiles))) writeFileSync(file, "");

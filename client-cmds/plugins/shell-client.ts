@@ -1,9 +1,10 @@
 import { stripVTControlCharacters } from "node:util";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { SpinNodeError } from "../../config/errors.ts";
 import { listed } from "../../config/wording.ts";
 import type { Client, Launch, LaunchRequest } from "../launch.ts";
 import { withOverrides } from "../support/overrides.ts";
-import { fixedSlotTime, STANDARD_SECONDS_PER_SLOT } from "../support/refusals.ts";
+import { fixedSlotTime } from "../support/refusals.ts";
 import { readPlugin } from "./read-plugin.ts";
 import { commandOf, type ShellCommand } from "./shell-command.ts";
 import { BadCommand } from "./shell-report.ts";
@@ -34,7 +35,7 @@ export async function shellClient(name: string, file: string, builtIn: Client | 
     api: builtIn?.api ?? {},
     async launch(request) {
       const { secondsPerSlot } = request.network;
-      const isSlotTimeInDoubt = secondsPerSlot !== STANDARD_SECONDS_PER_SLOT && !heedsSlotTime;
+      const isSlotTimeInDoubt = secondsPerSlot !== DEFAULT_SECONDS_PER_SLOT && !heedsSlotTime;
       if (isSlotTimeInDoubt && builtIn) throw fixedSlotTime(request);
       const launch = await withWorkspace(file, request, (workspace) => sourceScript(file, workspace, request));
       const doubt = `${file} does not read $secondsPerSlot. Unless its client finds the slot time itself, it will not keep ${secondsPerSlot}-second slots.`;

@@ -1,3 +1,4 @@
+import { nodeKeyFile } from "../../config/file-names.ts";
 import { shellLine } from "../../config/wording.ts";
 import type { LaunchRequest } from "../launch.ts";
 import { allSubnetIds, keyVariables } from "../support/client-node.ts";
@@ -29,7 +30,7 @@ export function scriptInput(workspace: Workspace, request: LaunchRequest): strin
     httpPort: node.ports.http ?? "",
     devnet: node.devnet ?? "",
     privKey: node.privkey,
-    privKeyPath: `${node.name}.key`,
+    privKeyPath: nodeKeyFile(node.name),
     isAggregator: node.isAggregator,
     attestationCommitteeCount: network.isCommitteeCountStated ? network.committeeCount : "",
     keyType: "hash-sig",

@@ -1,21 +1,21 @@
 import { posix } from "node:path";
 import type { RunMode } from "../../config/choices.ts";
+import {
+  CONFIG_FILE,
+  GENESIS_NAMES,
+  KEYS_FOLDER,
+  type KeyRole,
+  keyFileName,
+  nodeKeyFile,
+} from "../../config/file-names.ts";
 import type { ClientNode } from "../define-client.ts";
 import type { LaunchRequest } from "../launch.ts";
+
+export { KEYS_FOLDER };
 
 const { join } = posix;
 
 export const CONTAINER_DIRS = { configDir: "/config", dataDir: "/data" } as const;
-export const KEYS_FOLDER = "hash-sig-keys";
-export const VALIDATOR_CONFIG = "validator-config.yaml";
-export const GENESIS_NAMES = {
-  config: "config.yaml",
-  validators: "validators.yaml",
-  annotatedValidators: "annotated_validators.yaml",
-  nodes: "nodes.yaml",
-  genesisJson: "genesis.json",
-  genesisSsz: "genesis.ssz",
-} as const;
 
 /** `0,1,…`: an aggregator listens to every subnet. */
 export function allSubnetIds(committeeCount: number): string {
@@ -42,11 +42,11 @@ export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
       config: join(configDir, GENESIS_NAMES.config),
       validators: join(configDir, GENESIS_NAMES.validators),
       annotatedValidators: join(configDir, GENESIS_NAMES.annotatedValidators),
-      validatorConfig: join(ownConfig ?? configDir, VALIDATOR_CONFIG),
+      validatorConfig: join(ownConfig ?? configDir, CONFIG_FILE),
       nodes: join(configDir, GENESIS_NAMES.nodes),
       genesisJson: join(configDir, GENESIS_NAMES.genesisJson),
       genesisSsz: join(configDir, GENESIS_NAMES.genesisSsz),
-      nodeKey: join(configDir, `${node.name}.key`),
+      nodeKey: join(configDir, nodeKeyFile(node.name)),
     },
     validators: node.validators,
     subnet: node.subnet,
@@ -72,15 +72,15 @@ export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
 export function keyVariables({ node, keyForm }: LaunchRequest, configDir: string): Record<string, string> {
   const [index] = node.validators;
   if (index === undefined) return {};
-  const pair = (variable: string, role: string): Record<string, string> => ({
-    [`${variable}_PK_PATH`]: join(configDir, KEYS_FOLDER, `validator_${index}${role}_pk.ssz`),
-    [`${variable}_SK_PATH`]: join(configDir, KEYS_FOLDER, `validator_${index}${role}_sk.ssz`),
+  const pair = (variable: string, role: KeyRole): Record<string, string> => ({
+    [`${variable}_PK_PATH`]: join(configDir, KEYS_FOLDER, keyFileName(index, role, "pk")),
+    [`${variable}_SK_PATH`]: join(configDir, KEYS_FOLDER, keyFileName(index, role, "sk")),
   });
-  if (keyForm === "single") return { HASH_SIG_KEY_INDEX: String(index), ...pair("HASH_SIG", "") };
+  if (keyForm === "single") return { HASH_SIG_KEY_INDEX: String(index), ...pair("HASH_SIG", "single") };
   return {
     HASH_SIG_KEY_INDEX: String(index),
-    ...pair("HASH_SIG", "_proposer_key"),
-    ...pair("HASH_SIG_PROPOSER", "_proposer_key"),
-    ...pair("HASH_SIG_ATTESTER", "_attester_key"),
+    ...pair("HASH_SIG", "proposer"),
+    ...pair("HASH_SIG_PROPOSER", "proposer"),
+    ...pair("HASH_SIG_ATTESTER", "attester"),
   };
 }

@@ -1,8 +1,9 @@
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import type { Argument, ClientDefinition } from "../define-client.ts";
 import type { Client, ContainerProgram, Launch, LaunchRequest, Program } from "../launch.ts";
 import { clientNode } from "./client-node.ts";
 import { overriddenMode, withOverrides, withTag } from "./overrides.ts";
-import { fixedSlotTime, noBinary, noImage, STANDARD_SECONDS_PER_SLOT } from "./refusals.ts";
+import { fixedSlotTime, noBinary, noImage } from "./refusals.ts";
 
 /** A definition, with what only the stand-in needs. */
 export interface ModuleDefinition extends ClientDefinition {
@@ -25,7 +26,7 @@ export function moduleClient(definition: ModuleDefinition, provenance: Provenanc
 }
 
 function ownLaunch(definition: ModuleDefinition, request: LaunchRequest): Launch {
-  if (!definition.anySlotTime && request.network.secondsPerSlot !== STANDARD_SECONDS_PER_SLOT) {
+  if (!definition.anySlotTime && request.network.secondsPerSlot !== DEFAULT_SECONDS_PER_SLOT) {
     throw fixedSlotTime(request);
   }
   const program = chooseProgram(definition, request);

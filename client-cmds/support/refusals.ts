@@ -1,7 +1,6 @@
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { SpinNodeError } from "../../config/errors.ts";
 import type { LaunchRequest } from "../launch.ts";
-
-export const STANDARD_SECONDS_PER_SLOT = 4;
 
 export function noImage({ node, network }: LaunchRequest): SpinNodeError {
   const { client } = node;
@@ -21,6 +20,6 @@ export function noBinary({ node: { client, name } }: LaunchRequest): SpinNodeErr
 export function fixedSlotTime({ node, network }: LaunchRequest): SpinNodeError {
   return new SpinNodeError(
     "invalid-usage",
-    `${node.client} has ${STANDARD_SECONDS_PER_SLOT}-second slots and cannot honour secondsPerSlot: ${network.secondsPerSlot}. Remove that line from ${network.file}, or remove ${node.name}.`,
+    `${node.client} has ${DEFAULT_SECONDS_PER_SLOT}-second slots and cannot honour secondsPerSlot: ${network.secondsPerSlot}. Remove that line from ${network.file}, or remove ${node.name}.`,
   );
 }

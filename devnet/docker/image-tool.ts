@@ -58,10 +58,7 @@ async function runOnce(
 ): Promise<number> {
   const container = await createContainer(engine, config, {});
   const sink = new PassThrough();
-  const lines = createInterface({ input: sink }).on("line", (line) => {
-    output.push(line);
-    job.onLine?.(line);
-  });
+  const lines = createInterface({ input: sink }).on("line", (line) => output.push(line));
   try {
     await container.start();
     await followOutput(engine, container.id, { stdout: sink, stderr: sink }, 0, job.signal);

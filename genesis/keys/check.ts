@@ -65,7 +65,7 @@ export function strangerFaults({ dir }: KeyFolder, { keys }: Survey, expected: r
     .map((key) => ({
       validator: key.index,
       file: join(dir, key.file),
-      message: `is not the key that config.yaml lists`,
+      message: "is not the key that config.yaml lists",
     }));
 }
 

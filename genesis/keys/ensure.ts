@@ -14,7 +14,6 @@ import { isReplacementPending, NEXT_SET, replaceSetWith } from "./replace.ts";
 import type { KeyRequest } from "./request.ts";
 import { endSlotOfSet } from "./survey.ts";
 
-export type { KeyRequest } from "./request.ts";
 export type { KeyTool } from "./tool-batch.ts";
 
 export interface KeySet {

@@ -2,9 +2,10 @@
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { SpinNodeError } from "../../config/errors.ts";
+import { type KeyForm, type KeyRole, keyFileName } from "../../config/file-names.ts";
 import { replaceFile } from "../../config/system/atomic-file.ts";
-import { type KeyRole, keyFileName, MANIFEST_FILE } from "../public-keys.ts";
-import { bytesOf, type KeyBytes, type KeyForm, type KeyId, type KeyPair, nameOf } from "./key.ts";
+import { MANIFEST_FILE } from "../public-keys.ts";
+import { bytesOf, type KeyBytes, type KeyId, type KeyPair, nameOf } from "./key.ts";
 import { type ListedKey, type Manifest, parseManifest } from "./manifest.ts";
 import { publicKeyFromJson, secretKeyFromJson } from "./poseidon/json.ts";
 

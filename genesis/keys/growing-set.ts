@@ -1,11 +1,12 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import type { KeyForm } from "../../config/file-names.ts";
 import { replaceFile } from "../../config/system/atomic-file.ts";
 import { MANIFEST_FILE } from "../public-keys.ts";
 import { type KeyCache, openCache } from "./cache.ts";
 import type { ExistingKeys } from "./existing.ts";
 import { isWorthFlushing, publicFileFor, readSecretKey, secretFileOf, writeKey } from "./folder.ts";
-import { idsOf, type KeyForm, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "./key.ts";
+import { idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "./key.ts";
 import { type PublicKey, renderManifest } from "./manifest.ts";
 import type { KeyRequest } from "./request.ts";
 import { isBuiltIn, SCHEMES } from "./schemes.ts";

@@ -28,7 +28,7 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: KernelExports };
 };
 
-export const NODE_BYTES: Readonly<Record<KernelName, number>> = { blake2s: 16, poseidon: 32 };
+const NODE_BYTES: Readonly<Record<KernelName, number>> = { blake2s: 16, poseidon: 32 };
 const MAX_NODES = 4096;
 const loaded: Partial<Record<KernelName, Kernel>> = {};
 

@@ -1,8 +1,9 @@
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { type KeyRole, keyFileName, keysByRole, MANIFEST_FILE, type ValidatorKeys } from "../public-keys.ts";
-import { type KeyForm, type KeyId, ROLES, type SetLabel } from "./key.ts";
+import { type KeyForm, type KeyRole, keyFileName } from "../../config/file-names.ts";
+import { keysByRole, MANIFEST_FILE, type ValidatorKeys } from "../public-keys.ts";
+import { type KeyId, ROLES, type SetLabel } from "./key.ts";
 import { type ManifestRow, parseManifestSyntax, type Refuse } from "./manifest-syntax.ts";
 
 export interface PublicKey extends KeyId {

@@ -1,13 +1,13 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { SpinNodeError } from "../../config/errors.ts";
+import type { KeyForm, KeyRole } from "../../config/file-names.ts";
 import { PARTIAL } from "../../config/system/atomic-file.ts";
-import type { KeyRole } from "../public-keys.ts";
 import type { Tool } from "../tool.ts";
 import { missingFaults } from "./check.ts";
 import { formatFault } from "./faults.ts";
 import { openFolder, readSecretKey } from "./folder.ts";
-import { idsOf, type KeyForm, type KeyKind, type KeyPair, type SetLabel } from "./key.ts";
+import { idsOf, type KeyKind, type KeyPair, type SetLabel } from "./key.ts";
 import { endSlotOfSet, surveyKeys } from "./survey.ts";
 
 export interface KeyTool {

@@ -1,10 +1,11 @@
-import { createECDH } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { isIPv4 } from "node:net";
 import { join } from "node:path";
 import { parse } from "yaml";
+import { messageOf, SpinNodeError } from "../../config/errors.ts";
+import { CONFIG_FILE } from "../../config/file-names.ts";
 import { readBootnodes } from "../../genesis/bootnodes.ts";
-import { Failure, reasonOf } from "../failure.ts";
+import { p2pPublicKey } from "../../genesis/p2p-identity.ts";
 import type { Flags } from "../flags.ts";
 import { type Address, splitAddress } from "./peers.ts";
 
@@ -18,16 +19,14 @@ function publicKeyIn(file: string): string {
   try {
     const digits = /^(?:0x)?([0-9a-f]{64})$/i.exec(readFileSync(file, "utf8").trim())?.[1];
     if (!digits) throw new Error("it is not 64 hex digits");
-    const curve = createECDH("secp256k1");
-    curve.setPrivateKey(digits, "hex");
-    return curve.getPublicKey("hex", "compressed");
+    return p2pPublicKey(Buffer.from(digits, "hex")).toString("hex");
   } catch (error) {
-    throw new Failure(`cannot use the node key ${file}: ${reasonOf(error)}`);
+    throw new SpinNodeError("genesis-mismatch", `cannot use the node key ${file}: ${messageOf(error)}`);
   }
 }
 
 function configuredIp({ genesisDir, name }: Flags): unknown {
-  const file = join(genesisDir, "validator-config.yaml");
+  const file = join(genesisDir, CONFIG_FILE);
   if (!existsSync(file)) return undefined;
   try {
     const rows: { name?: string; enrFields?: { ip?: unknown } }[] = parse(readFileSync(file, "utf8"), {
@@ -36,7 +35,10 @@ function configuredIp({ genesisDir, name }: Flags): unknown {
     }).validators;
     return rows.find((row) => row.name === name)?.enrFields?.ip;
   } catch (error) {
-    throw new Failure(`cannot read this node's address from ${file}: ${reasonOf(error).split("\n")[0]}`);
+    throw new SpinNodeError(
+      "genesis-mismatch",
+      `cannot read this node's address from ${file}: ${messageOf(error).split("\n")[0]}`,
+    );
   }
 }
 
@@ -49,12 +51,14 @@ export async function readAddresses(flags: Flags): Promise<{ address: Address; b
   const own = bootnodes.find((node) => node.publicKey === publicKey);
   const address = own?.address ?? addressOf(configuredIp(flags), flags.quicPort);
   if (splitAddress(address).port !== flags.quicPort) {
-    throw new Failure(
+    throw new SpinNodeError(
+      "genesis-mismatch",
       `nodes.yaml lists the key in ${flags.nodeKeyFile} for ${address}, but --quic-port is ${flags.quicPort}. Give this node its own key and port.`,
     );
   }
   if (!own && bootnodes.some((node) => node.address === address)) {
-    throw new Failure(
+    throw new SpinNodeError(
+      "genesis-mismatch",
       `${flags.nodeKeyFile} is not the key that nodes.yaml lists for ${address}. Give this node its own key and port.`,
     );
   }

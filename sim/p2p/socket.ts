@@ -1,6 +1,6 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { cannotListen } from "../failure.ts";
+import { cannotListen } from "../cannot-listen.ts";
 import { isLoopback } from "./addresses.ts";
 import { type Address, splitAddress } from "./peers.ts";
 

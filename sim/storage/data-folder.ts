@@ -1,11 +1,11 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf, SpinNodeError } from "../../config/errors.ts";
 import { replaceFile } from "../../config/system/atomic-file.ts";
 import type { LeanTypes } from "../../genesis/ssz-types.ts";
 import type { Anchor, TreeBlock } from "../consensus/block-tree.ts";
 import { ForkChoice } from "../consensus/fork-choice.ts";
 import { Block, hex } from "../consensus/rules.ts";
-import { Failure, reasonOf } from "../failure.ts";
 import type { Archive } from "../p2p/sync.ts";
 import { BlockLog } from "./block-log.ts";
 
@@ -31,10 +31,14 @@ export class DataFolder {
     if (!existsSync(stampFile)) replaceFile(stampFile, JSON.stringify(stamp), DURABLE);
     const found = decode<typeof stamp>(stampFile, (bytes) => ({ ...JSON.parse(bytes.toString()) }));
     if (found.version !== FORMAT_VERSION) {
-      throw new Failure(`${dir} has format version ${found.version}; this program knows ${FORMAT_VERSION}. ${FIX}`);
+      throw new SpinNodeError(
+        "stored-data-unreadable",
+        `${dir} has format version ${found.version}; this program knows ${FORMAT_VERSION}. ${FIX}`,
+      );
     }
     if (found.genesisRoot !== stamp.genesisRoot) {
-      throw new Failure(
+      throw new SpinNodeError(
+        "stored-data-unreadable",
         `${dir} holds the chain of another genesis (${found.genesisRoot}, not ${stamp.genesisRoot}). ${FIX}`,
       );
     }
@@ -96,6 +100,6 @@ function decode<T>(file: string, parse: (bytes: Buffer) => T): T {
   try {
     return parse(readFileSync(file));
   } catch (error) {
-    throw new Failure(`cannot read ${file}: ${reasonOf(error)}. ${FIX}`);
+    throw new SpinNodeError("stored-data-unreadable", `cannot read ${file}: ${messageOf(error)}. ${FIX}`);
   }
 }

@@ -1,0 +1,7 @@
+import { SpinNodeError } from "../config/errors.ts";
+
+export function cannotListen(what: string, flag: string, error: NodeJS.ErrnoException): SpinNodeError {
+  return error.code === "EADDRINUSE"
+    ? new SpinNodeError("port-busy", `${what} (${flag}) is already in use. Stop what holds it, or choose another port.`)
+    : new SpinNodeError("system-error", `cannot listen on ${what} (${flag}): ${error.message}`);
+}
