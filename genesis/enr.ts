@@ -1,31 +1,22 @@
-import { createHmac, ECDH } from "node:crypto";
-import { createNodeId, defaultCrypto, MAX_RECORD_SIZE, SignableENR, setV4Crypto, toBase64url } from "@chainsafe/enr";
+import { MAX_RECORD_SIZE, SignableENR, toBase64url } from "@chainsafe/enr";
 import { RLP } from "@ethereumjs/rlp";
 import { keccak_256 } from "@noble/hashes/sha3.js";
-import { hashes, sign } from "@noble/secp256k1";
+import { sign } from "@noble/secp256k1";
 import { SpinNodeError } from "../config/errors.ts";
 import type { EnrFields, NodeConfig } from "../config/network.ts";
-import { canonicalIp6, p2pPublicKey } from "./p2p-identity.ts";
-
-hashes.hmacSha256 ??= (key, message) => new Uint8Array(createHmac("sha256", key).update(message).digest());
-
-// The library asks for each public key twice, and its own curve code would build a second table.
-let latest: { secret: Buffer; publicKey: Uint8Array } | undefined;
-setV4Crypto({
-  ...defaultCrypto,
-  publicKey(secret) {
-    if (!latest?.secret.equals(secret)) latest = { secret: Buffer.from(secret), publicKey: p2pPublicKey(secret) };
-    return latest.publicKey;
-  },
-  nodeId: (publicKey) => createNodeId(keccak_256((ECDH.convertKey(publicKey, "secp256k1") as Buffer).subarray(1))),
-});
+import { withNativeCurve } from "./native-curve.ts";
+import { canonicalIp6 } from "./p2p-identity.ts";
 
 /** A node's EIP-778 record, as eth-beacon-genesis writes it. Signing is deterministic (RFC 6979). */
 export function signEnr(node: NodeConfig, configFile: string): string {
+  const secret = Buffer.from(node.privkey, "hex");
+  return withNativeCurve(secret, () => signedRecord(node, secret, configFile));
+}
+
+function signedRecord(node: NodeConfig, secret: Buffer, configFile: string): string {
   const refuse = (cause: string): never => {
     throw new SpinNodeError("invalid-config", `${configFile}: the enrFields of ${node.name} ${cause}`);
   };
-  const secret = Buffer.from(node.privkey, "hex");
   const record = SignableENR.createV4(secret, plainValues(node.enrFields, refuse));
   record.ip = node.enrFields.ip;
   // The library misreads a `::` that stands for a single group, which the canonical spelling never has.

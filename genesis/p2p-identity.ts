@@ -2,10 +2,9 @@ import { createECDH } from "node:crypto";
 
 const curve = createECDH("secp256k1");
 
-/** The compressed public key. OpenSSL needs no table first, which costs a JavaScript library 60 ms. */
-export function p2pPublicKey(secret: Uint8Array): Buffer {
+export function p2pPublicKey(secret: Uint8Array, form: "compressed" | "uncompressed" = "compressed"): Buffer {
   curve.setPrivateKey(secret);
-  return curve.getPublicKey(null, "compressed");
+  return curve.getPublicKey(null, form);
 }
 
 /** One spelling for each IPv6 address: lower case, hex groups only, and `::` for two or more of them. */
