@@ -7,7 +7,7 @@ import { execa } from "execa";
 import { builtFile } from "../config/package-paths.ts";
 import { GENESIS_FILES } from "../genesis/files.ts";
 import { configText } from "../test/genesis/fixtures.ts";
-import { importGenesisImage } from "../test/genesis/real-image.ts";
+import { GENESIS_IMAGE, importGenesisImage } from "../test/genesis/real-image.ts";
 import { startEngine } from "../test/support/engine.ts";
 import { lacks } from "../test/support/programs.ts";
 import { duration, race } from "./measure.ts";
@@ -67,7 +67,8 @@ async function* sideBySide(root, engine) {
       if (filesIn(dir) !== expected) throw new Error(`${work}: ${generator} and lean-quickstart wrote different files`);
     }
 
-    const times = await race({ theirs, builtin: () => ours("builtin"), docker: () => ours("docker") }, 3);
+    const image = () => engine.docker("run", "--rm", "--network", "none", GENESIS_IMAGE, "--help");
+    const times = await race({ theirs, builtin: () => ours("builtin"), docker: () => ours("docker"), image }, 5);
     for (const generator of ["builtin", "docker"]) {
       const ratio = times.theirs / times[generator];
       yield {
@@ -76,6 +77,8 @@ async function* sideBySide(root, engine) {
         ...(validators >= 64 && { target: `${TIMES_FASTER} times`, met: ratio >= TIMES_FASTER }),
       };
     }
+    const floor = `${(times.theirs / times.image).toFixed(1)} times faster (${duration(times.image)})`;
+    yield { work: "For scale: docker run of the image's --help, against the same", measured: floor };
   }
 }
 

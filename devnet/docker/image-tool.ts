@@ -28,6 +28,8 @@ export function imageTool(
       Cmd: args,
       User: await ownUser(engine),
       Labels: { [LABELS.network]: networkDir, [LABELS.launch]: `${LAUNCH_PREFIX}${pid}:${startTime}` },
+      // Spares the engine the set-up of a network sandbox, which takes longer than most tools run.
+      NetworkDisabled: true,
       HostConfig: { NetworkMode: "none", Mounts: [{ Type: "bind", Source: job.workDir, Target: MOUNT_POINT }] },
       ...overrides,
     };
