@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
 import type { Profile, PullPolicy } from "../../config/choices.ts";
+import { formatProblem } from "../../config/problems.ts";
 import { plural } from "../../config/wording.ts";
 import type { ValidatorKeys } from "../../genesis/public-keys.ts";
 import { contextFor } from "../context.ts";
@@ -42,9 +43,8 @@ export function keysGenerateCommand(command: Command): void {
 async function generate(dir: string | undefined, flags: Flags): Promise<void> {
   const place = findKeyPlace(dir, flags);
   const context = contextFor(flags, place);
-  const [{ loadNetwork }, { formatProblem }, { chooseTools }, { ensureKeys }] = await Promise.all([
+  const [{ loadNetwork }, { chooseTools }, { ensureKeys }] = await Promise.all([
     import("../../config/load.ts"),
-    import("../../config/problems.ts"),
     import("../../devnet/generator.ts"),
     import("../../genesis/keys/ensure.ts"),
   ]);

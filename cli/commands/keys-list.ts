@@ -5,7 +5,8 @@ import { roughDuration } from "../../genesis/keys/progress.ts";
 import { nodeOption } from "../options.ts";
 import { print, printJson, printWarning } from "../output.ts";
 import { formatTable } from "../table.ts";
-import { type PlaceFlags, readStoredKeys, type StoredKeys, withPlace } from "./keys-place.ts";
+import { type PlaceFlags, withPlace } from "./keys-place.ts";
+import { readStoredKeys, type StoredKeys } from "./keys-stored.ts";
 
 const LATEST_DATE_MS = 8.64e15;
 

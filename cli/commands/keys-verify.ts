@@ -9,7 +9,8 @@ import { jobsOption } from "../key-options.ts";
 import { nodeOption } from "../options.ts";
 import { paint, print, printError, printJson, printWarning } from "../output.ts";
 import { reporter } from "../reporter.ts";
-import { type PlaceFlags, readStoredKeys, withPlace } from "./keys-place.ts";
+import { type PlaceFlags, withPlace } from "./keys-place.ts";
+import { readStoredKeys } from "./keys-stored.ts";
 
 export function keysVerifyCommand(command: Command): void {
   withPlace(command).addOption(nodeOption("only these nodes' keys")).addOption(jobsOption()).action(verify);

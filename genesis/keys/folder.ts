@@ -61,6 +61,12 @@ export function locateKey({ names, listed }: KeyFolder, id: KeyId): string | und
   return [secretFileOf(id), listed.get(nameOf(id))?.secretFile].find((name) => name && names.has(name));
 }
 
+/** An older folder has each key as SSZ and as JSON, and a client may read either. */
+export function filesOf(folder: KeyFolder, id: KeyId): string[] {
+  const names = new Set([locateKey(folder, id), folder.listed.get(nameOf(id))?.secretFile]);
+  return [...names].filter((name): name is string => name !== undefined && folder.names.has(name));
+}
+
 export function publicFileFor(secretFile: string): string {
   return secretFile.replace(/(_sk)?(\.\w+)?$/, "_pk$2");
 }

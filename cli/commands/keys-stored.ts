@@ -1,0 +1,53 @@
+// Reads what `keys list` and `keys verify` compare.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { SpinNodeError } from "../../config/errors.ts";
+import { selectNodes } from "../../config/select.ts";
+import type { GenesisKeys } from "../../genesis/keys/annotated.ts";
+import type { KeyFolder } from "../../genesis/keys/folder.ts";
+import type { KeyId } from "../../genesis/keys/key.ts";
+import type { Genesis } from "../../genesis/read.ts";
+import { findKeyPlace, type PlaceFlags } from "./keys-place.ts";
+
+export interface StoredKeys {
+  readonly folder: KeyFolder;
+  /** The keys that any file names, of the chosen nodes. */
+  readonly ids: readonly KeyId[];
+  readonly genesis?: Genesis & GenesisKeys;
+  /** By validator. */
+  readonly nodeNames: ReadonlyMap<number, string>;
+}
+
+export async function readStoredKeys(dir: string | undefined, flags: PlaceFlags): Promise<StoredKeys> {
+  const { keysDir, genesisDir } = findKeyPlace(dir, { ...flags, dryRun: true });
+  const [{ openFolder }, { idsOf }, { publicKeysOf }, { readGenesis }, { readAssignments }] = await Promise.all([
+    import("../../genesis/keys/folder.ts"),
+    import("../../genesis/keys/key.ts"),
+    import("../../genesis/keys/manifest.ts"),
+    import("../../genesis/read.ts"),
+    import("../../genesis/assignments.ts"),
+  ]);
+  const folder = await openFolder(keysDir);
+  if (!folder.form) {
+    throw new SpinNodeError(
+      "keys-damaged",
+      `There are no keys in ${keysDir}. Make them with \`spin-node keys generate\`.`,
+    );
+  }
+  const chain = existsSync(join(genesisDir, "config.yaml")) ? await readGenesis(genesisDir) : undefined;
+  const genesis = chain && { ...chain, dir: genesisDir, keys: publicKeysOf(chain.validators) };
+  const hasNodes = flags.node || existsSync(join(genesisDir, "validators.yaml"));
+  const nodes = [...(hasNodes ? await readAssignments(genesisDir) : [])].map(([name, indices]) => ({ name, indices }));
+  const named = [...folder.ids, ...folder.listed.values(), ...(genesis?.keys ?? [])].map((id) => id.index);
+  const indices = flags.node ? selectNodes(nodes, flags.node).flatMap((node) => node.indices) : named;
+  const form = genesis ? (genesis.keys[0]?.role === "single" ? "single" : "dual") : folder.form;
+  return {
+    folder,
+    genesis,
+    ids: idsOf(
+      [...new Set(indices)].sort((a, b) => a - b),
+      form,
+    ),
+    nodeNames: new Map(nodes.flatMap(({ name, indices }) => indices.map((index) => [index, name]))),
+  };
+}
