@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { LaunchRequest } from "../client-cmds/launch.ts";
-import type { ClientRegistry } from "../client-cmds/registry.ts";
+import { type ClientRegistry, loadClients } from "../client-cmds/registry.ts";
 import { SpinNodeError } from "../config/errors.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
 import { didYouMean } from "../config/suggest.ts";
@@ -12,45 +12,55 @@ export interface ClientFinding {
   readonly message: string;
 }
 
-/** What the clients' modules have against a network. Nodes of one client with the same overrides are asked for once. */
+/** The clients that a command's `--client-cmds` and network folder give. */
+export function clientsFor({ networkDir }: Layout, flags: { clientCmds?: readonly string[] }): Promise<ClientRegistry> {
+  return loadClients({ networkDir, cwd: process.cwd(), extraDirs: flags.clientCmds });
+}
+
+/** What the clients' modules have against a network, each sentence once. */
 export async function checkClients(
   network: Network,
   registry: ClientRegistry,
   layout: Layout,
 ): Promise<ClientFinding[]> {
-  const kinds = new Map(
-    network.nodes.toReversed().map((node) => [JSON.stringify([node.client, node.overrides]), node]),
-  );
-  const asked = new Set(kinds.values());
-  const findings: ClientFinding[] = [];
+  const findings = new Map<string, ClientFinding>();
+  const report = (severity: ClientFinding["severity"], node: NodeConfig, message: string): void => {
+    if (!findings.has(message)) findings.set(message, { severity, node, message });
+  };
+  // Other nodes of the same client and overrides are not asked for after a refusal, nor where each costs a shell.
+  const settled = new Set<string>();
   const firstOfKind = new Map<boolean, NodeConfig>();
-  for (const node of network.nodes.filter((node) => asked.has(node))) {
+  for (const node of network.nodes) {
+    const kind = JSON.stringify([node.client, node.overrides]);
+    if (settled.has(kind)) continue;
+    settled.add(kind);
     if (!registry.has(node.client)) {
-      const fix = `Add client-cmds/${node.client}-cmd.ts or ${node.client}-cmd.sh to the network folder.`;
-      const cause = `The client "${node.client}" has no module, so ${node.name} cannot start.`;
-      findings.push({
-        severity: "warning",
-        node,
-        message: `${cause}${didYouMean(node.client, registry.names())} ${fix}`,
-      });
+      report("warning", node, noModule(node, registry));
       continue;
     }
     try {
       const client = await registry.get(node.client);
       if (!firstOfKind.has(client.isStandIn)) firstOfKind.set(client.isStandIn, node);
       const { warnings } = await client.launch(requestFor(network, node, layout));
-      findings.push(...warnings.map((message) => ({ severity: "warning" as const, node, message })));
+      for (const message of warnings) report("warning", node, message);
+      if (!client.origin.endsWith(".sh")) settled.delete(kind);
     } catch (error) {
       if (!(error instanceof SpinNodeError)) throw error;
-      findings.push({ severity: "error", node, message: error.message });
+      report("error", node, error.message);
     }
   }
   const [standIn, real] = [firstOfKind.get(true), firstOfKind.get(false)];
   if (standIn && real) {
     const message = `${standIn.name} is a stand-in, and cannot peer with real clients such as ${real.name}. Use one kind.`;
-    findings.push({ severity: "warning", node: standIn, message });
+    report("warning", standIn, message);
   }
-  return findings;
+  return [...findings.values()];
+}
+
+function noModule({ client, name }: NodeConfig, registry: ClientRegistry): string {
+  const cause = `The client "${client}" has no module, so ${name} cannot start.`;
+  const fix = `Add client-cmds/${client}-cmd.ts or ${client}-cmd.sh to the network folder.`;
+  return `${cause}${didYouMean(client, registry.names())} ${fix}`;
 }
 
 function requestFor(network: Network, node: NodeConfig, layout: Layout): LaunchRequest {

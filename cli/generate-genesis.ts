@@ -5,6 +5,7 @@ import { SpinNodeError } from "../config/errors.ts";
 import { KEYS_FOLDER } from "../config/file-names.ts";
 import { LATEST_GENESIS_TIME } from "../config/limits.ts";
 import type { Network } from "../config/network.ts";
+import { formatProblem } from "../config/problems.ts";
 import { plural } from "../config/wording.ts";
 import { MANIFEST_FILE, type ValidatorKeys } from "../genesis/public-keys.ts";
 import { contextFor } from "./context.ts";
@@ -64,7 +65,7 @@ async function generate(dir: string, flags: Flags): Promise<void> {
     import("../devnet/generate.ts"),
   ]);
   const network = await loadNetwork(validatorConfig ?? layout.configFile, { subnets, profile, deploymentMode });
-  for (const { line, message } of network.warnings) printWarning(`${network.file}:${line}: ${message}`);
+  for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const publicKeys = manifest ? await publicKeysIn(manifest, network) : undefined;
   const options = { ...flags, keys: () => keySettings(flags, network) };
   const { genesisTime, stateRoot, blockRoot, validators } = await generateOnly(context, network, options, publicKeys);

@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import type { Client } from "../../client-cmds/launch.ts";
-import { type ClientRegistry, loadClients } from "../../client-cmds/registry.ts";
+import type { ClientRegistry } from "../../client-cmds/registry.ts";
 import { SpinNodeError } from "../../config/errors.ts";
+import { clientsFor } from "../check-clients.ts";
 import { findNetworkFolder } from "../network-folder.ts";
 import { clientCmdsOption, jsonOption, networkDirOption } from "../options.ts";
 import { paint, print, printError, printJson } from "../output.ts";
@@ -23,8 +24,7 @@ export default function clients(command: Command): void {
 }
 
 async function listClients(flags: Flags): Promise<void> {
-  const { networkDir } = findNetworkFolder({ ...flags, dryRun: true });
-  const registry = await loadClients({ networkDir, cwd: process.cwd(), extraDirs: flags.clientCmds });
+  const registry = await clientsFor(findNetworkFolder({ ...flags, dryRun: true }), flags);
   const entries = await Promise.all(registry.names().map((name) => entryOf(registry, name)));
   if (flags.json) printJson({ clients: entries });
   else

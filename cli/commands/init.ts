@@ -1,7 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import { loadClients } from "../../client-cmds/registry.ts";
 import type { Profile } from "../../config/choices.ts";
 import { countNodes, parseClients } from "../../config/client-list.ts";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
@@ -12,7 +11,7 @@ import { JSON_SCHEMA_FILE, type StarterRequest, starterConfig, starterSettings }
 import { plural, shellLine } from "../../config/wording.ts";
 import { type Layout, layoutOf } from "../../devnet/layout.ts";
 import { findFreePorts, isPortFree } from "../../devnet/ports.ts";
-import { checkClients } from "../check-clients.ts";
+import { checkClients, clientsFor } from "../check-clients.ts";
 import { profileOption } from "../launch-options.ts";
 import { clientCmdsOption, jsonOption, nameList, networkDirOption } from "../options.ts";
 import { print, printJson, printWarning } from "../output.ts";
@@ -52,11 +51,7 @@ function clientList(text: string, previous?: Clients): Clients {
 
 async function init(dir: string | undefined, { clients = DEFAULT_CLIENTS, profile, ...flags }: Flags): Promise<void> {
   const layout = layoutOf(resolve(dir ?? flags.networkDir ?? "."));
-  const registry = await loadClients({
-    networkDir: layout.networkDir,
-    cwd: process.cwd(),
-    extraDirs: flags.clientCmds,
-  });
+  const registry = await clientsFor(layout, flags);
   const modules = await Promise.all(clients.map(({ client }) => registry.get(client)));
   const text = starterConfig({
     clients,

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs";
-import { basename, dirname, extname, resolve } from "node:path";
+import { basename, dirname, extname, join, resolve } from "node:path";
 import type { Command } from "commander";
-import { loadClients } from "../../client-cmds/registry.ts";
 import { chooseAggregators } from "../../config/aggregators.ts";
+import { CONFIG_FILE } from "../../config/file-names.ts";
 import { type LoadOptions, loadNetworkWithSource } from "../../config/load.ts";
 import type { ConfigProblem, Network } from "../../config/network.ts";
 import { ConfigError, formatProblem, Problems } from "../../config/problems.ts";
@@ -10,7 +10,7 @@ import { plural } from "../../config/wording.ts";
 import type { YamlSource } from "../../config/yaml-source.ts";
 import { childOf } from "../../config/yaml-tree.ts";
 import { type Layout, layoutOf } from "../../devnet/layout.ts";
-import { type ClientFinding, checkClients } from "../check-clients.ts";
+import { type ClientFinding, checkClients, clientsFor } from "../check-clients.ts";
 import { deploymentModeOption, profileOption, subnetsOption } from "../launch-options.ts";
 import { findNetworkFolder } from "../network-folder.ts";
 import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption } from "../options.ts";
@@ -66,7 +66,14 @@ function locate(named: string | undefined, flags: Flags): Layout {
   if (named === undefined || named === "genesis_bootnode") return findNetworkFolder({ ...flags, dryRun: true });
   const path = resolve(named);
   const folderOf = (dir: string): Layout => layoutOf(basename(dir) === "genesis" ? dirname(dir) : dir);
-  if (isFolder(path)) return folderOf(path);
+  if (isFolder(path)) {
+    // `generate-genesis` takes a genesis folder of any name, so this does too.
+    const layout = folderOf(path);
+    return {
+      ...layout,
+      configFile: [layout.configFile, join(path, CONFIG_FILE)].find(existsSync) ?? layout.configFile,
+    };
+  }
   if (!existsSync(path) && !extname(path)) return findNetworkFolder({ networkDir: named, dryRun: true });
   const layout = flags.networkDir ? findNetworkFolder({ ...flags, dryRun: true }) : folderOf(dirname(path));
   return { ...layout, configFile: path };
@@ -90,11 +97,7 @@ async function judge(layout: Layout, flags: Flags): Promise<Verdict> {
     if (error instanceof ConfigError) return { errors: error.problems, warnings: error.warnings };
     throw error;
   }
-  const registry = await loadClients({
-    networkDir: layout.networkDir,
-    cwd: process.cwd(),
-    extraDirs: flags.clientCmds,
-  });
+  const registry = await clientsFor(layout, flags);
   const findings = await checkClients(network, registry, layout);
   if (findings.length === 0) return { network, errors: [], warnings: network.warnings };
   const { problems, warnings } = placeFindings(network, source, findings);

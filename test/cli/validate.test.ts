@@ -57,6 +57,21 @@ test.each([
   expect(verdict).toMatchObject({ exitCode: 0, ok: true, errors: [], warnings: [], nodeCount: 2, validatorCount: 3 });
 });
 
+test("finds the file in a genesis folder of another name", async () => {
+  expect(await validate({ "fixture/validator-config.yaml": CLEAN }, ["fixture"])).toMatchObject({
+    ok: true,
+    nodeCount: 2,
+  });
+});
+
+test("a module's warning about a client's later row is shown at that row, and a repeated one once", async () => {
+  const rows = ["peam_0", { name: "peam_1", count: 2 }, "lantern_0", "lantern_1", { name: "ream_0", count: 0 }];
+  expect((await validate({ [CONFIG]: configText(rows) })).warnings).toMatchObject([
+    { path: "validators[1].name", message: expect.stringContaining("peam_1 has 2") },
+    { path: "validators[2].name", message: expect.stringContaining("Give ream_0 a validator") },
+  ]);
+});
+
 test("a missing file is a verdict too", async () => {
   const errors = [{ message: "The file does not exist. Check its path." }];
   expect(await validate({}, ["none.yaml"])).toMatchObject({ exitCode: 2, ok: false, errors });
