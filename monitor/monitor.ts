@@ -1,6 +1,7 @@
 import { BlockTree } from "./block-tree.ts";
 import { diagnose } from "./findings/diagnose.ts";
 import { causeOfStall } from "./findings/finality.ts";
+import { History } from "./history.ts";
 import { HttpClient } from "./poll/http.ts";
 import { Metrics } from "./poll/parse-metrics.ts";
 import { DEADLINES, type Deadlines, isPolled, Poller } from "./poll/poller.ts";
@@ -33,11 +34,17 @@ export interface Monitor {
 /** What is remembered of one chain, and judges each round's answers. */
 class Judge {
   readonly #tree = new BlockTree();
+  readonly #history: History;
   #previous: Snapshot | undefined;
   #troubledUntil = Number.NEGATIVE_INFINITY;
 
-  judge(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, at: number): Round {
+  constructor(history: History) {
+    this.#history = history;
+  }
+
+  async judge(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, at: number): Promise<Round> {
     const snapshot = takeSnapshot(network, readings, this.#tree, at, this.#previous);
+    await this.#history.fillIn(snapshot);
     const findings = diagnose(snapshot, this.#troubledUntil);
     const { slot, head, justified, finalized, quorum } = snapshot;
     if (causeOfStall(findings) || network.partition?.length) this.#troubledUntil = slot;
@@ -57,7 +64,9 @@ export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEAD
     const network = await source();
     if (!network) return undefined;
     const id = `${network.genesisRoot} ${network.genesisTime}`;
-    if (chain?.id !== id) chain = { id, poller: new Poller(http, deadlines), judge: new Judge() };
+    if (chain?.id !== id) {
+      chain = { id, poller: new Poller(http, deadlines), judge: new Judge(new History(http, deadlines)) };
+    }
     return chain.judge.judge(network, await chain.poller.round(network.nodes, signal), Date.now());
   }
 

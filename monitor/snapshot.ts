@@ -17,6 +17,8 @@ export interface Snapshot extends Pick<Status, "slot" | "head" | "justified" | "
 
 const BEHIND_SLOTS = 4;
 const REMEMBERED_SLOTS = 256;
+/** While a node lags, blocks are kept back to its finalized one, to tell whether it has left the chain. */
+export const MAX_TRACED_LAG = 4096;
 
 export function takeSnapshot(
   network: WatchedNetwork,
@@ -32,7 +34,8 @@ export function takeSnapshot(
   const finalized = agreed(chains, "finalized") ?? previous?.finalized ?? genesis;
   const justified = agreed(chains, "justified") ?? previous?.justified ?? finalized;
   const head = agreed(chains, "head") ?? previous?.head ?? justified;
-  tree.forgetBefore(finalized.slot - REMEMBERED_SLOTS);
+  const lowest = Math.min(finalized.slot, ...chains.map((chain) => chain.finalized.slot));
+  tree.forgetBefore(Math.max(lowest, finalized.slot - MAX_TRACED_LAG) - REMEMBERED_SLOTS);
 
   const clockSlot = slotOfTime(network, at);
   const reportedSlots = vetted.flatMap(({ chain, reading }) => (chain && reading?.gauges?.clockSlot) ?? []);

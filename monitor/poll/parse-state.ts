@@ -25,8 +25,19 @@ function isKnownLayout(body: Buffer): boolean {
   return body.length >= STATE_PREFIX_BYTES && body.readUInt32LE(FIRST_OFFSET_AT) === STATE_PREFIX_BYTES;
 }
 
+/** Reads a whole state's root of an earlier slot's block, which is all zeros for an empty slot. */
+export function historicalRoots(body: Buffer): (slot: number) => string | undefined {
+  const roots = listAt(body, FIRST_OFFSET_AT);
+  return (slot) =>
+    roots.length >= 32 * (slot + 1) ? `0x${roots.toString("hex", 32 * slot, 32 * (slot + 1))}` : undefined;
+}
+
 /** The bytes of a whole state's validator list. */
 export function validatorBytes(body: Buffer): Buffer {
+  return listAt(body, VALIDATORS_OFFSET_AT);
+}
+
+function listAt(body: Buffer, offsetAt: number): Buffer {
   if (!isKnownLayout(body)) return Buffer.alloc(0);
-  return body.subarray(body.readUInt32LE(VALIDATORS_OFFSET_AT), body.readUInt32LE(VALIDATORS_OFFSET_AT + 4));
+  return body.subarray(body.readUInt32LE(offsetAt), body.readUInt32LE(offsetAt + 4));
 }

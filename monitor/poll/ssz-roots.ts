@@ -1,6 +1,6 @@
 // Loads @chainsafe/ssz, so import it only where a whole state is at hand.
 import { leanTypes } from "../../genesis/ssz-types.ts";
-import { validatorBytes } from "./parse-state.ts";
+import { historicalRoots, validatorBytes } from "./parse-state.ts";
 
 const SHAPES = (["dual", "single"] as const).flatMap((form) =>
   [52, 32].map((keyBytes) => ({ size: (form === "dual" ? 2 : 1) * keyBytes + 8, types: leanTypes(form, keyBytes) })),
@@ -38,7 +38,7 @@ export function readState(body: Buffer): StateFacts | undefined {
     return {
       blockRoot: hex(BlockHeader.hashTreeRoot(header)),
       validatorCount: state.validators.length,
-      ancestorAt: (slot) => state.historicalBlockHashes[slot] && hex(state.historicalBlockHashes[slot]),
+      ancestorAt: historicalRoots(body),
     };
   });
 }

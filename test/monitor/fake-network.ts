@@ -1,4 +1,5 @@
 import { onTestFinished } from "vitest";
+import { ZERO_ROOT } from "../../monitor/chain.ts";
 import { createMonitor } from "../../monitor/monitor.ts";
 import { fakeNode, finalizedPair, forkChoice, gauges, networkOf } from "./fake-node.ts";
 
@@ -24,7 +25,9 @@ export async function fakeNetwork({ slot = 20, count = 4, committeeCount = 1, de
   /** Puts nodes on a chain, with the real state and block of its finalized slot. */
   function follow(shape, indices = all) {
     const finalized = Math.max(0, shape.finalized ?? shape.head - 3);
-    const pair = finalizedPair({ genesisTime, slot: finalized, validators: count });
+    const past = new Map(forkChoice({ ...shape, finalized: 0 }).nodes.map(({ slot, root }) => [slot, root]));
+    const history = Array.from({ length: finalized }, (_, slot) => past.get(slot) ?? ZERO_ROOT);
+    const pair = finalizedPair({ genesisTime, slot: finalized, validators: count, history });
     const roots = shape.isReal ? { [finalized]: pair.root } : {};
     for (const index of indices) {
       Object.assign(servers[index].routes, {

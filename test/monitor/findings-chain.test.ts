@@ -113,6 +113,36 @@ describe("forks", () => {
     expect(findingOf(await monitor.status(), "fork").message).toContain("`spin-node heal`");
   });
 
+  test.each([
+    [21, { head: 13, ...settled, forkAt: 12 }, "since slot 13 or earlier"],
+    [21, { head: 12, ...settled, forkAt: 12 }, "since slot 13 or earlier"],
+    [21, { head: 2, finalized: 0, forkAt: 1 }, "since slot 1 or earlier"],
+    [21, { head: 13, ...settled, forkAt: 9 }, "safety failure"],
+    [21, { head: 13, justified: 12, finalized: 12, forkAt: 12 }, "safety failure"],
+    [21, { head: 21, ...settled, forkAt: 12 }, "since slot 13 or earlier"],
+    [1000, { head: 13, ...settled, forkAt: 12 }, "since slot 13 or earlier"],
+  ])("one from before the finalized slot is seen in a first round, case %#", async (slot, stray, words) => {
+    const net = await fakeNetwork({ slot });
+    const monitor = net.watch();
+    net.follow({ head: slot, skip: [12] });
+    net.follow(stray, [3]);
+    const fork = { severity: "error", message: expect.stringContaining(words) };
+    expect(findingOf(await monitor.status(), "fork")).toMatchObject(fork);
+    // What the state told is kept.
+    for (const server of net.servers) server.requests = [];
+    expect(findingOf(await monitor.status(), "fork")).toMatchObject(fork);
+    expect(net.servers.flatMap(({ requests }) => requests)).not.toContain("/lean/v0/states/finalized");
+  });
+
+  test("the history of another chain is not believed", async () => {
+    const net = await fakeNetwork();
+    const { state } = net.follow({ head: 20, forkAt: 2 });
+    net.follow({ head: 20 });
+    net.follow({ head: 5 }, [3]);
+    for (const { routes } of net.servers) routes["states/finalized"] = state;
+    expect(codesOf(await net.status())).toEqual(["warning node-behind"]);
+  });
+
   test("a head that leaves out the finalized block is one at once", async () => {
     const net = await fakeNetwork();
     net.follow({ head: 20, ...settled, skip: [13, 14, 15, 16, 17, 18, 19], forkAt: 20 }, [3]);

@@ -1,0 +1,84 @@
+import { type Block, type Checkpoint, ZERO_ROOT } from "./chain.ts";
+import { Background } from "./poll/background.ts";
+import type { HttpClient } from "./poll/http.ts";
+import { parseIfSound } from "./poll/parse-json.ts";
+import { historicalRoots, parseStatePrefix } from "./poll/parse-state.ts";
+import type { Deadlines } from "./poll/poller.ts";
+import { FINALIZED_STATE, MAX_SSZ_BYTES, SSZ } from "./poll/routes.ts";
+import { MAX_TRACED_LAG, type Snapshot } from "./snapshot.ts";
+
+/** A node builds its whole state to answer. */
+const ASK_AGAIN_MS = 30_000;
+
+interface Gap {
+  /** Of a node that has finalized the most. */
+  readonly apiUrl: string;
+  readonly finalized: Checkpoint;
+  /** The oldest known block of its chain. */
+  readonly oldest: Block;
+  readonly backToSlot: number;
+}
+
+/**
+ * A node lists no block from before its finalized one, so one that has finalized less could be on its chain or off it.
+ * A finalized state has the root of every earlier slot, and this fills the tree from there.
+ */
+export class History {
+  readonly #http: HttpClient;
+  readonly #deadlines: Deadlines;
+  #askAfter = 0;
+
+  constructor(http: HttpClient, deadlines: Deadlines) {
+    this.#http = http;
+    this.#deadlines = deadlines;
+  }
+
+  /** An answer that comes too late for this round counts in a later one. */
+  async fillIn(snapshot: Snapshot): Promise<void> {
+    const gap = performance.now() >= this.#askAfter && gapIn(snapshot);
+    if (!gap) return;
+    this.#askAfter = performance.now() + ASK_AGAIN_MS;
+    const fill = async (): Promise<void> => {
+      const options = { accept: SSZ, maxBytes: MAX_SSZ_BYTES, timeoutMs: this.#deadlines.hardMs };
+      const state = await this.#http.get(gap.apiUrl + FINALIZED_STATE, options);
+      snapshot.tree.add(parseIfSound(state, (body) => blocksOf(gap, body)) ?? []);
+    };
+    await new Background(fill(), this.#deadlines.softMs).soon;
+  }
+}
+
+function gapIn({ nodes, tree }: Snapshot): Gap | undefined {
+  const rooted = nodes.flatMap(({ node: { apiUrl }, chain }) =>
+    chain?.head?.root ? { apiUrl, head: chain.head, finalized: chain.finalized } : [],
+  );
+  const [best] = rooted.toSorted((a, b) => b.finalized.slot - a.finalized.slot);
+  if (!best) return undefined;
+  const floor = best.finalized.slot - MAX_TRACED_LAG;
+  const lagging = rooted.filter(({ head, finalized }) => finalized.slot < best.finalized.slot && head.slot >= floor);
+  const chain = lagging.length > 0 ? [...tree.ancestry(best.head.root)] : [];
+  const oldest = chain.at(-1);
+  if (!oldest) return undefined;
+  const known = new Set([oldest.parent, ...chain.map(({ root }) => root)]);
+  const apart = lagging.filter(({ head }) => ![...tree.ancestry(head.root)].some(({ root }) => known.has(root)));
+  const backToSlot = Math.max(floor, Math.min(...apart.map(({ finalized }) => finalized.slot)));
+  return backToSlot < oldest.slot ? { ...best, oldest, backToSlot } : undefined;
+}
+
+/** The ancestors of `oldest`, down to the first in or before `backToSlot`. None from the state of another chain. */
+function blocksOf({ finalized, oldest, backToSlot }: Gap, state: Buffer): Block[] {
+  const rootAt = historicalRoots(state);
+  // A state lacks the root of its own block, which not every client lists.
+  const isOwnRootKnown = parseStatePrefix(state).slot === finalized.slot;
+  const points: { root: string; slot: number }[] = [];
+  for (let slot = oldest.slot - 1; slot >= 0 && (points.at(-2)?.slot ?? oldest.slot) > backToSlot; slot--) {
+    const root = isOwnRootKnown && slot === finalized.slot ? finalized.root : rootAt(slot);
+    if (!root) return [];
+    if (root !== ZERO_ROOT) points.push({ root, slot });
+  }
+  if (points[0]?.root !== oldest.parent) return [];
+  // The last was read only as a parent, unless it is the genesis block.
+  return points.flatMap((point, place) => {
+    const parent = point.slot === 0 ? ZERO_ROOT : points[place + 1]?.root;
+    return parent ? { ...point, parent } : [];
+  });
+}
