@@ -1,7 +1,7 @@
 import { SpinNodeError } from "../config/errors.ts";
 import { findAgreement, upstreamsOf } from "./checkpoint/agreement.ts";
+import { describeDisagreement } from "./checkpoint/disagreement.ts";
 import { download, nodeThatMovedOn } from "./checkpoint/download.ts";
-import { absences } from "./findings/phrases.ts";
 import { createMonitor } from "./monitor.ts";
 import { pause } from "./pause.ts";
 import { type Answer, HttpClient } from "./poll/http.ts";
@@ -40,10 +40,9 @@ export async function chooseCheckpointUrl(
         agreement &&
         ((await download(http, agreement, TIMEOUT_MS))?.node ?? (await nodeThatMovedOn(http, agreement, TIMEOUT_MS)));
       if (found) return found.apiUrl + FINALIZED_STATE;
-      const why = absences(others.filter(({ chain }) => !chain)) || "`spin-node status` shows how they differ";
       problem = agreement
         ? `No node serves a state that matches the finalized block of slot ${agreement.finalized.slot}: try again.`
-        : `No checkpoint is shared by more than half of the other nodes (${others.length}). ${why}.`;
+        : describeDisagreement(others, "other node");
     }
     signal?.throwIfAborted();
     throw new SpinNodeError("checkpoint-unavailable", `${problem} ${NAME_ONE}`);

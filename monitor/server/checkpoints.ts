@@ -14,6 +14,8 @@ export class Checkpoints {
   readonly #timeoutMs: number;
   readonly #staleMs: number;
   #cached: Download | undefined;
+  /** Of the chain that `#cached` is from: the server outlives a new genesis. */
+  #genesisRoot: string | undefined;
   /** When a majority last stood for `#cached`. */
   #confirmedAt = 0;
   #fetching: Promise<Download | undefined> | undefined;
@@ -62,6 +64,9 @@ export class Checkpoints {
       // Nodes keep only their newest finalized state, which may be past the last round's.
       if (attempt > 0) await this.#watcher.refresh();
       const { agreement } = this.#watcher.ledger;
+      const genesisRoot = this.#watcher.latest?.snapshot.network.genesisRoot ?? this.#genesisRoot;
+      if (genesisRoot !== this.#genesisRoot) this.#cached = undefined;
+      this.#genesisRoot = genesisRoot;
       // Nodes that are restarted to sync from here count against the majority until they have synced.
       if (!agreement && Date.now() - this.#confirmedAt <= this.#staleMs) return this.#cached;
       if (!agreement?.finalized.root) continue;

@@ -1,6 +1,8 @@
 import { type Agreement, findAgreement } from "../checkpoint/agreement.ts";
 import type { Observed } from "../vet.ts";
 
+export type Health = "ok" | "no_upstreams" | "no_consensus" | "stale";
+
 interface UpstreamRow {
   readonly name: string;
   readonly url: string;
@@ -73,7 +75,7 @@ export class Ledger {
     };
   }
 
-  health(): "ok" | "no_upstreams" | "no_consensus" | "stale" {
+  health(): Health {
     if (!this.#isSingle && !this.#rows.some((row) => row.healthy)) return "no_upstreams";
     if (!this.#isSingle && !this.agreement) return "no_consensus";
     return this.isStale() ? "stale" : "ok";

@@ -4,6 +4,7 @@ import type { Checkpoints } from "./checkpoints.ts";
 import { renderMetrics } from "./metrics.ts";
 import { pageData } from "./page-data.ts";
 import { readStatic } from "./static-files.ts";
+import { type Refusal, whyUnavailable } from "./unavailable.ts";
 import type { Watcher } from "./watcher.ts";
 
 export interface Reply {
@@ -31,14 +32,17 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
     return { ...text(405, "Method not allowed"), headers: { allow: "GET, HEAD" } };
   }
   const { ledger, latest, timeline, problem } = site.watcher;
+  const refuse = (refusal: Refusal): Reply => text(503, `${refusal}\n${whyUnavailable(site.watcher, refusal)}`);
   const path = decodedPath(request.url ?? "/");
   switch (path) {
     case undefined:
       return text(400, "invalid path");
     case "/status":
       return json(ledger.status());
-    case "/healthz":
-      return text(ledger.health() === "ok" ? 200 : 503, ledger.health());
+    case "/healthz": {
+      const health = ledger.health();
+      return health === "ok" ? text(200, health) : refuse(health);
+    }
     case "/metrics":
       return {
         status: 200,
@@ -48,15 +52,15 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
     case "/api/upstreams":
       return json(ledger.upstreams());
     case "/api/status":
-      return latest ? json(latest.status) : text(503, "no_upstreams");
+      return latest ? json(latest.status) : refuse("no_upstreams");
     case "/page-data":
       return json(pageData(latest, timeline.records(), problem));
     case FINALIZED_STATE:
     case FINALIZED_BLOCK: {
-      if (ledger.isStale()) return text(503, "stale");
+      if (ledger.isStale()) return refuse("stale");
       const part = path === FINALIZED_STATE ? "state" : "block";
       const body = await site.checkpoints.get(part, request.socket.remoteAddress ?? "");
-      return body ? { status: 200, type: SSZ, body } : text(503, `no_finalized_${part}`);
+      return body ? { status: 200, type: SSZ, body } : refuse(`no_finalized_${part}`);
     }
     default: {
       const file = await readStatic(site.staticDir ?? site.pageDir, path);

@@ -7,7 +7,7 @@ import { startServer } from "../../monitor/server/server.ts";
 import { readUpstreamsFile, singleUpstream } from "../../monitor/server/upstreams-file.ts";
 import { tempDir } from "../support/folders.ts";
 import { fakeNetwork, testNode } from "./fake-network.ts";
-import { finalizedPair } from "./fake-node.ts";
+import { finalizedPair, gauges, rootAt } from "./fake-node.ts";
 
 const STATE = "/lean/v0/states/finalized";
 const BLOCK = "/lean/v0/blocks/finalized";
@@ -23,12 +23,16 @@ async function serve(source, options = {}) {
   });
   onTestFinished(server.close);
   const ask = (path, init) => fetch(server.url + path, init);
+  const answer = (path, init) =>
+    ask(path, init).then(async (response) => `${response.status} ${await response.text()}`);
   return {
     ...server,
     ask,
     json: async (path) => (await ask(path)).json(),
     bytes: async (path) => Buffer.from(await (await ask(path)).arrayBuffer()),
-    line: (path, init) => ask(path, init).then(async (response) => `${response.status} ${await response.text()}`),
+    answer,
+    /** Without the reason that a 503 adds. */
+    line: async (path, init) => (await answer(path, init)).replace(/(?<=^503 .*\n).+\n$/, ""),
   };
 }
 
@@ -204,6 +208,17 @@ describe("the finalized state and block", () => {
     expect(await server.line(STATE)).toBe("503 stale\n");
   });
 
+  test("do not outlast their genesis", async () => {
+    const net = await fakeNetwork();
+    const { state } = net.follow({ head: 20, isReal: true });
+    const server = await serve(net.source);
+    expect(await server.bytes(STATE)).toEqual(state);
+    net.network.genesisRoot = rootAt(0, "c");
+    for (const node of net.servers) node.close();
+    await server.refresh();
+    expect(await server.line(STATE)).toBe("503 no_finalized_state\n");
+  });
+
   test("the state is served while no node has the block yet, and the block once one has", async () => {
     const net = await fakeNetwork();
     const { state, block } = net.follow({ head: 20, isReal: true });
@@ -213,6 +228,43 @@ describe("the finalized state and block", () => {
     expect(await server.line(BLOCK)).toBe("503 no_finalized_block\n");
     net.servers[2].routes["blocks/finalized"] = block;
     expect(await server.bytes(BLOCK)).toEqual(block);
+  });
+});
+
+describe("a 503 says why", () => {
+  test("for a forked pair, with each side's checkpoints", async () => {
+    const net = await fakeNetwork({ count: 2 });
+    net.follow({ head: 20, forkAt: 18 }, [1]);
+    const server = await serve(net.source);
+    const why =
+      "No checkpoint is shared by more than half of 2 upstreams: " +
+      "sim_0 has justified slot 18 (0xaa000012) and finalized slot 17 (0xaa000011); " +
+      "sim_1 has justified slot 18 (0xbb000012) and finalized slot 17 (0xaa000011).\n";
+    expect(await server.answer(STATE)).toBe(`503 stale\n${why}`);
+    expect(await server.answer("/healthz")).toBe(`503 no_consensus\n${why}`);
+    net.set([1], { lifecycle: "paused" });
+    await server.refresh();
+    expect(await server.answer(BLOCK)).toContain("; sim_1 is paused: `spin-node resume --node sim_1`.");
+  });
+
+  test("when the nodes agree", async () => {
+    const net = await fakeNetwork();
+    const server = await serve(net.source);
+    expect(await server.answer(STATE)).toMatch(/^Slot 17 is finalized on sim_.*none served a state that matches/m);
+    expect(await server.answer(BLOCK)).toContain("Not every client has the block route");
+    for (const node of net.servers) node.routes = { "/metrics": gauges({ head_slot: 20, finalized_slot: 17 }) };
+    const rootless = await serve(net.source);
+    expect(await rootless.answer(STATE)).toContain("no root is given");
+    vi.spyOn(Date, "now").mockReturnValue(Date.now() + 601_000);
+    onTestFinished(() => vi.restoreAllMocks());
+    expect(await server.answer(STATE)).toContain("last asked 10 min ago, which is more than --stale-ms");
+  });
+
+  test.each([
+    [async () => undefined, "No node is started."],
+    [() => Promise.reject(new Error("run.json is damaged")), "The network cannot be read: run.json is damaged"],
+  ])("without a network, case %#", async (source, why) => {
+    expect(await (await serve(source)).answer("/api/status")).toBe(`503 no_upstreams\n${why}\n`);
   });
 });
 

@@ -1,0 +1,22 @@
+import { plural } from "../../config/wording.ts";
+import { type Checkpoint, groupBy, shortRoot } from "../chain.ts";
+import { absences, subject } from "../findings/phrases.ts";
+import type { Observed } from "../vet.ts";
+
+const MAX_SIDES_NAMED = 4;
+
+const pointInWords = ({ slot, root }: Checkpoint): string => `slot ${slot}${root ? ` (${shortRoot(root)})` : ""}`;
+
+/** Why `findAgreement` finds none: who shows which checkpoints, and who shows none. `noun` is what each is called. */
+export function describeDisagreement(upstreams: readonly Observed[], noun: string): string {
+  const groups = groupBy(upstreams, ({ chain }) => {
+    const justified = chain?.justified ? `justified ${pointInWords(chain.justified)} and ` : "";
+    return chain && `${justified}finalized ${pointInWords(chain.finalized)}`;
+  });
+  const sides = [...groups]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .flatMap(([points, nodes]) => (points ? `${subject(nodes, "has", "have")} ${points}` : []));
+  const rest = sides.length > MAX_SIDES_NAMED && `${plural(sides.length - MAX_SIDES_NAMED, "side")} more`;
+  const parts = [...sides.slice(0, MAX_SIDES_NAMED), rest, absences(groups.get(undefined) ?? [])].filter(Boolean);
+  return `No checkpoint is shared by more than half of ${plural(upstreams.length, noun)}: ${parts.join("; ")}.`;
+}

@@ -1,0 +1,24 @@
+import { upstreamsOf } from "../checkpoint/agreement.ts";
+import { describeDisagreement } from "../checkpoint/disagreement.ts";
+import { named, roughly } from "../findings/phrases.ts";
+import type { Health } from "./ledger.ts";
+import type { Watcher } from "./watcher.ts";
+
+/** The first line of a 503, which programs may compare. */
+export type Refusal = Exclude<Health, "ok"> | "no_finalized_state" | "no_finalized_block";
+
+/** The second line, for people. */
+export function whyUnavailable({ latest, problem, ledger }: Watcher, refusal: Refusal): string {
+  const { agreement } = ledger;
+  if (!latest) return problem ? `The network cannot be read: ${problem}` : "No node is started.";
+  if (!agreement) return describeDisagreement(upstreamsOf(latest.snapshot), "upstream");
+  if (refusal === "stale") {
+    const age = roughly((Date.now() - ledger.status().last_success_ms) / 1000);
+    return `The upstreams were last asked ${age} ago, which is more than --stale-ms. Raise it, or lower --poll-ms.`;
+  }
+  const agreed = `Slot ${agreement.finalized.slot} is finalized on ${named(agreement.nodes)}`;
+  if (!agreement.finalized.root) return `${agreed}, but no root is given for it, so no state can be checked.`;
+  return refusal === "no_finalized_block"
+    ? `${agreed}, but none served a state and a block that match its root. Not every client has the block route.`
+    : `${agreed}, but none served a state that matches its root: the route failed, or the state has an unknown shape.`;
+}
