@@ -33,6 +33,7 @@ describe("a manifest is read", () => {
 test.each([
   ["", ":1: there is no list named `validators`"],
   ["validators: []", ":1: it lists no validator"],
+  [Buffer.from(single("pubkey_hex: 0x01"), "utf16le"), ":1: this is not UTF-8 text"],
   ["a: 1\nvalidators: [", ":2: this is not valid YAML"],
   [single("pubkey_hex: 0x01", "pubkey_hex: 0x123"), ":3: the `pubkey_hex` of validator 1 is not whole bytes in hex"],
   [single("proposer_key_pubkey_hex: 0x01"), ":2: validator 0 has no `attester_key_pubkey_hex`"],
