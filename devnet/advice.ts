@@ -1,15 +1,15 @@
 import { networkInterfaces } from "node:os";
 import { uncoveredSubnets } from "../config/aggregators.ts";
-import { listed, plural } from "../config/wording.ts";
+import { listed } from "../config/wording.ts";
 import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
-import { type NodeFacts, nodeServices, type RunRecord } from "./record.ts";
+import { type NodeFacts, nodeServices, nodesNamed, type RunRecord } from "./record.ts";
 import type { Resolved } from "./resolve.ts";
 import { namesOf } from "./service.ts";
 
 /** The nodes on record as started that this start leaves alone, for when they cannot be asked. */
 export function nodesLeftRunning(record: RunRecord | undefined, { genesis, requests }: Resolved): NodeFacts[] {
   const others = genesis ? namesOf(nodeServices(record)).filter((name) => !requests.has(name)) : [];
-  return record?.nodes.filter(({ name }) => others.includes(name)) ?? [];
+  return nodesNamed(record, others);
 }
 
 /** What is worth knowing before a start, though none of it prevents one. `running` are the nodes that are up already. */
@@ -59,20 +59,4 @@ export function startWarnings(
 function isOwnAddress(address: string): boolean {
   const own = Object.values(networkInterfaces()).flatMap((addresses) => addresses ?? []);
   return address.startsWith("127.") || own.some((entry) => entry.address === address);
-}
-
-/** What it means for finality that only the nodes `up` are running. */
-export function quorumEffect({ chain, nodes }: Pick<RunRecord, "chain" | "nodes">, up: readonly string[]): string {
-  const online = nodes.filter(({ name }) => up.includes(name));
-  const count = online.reduce((sum, node) => sum + node.validators.length, 0);
-  const needed = Math.ceil((2 * chain.validatorCount) / 3);
-  const covered = new Set(online.flatMap((node) => node.aggregatedSubnets));
-  const counted = online
-    .flatMap((node) => node.validators)
-    .filter((index) => covered.has(index % chain.committeeCount));
-  const tally = `That leaves ${count} of ${plural(chain.validatorCount, "validator")} online, and ${needed} ${needed === 1 ? "is" : "are"} needed`;
-  if (count < needed) return `${tally}: nothing can be finalized.`;
-  return counted.length < needed
-    ? `${tally}, but without an aggregator nothing can be finalized.`
-    : `${tally}: finality can go on.`;
 }

@@ -21,3 +21,10 @@ export interface Context {
 export function uninterruptible(context: Context): Context {
   return { ...context, signal: undefined };
 }
+
+/** A context for a part of the work, and the way to abort that part alone. */
+export function abortable(context: Context): { context: Context & { signal: AbortSignal }; abort(): void } {
+  const own = new AbortController();
+  const signal = AbortSignal.any([own.signal, ...(context.signal ? [context.signal] : [])]);
+  return { context: { ...context, signal }, abort: () => own.abort() };
+}

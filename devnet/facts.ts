@@ -1,8 +1,8 @@
-import { isIPv6 } from "node:net";
 import { aggregatedSubnets } from "../config/aggregators.ts";
 import type { NodeConfig } from "../config/network.ts";
 import type { Genesis } from "../genesis/read.ts";
 import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
+import { hostAndPort } from "./ports.ts";
 import { type NodeFacts, nodeServices, RECORD_VERSION, type RunRecord } from "./record.ts";
 import type { Resolved } from "./resolve.ts";
 import { namesOf } from "./service.ts";
@@ -23,13 +23,13 @@ export function recordFor(
   const factsOf = (node: NodeConfig): NodeFacts => {
     // A local node is on this machine whatever address its row gives, and that address may be a stranger's.
     const address = network.deploymentMode === "local" ? "127.0.0.1" : node.host;
-    const origin = `http://${isIPv6(address) ? `[${address}]` : address}`;
+
     const planned = plan.find(({ name }) => name === node.name);
     return {
       name: node.name,
       client: node.client,
-      apiUrl: `${origin}:${node.ports.api}`,
-      metricsUrl: `${origin}:${node.ports.metrics}`,
+      apiUrl: `http://${hostAndPort(address, node.ports.api)}`,
+      metricsUrl: `http://${hostAndPort(address, node.ports.metrics)}`,
       api: plan.find(({ spec }) => spec.client === node.client)?.client.api ?? known.get(node.name)?.api ?? {},
       validators: node.validators,
       subnet: node.subnet,

@@ -2,11 +2,11 @@ import { SpinNodeError } from "../config/errors.ts";
 import { selectNodes } from "../config/select.ts";
 import { listed } from "../config/wording.ts";
 import type { Lifecycle } from "../monitor/target.ts";
-import { quorumEffect } from "./advice.ts";
 import type { Context } from "./context.ts";
 import { withLock } from "./lock.ts";
-import { type Observed, observer } from "./observe.ts";
-import { type RunRecord, requireRecord, servicesNamed, updateServices } from "./record.ts";
+import { type Observed, observer, runningNodes } from "./observe.ts";
+import { coveredSubnets, quorumEffect } from "./quorum.ts";
+import { nodesNamed, requireRecord, servicesNamed, updateServices } from "./record.ts";
 import { runnerFor, type Signal } from "./runner.ts";
 import { namesOf } from "./service.ts";
 
@@ -37,10 +37,11 @@ export async function signalNodes(context: Context, names: readonly string[], si
       return [];
     }
 
-    const before = namesOf(record.nodes).filter((name) => lifecycleOf(name) === "running");
+    const before = runningNodes({ record, states });
     const after = signal === "resume" ? [...before, ...affected] : before.filter((name) => !affected.includes(name));
     reporter.info(`${verb} ${listed(affected)}. ${quorumEffect(record, after)}`);
-    const lost = coveredSubnets(record, before).filter((subnet) => !coveredSubnets(record, after).includes(subnet));
+    const kept = coveredSubnets(nodesNamed(record, after));
+    const lost = [...coveredSubnets(nodesNamed(record, before))].filter((subnet) => !kept.has(subnet));
     if (lost.length > 0) {
       const aggregators = namesOf(record.nodes.filter((node) => node.isAggregator && affected.includes(node.name)));
       const role = aggregators.length === 1 ? "is the only running aggregator" : "are the only running aggregators";
@@ -54,8 +55,4 @@ export async function signalNodes(context: Context, names: readonly string[], si
     if (signal === "resume") updateServices(layout, affected, { resumedAt: Date.now() });
     return affected;
   });
-}
-
-function coveredSubnets({ nodes }: RunRecord, running: readonly string[]): number[] {
-  return [...new Set(nodes.filter(({ name }) => running.includes(name)).flatMap((node) => node.aggregatedSubnets))];
 }

@@ -11,10 +11,9 @@ import { prepareGenesis } from "../genesis/write.ts";
 import type { Context } from "./context.ts";
 import { chooseTools } from "./generator.ts";
 import { withLock } from "./lock.ts";
-import { isUp, type Observed, observer } from "./observe.ts";
-import { isOrphan, nodeServices, readRecord } from "./record.ts";
+import { liveNodes, observer } from "./observe.ts";
+import { readRecord } from "./record.ts";
 import type { Resolved } from "./resolve.ts";
-import { namesOf } from "./service.ts";
 import type { GenesisOptions } from "./start-options.ts";
 
 /** The slow things that a genesis needs. They are got before the time is stamped, so that they cannot eat the offset. */
@@ -100,13 +99,6 @@ export async function stampGenesis(
     await prepared.discard();
     throw error;
   }
-}
-
-/** The nodes that are up and that somebody still wants. */
-export function liveNodes(observed: Observed | undefined): string[] {
-  return namesOf(
-    nodeServices(observed?.record).filter((service) => isUp(observed?.states.get(service.name)) && !isOrphan(service)),
-  );
 }
 
 /** Nodes that run on would be left on a chain that the files no longer describe. */

@@ -1,5 +1,7 @@
 import { join } from "node:path";
 
+export const CONFIG_FILE = "validator-config.yaml";
+
 /** Where things are in a network folder. */
 export interface Layout {
   readonly networkDir: string;
@@ -16,6 +18,6 @@ export function layoutOf(networkDir: string): Layout {
   const genesisDir = join(networkDir, "genesis");
   const dataDir = join(networkDir, "data");
   const stateDir = join(dataDir, ".spin-node");
-  const configFile = join(genesisDir, "validator-config.yaml");
+  const configFile = join(genesisDir, CONFIG_FILE);
   return { networkDir, genesisDir, configFile, dataDir, stateDir, stagedDir: join(stateDir, "config") };
 }

@@ -4,6 +4,7 @@ import type { Context } from "./context.ts";
 import type { Layout } from "./layout.ts";
 import { isBeingStarted, isOrphan, nodeServices, type RunRecord, readRecord, type ServiceRecord } from "./record.ts";
 import { type Runner, runnerFor, type ServiceState } from "./runner.ts";
+import { namesOf } from "./service.ts";
 import { wasStopped } from "./stopped.ts";
 
 export interface Observed {
@@ -40,6 +41,18 @@ export function observer(context: Context): () => Promise<Observed | undefined> 
 
 export function isUp(state: ServiceState | undefined): boolean {
   return state?.lifecycle === "running" || state?.lifecycle === "paused";
+}
+
+/** The nodes that are up and not paused. */
+export function runningNodes({ record, states }: Observed): string[] {
+  return namesOf(record.nodes).filter((name) => states.get(name)?.lifecycle === "running");
+}
+
+/** The nodes that are up and that somebody still wants. */
+export function liveNodes(observed: Observed | undefined): string[] {
+  return namesOf(
+    nodeServices(observed?.record).filter((service) => isUp(observed?.states.get(service.name)) && !isOrphan(service)),
+  );
 }
 
 export function monitoredNetwork({ record, states }: Observed): MonitoredNetwork {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isIPv6 } from "node:net";
 import type { Layout } from "./layout.ts";
-import type { NodeFacts, RunRecord } from "./record.ts";
+import { type NodeFacts, nodesNamed, type RunRecord } from "./record.ts";
 
 export type Groups = readonly (readonly string[])[];
 
@@ -33,9 +33,7 @@ export function partitionRules(
   groups: Groups,
   host?: string | readonly string[],
 ): string {
-  const peers = groups.flatMap((names, group) =>
-    record.nodes.filter(({ name }) => names.includes(name)).map((node) => peerOf(record, node, group)),
-  );
+  const peers = groups.flatMap((names, group) => nodesNamed(record, names).map((node) => peerOf(record, node, group)));
   const isHere = (peer: Peer): boolean => host === undefined || [host].flat().includes(peer.host);
   const rules = groups.flatMap((_, group) => {
     const own = peers.filter((peer) => peer.group === group && isHere(peer));

@@ -1,13 +1,13 @@
 import { SpinNodeError } from "../config/errors.ts";
 import { selectNodes } from "../config/select.ts";
-import { listed, plural } from "../config/wording.ts";
-import { votesNeeded } from "../monitor/chain.ts";
+import { listed } from "../config/wording.ts";
 import { type Context, uninterruptible } from "./context.ts";
 import { applyRules, firewallNeedsSudo } from "./local/firewall.ts";
 import { withLock } from "./lock.ts";
-import { observer } from "./observe.ts";
+import { type Observed, observer, runningNodes } from "./observe.ts";
 import { type Groups, healRules, tableOf } from "./partition-rules.ts";
-import { type NodeFacts, nodeServices, type RunRecord, readRecord, requireRecord, updateRecord } from "./record.ts";
+import { partitionEffect } from "./quorum.ts";
+import { nodeServices, type RunRecord, readRecord, requireRecord, updateRecord } from "./record.ts";
 import { runnerFor } from "./runner.ts";
 import { namesOf } from "./service.ts";
 
@@ -23,9 +23,8 @@ export async function partitionNodes(context: Context, named: Groups): Promise<s
     }
     const runner = runnerFor(uninterruptible(context), record);
     await runner.partition(record, groups, { checkOnly: true });
-    const states = (await observer(context)())?.states;
-    const running = record.nodes.filter(({ name }) => states?.get(name)?.lifecycle === "running");
-    reporter.info(`Partitioning ${describeGroups(groups)}. ${effectOf(record, running, groups)}`);
+    const running = runningNodes((await observer(context)()) as Observed);
+    reporter.info(`Partitioning ${describeGroups(groups)}. ${partitionEffect(record, running, groups)}`);
     // Recorded first, so that a command killed in between leaves no rule that a stop does not know of.
     updateRecord(layout, () => ({ partition: groups, partitionWithSudo: firewallNeedsSudo(context) }));
     try {
@@ -96,22 +95,4 @@ export function completeGroups(nodes: readonly { readonly name: string }[], name
 
 export function describeGroups(groups: Groups): string {
   return groups.map((names) => names.join(",")).join(" | ");
-}
-
-/** The validators of `nodes` whose votes an aggregator among them collects. */
-export function countedVotes(
-  nodes: readonly Pick<NodeFacts, "validators" | "aggregatedSubnets">[],
-  committeeCount: number,
-): number {
-  const covered = new Set(nodes.flatMap((node) => node.aggregatedSubnets));
-  return nodes.flatMap((node) => node.validators).filter((index) => covered.has(index % committeeCount)).length;
-}
-
-function effectOf({ chain }: RunRecord, running: readonly NodeFacts[], groups: Groups): string {
-  const needed = votesNeeded(chain.validatorCount);
-  const sideOf = (names: readonly string[]): NodeFacts[] => running.filter(({ name }) => names.includes(name));
-  const able = groups.map(sideOf).find((side) => countedVotes(side, chain.committeeCount) >= needed);
-  return able
-    ? `${listed(namesOf(able))} can go on finalizing.`
-    : `No side has both an aggregator and the ${plural(needed, "validator")} needed: nothing can be finalized.`;
 }

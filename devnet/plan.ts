@@ -4,6 +4,8 @@ import { type ClientRegistry, loadClients } from "../client-cmds/registry.ts";
 import { aggregatedSubnets } from "../config/aggregators.ts";
 import { SpinNodeError } from "../config/errors.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
+import type { Genesis } from "../genesis/read.ts";
+import { keyShape } from "../genesis/shape.ts";
 import type { Context } from "./context.ts";
 import type { NodeRequest } from "./node-request.ts";
 import type { Resolved } from "./resolve.ts";
@@ -21,8 +23,7 @@ export interface PlanInput {
   readonly placement: Placement;
   readonly checkpointSyncUrl?: string;
   /** Given once the genesis is stamped and staged. Without it nothing is written, not even by a shell plugin. */
-  readonly genesisTime?: number;
-  readonly keyForm?: "dual" | "single";
+  readonly stamped?: Genesis;
 }
 
 export interface PlannedNode {
@@ -71,7 +72,8 @@ async function planNode(
   client: Client,
   request: NodeRequest,
 ): Promise<PlannedNode> {
-  const { network, settings, outsiders, genesis } = input.resolved;
+  const { network, settings, outsiders } = input.resolved;
+  const genesis = input.stamped ?? input.resolved.genesis;
   const { configDir, architectureOf } = input.placement;
   const { name, ports } = node;
   const dataDir = join(input.placement.dataDir, name);
@@ -83,8 +85,8 @@ async function planNode(
     dataDir,
     ownConfigFolder: outsiders.includes(name) ? ownConfigFolder(name) : undefined,
     cwd: request.cwd,
-    genesisTime: input.genesisTime,
-    keyForm: input.keyForm ?? (genesis && "single" in (genesis.validators[0] ?? {}) ? "single" : "dual"),
+    genesisTime: input.stamped?.genesisTime,
+    keyForm: genesis?.validators.length ? keyShape(genesis.validators).keyForm : "dual",
     checkpointSyncUrl: input.checkpointSyncUrl,
     tag: request.tag,
     metrics: request.metrics,

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import { createSocket } from "node:dgram";
-import { createServer } from "node:net";
+import { createServer, isIPv6 } from "node:net";
 import type { Port } from "../client-cmds/launch.ts";
 
 // Below the range from which Linux and macOS give ports to outgoing connections.
@@ -24,6 +24,10 @@ export async function isPortFree(port: Omit<Port, "role">): Promise<boolean> {
   return (await canBind(port, "0.0.0.0")) && canBind(port, "127.0.0.1");
 }
 
+export async function isPortUnused(port: number): Promise<boolean> {
+  return (await isPortFree({ port, protocol: "tcp" })) && isPortFree({ port, protocol: "udp" });
+}
+
 const handedOut = new Set<number>();
 
 /** Random ports, free for TCP and UDP, so that networks started side by side do not meet. */
@@ -33,8 +37,11 @@ export async function findFreePorts(count: number): Promise<number[]> {
     const port = randomInt(...SPARE_RANGE);
     if (handedOut.has(port)) continue;
     handedOut.add(port);
-    if ((await isPortFree({ port, protocol: "tcp" })) && (await isPortFree({ port, protocol: "udp" })))
-      ports.push(port);
+    if (await isPortUnused(port)) ports.push(port);
   }
   return ports;
+}
+
+export function hostAndPort(host: string, port: number): string {
+  return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 }

@@ -3,7 +3,7 @@ import { isAnswering } from "../monitor/ready.ts";
 import type { Context } from "./context.ts";
 import { observer } from "./observe.ts";
 import { pollUntil } from "./poll.ts";
-import type { RunRecord } from "./record.ts";
+import { nodesNamed, type RunRecord } from "./record.ts";
 
 const SILENCE_SECONDS = 60;
 
@@ -23,7 +23,7 @@ export async function waitUntilReady(
 ): Promise<Map<string, string>> {
   const { reporter, signal } = context;
   const look = observer(context);
-  const silent = new Map(record.nodes.filter(({ name }) => names.includes(name)).map((node) => [node.name, node]));
+  const silent = new Map(nodesNamed(record, names).map((node) => [node.name, node]));
   const dead = new Map<string, string>();
   const late: string[] = [];
   const round = async (): Promise<boolean> => {

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { DeploymentMode } from "../config/choices.ts";
@@ -65,6 +66,8 @@ export interface ServiceRecord {
   readonly request?: NodeRequest;
 }
 
+export const newLaunchId = (): string => randomUUID().slice(0, 8);
+
 export function recordFile(layout: Layout): string {
   return join(layout.stateDir, "run.json");
 }
@@ -122,6 +125,10 @@ export function updateServices(layout: Layout, names: readonly string[], change:
 
 export function servicesNamed(record: RunRecord | undefined, names: readonly string[]): ServiceRecord[] {
   return record?.services.filter((service) => names.includes(service.name)) ?? [];
+}
+
+export function nodesNamed(record: RunRecord | undefined, names: readonly string[]): NodeFacts[] {
+  return record?.nodes.filter((node) => names.includes(node.name)) ?? [];
 }
 
 export function nodeServices(record: RunRecord | undefined): ServiceRecord[] {

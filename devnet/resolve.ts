@@ -4,6 +4,7 @@ import { chooseAggregators } from "../config/aggregators.ts";
 import { SpinNodeError } from "../config/errors.ts";
 import { loadNetwork } from "../config/load.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
+import { formatProblem } from "../config/problems.ts";
 import { selectNodes } from "../config/select.ts";
 import { bootnodeNames, findDrift } from "../genesis/drift.ts";
 import { type Genesis, hasGenesis, readGenesis } from "../genesis/read.ts";
@@ -85,7 +86,7 @@ export async function resolveStart(
     outsiders: [...guestFiles.keys()].filter((name) => !bootnodes.includes(name)),
     replacement,
     warnings: [
-      ...own.warnings.map(({ line, message }) => `${own.file}:${line}: ${message}`),
+      ...own.warnings.map((warning) => formatProblem(own.file, warning)),
       ...warnings,
       ...(replacement?.warnings ?? []),
     ],

@@ -1,6 +1,6 @@
 import { aggregatedSubnets } from "../config/aggregators.ts";
 import type { Network } from "../config/network.ts";
-import { countedVotes } from "../devnet/partition.ts";
+import { countedVotes } from "../devnet/quorum.ts";
 import { votesNeeded } from "../monitor/chain.ts";
 import type { Lifecycle, MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
 

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { selectNodes } from "../../config/select.ts";
+import { abortable } from "../../devnet/context.ts";
 import { pollUntil } from "../../devnet/poll.ts";
 import { readRecord, requireRecord, servicesNamed } from "../../devnet/record.ts";
 import { runnerFor } from "../../devnet/runner.ts";
@@ -28,20 +29,19 @@ async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Prom
   const record = requireRecord(context.layout);
   const sidecars = node.includes("all") ? [] : record.services.filter(({ spec }) => spec.role === "sidecar");
   const names = namesOf(selectNodes<{ name: string }>([...record.nodes, ...sidecars], node));
-  const done = new AbortController();
-  const signal = AbortSignal.any([done.signal, context.signal as AbortSignal]);
+  const { context: reading, abort } = abortable(context);
   // A reader such as `head` has had enough.
-  process.stdout.once("error", () => done.abort());
+  process.stdout.once("error", abort);
   const areStopped = (): boolean => servicesNamed(readRecord(context.layout), names).length === 0;
   const ending = follow
-    ? pollUntil(areStopped, { everyMs: 500, signal })
+    ? pollUntil(areStopped, { everyMs: 500, signal: reading.signal })
         .catch(() => {})
-        .finally(() => done.abort())
+        .finally(abort)
     : undefined;
   try {
-    await runnerFor({ ...context, signal }, record).logs(names, { follow, tail }, logPrinter(names));
+    await runnerFor(reading, record).logs(names, { follow, tail }, logPrinter(names));
   } finally {
-    done.abort();
+    abort();
     await ending;
   }
 }

@@ -1,10 +1,10 @@
 import { SpinNodeError } from "../../config/errors.ts";
 import { thisProcess } from "../../config/system/process-identity.ts";
 import { listed } from "../../config/wording.ts";
-import { quorumEffect } from "../../devnet/advice.ts";
-import type { Context } from "../../devnet/context.ts";
+import { abortable, type Context } from "../../devnet/context.ts";
 import { readLogs } from "../../devnet/local/log-reader.ts";
 import { watchOwnNodes } from "../../devnet/local/watch.ts";
+import { quorumEffect } from "../../devnet/quorum.ts";
 import { nodeServices, servicesNamed } from "../../devnet/record.ts";
 import { namesOf } from "../../devnet/service.ts";
 import { type Launched, startNodes } from "../../devnet/start.ts";
@@ -22,8 +22,7 @@ import { showStarted } from "./started-view.ts";
 /** Starts the nodes and shows them until Ctrl-C, until all have ended, or until another command stops them. */
 export async function runInForeground(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {
   interruptWhenUnread();
-  const showing = new AbortController();
-  const watching = { ...context, signal: AbortSignal.any([showing.signal, context.signal as AbortSignal]) };
+  const { context: watching, abort: stopShowing } = abortable(context);
   let watch: Promise<unknown> | undefined;
   let views: Promise<unknown>[] = [];
   let hasFailed = false;
@@ -58,7 +57,7 @@ export async function runInForeground(context: Context, options: StartOptions, f
       views.length > 0 && wasInterrupted() && error instanceof SpinNodeError && error.code === "aborted";
     if (!isNormalEnd) throw error;
   } finally {
-    showing.abort();
+    stopShowing();
     await Promise.allSettled([...views, watch]);
     const stopped = await stopOwnedBy(context, thisProcess());
     if (stopped.length > 0) print(`Stopped ${listed(stopped)}.`);

@@ -1,7 +1,7 @@
-import { isIPv6 } from "node:net";
 import { redactUrls } from "../../config/redact.ts";
 import { dockerRunLine } from "../../devnet/docker/command-line.ts";
 import type { PlannedNode } from "../../devnet/plan.ts";
+import { hostAndPort } from "../../devnet/ports.ts";
 import { isContainer, programName, type ServiceSpec } from "../../devnet/service.ts";
 import type { Launched } from "../../devnet/start.ts";
 import { formatTable } from "../table.ts";
@@ -61,9 +61,7 @@ export function formatPlan({
     name,
     node.validators.slice(0, INDICES_SHOWN).join(",") + (node.validators.length > INDICES_SHOWN ? ",…" : ""),
     `${node.subnet}${node.isAggregator ? " (aggregator)" : ""}`,
-    deploymentMode === "local"
-      ? node.ports.api
-      : `${isIPv6(node.host) ? `[${node.host}]` : node.host}:${node.ports.api}`,
+    deploymentMode === "local" ? node.ports.api : hostAndPort(node.host, node.ports.api),
     spec.program.mode,
     programName(spec) + (client.isStandIn ? " (a stand-in)" : ""),
   ]);

@@ -1,5 +1,6 @@
 import { SpinNodeError } from "../../config/errors.ts";
 import type { Network, NodeConfig, SshLogin } from "../../config/network.ts";
+import { hostAndPort } from "../ports.ts";
 import type { NetworkSettings } from "../start-options.ts";
 import { remoteRootOf } from "./placement.ts";
 
@@ -50,8 +51,7 @@ function loginOf(node: NodeConfig, { nodes }: Network): SshLogin {
 function hostAt(ip: string, { host, user, port }: SshLogin, duties: Pick<Host, "services" | "isTooling">): Host {
   const address = host ?? ip;
   const isLocal = !host && !user && !port && /^(127\.|::1$|localhost$)/.test(ip);
-  const name =
-    port === undefined || port === 22 ? address : `${address.includes(":") ? `[${address}]` : address}:${port}`;
+  const name = port === undefined || port === 22 ? address : hostAndPort(address, port);
   return { name: isLocal ? "localhost" : name, address, user, port, ...(isLocal && { isLocal }), ...duties };
 }
 

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { nodeKeyFile } from "../../genesis/files.ts";
 import { containerConfig } from "../docker/container-config.ts";
 import type { KnownImage } from "../docker/pull-policy.ts";
-import { isSecret } from "../local/stage.ts";
+import { isSecret } from "../node-files.ts";
 import { GRACE_SECONDS } from "../process/signals.ts";
 import { isContainer, type ServiceSpec } from "../service.ts";
 import { changesOn } from "./changes.ts";

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
 import type { DockerOptions } from "../../client-cmds/launch.ts";
 import type { Context } from "../context.ts";
+import { hostAndPort } from "../ports.ts";
 import { PROMETHEUS, renderGoYaml } from "../sidecars/prometheus.ts";
-import { addressOf, hostAndPort, type Kind, type Site, sidecarOf } from "../sidecars/sidecar.ts";
+import { addressOf, type Kind, type Site, sidecarOf } from "../sidecars/sidecar.ts";
 import type { Host } from "./hosts.ts";
 import { prometheusConfig, promtailConfig } from "./observability-config.ts";
 import { remoteRootOf } from "./placement.ts";

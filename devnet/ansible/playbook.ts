@@ -14,6 +14,7 @@ import { type InventoryEntry, renderInventory } from "./inventory.ts";
 import { hostFailure, type Link } from "./ssh.ts";
 
 const LINES_KEPT = 12;
+export const ANSIBLE_FIX = "Install it with `pipx install ansible-core`, or your system's ansible package.";
 
 /** One command's use of Ansible. */
 export interface Session extends Link {
@@ -52,8 +53,8 @@ interface Event<O> {
 function requireAnsible({ variables }: Context): string {
   const program = findExecutable("ansible-playbook", variables.PATH);
   if (program) return program;
-  const fix = "Install it with `pipx install ansible-core`, or your system's ansible package.";
-  throw new SpinNodeError("binary-missing", `Remote hosts need ansible-playbook, which is not on PATH. ${fix}`);
+
+  throw new SpinNodeError("binary-missing", `Remote hosts need ansible-playbook, which is not on PATH. ${ANSIBLE_FIX}`);
 }
 
 /** Runs one of templates/ansible/ with a line of progress for each host. A host's failure is returned, not thrown. */

@@ -2,10 +2,10 @@ import { SpinNodeError } from "../../config/errors.ts";
 import { nodesLeftRunning, startWarnings } from "../advice.ts";
 import type { Context } from "../context.ts";
 import { type Ingredients, readyKeys, stampGenesis } from "../generate.ts";
-import { newLaunchId } from "../local/launch.ts";
+import { exitMessage, LAST_LINES } from "../last-words.ts";
 import { withLock } from "../lock.ts";
 import { waitUntilReady } from "../readiness.ts";
-import { nodeServices, type RunRecord, readRecord, requireRecord } from "../record.ts";
+import { newLaunchId, nodeServices, type RunRecord, readRecord, requireRecord } from "../record.ts";
 import { applyReplacement } from "../replace.ts";
 import { resolveStart } from "../resolve.ts";
 import { namesOf } from "../service.ts";
@@ -25,7 +25,6 @@ import { remoteRunner } from "./runner.ts";
 import { stageTargets } from "./stage.ts";
 import { type Deploy, draftGenesis, planTargets, reachHosts, type Target, wholePlan } from "./targets.ts";
 
-const LINES_SHOWN = 8;
 const RESUME = "Once that is mended, the same command finishes the job.";
 
 interface Deployed {
@@ -146,7 +145,7 @@ async function carryOut(deploy: Deploy): Promise<Deployed> {
 async function describeExit(context: Context, record: RunRecord, name: string, reason: string): Promise<string> {
   const lines: string[] = [];
   await remoteRunner(context, record)
-    .logs([name], { tail: LINES_SHOWN }, ({ text }) => lines.push(`  │ ${text}`))
+    .logs([name], { tail: LAST_LINES }, ({ text }) => lines.push(text))
     .catch(() => {});
-  return `${name} ended: ${reason}. ${lines.length > 0 ? ["Its last lines:", ...lines].join("\n") : "It wrote nothing."}`;
+  return exitMessage(name, reason, lines);
 }

@@ -95,8 +95,7 @@ export async function planTargets<T extends Target>(
     resolved,
     placement: remotePlacement(resolved.settings, new Map(architectures)),
     checkpointSyncUrl: options.checkpointSyncUrl,
-    genesisTime: genesis?.genesisTime,
-    keyForm: genesis && ("single" in (genesis.validators[0] ?? {}) ? "single" : "dual"),
+    stamped: genesis,
   });
   const record = recordFor(resolved, genesis ?? draftGenesis(resolved), plan, deploy.earlier);
   return targets.map((target) => {

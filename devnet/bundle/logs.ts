@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../context.ts";
-import { supervisorLog } from "../local/launch.ts";
+import { supervisorLog } from "../local/background.ts";
 import { runnerFor } from "../runner.ts";
 import { namesOf } from "../service.ts";
 import type { Run } from "./run.ts";

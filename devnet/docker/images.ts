@@ -35,7 +35,7 @@ export async function ensureImages(
 
   const consider = async (need: ImageNeed): Promise<void> => {
     const { image, buildContext } = need;
-    const local = await inspect(engine, image);
+    const local = await inspectImage(engine, image);
     const choice = choosePull(need, local, policy);
     if (local) ready.set(image, describe(image, local));
     if (choice.action === "use") return void (choice.note && notes.push(choice.note));
@@ -78,7 +78,7 @@ async function fetchImage(
   return describe(image, await engine.docker.getImage(image).inspect());
 }
 
-function inspect(engine: Engine, image: string): Promise<Docker.ImageInspectInfo | undefined> {
+export function inspectImage(engine: Engine, image: string): Promise<Docker.ImageInspectInfo | undefined> {
   // 400 is a malformed name, which the pull then explains.
   return engine.docker.getImage(image).inspect().catch(ignoring(400, 404));
 }

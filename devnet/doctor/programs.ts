@@ -2,22 +2,23 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { messageOf } from "../../config/errors.ts";
 import { listed, plural } from "../../config/wording.ts";
+import { ANSIBLE_FIX } from "../ansible/playbook.ts";
 import type { Context } from "../context.ts";
-import { type Engine, ignoring } from "../docker/engine.ts";
+import type { Engine } from "../docker/engine.ts";
+import { inspectImage } from "../docker/images.ts";
 import { findExecutable } from "../process/executable.ts";
 import { type BinarySpec, type ContainerSpec, namesOf } from "../service.ts";
 import { failure, ok, skipped, type Verdict, warning } from "./check.ts";
 
 /** The oldest that the playbooks are tested with. */
 const ANSIBLE_CORE = [2, 14] as const;
-const ANSIBLE_FIX = "Install it with `pipx install ansible-core`, or your system's ansible package.";
 
 /** Looks only at the images that the engine has. It asks no registry. */
 export async function checkImages(engine: Engine, specs: readonly ContainerSpec[]): Promise<Verdict> {
   const clients = new Map(specs.map(({ program, client }) => [program.image, client]));
   const found = await Promise.all(
     [...clients.keys()].map(async (image) => {
-      const info = await engine.docker.getImage(image).inspect().catch(ignoring(400, 404));
+      const info = await inspectImage(engine, image);
       return info ? [{ image, architecture: info.Architecture }] : [];
     }),
   );

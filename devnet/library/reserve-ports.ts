@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { createServer, type Server } from "node:net";
 import { SpinNodeError } from "../../config/errors.ts";
-import { isPortFree, SPARE_RANGE } from "../ports.ts";
+import { isPortUnused, SPARE_RANGE } from "../ports.ts";
 
 const BLOCK_SIZE = 32;
 
@@ -29,8 +29,7 @@ export async function reservePorts(count: number): Promise<Reservation> {
     if (!guard) continue;
     guards.push(guard);
     for (let port = base + 1; port < base + BLOCK_SIZE && ports.length < count; port++) {
-      if ((await isPortFree({ port, protocol: "tcp" })) && (await isPortFree({ port, protocol: "udp" })))
-        ports.push(port);
+      if (await isPortUnused(port)) ports.push(port);
     }
   }
   if (ports.length === count) return { ports, release };

@@ -10,8 +10,9 @@ import type { Context } from "../context.ts";
 import type { Engine } from "../docker/engine.ts";
 import type { Images } from "../docker/images.ts";
 import { recordFor } from "../facts.ts";
-import { gatherIngredients, type Ingredients, liveNodes, refuseStrandedNodes, stampGenesis } from "../generate.ts";
+import { gatherIngredients, type Ingredients, refuseStrandedNodes, stampGenesis } from "../generate.ts";
 import type { Observed } from "../observe.ts";
+import { liveNodes } from "../observe.ts";
 import { removePartition } from "../partition.ts";
 import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
 import { nodeServices, type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../record.ts";
@@ -98,8 +99,7 @@ export async function commitStart(context: Context, commit: Commit): Promise<Com
       resolved,
       placement: localPlacement(context, engine?.architecture),
       checkpointSyncUrl: options.checkpointSyncUrl,
-      genesisTime: genesis.genesisTime,
-      keyForm: "single" in (genesis.validators[0] ?? {}) ? "single" : "dual",
+      stamped: genesis,
     });
     const record = recordFor(resolved, genesis, plan, readRecord(layout));
     const owners = new Map(plan.map(({ name }) => [name, ownerOf(name, commit)]));

@@ -19,7 +19,7 @@ import { openEngineIfAny } from "../docker/engine.ts";
 import { imageTool } from "../docker/image-tool.ts";
 import { ensureImages } from "../docker/images.ts";
 import type { Layout } from "../layout.ts";
-import { readRecord } from "../record.ts";
+import { readRecord, servicesNamed } from "../record.ts";
 import type { ServiceSpec } from "../service.ts";
 
 const STAMP_FILE = ".genesis-root";
@@ -28,9 +28,7 @@ const MAX_CLEANER_TRIES = 6;
 
 /** A sidecar may keep its files elsewhere than a node does. */
 export function logFolderOf(layout: Layout, name: string): string {
-  return (
-    readRecord(layout)?.services.find((service) => service.name === name)?.spec.dataDir ?? join(layout.dataDir, name)
-  );
+  return servicesNamed(readRecord(layout), [name])[0]?.spec.dataDir ?? join(layout.dataDir, name);
 }
 
 /** The genesis root that a data folder belongs to; none for a folder that another launcher made. */

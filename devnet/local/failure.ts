@@ -1,10 +1,9 @@
 import { relative } from "node:path";
 import type { Context } from "../context.ts";
+import { exitMessage, LAST_LINES } from "../last-words.ts";
 import type { ServiceRecord } from "../record.ts";
 import { readLogs } from "./log-reader.ts";
 import { waitForLastWords } from "./observation.ts";
-
-const LINES_SHOWN = 8;
 
 /** The end of a local service, with the last lines that this start of it wrote. */
 export async function describeExit(
@@ -15,11 +14,7 @@ export async function describeExit(
   await waitForLastWords(layout, service);
   const { name, spec, logOffsets: offsets } = service;
   const lines: string[] = [];
-  await readLogs([{ name, dir: spec.dataDir, offsets }], { tail: LINES_SHOWN }, ({ text }) =>
-    lines.push(`  │ ${text}`),
-  );
+  await readLogs([{ name, dir: spec.dataDir, offsets }], { tail: LAST_LINES }, ({ text }) => lines.push(text));
   const folder = relative(cwd, spec.dataDir).startsWith("..") ? spec.dataDir : relative(cwd, spec.dataDir);
-  const output =
-    lines.length > 0 ? [`Its last lines (all are in ${folder}):`, ...lines].join("\n") : "It wrote nothing.";
-  return `${name} ended: ${exitReason}. ${output}`;
+  return exitMessage(name, exitReason, lines, folder);
 }

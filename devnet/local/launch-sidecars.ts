@@ -2,20 +2,20 @@ import { get } from "node:http";
 import type { PullPolicy } from "../../config/choices.ts";
 import { messageOf } from "../../config/errors.ts";
 import { type Reporter, silentReporter } from "../../config/reporter.ts";
-import { type Context, uninterruptible } from "../context.ts";
+import { abortable, type Context, uninterruptible } from "../context.ts";
 import { type Engine, openEngine } from "../docker/engine.ts";
 import type { Images } from "../docker/images.ts";
 import { withLock } from "../lock.ts";
 import { isUp, observer } from "../observe.ts";
 import { pollUntil } from "../poll.ts";
 import { isPortFree } from "../ports.ts";
-import { nodeServices, readRecord, type ServiceRecord, servicesNamed, updateServices } from "../record.ts";
+import { newLaunchId, nodeServices, readRecord, type ServiceRecord, servicesNamed, updateServices } from "../record.ts";
 import { isContainer } from "../service.ts";
 import type { Sidecar } from "../sidecars/sidecar.ts";
 import { endServices, forgetServices, stopServices } from "../stop.ts";
 import { wipeFolders } from "./data.ts";
 import { describeExit } from "./failure.ts";
-import { launchServices, newLaunchId } from "./launch.ts";
+import { launchServices } from "./launch.ts";
 import { checkNames, gatherPrograms } from "./preflight.ts";
 
 export interface Patience {
@@ -89,15 +89,15 @@ async function fetchProgram(
   { spec, replaces }: Sidecar,
   { pull, pullMs }: Patience,
 ): Promise<Images["ready"] | undefined> {
-  const tiring = new AbortController();
+  const tiring = abortable(context);
   const track: Reporter["track"] = (tasks) => {
-    if (tasks.length > 0 && pullMs !== undefined) setTimeout(() => tiring.abort(), pullMs).unref();
+    if (tasks.length > 0 && pullMs !== undefined) setTimeout(tiring.abort, pullMs).unref();
     return silentReporter.track(tasks);
   };
-  const signal = AbortSignal.any([tiring.signal, ...(context.signal ? [context.signal] : [])]);
-  const quiet = { ...context, signal, reporter: { ...context.reporter, track } };
+
+  const quiet = { ...tiring.context, reporter: { ...context.reporter, track } };
   const programs = await gatherPrograms(quiet, engine, [spec], { pull: replaces ? "missing" : pull }).catch((error) => {
-    if (!tiring.signal.aborted) throw error;
+    if (context.signal?.aborted || !quiet.signal.aborted) throw error;
   });
   if (programs?.missing.has(spec.name)) throw programs.missing.get(spec.name);
   return programs?.images;

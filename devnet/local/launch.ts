@@ -1,10 +1,4 @@
-import { spawn } from "node:child_process";
-import { randomUUID } from "node:crypto";
-import { once } from "node:events";
-import { closeSync, openSync } from "node:fs";
-import { join } from "node:path";
-import { builtFile } from "../../config/package-paths.ts";
-import { identify, isAlive, type ProcessId, thisProcess } from "../../config/system/process-identity.ts";
+import { isAlive, type ProcessId, thisProcess } from "../../config/system/process-identity.ts";
 import type { Context } from "../context.ts";
 import { startContainer } from "../docker/containers.ts";
 import { type Engine, engineMessage } from "../docker/engine.ts";
@@ -15,13 +9,12 @@ import { pollUntil } from "../poll.ts";
 import { dismiss } from "../process/signals.ts";
 import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../record.ts";
 import { isContainer, namesOf, type ServiceSpec } from "../service.ts";
+import { spawnInBackground, supervisorLog } from "./background.ts";
 import { prepareDataFolder } from "./data.ts";
 import { logOffsetsOf } from "./log-reader.ts";
 import { readObservation, reserveObservation } from "./observation.ts";
 
 const SUPERVISOR_TIMEOUT_MS = 60_000;
-
-export const newLaunchId = (): string => randomUUID().slice(0, 8);
 
 export interface Launching {
   readonly launchId: string;
@@ -44,7 +37,8 @@ export function runsAsStranger(spec: ServiceSpec, images: Images["ready"]): bool
 
 /**
  * Starts the services all at once, under one new supervisor. The caller holds the run lock. They are recorded first,
- * so that nothing is lost track of if this process is killed; those without an owner are its own until `release`. Gives the reason for each that did not start.
+ * so that nothing is lost track of if this process is killed; those without an owner are its own until `release`.
+ * Gives the reason for each that did not start.
  */
 export async function launchServices(context: Context, launching: Launching): Promise<Map<string, string>> {
   const { layout } = context;
@@ -69,7 +63,7 @@ export async function launchServices(context: Context, launching: Launching): Pr
   const others = record.services.filter(({ name }) => !names.includes(name));
   writeRecord(layout, { ...record, engine: engine?.address ?? record.engine, services: [...others, ...services] });
   for (const service of services) reserveObservation(layout, service);
-  const supervisor = await spawnHelper(context, "supervisor", launchId, engine?.address.sudo ?? false);
+  const supervisor = await spawnInBackground(context, "supervisor", launchId, engine?.address.sudo ?? false);
   try {
     updateServices(layout, names, { supervisor });
   } catch (error) {
@@ -107,28 +101,4 @@ export async function release(context: Context, owners: Launching["owners"]): Pr
   const names = [...owners].flatMap(([name, owner]) => (owner ? [] : [name]));
   if (names.length > 0)
     await withLock(context, async () => updateServices(context.layout, names, { owner: undefined }));
-}
-
-export const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");
-
-/** Starts a program of cli/bin/ that outlives this command. */
-export async function spawnHelper(
-  context: Context,
-  program: "supervisor" | "late-sidecars",
-  argument: string,
-  usesSudo: boolean,
-): Promise<ProcessId> {
-  const log = openSync(supervisorLog(context), "a");
-  const args = [builtFile(`cli/bin/${program}.js`), context.layout.networkDir, argument];
-  // sudo remembers a password for one terminal session, which a detached process would leave.
-  const child = spawn(process.execPath, args, {
-    cwd: "/",
-    env: context.variables,
-    detached: !usesSudo,
-    stdio: ["ignore", log, log],
-  });
-  closeSync(log);
-  await once(child, "spawn");
-  child.unref();
-  return identify(child.pid ?? 0);
 }

@@ -2,10 +2,8 @@ import {
   chmodSync,
   constants,
   copyFileSync,
-  existsSync,
   linkSync,
   mkdirSync,
-  readdirSync,
   renameSync,
   rmSync,
   statSync,
@@ -18,21 +16,12 @@ import { renderResolvedConfig } from "../../config/render.ts";
 import { replaceFile } from "../../config/system/atomic-file.ts";
 import { EXPANDED_CONFIG_FILE, nodeKeyFile } from "../../genesis/files.ts";
 import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
-import type { Layout } from "../layout.ts";
+import { CONFIG_FILE, type Layout } from "../layout.ts";
+import { filesIn, isKeyFileOf, isSecret } from "../node-files.ts";
 import { ownConfigFolder, type PlannedNode } from "../plan.ts";
 
-export const CONFIG_FILE = "validator-config.yaml";
 const PRIVATE = 0o600;
 const READABLE = 0o644;
-
-export const isSecret = (name: string): boolean => /_sk\.\w+$|\.key$/.test(name);
-
-export function filesIn(dir: string): string[] {
-  const names = existsSync(dir) ? readdirSync(dir) : [];
-  return names.filter(
-    (name) => !name.startsWith(".") && statSync(join(dir, name), { throwIfNoEntry: false })?.isFile(),
-  );
-}
 
 /** Puts a copy in place unless one is there. Running nodes have the folder mounted, so they never see half a file. */
 function mirror(source: string, target: string, mode: number): void {
@@ -63,12 +52,6 @@ function tryLink(source: string, target: string): boolean {
 function makeFolder(dir: string): void {
   mkdirSync(dir, { recursive: true });
   chmodSync(dir, 0o755);
-}
-
-/** Whether a file of `hash-sig-keys/` is one that the node signs with. */
-export function isKeyFileOf({ node, client }: PlannedNode, file: string): boolean {
-  const index = /^validator_(\d+)_/.exec(file)?.[1];
-  return client.needsAllKeys || index === undefined || node.validators.includes(Number(index));
 }
 
 /** For a new genesis, when no node has the folder mounted. */

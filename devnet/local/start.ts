@@ -1,14 +1,14 @@
 import { SpinNodeError } from "../../config/errors.ts";
 import { listed } from "../../config/wording.ts";
 import { startWarnings } from "../advice.ts";
-import type { Context } from "../context.ts";
+import { abortable, type Context } from "../context.ts";
 import type { Engine } from "../docker/engine.ts";
-import { liveNodes, readyKeys } from "../generate.ts";
+import { readyKeys } from "../generate.ts";
 import { withLock } from "../lock.ts";
-import { type Observed, observer } from "../observe.ts";
+import { liveNodes, type Observed, observer } from "../observe.ts";
 import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
 import { waitUntilReady } from "../readiness.ts";
-import { readRecord, servicesNamed } from "../record.ts";
+import { newLaunchId, nodesNamed, readRecord, servicesNamed } from "../record.ts";
 import { type Resolved, resolveStart } from "../resolve.ts";
 import { namesOf, type ServiceSpec } from "../service.ts";
 import type { Started, StartHooks } from "../start.ts";
@@ -16,7 +16,7 @@ import type { StartOptions } from "../start-options.ts";
 import { stopServices } from "../stop.ts";
 import { type Committed, commitStart, servicesToEnd } from "./commit.ts";
 import { describeExit } from "./failure.ts";
-import { newLaunchId, release } from "./launch.ts";
+import { release } from "./launch.ts";
 import { checkNames, checkPorts, engineFor, gatherPrograms, type Programs } from "./preflight.ts";
 import { localRunner } from "./runner.ts";
 import { startSidecars } from "./start-sidecars.ts";
@@ -93,7 +93,7 @@ function adviser({
   const given = new Set<string>();
   return (resolved, plan, observed) => {
     const others = liveNodes(observed).filter((name) => !namesOf(plan).includes(name));
-    const running = observed?.record.nodes.filter(({ name }) => others.includes(name)) ?? [];
+    const running = nodesNamed(observed?.record, others);
     for (const warning of startWarnings(resolved, plan, running)) {
       if (!given.has(warning)) reporter.warn(warning);
       given.add(warning);
@@ -134,9 +134,8 @@ async function settle(
   };
   hooks.onLaunched?.(launched);
 
-  const ending = new AbortController();
-  const signal = AbortSignal.any([ending.signal, ...(context.signal ? [context.signal] : [])]);
-  const sidecars = startSidecars({ ...context, signal }, options, committed);
+  const starting = abortable(context);
+  const sidecars = startSidecars(starting.context, options, committed);
   try {
     const dead = await waitUntilReady(context, { record, names, isNewChain, strict });
     if (strict && dead.size > 0) {
@@ -148,7 +147,7 @@ async function settle(
     await release(context, committed.owners);
     return { ...launched, sidecars: await sidecars };
   } finally {
-    ending.abort();
+    starting.abort();
     await sidecars;
   }
 }

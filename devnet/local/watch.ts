@@ -1,10 +1,9 @@
 import { isSameProcess, thisProcess } from "../../config/system/process-identity.ts";
-import { quorumEffect } from "../advice.ts";
 import type { Context } from "../context.ts";
-import { observer } from "../observe.ts";
+import { observer, runningNodes } from "../observe.ts";
 import { pollUntil } from "../poll.ts";
+import { quorumEffect } from "../quorum.ts";
 import { nodeServices } from "../record.ts";
-import { namesOf } from "../service.ts";
 import { describeExit } from "./failure.ts";
 
 const ROUND_MS = 250;
@@ -28,7 +27,7 @@ export async function watchOwnNodes(context: Context, { onFailure, strict }: Wat
     if (!observed) return true;
     const { record, states } = observed;
     const own = nodeServices(record).filter(({ owner }) => isSameProcess(owner, self));
-    const running = namesOf(record.nodes).filter((name) => states.get(name)?.lifecycle === "running");
+
     const dead = record.services.filter(({ name }) => states.get(name)?.lifecycle === "exited");
     for (const service of dead) {
       const start = `${service.name} ${service.launchId}`;
@@ -38,7 +37,7 @@ export async function watchOwnNodes(context: Context, { onFailure, strict }: Wat
       reported.add(start);
       const exit = await describeExit(context, service, states.get(service.name)?.exitReason ?? "");
       if (isSidecar) context.reporter.warn(exit);
-      else onFailure(strict ? exit : `${exit}\n${quorumEffect(record, running)}`);
+      else onFailure(strict ? exit : `${exit}\n${quorumEffect(record, runningNodes(observed))}`);
     }
     const isDead = (service: (typeof own)[number]): boolean => dead.includes(service);
     return own.every(isDead) || (strict && own.some(isDead));

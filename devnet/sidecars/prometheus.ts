@@ -1,7 +1,8 @@
 import { stringify } from "yaml";
+import { hostAndPort } from "../ports.ts";
 import type { NodeFacts, RunRecord } from "../record.ts";
 import type { ServiceSpec } from "../service.ts";
-import { addressOf, hostAndPort, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
+import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
 export const PROMETHEUS: Kind = {
   name: "prometheus",

@@ -1,9 +1,9 @@
-import { isIPv6 } from "node:net";
 import { join } from "node:path";
 import type { DockerOptions } from "../../client-cmds/launch.ts";
 import { SpinNodeError } from "../../config/errors.ts";
 import type { Variables } from "../context.ts";
 import { containerNameOf } from "../plan.ts";
+import { hostAndPort } from "../ports.ts";
 import type { RunRecord } from "../record.ts";
 import type { ServiceSpec } from "../service.ts";
 
@@ -59,10 +59,6 @@ export interface Address {
 }
 
 export const variableName = ({ name }: Kind, suffix: string): string => `${name.toUpperCase()}_${suffix}`;
-
-export function hostAndPort(host: string, port: number): string {
-  return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
-}
 
 export function addressOf(site: Pick<Site, "variables" | "host" | "bind">, kind: Kind): Address {
   const { variables } = site;

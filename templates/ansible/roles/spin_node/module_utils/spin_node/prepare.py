@@ -27,7 +27,7 @@ def prepare(job, is_check):
     for command in [] if is_check else commands:
         run(*command)
 
-    outcome = {"opened": ssh + opened, "closed": closed, "docker": docker_version()}
+    outcome = {"closed": closed, "docker": docker_version()}
     return {"changed": bool(commands), "outcome": outcome}
 
 

@@ -1,0 +1,8 @@
+/** How many lines of each stream go with the news of a service's end. */
+export const LAST_LINES = 8;
+
+/** `folder` is where the rest of its output is, if that is on this machine. */
+export function exitMessage(name: string, reason: string, lines: readonly string[], folder?: string): string {
+  const quoted = [`Its last lines${folder ? ` (all are in ${folder})` : ""}:`, ...lines.map((line) => `  │ ${line}`)];
+  return `${name} ended: ${reason}. ${lines.length > 0 ? quoted.join("\n") : "It wrote nothing."}`;
+}
