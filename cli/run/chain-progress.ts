@@ -18,8 +18,12 @@ export async function showProgress({ layout, signal }: Context): Promise<void> {
     const status = await monitor.status(signal);
     if (!status) return false;
     const keyOf = ({ code, nodes }: (typeof status.findings)[number]): string => `${code} ${nodes.join()}`;
-    const fresh = status.findings.filter((finding) => !known.has(keyOf(finding)));
-    known = new Set(status.findings.map(keyOf));
+    // Every node is "still starting" at first, and the start itself warns of one that stays silent.
+    const findings = status.findings.filter(
+      ({ code, severity }) => code !== "node-unresponsive" || severity !== "info",
+    );
+    const fresh = findings.filter((finding) => !known.has(keyOf(finding)));
+    known = new Set(findings.map(keyOf));
     const line = progressLine(status);
     if (line !== lastLine && status.head.slot > 0) print(paint("bold", line));
     lastLine = line;

@@ -1,12 +1,15 @@
+import { stripVTControlCharacters } from "node:util";
 import { redactUrls } from "../../config/redact.ts";
 import { dockerRunLine } from "../../devnet/docker/command-line.ts";
 import type { PlannedNode } from "../../devnet/plan.ts";
 import { hostAndPort } from "../../devnet/ports.ts";
 import { isContainer, programName, type ServiceSpec } from "../../devnet/service.ts";
 import type { Launched } from "../../devnet/start.ts";
+import { textStream } from "../output.ts";
 import { formatTable } from "../table.ts";
 
 const INDICES_SHOWN = 4;
+const HEADER = ["NODE", "VALIDATORS", "SUBNET", "API", "MODE"];
 
 /** A plugin may pass a p2p key as an argument, and a URL may hold a login. Neither belongs in a plan. */
 function withoutSecrets({ spec, node }: PlannedNode): ServiceSpec {
@@ -52,19 +55,39 @@ export function planJson(plan: readonly PlannedNode[]): object[] {
   });
 }
 
-export function formatPlan({
-  plan,
-  network: { profile, deploymentMode },
-  checkpointSyncUrl,
-}: Omit<Launched, "record">): string {
-  const rows = plan.map(({ name, node, spec, client }) => [
+const programOf = ({ spec, client }: PlannedNode): string =>
+  programName(spec) + (client.isStandIn ? " (a stand-in)" : "");
+
+/** A line for each client, or for each of its nodes where they differ. */
+function programLines(plan: readonly PlannedNode[]): Set<string> {
+  const lineOf = (planned: PlannedNode): string => {
+    const { name, client } = planned.node;
+    const isShared = plan.every((other) => other.node.client !== client || programOf(other) === programOf(planned));
+    return `${isShared ? client : name} runs ${programOf(planned)}`;
+  };
+  return new Set(plan.map(lineOf));
+}
+
+/** Where the table would be wider than the terminal's `columns`, the programs are listed below it. */
+export function formatPlan(
+  { plan, network: { profile, deploymentMode }, checkpointSyncUrl }: Omit<Launched, "record">,
+  columns = textStream().columns || Number.POSITIVE_INFINITY,
+): string {
+  const rows = plan.map(({ name, node, spec }) => [
     name,
     node.validators.slice(0, INDICES_SHOWN).join(",") + (node.validators.length > INDICES_SHOWN ? ",…" : ""),
     `${node.subnet}${node.isAggregator ? " (aggregator)" : ""}`,
     deploymentMode === "local" ? node.ports.api : hostAndPort(node.host, node.ports.api),
     spec.program.mode,
-    programName(spec) + (client.isStandIn ? " (a stand-in)" : ""),
   ]);
+  const runs = plan.map(programOf);
+  const whole = formatTable(
+    [...HEADER, "RUNS"],
+    rows.map((row, place) => [...row, runs[place] ?? ""]),
+  );
+  const fits = stripVTControlCharacters(whole)
+    .split("\n")
+    .every((line) => line.length <= columns);
   const plugins = plan.flatMap(({ client: { name, origin, overridesBuiltIn } }) =>
     origin === "built-in"
       ? []
@@ -72,7 +95,7 @@ export function formatPlan({
   );
   const source = checkpointSyncUrl ? redactUrls(checkpointSyncUrl) : "their own data or genesis";
   return [
-    formatTable(["NODE", "VALIDATORS", "SUBNET", "API", "MODE", "RUNS"], rows),
+    ...(fits ? [whole] : [formatTable(HEADER, rows), ...programLines(plan)]),
     ...new Set(plugins),
     `Profile ${profile}; the nodes start from ${source}.`,
   ].join("\n");

@@ -1,6 +1,7 @@
 import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { formatPlan } from "../../../cli/run/plan-view.ts";
 import { loadNetwork } from "../../../config/load.ts";
 import { spinNode } from "../../support/cli.ts";
 import { testNetwork } from "../../support/devnet.ts";
@@ -71,6 +72,24 @@ test("the printed line is a docker command, without a plugin's secrets", async (
   expect(stdout).toContain(`leaky comes from the plugin ${net.dir}/client-cmds/leaky-cmd.sh`);
   const [{ privkey }] = (await loadNetwork(net.layout.configFile)).nodes;
   expect(stdout + JSON.stringify(await planOf(net))).not.toContain(privkey);
+});
+
+test("in a narrow terminal, the programs leave the plan's table", () => {
+  const planned = (name, image) => ({
+    name,
+    node: { name, client: name.split("_")[0], validators: [0], subnet: 0, ports: { api: 5051 } },
+    spec: { program: { mode: "docker", image: `registry.example/a-team/${image}` } },
+    client: { origin: "built-in" },
+  });
+  const plan = [planned("a_0", "a:v1"), planned("a_1", "a:v1"), planned("b_0", "b:v1"), planned("b_1", "b:v2")];
+  const linesAt = (columns) => formatPlan({ plan, network: { deploymentMode: "local" } }, columns).split("\n");
+  expect(linesAt(80)[1]).toMatch(/^a_0 .* docker +registry\S+a:v1$/);
+  expect(linesAt(60).slice(4, -1)).toEqual([
+    expect.stringMatching(/^b_1 .* docker$/),
+    "a runs registry.example/a-team/a:v1",
+    "b_0 runs registry.example/a-team/b:v1",
+    "b_1 runs registry.example/a-team/b:v2",
+  ]);
 });
 
 test("the shipped networks plan from any folder, local-devnet by default", async () => {
