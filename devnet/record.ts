@@ -7,6 +7,7 @@ import { replaceJson } from "../config/system/atomic-file.ts";
 import { isAlive, type ProcessId } from "../config/system/process-identity.ts";
 import type { MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
 import type { Fleet } from "./ansible/hosts.ts";
+import type { Variables } from "./context.ts";
 import type { EngineAddress } from "./docker/address.ts";
 import type { Layout } from "./layout.ts";
 import type { LogOffsets } from "./local/log-reader.ts";
@@ -64,6 +65,8 @@ export interface ServiceRecord {
   readonly url?: string;
   /** What a restart repeats. */
   readonly request?: NodeRequest;
+  /** The same for a remote sidecar: the variables that shaped it. */
+  readonly variables?: Variables;
 }
 
 export const newLaunchId = (): string => randomUUID().slice(0, 8);
@@ -137,6 +140,10 @@ export function nodeServices(record: RunRecord | undefined): ServiceRecord[] {
 
 export function isBeingStarted({ starter }: ServiceRecord): boolean {
   return starter !== undefined && isAlive(starter);
+}
+
+export function isSupervised({ supervisor }: ServiceRecord): boolean {
+  return supervisor !== undefined && isAlive(supervisor);
 }
 
 /** A service whose owner was killed. Its supervisor is about to stop it, unless that was killed too. */

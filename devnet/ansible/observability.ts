@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { DockerOptions } from "../../client-cmds/launch.ts";
-import type { Context } from "../context.ts";
+import type { Variables } from "../context.ts";
 import { hostAndPort } from "../ports.ts";
 import { PROMETHEUS, renderGoYaml } from "../sidecars/prometheus.ts";
 import { addressOf, type Kind, type Site, sidecarOf } from "../sidecars/sidecar.ts";
@@ -31,7 +31,7 @@ export function isObserver(service: string): boolean {
 
 /** Metrics with `observability.remoteWrite` or `--metrics`, and logs with `observability.loki`. All listen on loopback. */
 export function observersFor(
-  { variables }: Context,
+  variables: Variables,
   { network, record }: Watched,
   host: Host,
   hasMetrics: boolean,

@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
@@ -11,19 +10,11 @@ import { findExecutable } from "../process/executable.ts";
 import { sendSignal } from "../process/signals.ts";
 import type { Host } from "./hosts.ts";
 import { type InventoryEntry, renderInventory } from "./inventory.ts";
-import { hostFailure, type Link } from "./ssh.ts";
+import type { Session } from "./session.ts";
+import { hostFailure } from "./ssh.ts";
 
 const LINES_KEPT = 12;
 export const ANSIBLE_FIX = "Install it with `pipx install ansible-core`, or your system's ansible package.";
-
-/** One command's use of Ansible. */
-export interface Session extends Link {
-  /** A private folder that goes when the command ends. */
-  readonly scratch: string;
-  /** Ansible's check mode: nothing is changed. */
-  readonly isCheck?: boolean;
-  readonly verbose?: boolean;
-}
 
 export interface Play extends InventoryEntry {
   /** What the host is doing, for its line of progress. */
@@ -50,7 +41,7 @@ interface Event<O> {
   readonly module_stderr?: string;
 }
 
-function requireAnsible({ variables }: Context): string {
+export function requireAnsible({ variables }: Context): string {
   const program = findExecutable("ansible-playbook", variables.PATH);
   if (program) return program;
 
@@ -158,22 +149,4 @@ function ansibleEnvironment({ context: { variables }, scratch }: Session, hostCo
     PYTHONDONTWRITEBYTECODE: "1",
     PYTHONUNBUFFERED: "1",
   };
-}
-
-/** Gives `work` a session, and removes its files, which hold secrets, afterwards. */
-export async function withSession<T>(
-  start: Omit<Session, "scratch" | "scratchKnownHosts">,
-  work: (session: Session) => Promise<T>,
-): Promise<T> {
-  requireAnsible(start.context);
-  const scratch = mkdtempSync(join(tmpdir(), "spin-node-ansible-"));
-  try {
-    return await work({
-      ...start,
-      scratch,
-      scratchKnownHosts: start.isCheck ? join(scratch, "known_hosts") : undefined,
-    });
-  } finally {
-    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
-  }
 }

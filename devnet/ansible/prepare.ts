@@ -10,8 +10,9 @@ import type { StartOptions } from "../start-options.ts";
 import { askEach, refuseFailures, runOn } from "./direct.ts";
 import { fleetOf, type Host, mergeHosts } from "./hosts.ts";
 import { remotePlacement } from "./placement.ts";
-import { runPlaybook, type Session, withSession } from "./playbook.ts";
+import { requireAnsible, runPlaybook } from "./playbook.ts";
 import { portName } from "./preflight.ts";
+import { type Session, withSession } from "./session.ts";
 import { EVERY_SIDECAR } from "./sidecars.ts";
 import { draftGenesis } from "./targets.ts";
 import { toolingSidecars } from "./tooling.ts";
@@ -65,12 +66,13 @@ export async function prepareHosts(context: Context, options: PrepareOptions): P
   }
   const plan = await planNodes(context, { resolved, placement: remotePlacement(settings) });
   const record = recordFor(resolved, draftGenesis(resolved), plan, undefined);
-  const tooling = toolingSidecars(context, { network, record, plan }, EVERY_SIDECAR);
+  const tooling = toolingSidecars(context.variables, { network, record, plan }, EVERY_SIDECAR);
   const specsOn = (host: Host): ServiceSpec[] =>
     [...plan.filter(({ name }) => host.services.includes(name)), ...(host.isTooling ? tooling : [])].map(
       ({ spec }) => spec,
     );
   const fleet = fleetOf(network, settings);
+  requireAnsible(context);
   return withSession({ context, fleet, isCheck: options.dryRun, verbose: options.verbose }, (session) =>
     prepare(session, specsOn),
   );

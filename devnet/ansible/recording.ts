@@ -7,6 +7,7 @@ import { namesOf, programName } from "../service.ts";
 import { changesOn } from "./changes.ts";
 import { type Fleet, type Host, withEarlierHosts } from "./hosts.ts";
 import type { Converged } from "./job.ts";
+import { sidecarVariables } from "./sidecars.ts";
 import { type Deploy, specsOf, type Target, wholePlan } from "./targets.ts";
 
 /** Written before the hosts change, so that nothing is lost track of if this process is killed. */
@@ -24,6 +25,7 @@ export function recordDeploy(deploy: Deploy, targets: readonly Target[], genesis
       spec: spec.role === "node" ? spec : { ...spec, files: {} },
       starter: thisProcess(),
       request: resolved.requests.get(spec.name),
+      variables: spec.role === "sidecar" ? sidecarVariables(deploy, spec.name) : undefined,
     }),
   );
   const gone = [...namesOf(planned), ...targets.flatMap((target) => changesOn(deploy, target).remove)];

@@ -1,6 +1,9 @@
-import { namesOf } from "../service.ts";
+import type { Variables } from "../context.ts";
+import { servicesNamed } from "../record.ts";
+import type { SidecarChoices } from "../sidecars/plan.ts";
 import type { Sidecar } from "../sidecars/sidecar.ts";
 import { observersFor } from "./observability.ts";
+import { isNode } from "./survey.ts";
 import type { Deploy, Target } from "./targets.ts";
 import { toolingSidecars, type Watched } from "./tooling.ts";
 
@@ -9,16 +12,29 @@ export type RemoteSidecar = Omit<Sidecar, "url"> & { readonly url?: string };
 
 export const EVERY_SIDECAR = { checkpointServer: true, explorer: true, metrics: true };
 
+/** Named one by one, so that a `PROMETHEUS_PASSWORD` of some other program stays out of the run record. */
+const SHAPING_VARIABLE =
+  /^(LEANPOINT|NEMO|PROMETHEUS|NODE_EXPORTER|CADVISOR|PROMTAIL)_(IMAGE|CONTAINER|DOCKER_PLATFORM|BIND_ADDR|(HOST|BIND)_PORT|(POLL|TIMEOUT|STALE)_MS)$/;
+
+/** A restart plans a sidecar with the variables that it was started with, which this terminal may lack. */
+export function sidecarVariables({ session, options, earlier }: Deploy, name: string): Variables {
+  const recorded = options.isRestart ? servicesNamed(earlier, [name])[0]?.variables : undefined;
+  return (
+    recorded ??
+    Object.fromEntries(Object.entries(session.context.variables).filter(([key]) => SHAPING_VARIABLE.test(key)))
+  );
+}
+
 /** A restart leaves the sidecars alone, unless it renames a node that they watch. */
-export function sidecarsFor(deploy: Deploy, target: Target, watched: Watched): RemoteSidecar[] {
-  const { options, resolved } = deploy;
-  const choices = options.isRestart ? resolved.replacement && EVERY_SIDECAR : options.sidecars;
-  if (!choices) return [];
-  const { context } = deploy.session;
-  const { host, plan, survey } = target;
-  const sidecars = [
-    ...(plan.length > 0 ? observersFor(context, watched, host, choices.metrics) : []),
-    ...(host.isTooling ? toolingSidecars(context, watched, choices) : []),
+export function sidecarsFor(deploy: Deploy, { host, plan, survey }: Target, watched: Watched): RemoteSidecar[] {
+  const { session, options, resolved } = deploy;
+  const planWith = (variables: Variables, choices: SidecarChoices): RemoteSidecar[] => [
+    ...(plan.length > 0 ? observersFor(variables, watched, host, choices.metrics) : []),
+    ...(host.isTooling ? toolingSidecars(variables, watched, choices) : []),
   ];
-  return sidecars.filter(({ spec }) => !options.isRestart || namesOf(survey.services).includes(spec.name));
+  if (!options.isRestart) return options.sidecars ? planWith(session.context.variables, options.sidecars) : [];
+  const outdated = resolved.replacement ? survey.services.filter((service) => !isNode(service)) : [];
+  return outdated.flatMap(({ name }) =>
+    planWith(sidecarVariables(deploy, name), EVERY_SIDECAR).filter(({ spec }) => spec.name === name),
+  );
 }

@@ -17,11 +17,12 @@ import { confirmWipe } from "./confirm.ts";
 import { convergeTargets } from "./converge.ts";
 import { refuseFailures } from "./direct.ts";
 import { fleetOf, withEarlierHosts } from "./hosts.ts";
-import { withSession } from "./playbook.ts";
+import { requireAnsible } from "./playbook.ts";
 import { checkTargets } from "./preflight.ts";
 import { pushGenesisTime } from "./pushgateway.ts";
 import { recordDeploy, recordOutcomes } from "./recording.ts";
 import { remoteRunner } from "./runner.ts";
+import { withSession } from "./session.ts";
 import { stageTargets } from "./stage.ts";
 import { type Deploy, draftGenesis, planTargets, reachHosts, type Target, wholePlan } from "./targets.ts";
 
@@ -86,6 +87,7 @@ async function withDeploy<T>(
       `This network runs in ${earlier.remote.root} on its hosts, not in ${fleet.root}. ${fix}`,
     );
   }
+  requireAnsible(context);
   return withSession({ context, fleet, isCheck, verbose: options.verbose }, (session) =>
     work({ session, options, resolved, earlier }),
   );

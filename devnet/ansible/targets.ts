@@ -9,7 +9,7 @@ import type { StartOptions } from "../start-options.ts";
 import { refuseFailures } from "./direct.ts";
 import { type Host, mergeHosts } from "./hosts.ts";
 import { remotePlacement } from "./placement.ts";
-import type { Session } from "./playbook.ts";
+import type { Session } from "./session.ts";
 import { type RemoteSidecar, sidecarsFor } from "./sidecars.ts";
 import { architectureOf, type Survey, surveyHosts } from "./survey.ts";
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Network } from "../../config/network.ts";
 import { builtFile } from "../../config/package-paths.ts";
-import type { Context } from "../context.ts";
+import type { Variables } from "../context.ts";
 import type { PlannedNode } from "../plan.ts";
 import type { RunRecord } from "../record.ts";
 import { leanpointContainer, wantsCheckpointServer } from "../sidecars/checkpoint-server.ts";
@@ -20,7 +20,7 @@ export interface Watched {
 
 /** The checkpoint server and Nemo. They are there for other machines to use, so they listen on every address. */
 export function toolingSidecars(
-  { variables }: Context,
+  variables: Variables,
   { network, record, plan }: Watched,
   choices: SidecarChoices,
 ): Sidecar[] {

@@ -159,7 +159,9 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
 
   test("--replace-with renames a node on every host, and refreshes the checkpoint server", async () => {
     const before = await startsOn(lab.hosts);
-    await net.ok(["--restart-client", "sim_4", "--replace-with", "sim_9"]);
+    const env = { LEANPOINT_HOST_PORT: "6666" };
+    await net.ok(["--restart-client", "sim_4", "--replace-with", "sim_9"], { env });
+    expect((await containersOn(lab.hosts)).leanpoint.Config.Env).toContain("LEANPOINT_BIND_PORT=5555");
     expect(changed(before, await startsOn(lab.hosts))).toEqual(["leanpoint", "sim_4", "sim_9"]);
     expect(readdirSync(genesisOn(1)).filter((file) => file.endsWith(".key"))).toEqual(["sim_1.key", "sim_9.key"]);
     expect(readdirSync(lab.hosts[1].opt("lean-quickstart/data"))).toEqual(["sim_1", "sim_9"]);

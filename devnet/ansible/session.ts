@@ -1,0 +1,30 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Link } from "./ssh.ts";
+
+/** One command's work on the hosts. */
+export interface Session extends Link {
+  /** A private folder that goes when the command ends. */
+  readonly scratch: string;
+  /** Ansible's check mode: nothing is changed. */
+  readonly isCheck?: boolean;
+  readonly verbose?: boolean;
+}
+
+/** Gives `work` a session, and removes its files, which hold secrets, afterwards. */
+export async function withSession<T>(
+  start: Omit<Session, "scratch" | "scratchKnownHosts">,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const scratch = mkdtempSync(join(tmpdir(), "spin-node-ansible-"));
+  try {
+    return await work({
+      ...start,
+      scratch,
+      scratchKnownHosts: start.isCheck ? join(scratch, "known_hosts") : undefined,
+    });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
