@@ -13,3 +13,8 @@ export function contextFor(flags: ContextFlags, layout: Layout = findNetworkFold
   const { dockerWithSudo } = flags;
   return { layout, cwd: process.cwd(), variables: process.env, reporter, signal: interruptSignal(), dockerWithSudo };
 }
+
+/** For a command that starts no network, and so must not copy a shipped one into the working directory. */
+export function contextInPlace(flags: ContextFlags): Context {
+  return contextFor(flags, findNetworkFolder({ ...flags, dryRun: true }));
+}

@@ -3,8 +3,9 @@ import { selectNodes } from "../config/select.ts";
 import { statedMode } from "../config/stated-mode.ts";
 import { isSameProcess, type ProcessId } from "../config/system/process-identity.ts";
 import { type Context, uninterruptible } from "./context.ts";
-import { engineInUse } from "./docker/engine.ts";
+import { engineInUse, openEngineIfAny } from "./docker/engine.ts";
 import { localRunner } from "./local/runner.ts";
+import { findStrays, removeStrays } from "./local/strays.ts";
 import { withLock } from "./lock.ts";
 import { removePartition } from "./partition.ts";
 import { dismiss } from "./process/signals.ts";
@@ -23,6 +24,10 @@ import { keepStopped } from "./stopped.ts";
 
 export interface StopOptions extends RemoteOptions {
   readonly cleanData?: boolean;
+  /** Only find what would be ended. */
+  readonly dryRun?: boolean;
+  /** With `dryRun`: contact no remote host, and take the run record's word for what runs there. */
+  readonly isOffline?: boolean;
   /** How to find and reach remote hosts, where no run record says it. */
   readonly settings?: NetworkSettings;
 }
@@ -33,21 +38,24 @@ export async function stopNodes(
   names: readonly string[],
   options: StopOptions = {},
 ): Promise<string[]> {
-  const record = readRecord(context.layout);
-  const isAll = names.includes("all");
+  const { layout } = context;
+  const record = readRecord(layout);
   const chosen = record ? namesOf(selectNodes(record.nodes, names)) : names;
-  const isWanted = (name: string): boolean => isAll || chosen.includes(name);
-  // The record forgets the engine with its last container, before the sweep and the wipe.
-  const runner = localRunner({ ...context, engine: engineInUse(record) });
+  const isWanted = (name: string): boolean => names.includes("all") || chosen.includes(name);
+  const isChosen = ({ name }: ServiceRecord): boolean => isWanted(name);
+  // The record forgets the engine with its last container, before the strays and the data are removed.
+  const onSameEngine = { ...context, engine: engineInUse(record) };
   const stop = async (): Promise<string[]> => {
     if (isRemote(context, record, options.settings))
       return (await import("./ansible/stop.ts")).stopRemotely(context, names, options);
-    const stopped = await endChosen(context, ({ name }) => isWanted(name));
-    const strays = await runner.sweep(isWanted);
-    if (options.cleanData && record) await runner.wipe(chosen);
-    return [...stopped, ...strays];
+    const stopped = options.dryRun ? namesOf(withIdleSidecars(record, isChosen)) : await endChosen(context, isChosen);
+    const engine = await openEngineIfAny(onSameEngine);
+    const strays = engine ? await findStrays(layout, engine, isWanted) : [];
+    if (engine && !options.dryRun) await removeStrays(engine, strays);
+    if (options.cleanData && record && !options.dryRun) await localRunner(onSameEngine).wipe(chosen);
+    return [...stopped, ...strays.flatMap(({ service }) => service ?? [])];
   };
-  return existsSync(context.layout.stateDir) ? withLock(context, stop) : stop();
+  return existsSync(layout.stateDir) && !options.dryRun ? withLock(context, stop) : stop();
 }
 
 function isRemote({ layout }: Context, record: RunRecord | undefined, settings: NetworkSettings = {}): boolean {
@@ -65,13 +73,6 @@ export async function stopServices(context: Context, isChosen: (service: Service
 
 export function stopOwnedBy(context: Context, owner: ProcessId): Promise<string[]> {
   return stopServices(context, (service) => isSameProcess(service.owner, owner));
-}
-
-/** What `stopNodes` would end, going by the record alone. */
-export function wouldStop({ layout }: Context, names: readonly string[]): string[] {
-  const record = readRecord(layout);
-  const chosen = record ? namesOf(selectNodes(record.nodes, names)) : [];
-  return namesOf(withIdleSidecars(record, ({ name }) => chosen.includes(name)));
 }
 
 export function withIdleSidecars(

@@ -2,9 +2,8 @@ import { basename, resolve } from "node:path";
 import type { Command } from "commander";
 import { plural } from "../../config/wording.ts";
 import { DEFAULT_TAIL, writeBundle } from "../../devnet/bundle/write.ts";
-import { type ContextFlags, contextFor } from "../context.ts";
+import { type ContextFlags, contextInPlace } from "../context.ts";
 import { sudoOption } from "../launch-options.ts";
-import { findNetworkFolder } from "../network-folder.ts";
 import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
 import { print, printJson } from "../output.ts";
 
@@ -22,7 +21,7 @@ export default function bundleCommand(command: Command): void {
     .addOption(sudoOption())
     .addOption(jsonOption())
     .action(async (flags: Flags) => {
-      const context = contextFor(flags, findNetworkFolder({ ...flags, dryRun: true }));
+      const context = contextInPlace(flags);
       const time = new Date().toISOString().replaceAll(/[-:]|\.\d+/g, "");
       const file = resolve(flags.out ?? `${basename(context.layout.networkDir)}-bundle-${time}.tar.gz`);
       const bundle = await writeBundle(context, file, flags.tail);

@@ -3,7 +3,7 @@ import { plural } from "../../config/wording.ts";
 import type { Check } from "../../devnet/doctor/check.ts";
 import { examine } from "../../devnet/doctor/examine.ts";
 import type { NetworkSettings } from "../../devnet/start-options.ts";
-import { type ContextFlags, contextFor } from "../context.ts";
+import { type ContextFlags, contextInPlace } from "../context.ts";
 import {
   absolutePath,
   deploymentModeOption,
@@ -14,7 +14,6 @@ import {
   subnetsOption,
   sudoOption,
 } from "../launch-options.ts";
-import { findNetworkFolder } from "../network-folder.ts";
 import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption, nodeOption } from "../options.ts";
 import { paint, print, printJson } from "../output.ts";
 
@@ -47,7 +46,7 @@ export default function doctorCommand(command: Command): void {
 
 async function doctor(flags: Flags): Promise<void> {
   const { node: nodes = ["all"], validatorConfig: configFile, subnets, profile, deploymentMode } = flags;
-  const context = contextFor(flags, findNetworkFolder({ ...flags, dryRun: true }));
+  const context = contextInPlace(flags);
   const settings = { configFile, subnets, profile, deploymentMode };
   const checks = await examine(context, { nodes, settings, choices: launchChoices(flags) });
   const count = (wanted: Check["status"]): number => checks.filter(({ status }) => status === wanted).length;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { describeGroups, healNetwork } from "../../devnet/partition.ts";
-import { type ContextFlags, contextFor } from "../context.ts";
+import { type ContextFlags, contextInPlace } from "../context.ts";
 import { sudoOption } from "../launch-options.ts";
 import { jsonOption, networkDirOption } from "../options.ts";
 import { print, printJson } from "../output.ts";
@@ -11,7 +11,7 @@ export default function healCommand(command: Command): void {
     .addOption(sudoOption("run nft through sudo"))
     .addOption(jsonOption())
     .action(async (flags: ContextFlags & { json?: boolean }) => {
-      const groups = await healNetwork(contextFor(flags));
+      const groups = await healNetwork(contextInPlace(flags));
       print(groups.length > 0 ? `Healed the partition ${describeGroups(groups)}.` : "The network is not partitioned.");
       if (flags.json) printJson({ groups });
     });

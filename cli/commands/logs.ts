@@ -5,7 +5,7 @@ import { pollUntil } from "../../devnet/poll.ts";
 import { readRecord, requireRecord, servicesNamed } from "../../devnet/record.ts";
 import { runnerFor } from "../../devnet/runner.ts";
 import { namesOf } from "../../devnet/service.ts";
-import { type ContextFlags, contextFor } from "../context.ts";
+import { type ContextFlags, contextInPlace } from "../context.ts";
 import { logPrinter } from "../log-view.ts";
 import { networkDirOption, nodeOption, wholeNumber } from "../options.ts";
 
@@ -25,7 +25,7 @@ export default function logsCommand(command: Command): void {
 }
 
 async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Promise<void> {
-  const context = contextFor(flags);
+  const context = contextInPlace(flags);
   const record = requireRecord(context.layout);
   const sidecars = node.includes("all") ? [] : record.services.filter(({ spec }) => spec.role === "sidecar");
   const names = namesOf(selectNodes<{ name: string }>([...record.nodes, ...sidecars], node));

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { partitionNodes } from "../../devnet/partition.ts";
-import { type ContextFlags, contextFor } from "../context.ts";
+import { type ContextFlags, contextInPlace } from "../context.ts";
 import { sudoOption } from "../launch-options.ts";
 import { jsonOption, nameList, networkDirOption } from "../options.ts";
 import { print, printJson } from "../output.ts";
@@ -16,7 +16,7 @@ export default function partitionCommand(command: Command): void {
     .addOption(sudoOption("run nft, and reach the Docker engine, through sudo"))
     .addOption(jsonOption())
     .action(async (named: string[][], flags: ContextFlags & { json?: boolean }) => {
-      const groups = await partitionNodes(contextFor(flags), named);
+      const groups = await partitionNodes(contextInPlace(flags), named);
       print("`spin-node heal` ends the partition.");
       if (flags.json) printJson({ groups });
     });

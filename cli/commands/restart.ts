@@ -3,7 +3,7 @@ import type { PullPolicy } from "../../config/choices.ts";
 import { listed } from "../../config/wording.ts";
 import { restartNodes } from "../../devnet/restart.ts";
 import { namesOf } from "../../devnet/service.ts";
-import { type ContextFlags, contextFor } from "../context.ts";
+import { type ContextFlags, contextInPlace } from "../context.ts";
 import { type LaunchFlags, launchChoices, programOptions, sudoOption } from "../launch-options.ts";
 import { clientCmdsOption, jsonOption, networkDirOption, nodeOption, wholeNumber } from "../options.ts";
 import { print, printJson } from "../output.ts";
@@ -28,7 +28,7 @@ export default function restartCommand(command: Command): void {
   for (const option of [...programOptions(), clientCmdsOption(), networkDirOption(), sudoOption(), jsonOption()])
     command.addOption(option);
   command.action(async (flags: Flags) => {
-    const { plan } = await restartNodes(contextFor(flags), flags.node, {
+    const { plan } = await restartNodes(contextInPlace(flags), flags.node, {
       choices: launchChoices(flags),
       pull: flags.pull,
       rolling: flags.rolling,

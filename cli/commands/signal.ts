@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { signalNodes } from "../../devnet/faults.ts";
 import type { Signal } from "../../devnet/runner.ts";
-import { type ContextFlags, contextFor } from "../context.ts";
+import { type ContextFlags, contextInPlace } from "../context.ts";
 import { sudoOption } from "../launch-options.ts";
 import { jsonOption, networkDirOption, nodeOption } from "../options.ts";
 import { printJson } from "../output.ts";
@@ -20,7 +20,7 @@ export default function signalCommand(command: Command): void {
     .addOption(sudoOption())
     .addOption(jsonOption())
     .action(async (flags: Flags) => {
-      const nodes = await signalNodes(contextFor(flags), flags.node ?? ["all"], signal);
+      const nodes = await signalNodes(contextInPlace(flags), flags.node ?? ["all"], signal);
       if (flags.json) printJson({ nodes });
     });
 }

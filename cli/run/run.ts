@@ -5,7 +5,7 @@ import { listed } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import { readRecord } from "../../devnet/record.ts";
 import type { NetworkSettings, StartOptions } from "../../devnet/start-options.ts";
-import { contextFor } from "../context.ts";
+import { contextFor, contextInPlace } from "../context.ts";
 import { keySettings } from "../key-options.ts";
 import { launchChoices } from "../launch-options.ts";
 import { print, printJson, printWarning } from "../output.ts";
@@ -21,7 +21,7 @@ export async function run(flags: RunFlags): Promise<void> {
       "Say which nodes to start, as in `spin-node --node all --generateGenesis`. `spin-node --help` lists the rest.",
     );
   }
-  const context = contextFor(flags);
+  const context = flags.stop ? contextInPlace(flags) : contextFor(flags);
   if (flags.logs && !flags.dryRun) keepRunLog(context, flags);
   if (flags.stop) return stop(context, flags);
   const options = startOptions(flags);
@@ -94,14 +94,14 @@ function renamesOf(names: readonly string[], newNames: readonly string[]): Map<s
 
 async function stop(context: Context, flags: RunFlags): Promise<void> {
   const { node: names = ["all"], cleanData, dryRun, json } = flags;
-  const options = { cleanData, settings: networkSettings(flags), ...remoteOptions(flags) };
-  const { stopNodes, wouldStop } = await import("../../devnet/stop.ts");
-  const stopped = dryRun ? wouldStop(context, names) : await stopNodes(context, names, options);
+  const options = { cleanData, dryRun, isOffline: json, settings: networkSettings(flags), ...remoteOptions(flags) };
+  const { stopNodes } = await import("../../devnet/stop.ts");
+  const stopped = await stopNodes(context, names, options);
   const subject = names.includes("all") ? "Nothing" : `Nothing named ${listed(names, "or")}`;
   print(
     stopped.length > 0
       ? `${dryRun ? "Would stop" : "Stopped"} ${listed(stopped)}.`
-      : `${subject} is ${dryRun ? "in the run record of" : "running from"} ${context.layout.networkDir}.`,
+      : `${subject} is running from ${context.layout.networkDir}.`,
   );
   if (json) printJson({ stopped });
 }

@@ -14,6 +14,7 @@ import { ask, askEach, refuseFailures } from "./direct.ts";
 import { type Fleet, fleetOf, type Host, withEarlierHosts } from "./hosts.ts";
 import { remoteRootOf } from "./placement.ts";
 import { remoteHealRules } from "./runner.ts";
+import { withSession } from "./session.ts";
 import { isNode, rivalNetwork, type Survey, surveyHosts } from "./survey.ts";
 import { endWatch } from "./watch.ts";
 
@@ -32,7 +33,7 @@ export async function stopRemotely(
   const { layout, reporter } = context;
   const found = readRecord(layout);
   const { fleet, record, retired } = await fleetToStop(context, found?.remote && found, options);
-  const link = { context, fleet };
+
   const isAll = names.includes("all");
   const asked = record && !isAll ? namesOf(selectNodes(record.nodes, names)) : names;
   const recorded = withIdleSidecars(record, ({ name }) => isAll || asked.includes(name));
@@ -40,11 +41,12 @@ export async function stopRemotely(
   const isChosen = (name: string): boolean => isAll || asked.includes(name) || namesOf(recorded).includes(name);
   const arePlacesKnown = asked.every((name) => fleet.hosts.some((host) => host.services.includes(name)));
   const concernsAll = !arePlacesKnown || (isLast && record?.partition);
-  const surveys = await surveyHosts(
-    link,
-    fleet.hosts.filter((host) => concernsAll || host.services.some(isChosen)),
-    false,
-  );
+  if (options.dryRun && options.isOffline) return namesOf(recorded);
+  const hosts = fleet.hosts.filter((host) => concernsAll || host.services.some(isChosen));
+  const link = { context, fleet };
+  const surveys = await (options.dryRun
+    ? withSession({ ...link, isCheck: true }, (session) => surveyHosts(session, hosts, false))
+    : surveyHosts(link, hosts, false));
 
   const jobs = new Map<Host, Clearing>();
   for (const [host, survey] of surveys.results) {
@@ -52,6 +54,10 @@ export async function stopRemotely(
     if (rival)
       reporter.warn(`${host.name} runs the network "${rival}", which is left alone. --network ${rival} stops it.`);
     else jobs.set(host, clearing(host, survey, isChosen, options));
+  }
+  if (options.dryRun) {
+    for (const failure of surveys.failures.values()) reporter.warn(failure);
+    return inOrder([...jobs.values()].flatMap((job) => job.names));
   }
   if (options.cleanData)
     await confirmWipe(
@@ -73,13 +79,15 @@ export async function stopRemotely(
     failures.delete(host);
   }
   await forgetServices(context, recordedOn(fleet.hosts.filter((host) => !failures.has(host))));
-  const stopped = [...new Set([...cleared.results.values()].flat())].sort(
-    new Intl.Collator("en", { numeric: true }).compare,
-  );
+  const stopped = inOrder([...cleared.results.values()].flat());
   const done = stopped.length > 0 ? `Stopped ${listed(stopped)} on the other hosts. ` : "";
   refuseFailures(failures.values(), `${done}Run --stop again once that is mended.`);
   if (isLast && record?.partition) updateRecord(layout, () => ({ partition: undefined }));
   return stopped;
+}
+
+function inOrder(names: readonly string[]): string[] {
+  return [...new Set(names)].sort(new Intl.Collator("en", { numeric: true }).compare);
 }
 
 function clearing(

@@ -1,11 +1,16 @@
+import { Readable } from "node:stream";
+import { finished } from "node:stream/promises";
 import type Docker from "dockerode";
 import { pollUntil } from "../poll.ts";
 import { GRACE_SECONDS } from "../process/signals.ts";
+import type { ServiceRecord } from "../record.ts";
+import type { Signal } from "../runner.ts";
 import type { ContainerSpec } from "../service.ts";
 import { type ContainerRun, containerConfig, LABELS } from "./container-config.ts";
-import { type Engine, ignoring } from "./engine.ts";
+import { type Engine, engineMessage, ignoring } from "./engine.ts";
 
 const REMOVAL_TIMEOUT_MS = 20_000;
+const PAUSE_TRIES = 5;
 
 export interface Container {
   readonly id: string;
@@ -35,6 +40,14 @@ export async function listContainers(engine: Engine, networkDir?: string): Promi
   }));
 }
 
+/** The container of this very start of a service. */
+export function containerOf(
+  { name, launchId }: Pick<ServiceRecord, "name" | "launchId">,
+  containers: readonly Container[],
+): Container | undefined {
+  return containers.find((container) => container.service === name && container.launchId === launchId);
+}
+
 export function createContainer(
   engine: Engine,
   config: Docker.ContainerCreateOptions,
@@ -55,6 +68,24 @@ export async function stopContainer(engine: Engine, { id, state }: Container): P
   const container = engine.docker.getContainer(id);
   if (state === "paused") await container.unpause().catch(ignoring(404, 409, 500));
   if (state !== "exited") await container.stop({ t: GRACE_SECONDS }).catch(ignoring(304, 404, 409));
+}
+
+export async function signalContainer(engine: Engine, { id, state }: Container, signal: Signal): Promise<void> {
+  const container = engine.docker.getContainer(id);
+  if (signal === "pause" && state === "running") await pauseContainer(container).catch(ignoring());
+  if (signal === "resume" && state === "paused") await container.unpause().catch(ignoring());
+  if (signal !== "kill") return;
+  // A kill through the engine counts as a stop by hand, so a restart policy leaves the container down.
+  await container.kill().catch(ignoring(404, 409));
+  await container.wait().catch(ignoring(404));
+}
+
+/** On a busy machine the runtime may give up before every thread is frozen. */
+async function pauseContainer(container: Docker.Container, triesLeft = PAUSE_TRIES): Promise<void> {
+  await container.pause().catch((error) => {
+    if (triesLeft === 1 || !/unable to freeze/.test(engineMessage(error))) throw error;
+    return pauseContainer(container, triesLeft - 1);
+  });
 }
 
 export async function removeContainer(engine: Engine, id: string): Promise<void> {
@@ -84,6 +115,21 @@ export async function exitReasonOf(
 export interface OutputSinks {
   readonly stdout: NodeJS.WritableStream;
   readonly stderr: NodeJS.WritableStream;
+}
+
+/** Copies what a container wrote between two times, in Unix seconds. */
+export async function copyOutput(
+  engine: Engine,
+  id: string,
+  sinks: OutputSinks,
+  since: number,
+  until: number,
+): Promise<void> {
+  const options = { follow: false, stdout: true, stderr: true, since, until } as const;
+  const frames = await engine.docker.getContainer(id).logs(options).catch(ignoring(404, 409));
+  const stream = Readable.from(frames?.length ? [frames] : []);
+  engine.docker.modem.demuxStream(stream, sinks.stdout, sinks.stderr);
+  await finished(stream);
 }
 
 /** Copies a container's output, from `since` (Unix seconds) until it stops. The engine sends both streams as one. */

@@ -3,11 +3,12 @@ import type Docker from "dockerode";
 import type { Architecture } from "../../client-cmds/launch.ts";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
 import type { Context } from "../context.ts";
-import { type RunRecord, readRecord } from "../record.ts";
+import { type RunRecord, readRecord, recordFile } from "../record.ts";
 import { isContainer } from "../service.ts";
 import { type EngineAddress, findEngine, socketPathOf } from "./address.ts";
 
 const ANSWER_TIMEOUT_MS = 15_000;
+const START_AN_ENGINE = "Start Docker, or set DOCKER_HOST.";
 
 export interface Engine {
   readonly address: EngineAddress;
@@ -54,7 +55,16 @@ export async function connectEngine(address: EngineAddress, mayPrompt = true, si
 }
 
 export function openEngine(context: Context): Promise<Engine> {
-  return connectEngine(engineAddressFor(context), true, context.signal);
+  return connectEngine(engineAddressFor(context), true, context.signal).catch((error) => {
+    if (!engineInUse(readRecord(context.layout)) || !messageOf(error).endsWith(START_AN_ENGINE)) throw error;
+    // DOCKER_HOST would not help: the record decides.
+    const fix = `This network has containers there: start it, or delete ${recordFile(context.layout)} if it is gone for good.`;
+    throw new SpinNodeError(
+      "engine-unavailable",
+      messageOf(error).replace(START_AN_ENGINE, () => fix),
+      { cause: error },
+    );
+  });
 }
 
 /** For work that can do without an engine. */
@@ -78,7 +88,7 @@ function whyUnreachable({ host, sudo }: EngineAddress, error: unknown): string {
     ECONNREFUSED: "connection refused",
     ABORT_ERR: "timed out",
   };
-  return `No Docker engine answers at ${host} (${causes[code ?? ""] ?? messageOf(error)}). Start Docker, or set DOCKER_HOST.`;
+  return `No Docker engine answers at ${host} (${causes[code ?? ""] ?? messageOf(error)}). ${START_AN_ENGINE}`;
 }
 
 /** The HTTP status of an engine's refusal. */

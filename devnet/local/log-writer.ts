@@ -60,3 +60,7 @@ export function logWriter(file: string, maxBytes = MAX_LOG_BYTES): Writable {
 export function logWriters(dir: string): Record<LogStream, Writable> {
   return { stdout: logWriter(logFile(dir, "stdout")), stderr: logWriter(logFile(dir, "stderr")) };
 }
+
+export async function closeLogs(logs: Record<LogStream, Writable>): Promise<void> {
+  await Promise.all(Object.values(logs).map((log) => new Promise((resolve) => log.end(resolve))));
+}

@@ -1,21 +1,26 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { replaceJson } from "../../config/system/atomic-file.ts";
-import { isAlive, type ProcessId } from "../../config/system/process-identity.ts";
+import type { ProcessId } from "../../config/system/process-identity.ts";
 import type { Layout } from "../layout.ts";
 import { pollUntil } from "../poll.ts";
-import type { ServiceRecord } from "../record.ts";
+import { isSupervised, type ServiceRecord } from "../record.ts";
 import { isBinary } from "../service.ts";
 
 const LAST_WORDS_TIMEOUT_MS = 5000;
 const RESERVED_BYTES = 1024;
 
-/** What a supervisor has seen of one service. It is the file's only writer, so it needs no lock. Part of the run record's format. */
+/**
+ * What a supervisor has seen of one service. While it lives it is the file's only writer, so it needs no lock. Part of
+ * the run record's format.
+ */
 export interface Observation {
   /** A binary's process. */
   readonly process?: ProcessId;
   /** Set once the service has ended and all its output is in the log files. */
   readonly exitReason?: string;
+  /** Unix seconds, up to which a command has copied the output of a container whose supervisor is gone. */
+  readonly copiedUntil?: number;
 }
 
 const folderOf = (layout: Layout): string => join(layout.stateDir, "observed");
@@ -46,11 +51,10 @@ export function clearObservation(layout: Layout, service: ServiceRecord): void {
 
 /** For a service that has ended: waits until its supervisor has stored its last output, and gives the exit reason. */
 export async function waitForLastWords(layout: Layout, service: ServiceRecord): Promise<string | undefined> {
-  const { supervisor } = service;
   const reason = (): string | undefined => readObservation(layout, service).exitReason;
   // The command that stopped a binary clears its observation, and then no more words come.
   const isCleared = (): boolean => isBinary(service.spec) && !readObservation(layout, service).process;
-  const isSettled = (): boolean => reason() !== undefined || isCleared() || !supervisor || !isAlive(supervisor);
+  const isSettled = (): boolean => reason() !== undefined || isCleared() || !isSupervised(service);
   await pollUntil(isSettled, { everyMs: 20, timeoutMs: LAST_WORDS_TIMEOUT_MS });
   return reason();
 }

@@ -1,31 +1,34 @@
-import type Docker from "dockerode";
 import { settleAll } from "../../config/reporter.ts";
 import { processState } from "../../config/system/process-identity.ts";
+import { pause } from "../../monitor/pause.ts";
 import type { Context } from "../context.ts";
-import { type Container, exitReasonOf, listContainers, removeContainer, stopContainer } from "../docker/containers.ts";
-import { type Engine, engineMessage, ignoring, openEngine, openEngineIfAny } from "../docker/engine.ts";
-import { isAbandonedTool } from "../docker/image-tool.ts";
+import {
+  type Container,
+  containerOf,
+  exitReasonOf,
+  listContainers,
+  removeContainer,
+  signalContainer,
+  stopContainer,
+} from "../docker/containers.ts";
+import { type Engine, openEngine } from "../docker/engine.ts";
 import { healRules, partitionRules, tableOf } from "../partition-rules.ts";
 import { pollUntil } from "../poll.ts";
 import { endGroup, GRACE_SECONDS, signalGroup, waitForEnd } from "../process/signals.ts";
-import { readRecord, type ServiceRecord } from "../record.ts";
-import type { Runner, ServiceState, Signal } from "../runner.ts";
+import type { ServiceRecord } from "../record.ts";
+import type { Runner, ServiceState } from "../runner.ts";
 import { isContainer } from "../service.ts";
 import { logFolderOf, wipeFolders } from "./data.ts";
 import { applyRules } from "./firewall.ts";
 import { readLogs } from "./log-reader.ts";
+import { copyMissedOutput, isUnattended, logRefresher } from "./missed-output.ts";
 import { clearObservation, readObservation, waitForLastWords } from "./observation.ts";
 
-const PAUSE_TRIES = 5;
+const REFRESH_MS = 1000;
 const PROCESS_SIGNALS = { pause: "SIGSTOP", resume: "SIGCONT", kill: "SIGKILL" } as const;
 
-export interface LocalRunner extends Runner {
-  /** Removes what carries this network's label and is not in the record. Gives the names of the services found. */
-  sweep(isWanted: (name: string) => boolean): Promise<string[]>;
-}
-
 /** Binaries and containers on this machine. */
-export function localRunner(context: Context): LocalRunner {
+export function localRunner(context: Context): Runner {
   const { layout } = context;
   let opened: Engine | undefined;
   const engine = async (): Promise<Engine> => (opened ??= await openEngine(context));
@@ -37,8 +40,7 @@ export function localRunner(context: Context): LocalRunner {
     const found = services.some(({ spec }) => isContainer(spec))
       ? await listContainers(await engine(), layout.networkDir)
       : [];
-    return ({ name, launchId }) =>
-      found.find((container) => container.service === name && container.launchId === launchId);
+    return (service) => containerOf(service, found);
   };
 
   const containerState = async (container: Container | undefined): Promise<ServiceState> => {
@@ -92,26 +94,12 @@ export function localRunner(context: Context): LocalRunner {
         if (container) await stopContainer(await engine(), container);
         // Removing a container takes its log with it, so the supervisor must have read to the end.
         if (process || container) await waitForLastWords(layout, service);
+        if (container && isUnattended(service))
+          await copyMissedOutput(layout, await engine(), service, container).catch(() => {});
         if (container) await removeContainer(await engine(), container.id);
         clearObservation(layout, service);
       };
       await settleAll(services.map(end));
-    },
-
-    async sweep(isWanted) {
-      opened ??= await openEngineIfAny(context);
-      const reached = opened;
-      if (!reached) return [];
-      const containers = await listContainers(reached, layout.networkDir);
-      // Read second: a start writes the record before it makes a container.
-      const recorded = readRecord(layout)?.services ?? [];
-      const isStray = ({ service, launchId }: Container): boolean =>
-        service !== undefined &&
-        isWanted(service) &&
-        !recorded.some((known) => known.name === service && known.launchId === launchId);
-      const found = containers.filter((container) => isStray(container) || isAbandonedTool(container));
-      await settleAll(found.map(({ id }) => removeContainer(reached, id)));
-      return found.flatMap(({ service }) => service ?? []);
     },
 
     wipe: (names) =>
@@ -125,27 +113,15 @@ export function localRunner(context: Context): LocalRunner {
 
     heal: () => applyRules(context, healRules(tableOf(layout))),
 
-    logs(names, query, onLine) {
+    async logs(names, query, onLine) {
+      const { signal } = context;
+      const refresh = logRefresher(context, names);
+      await refresh();
       const sources = names.map((name) => ({ name, dir: logFolderOf(layout, name) }));
-      return readLogs(sources, { ...query, signal: context.signal }, onLine);
+      const keepFresh = async (): Promise<void> => {
+        while (query.follow) await pause(REFRESH_MS, signal).then(refresh);
+      };
+      await Promise.all([readLogs(sources, { ...query, signal }, onLine), keepFresh().catch(() => {})]);
     },
   };
-}
-
-async function signalContainer(engine: Engine, { id, state }: Container, signal: Signal): Promise<void> {
-  const container = engine.docker.getContainer(id);
-  if (signal === "pause" && state === "running") await pauseContainer(container).catch(ignoring());
-  if (signal === "resume" && state === "paused") await container.unpause().catch(ignoring());
-  if (signal !== "kill") return;
-  // A kill through the engine counts as a stop by hand, so a restart policy leaves the container down.
-  await container.kill().catch(ignoring(404, 409));
-  await container.wait().catch(ignoring(404));
-}
-
-/** On a busy machine the runtime may give up before every thread is frozen. */
-async function pauseContainer(container: Docker.Container, triesLeft = PAUSE_TRIES): Promise<void> {
-  await container.pause().catch((error) => {
-    if (triesLeft === 1 || !/unable to freeze/.test(engineMessage(error))) throw error;
-    return pauseContainer(container, triesLeft - 1);
-  });
 }

@@ -18,8 +18,8 @@ import { type Committed, commitStart, servicesToEnd } from "./commit.ts";
 import { describeExit } from "./failure.ts";
 import { release } from "./launch.ts";
 import { checkNames, checkPorts, engineFor, gatherPrograms, type Programs } from "./preflight.ts";
-import { localRunner } from "./runner.ts";
 import { startSidecars } from "./start-sidecars.ts";
+import { findStrays, removeStrays } from "./strays.ts";
 
 /**
  * Check, pull and make keys; then, under the lock, stage, stamp and launch; then wait for answers. Up to the lock no
@@ -47,7 +47,8 @@ export async function startLocally(
   const plan =
     engine && engine.architecture !== localPlacement(context).architectureOf("") ? await planFor(first, engine) : draft;
   await checkNames(context, engine, specsOf(plan));
-  if (engine) await localRunner(context).sweep((name) => namesOf(plan).includes(name));
+  if (engine)
+    await removeStrays(engine, await findStrays(context.layout, engine, (name) => namesOf(plan).includes(name)));
   await checkPorts(specsOf(plan), leaving);
   advise(first, plan, before);
 

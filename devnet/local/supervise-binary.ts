@@ -10,6 +10,7 @@ import type { ServiceRecord } from "../record.ts";
 import type { BinarySpec } from "../service.ts";
 import { logWriters } from "./log-writer.ts";
 import { type Observation, writeObservation } from "./observation.ts";
+import type { Supervision } from "./supervisor.ts";
 
 // Node.js cannot set a limit on a child. The command reaches the shell as arguments, never as text to parse.
 const WITH_CORE_DUMPS = [
@@ -21,7 +22,7 @@ const WITH_CORE_DUMPS = [
 
 const DRAIN_TIMEOUT_MS = 1000;
 
-export function superviseBinary(context: Context, service: ServiceRecord, spec: BinarySpec): { end(): Promise<void> } {
+export function superviseBinary(context: Context, service: ServiceRecord, spec: BinarySpec): Supervision {
   const [command = "", ...args] = [...(spec.coreDumps ? WITH_CORE_DUMPS : []), spec.program.command, ...spec.args];
   const env = { ...context.variables, ...service.request?.variables, ...spec.env };
   const child = spawn(command, args, { cwd: spec.cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
@@ -47,8 +48,12 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
     await Promise.race([drained, sleep(DRAIN_TIMEOUT_MS, undefined, { ref: false })]);
     return signal ? `signal ${signal}` : `exit code ${code}`;
   };
+  let isOver = false;
   void watch()
     .catch((error) => `it could not be run: ${messageOf(error)}`)
-    .then((exitReason) => observe({ process, exitReason }));
-  return { end: async () => process && endGroup(process) };
+    .then((exitReason) => {
+      observe({ process, exitReason });
+      isOver = true;
+    });
+  return { isOver: () => isOver, end: () => process && endGroup(process) };
 }

@@ -1,21 +1,34 @@
+import { messageOf } from "../../config/errors.ts";
+import { pause } from "../../monitor/pause.ts";
 import type { Context } from "../context.ts";
-import { type Container, exitReasonOf, followOutput, listContainers } from "../docker/containers.ts";
+import { type Container, containerOf, exitReasonOf, followOutput, listContainers } from "../docker/containers.ts";
 import { connectEngine, type Engine, engineAddressFor } from "../docker/engine.ts";
 import { pollUntil } from "../poll.ts";
 import { isBeingStarted, readRecord, type ServiceRecord } from "../record.ts";
-import { logWriters } from "./log-writer.ts";
+import { closeLogs, logWriters } from "./log-writer.ts";
 import { writeObservation } from "./observation.ts";
+import type { Supervision } from "./supervisor.ts";
 
-const RETRY_MS = 1000;
+const RETRY_MS = { least: 1000, most: 15_000 };
 
-/** Copies the output of containers to their log files, and picks it up again when one or the engine restarts. */
-export function superviseContainers(context: Context, services: readonly ServiceRecord[]): { end(): void } {
+/**
+ * Copies the output of containers to their log files, and picks it up again when one or the engine restarts. That is
+ * over when all are removed, or when the engine has been away for `patienceMs`.
+ */
+export function superviseContainers(
+  context: Context,
+  services: readonly ServiceRecord[],
+  patienceMs: number,
+): Supervision {
   const ending = new AbortController();
   const { signal } = ending;
   const { layout } = context;
   const followed = new Set<string>();
   const readUntil = new Map<string, number>();
   let engine: Engine | undefined;
+  let areRemoved = services.length === 0;
+  let awaySince: number | undefined;
+  const awayMs = (): number => Date.now() - (awaySince ?? Date.now());
 
   const follow = async (reached: Engine, service: ServiceRecord, { id }: Container): Promise<void> => {
     followed.add(id);
@@ -24,26 +37,34 @@ export function superviseContainers(context: Context, services: readonly Service
       await followOutput(reached, id, logs, readUntil.get(id), signal);
       readUntil.set(id, Date.now() / 1000);
     } finally {
-      await Promise.all(Object.values(logs).map((log) => new Promise((resolve) => log.end(resolve))));
+      await closeLogs(logs);
       followed.delete(id);
     }
     if (!signal.aborted) writeObservation(layout, service, { exitReason: await exitReasonOf(reached, { id }) });
   };
 
-  const attach = async (): Promise<boolean> => {
-    if (followed.size === services.length) return false;
-    try {
-      engine ??= await connectEngine(engineAddressFor(context), false, signal);
-      for (const container of await listContainers(engine, layout.networkDir)) {
-        const { id, state, launchId } = container;
-        const service = services.find((own) => own.name === container.service && own.launchId === launchId);
-        const hasNews = !readUntil.has(id) || state !== "exited";
-        if (service && hasNews && !followed.has(id)) void follow(engine, service, container).catch(() => {});
-      }
-    } catch {
-      // The engine is away; it keeps the output until it is back.
+  const attach = async (): Promise<void> => {
+    engine ??= await connectEngine(engineAddressFor(context), false, signal);
+    const containers = await listContainers(engine, layout.networkDir);
+    areRemoved = !services.some((service) => containerOf(service, containers));
+    for (const service of services) {
+      const container = containerOf(service, containers);
+      if (!container || followed.has(container.id)) continue;
+      const hasNews = !readUntil.has(container.id) || container.state !== "exited";
+      if (hasNews) void follow(engine, service, container).catch(() => {});
     }
-    return false;
+  };
+
+  const round = async (): Promise<void> => {
+    try {
+      if (followed.size < services.length) await attach();
+      awaySince = undefined;
+    } catch (error) {
+      signal.throwIfAborted();
+      if (awaySince === undefined)
+        context.reporter.warn(`The containers' output waits in the engine. ${messageOf(error)}`);
+      awaySince ??= Date.now();
+    }
   };
 
   // The containers are started by the command, which needs the processor more until it is done.
@@ -54,8 +75,11 @@ export function superviseContainers(context: Context, services: readonly Service
   };
   const run = async (): Promise<void> => {
     await pollUntil(areStarted, { everyMs: 50, signal });
-    await pollUntil(attach, { everyMs: RETRY_MS, signal });
+    for (;;) {
+      await round();
+      await pause(Math.min(RETRY_MS.most, Math.max(RETRY_MS.least, awayMs() / 4)), signal);
+    }
   };
   if (services.length > 0) void run().catch(() => {});
-  return { end: () => ending.abort() };
+  return { isOver: () => areRemoved || awayMs() > patienceMs, end: () => ending.abort() };
 }

@@ -1,44 +1,66 @@
+import { messageOf } from "../../config/errors.ts";
 import type { Context } from "../context.ts";
 import { pollUntil } from "../poll.ts";
 import { isOrphan, readRecord, type ServiceRecord } from "../record.ts";
-import { isBinary } from "../service.ts";
+import { isBinary, isContainer } from "../service.ts";
 import { stopServices } from "../stop.ts";
 import { superviseBinary } from "./supervise-binary.ts";
 import { superviseContainers } from "./supervise-containers.ts";
 
 const ROUND_MS = 250;
+const STOP_RETRY_MS = 5000;
+const ENGINE_PATIENCE_MS = 10 * 60_000;
+
+export interface Supervision {
+  /** Whether nothing is left to look after. */
+  isOver(): boolean;
+  end(): unknown;
+}
 
 /**
  * The background process behind one start. It runs the binaries, copies every service's output to its log files, and
- * stops the services whose owner has died. It ends when the record no longer lists any of them, or on the signal.
+ * stops the services whose owner has died. It ends on the signal, when the record no longer lists any of them, or when
+ * none runs within its reach and none has an owner to outlive.
  */
-export async function supervise(context: Context, launchId: string): Promise<void> {
-  const { layout } = context;
-  const ownServices = (): ServiceRecord[] =>
-    readRecord(layout)?.services.filter((service) => service.launchId === launchId) ?? [];
-  const isOwnOrphan = (service: ServiceRecord): boolean => service.launchId === launchId && isOrphan(service);
+export async function supervise(context: Context, launchId: string, patienceMs = ENGINE_PATIENCE_MS): Promise<void> {
+  const { layout, reporter, signal } = context;
+  const isOwn = (service: ServiceRecord): boolean => service.launchId === launchId;
+  const ownServices = (): ServiceRecord[] => readRecord(layout)?.services.filter(isOwn) ?? [];
 
-  const services = ownServices().filter((service) => !isOrphan(service));
-  const binaries = services.flatMap((service) =>
-    isBinary(service.spec) ? [superviseBinary(context, service, service.spec)] : [],
-  );
-  const containers = superviseContainers(
-    context,
-    ownServices().filter(({ spec }) => !isBinary(spec)),
-  );
+  const services = ownServices();
+  const supervisions = [
+    ...services.flatMap((service) =>
+      isBinary(service.spec) && !isOrphan(service) ? [superviseBinary(context, service, service.spec)] : [],
+    ),
+    superviseContainers(
+      context,
+      services.filter(({ spec }) => isContainer(spec)),
+      patienceMs,
+    ),
+  ];
 
-  const round = async (): Promise<boolean> => {
-    try {
-      const current = ownServices();
-      if (current.some(isOrphan)) await stopServices(context, isOwnOrphan);
-      return current.length === 0;
-    } catch (error) {
-      // The engine may be restarting or the disk full: the nodes run on, and the next round tries again.
-      context.reporter.warn(String(error));
-      return false;
-    }
+  // The engine may be restarting or the disk full: the nodes run on, and a later round tries again.
+  const warn = (error: unknown): void => reporter.warn(messageOf(error));
+  let stopAfter = 0;
+  const stopOrphans = async (): Promise<void> => {
+    if (Date.now() < stopAfter) return;
+    await stopServices(context, (service) => isOwn(service) && isOrphan(service)).catch((error) => {
+      warn(error);
+      stopAfter = Date.now() + STOP_RETRY_MS;
+    });
   };
-  await pollUntil(round, { everyMs: ROUND_MS, signal: context.signal }).catch(() => {});
-  containers.end();
-  await Promise.all(binaries.map((binary) => binary.end()));
+  const isDone = async (): Promise<boolean> => {
+    const current = ownServices();
+    const orphans = current.filter(isOrphan);
+    if (orphans.length > 0) await stopOrphans();
+    const isOwned = current.some((service) => service.owner && !orphans.includes(service));
+    return current.length === 0 || (!isOwned && supervisions.every(({ isOver }) => isOver()));
+  };
+  const round = (): Promise<boolean> =>
+    isDone().catch((error) => {
+      warn(error);
+      return false;
+    });
+  await pollUntil(round, { everyMs: ROUND_MS, signal }).catch(() => {});
+  await Promise.all(supervisions.map(({ end }) => end()));
 }

@@ -101,10 +101,40 @@ describe.skipIf(lacks("dockerd", "sudo"))("containers", () => {
     await net.start();
     process.kill(net.record().services[0].supervisor.pid, "SIGKILL");
     rmSync(net.layout.stateDir, { recursive: true });
+    expect((await net.ok(["--stop", "--node", "idle_1", "--dry-run"])).stdout).toBe("Would stop idle_1.");
+    expect(await net.containers()).toHaveLength(2);
     await net.ok(["--stop", "--node", "idle_1"]);
     expect(await net.containers()).toEqual([`${net.prefix}-idle_0`]);
     await net.ok(["--stop"]);
     expect(await net.containers()).toEqual([]);
+  });
+
+  test("whose supervisor is gone, as after a reboot, lose no line of their logs and repeat none", async () => {
+    await importIdleImage(host, "idle:counting", "(n=0; while :; do n=$((n+1)); echo $n >&2; sleep 0.3; done) &");
+    const net = await idleNetwork(1, { overrides: { idle: { image: "idle:counting" } } });
+    const countIn = (text) => {
+      const numbers = text.match(/\b\d+$/gm)?.map(Number) ?? [];
+      expect(numbers).toEqual(numbers.map((_, place) => place + 1));
+      return numbers.length;
+    };
+    const logged = async () => countIn((await net.ok(["logs"])).stdout);
+    const written = async () =>
+      countIn((await execa("docker", ["--host", host, "logs", `${net.prefix}-idle_0`])).stderr);
+    await net.start();
+    await until("the log has begun", logged);
+    process.kill(net.record().services[0].supervisor.pid, "SIGKILL");
+    const last = await written();
+    await until("more is written", async () => (await written()) > last + 1);
+    expect(await logged()).toBeGreaterThan(last + 1);
+
+    const following = net.foreground(["logs", "--follow"]);
+    await following.shows(/\| 1$/m);
+    await following.shows(new RegExp(`\\| ${(await written()) + 2}$`, "m"));
+    following.child.kill();
+    const followed = countIn((await following.child).stdout);
+    await until("more is written", async () => (await written()) > followed + 6);
+    await net.ok(["--stop"]);
+    expect(await logged()).toBeGreaterThan(followed + 6);
   });
 
   test("the engine is found through the docker CLI's current context", async () => {

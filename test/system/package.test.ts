@@ -98,6 +98,11 @@ describe.skipIf(lacks("git", "npm", "setpriv", "unshare", "ip"))("installed by a
     await expectToFinalize("from-git", "from-git/node_modules/spin-node", "from-git/node_modules/.bin");
   });
 
+  test("a command that starts nothing copies no shipped network", async () => {
+    const script = "spin-node --stop >&2; ! spin-node logs; ! spin-node pause --node all; ls -A";
+    expect(await sh("empty", script, { via: OFFLINE, path: ["global/bin"] })).toBe("");
+  });
+
   test("the library's examples compile against its types, and run", { timeout: PATIENCE_MS }, async () => {
     const examples = Object.fromEntries(
       examplesIn("docs/library.md", "ts").map((code) => [/\w+\.ts/.exec(code)[0], code]),

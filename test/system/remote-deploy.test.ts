@@ -178,6 +178,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "docker-registry", "script"))("deploying
 
     await lab.hosts[0].docker("run", "-d", "--name", "echo_7", "--network", "none", "echo:test", "80");
     const other = onFirstHost();
+    expect((await other.stop("--dry-run")).stdout).toBe("Would stop echo_1 and echo_10.");
     await other.stop("--node", "echo_1");
     expect(await running()).toEqual(["echo_10", "echo_7"]);
     expect((await other.stop()).stdout).toBe("Stopped echo_10.");

@@ -87,7 +87,7 @@ describe.skipIf(lacks("dockerd"))("under fire", () => {
     await engine.stop();
     expect(await net.spin(["--stop", "--node", "idle_1"])).toMatchObject({
       exitCode: 1,
-      stderr: expect.stringContaining("No Docker engine answers"),
+      stderr: expect.stringMatching(/No Docker engine answers.*has containers there: start it, or delete \S+run\.json/),
     });
     await engine.start();
     await until("the log goes on", () => net.read("data/idle_0/stdout.log") === "started\nstarted\n");

@@ -1,0 +1,69 @@
+// The engine brings a detached container back after a reboot, but nothing brings back its supervisor.
+
+import { statSync } from "node:fs";
+import { messageOf } from "../../config/errors.ts";
+import { settleAll } from "../../config/reporter.ts";
+import { pause } from "../../monitor/pause.ts";
+import type { Context } from "../context.ts";
+import { type Container, containerOf, copyOutput, listContainers } from "../docker/containers.ts";
+import { type Engine, openEngine } from "../docker/engine.ts";
+import type { Layout } from "../layout.ts";
+import { withLock } from "../lock.ts";
+import { isBeingStarted, isSupervised, readRecord, type ServiceRecord, servicesNamed } from "../record.ts";
+import { isContainer } from "../service.ts";
+import { closeLogs, LOG_STREAMS, logFile, logWriters } from "./log-writer.ts";
+import { readObservation, writeObservation } from "./observation.ts";
+
+/** A file's time may lag the clock by a tick, and the engine stores a line a moment after the time that it gives it. */
+const MARGIN_MS = 20;
+
+export function isUnattended(service: ServiceRecord): boolean {
+  return isContainer(service.spec) && !isSupervised(service) && !isBeingStarted(service);
+}
+
+/** Adds to a container's log files what the engine has and they lack. The caller holds the run lock. */
+export async function copyMissedOutput(
+  layout: Layout,
+  engine: Engine,
+  service: ServiceRecord,
+  { id }: Container,
+): Promise<void> {
+  const { dataDir } = service.spec;
+  const observation = readObservation(layout, service);
+  const writtenAt = LOG_STREAMS.map((stream) => statSync(logFile(dataDir, stream), { throwIfNoEntry: false })).map(
+    (file) => (file?.size ? file.mtimeMs : 0),
+  );
+  const since = observation.copiedUntil ?? (Math.max(...writtenAt) + MARGIN_MS) / 1000;
+  const copiedUntil = Date.now() / 1000;
+  await pause(MARGIN_MS);
+  const logs = logWriters(dataDir);
+  await copyOutput(engine, id, logs, since, copiedUntil).finally(() => closeLogs(logs));
+  writeObservation(layout, service, { ...observation, copiedUntil });
+}
+
+/** Gives a function that brings the log files of the named services up to date. Its first failure is a warning. */
+export function logRefresher(context: Context, names: readonly string[]): () => Promise<void> {
+  const { layout, reporter, signal } = context;
+  const unattended = (): ServiceRecord[] => servicesNamed(readRecord(layout), names).filter(isUnattended);
+  let engine: Engine | undefined;
+  let hasWarned = false;
+  const copyAll = async (reached: Engine): Promise<void> => {
+    const containers = await listContainers(reached, layout.networkDir);
+    const copy = async (service: ServiceRecord): Promise<void> => {
+      const container = containerOf(service, containers);
+      if (container) await copyMissedOutput(layout, reached, service, container);
+    };
+    await settleAll(unattended().map(copy));
+  };
+  return async () => {
+    try {
+      if (unattended().length === 0) return;
+      engine ??= await openEngine(context);
+      const reached = engine;
+      await withLock(context, () => copyAll(reached));
+    } catch (error) {
+      if (!hasWarned && !signal?.aborted) reporter.warn(`The latest lines may be missing. ${messageOf(error)}`);
+      hasWarned = true;
+    }
+  };
+}
