@@ -12,6 +12,11 @@ export class BlockTree {
     return root ? this.#blocks.get(root) : undefined;
   }
 
+  /** On any branch. */
+  hasBlockIn(slot: number): boolean {
+    return [...this.#blocks.values()].some((block) => block.slot === slot);
+  }
+
   forgetBefore(slot: number): void {
     for (const block of this.#blocks.values()) if (block.slot < slot) this.#blocks.delete(block.root);
   }

@@ -3,7 +3,8 @@ import type { Snapshot } from "../snapshot.ts";
 import type { Finding, FindingCode } from "../status.ts";
 import type { Observed } from "../vet.ts";
 import { arrivalSlot } from "./nodes.ts";
-import { namesOf, seeLogs, subject } from "./phrases.ts";
+import { named, namesOf, seeLogs, subject } from "./phrases.ts";
+import { slowProvers } from "./slowness.ts";
 
 /** An ideal network finalizes 3 slots behind its head; each missed block adds a few. */
 const LAG_WITH_CAUSE = 8;
@@ -38,21 +39,41 @@ export function finalityFindings(snapshot: Snapshot, others: readonly Finding[],
   if (network.partition?.length && !isJustifying(snapshot)) {
     return stalled("the network is partitioned, which `spin-node heal` ends");
   }
+  const slow = slowProvers(snapshot);
+  const brake = slow ? `. Also, ${slow.text}` : "";
   if (isJustifying(snapshot) || hasJustRecovered(snapshot, troubledUntil)) {
     const message = `Finality is ${lag} slots behind and recovering: it needs two justifiable slots in a row, and the next is slot ${nextJustifiable(slot, finalized.slot)}`;
-    return [{ code: "finality-stalled", severity: "warning", nodes: [], message }];
+
+    return [
+      { code: "finality-stalled", severity: "warning", nodes: namesOf(slow?.nodes ?? []), message: message + brake },
+    ];
   }
+
   const suspect = others.find(({ severity, code }) => severity !== "info" && code !== "keys-expiring");
-  if (suspect) return stalled(lowerFirst(suspect.message), suspect.nodes);
+  if (suspect) return stalled(lowerFirst(suspect.message) + brake, suspect.nodes);
+  if (slow) return stalled(slow.text, namesOf(slow.nodes));
   const everyLog = "Look for rejected blocks and votes in `spin-node logs --node all`";
   if (slot - snapshot.head.slot >= LAG_WITH_CAUSE) {
     return stalled(`no block has come since slot ${snapshot.head.slot}. ${everyLog}`);
   }
-  const idle = idleProposers(snapshot);
-  if (idle.length === 0)
-    return stalled(`blocks come, but nothing was justified after slot ${justified.slot}. ${everyLog}`);
-  const fix = `Just after a pause that passes by itself; else see ${seeLogs(idle)}`;
-  return stalled(`${subject(idle)} online but proposed no block lately, and may not be voting. ${fix}`, namesOf(idle));
+  const empty = emptySlots(snapshot);
+  const idle = proposersOf(
+    snapshot,
+    empty.filter((past) => !snapshot.tree.hasBlockIn(past)),
+  );
+  if (idle.length > 0) {
+    const fix = `Just after a pause that passes by itself; else see ${seeLogs(idle)}`;
+    return stalled(
+      `${subject(idle)} online but proposed no block lately, and may not be voting. ${fix}`,
+      namesOf(idle),
+    );
+  }
+  const late = proposersOf(snapshot, empty);
+  if (late.length > 0) {
+    const fix = `Check the load and the clock there, and see ${seeLogs(late)}`;
+    return stalled(`the chain passes over blocks of ${named(late)}, which may come too late. ${fix}`, namesOf(late));
+  }
+  return stalled(`blocks come, but nothing was justified after slot ${justified.slot}. ${everyLog}`);
 }
 
 /** Only our own opening words are lowered: a node's name keeps its case. */
@@ -74,15 +95,18 @@ function hasJustRecovered(snapshot: Snapshot, troubledUntil: number): boolean {
   if (troubledUntil > since || online.some((observed) => arrivalSlot(snapshot, observed) > since)) return true;
   // Without history: two thirds vote for a fresh block, and a validator that is online now missed its turn lately.
   const areVotesBack = online.some(({ chain }) => (chain?.safeSlot ?? 0) >= slot - LAG_WITH_CAUSE);
-  return areVotesBack && idleProposers(snapshot).length > 0;
+  return areVotesBack && proposersOf(snapshot, emptySlots(snapshot)).length > 0;
 }
 
-/** Nodes that are online now, and whose turn to propose passed without a block lately. */
-function idleProposers({ slot, nodes, tree, head, quorum }: Snapshot): Observed[] {
+/** The recent slots in which the head's chain has no block. */
+function emptySlots({ slot, tree, head }: Snapshot): number[] {
   const filled = new Set([...tree.ancestry(head.root)].map((block) => block.slot));
   const recent = Array.from({ length: RECOVERY_SLOTS - 1 }, (_, index) => slot - 1 - index);
-  const idle = new Set(
-    recent.filter((past) => filled.size > 0 && !filled.has(past)).map((past) => past % quorum.total),
-  );
-  return nodes.filter(({ chain, node }) => chain && node.validators.some((index) => idle.has(index)));
+  return recent.filter((past) => filled.size > 0 && !filled.has(past));
+}
+
+/** The nodes that are online now, and whose turn it was in one of these slots. */
+function proposersOf({ nodes, quorum }: Snapshot, slots: readonly number[]): Observed[] {
+  const turns = new Set(slots.map((past) => past % quorum.total));
+  return nodes.filter(({ chain, node }) => chain && node.validators.some((index) => turns.has(index)));
 }

@@ -30,6 +30,8 @@ export interface Gauges {
   readonly peers?: number;
   readonly clockSlot?: number;
   readonly isAggregator?: boolean;
+  /** The mean time of an aggregate proof, since the node started. */
+  readonly proofSeconds?: number;
   readonly chain?: ChainView;
 }
 
@@ -126,6 +128,7 @@ export class Prober {
       answeredAt: Date.now(),
       peers: metrics.count("lean_connected_peers"),
       isAggregator: role === undefined ? undefined : role > 0,
+      proofSeconds: metrics.mean("lean_pq_sig_aggregated_signatures_building_time_seconds"),
       clockSlot: node.api.currentSlotIsNotClock ? undefined : metrics.count("lean_current_slot"),
     };
   }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { nextJustifiable, votesNeeded } from "../../monitor/chain.ts";
-import { codesOf, fakeNetwork, findingOf } from "./fake-network.ts";
-import { gauges } from "./fake-node.ts";
+import { codesOf, fakeNetwork, findingOf, SLOT_SECONDS } from "./fake-network.ts";
+import { gauges, rootAt } from "./fake-node.ts";
 
 test("thresholds are those of 3SF-mini", () => {
   expect([2, 3, 4, 5, 6, 8, 10, 12].map(votesNeeded)).toEqual([2, 2, 3, 4, 4, 6, 7, 8]);
@@ -173,6 +173,41 @@ describe("a long lag with every node online", () => {
     const net = await fakeNetwork({ slot: 120 });
     net.follow({ ...stuck, skip: [113, 114, 117, 118] });
     expect((await net.status()).findings).toMatchObject([{ severity: "error", nodes: ["sim_1", "sim_2"] }]);
+  });
+
+  test("tells blocks that the chain passed over from blocks that were never made", async () => {
+    const net = await fakeNetwork({ slot: 120 });
+    net.follow({ ...stuck, skip: [113, 117] });
+    for (const { routes } of net.servers) {
+      for (const slot of [113, 117])
+        routes.fork_choice.nodes.push({
+          slot,
+          root: rootAt(slot, "b"),
+          parent_root: rootAt(slot - 1),
+          proposer_index: 1,
+          weight: 0,
+        });
+    }
+    expect((await net.status()).findings).toMatchObject([
+      { severity: "error", nodes: ["sim_1"], message: expect.stringContaining("passes over blocks of sim_1") },
+    ]);
+  });
+
+  test.each([
+    [0.39, 10, [], "nothing was justified after slot 11"],
+    [0.5, 0, [], "nothing was justified after slot 11"],
+    [0.5, 10, ["sim_0"], "sim_0 takes 1800.0 s for an aggregate proof, and a slot leaves 1440.0 s"],
+  ])("with proofs of %f slots, %i of them, blames %j", async (slots, count, nodes, words) => {
+    const net = await fakeNetwork({ slot: 120 });
+    net.follow(stuck);
+    const name = "pq_sig_aggregated_signatures_building_time_seconds";
+    net.servers[0].routes["/metrics"] += gauges({
+      [`${name}_sum`]: 10 * slots * SLOT_SECONDS,
+      [`${name}_count`]: count,
+    });
+    expect((await net.status()).findings).toMatchObject([
+      { severity: "error", nodes, message: expect.stringContaining(words) },
+    ]);
   });
 
   test("is a stall when no block comes", async () => {
