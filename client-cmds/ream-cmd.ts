@@ -5,6 +5,8 @@ export default defineClient({
   name: "ream",
   images: { devnet4: "ghcr.io/reamlabs/ream:latest-devnet4", devnet5: "ghcr.io/reamlabs/ream:latest-devnet5" },
   binary: "../ream/target/release/ream",
+  // Its peers refuse it until its old connections have timed out, after 10 s.
+  rejoinSeconds: 15,
   args: (node) => [
     ["--data-dir", node.dirs.data],
     "lean_node",
