@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { SpinNodeError } from "../config/errors.ts";
 import { templateFile } from "../config/package-paths.ts";
@@ -19,9 +19,9 @@ export function shippedScenarios(): string[] {
 export async function loadScenario(nameOrFile: string, cwd: string): Promise<Scenario> {
   const shipped = shippedScenarios();
   const file = shipped.includes(nameOrFile) ? join(SHIPPED_DIR, `${nameOrFile}.yaml`) : resolve(cwd, nameOrFile);
-  if (!existsSync(file)) {
+  if (!existsSync(file) || statSync(file).isDirectory()) {
     const cause = `${quoted(nameOrFile)} is neither a file nor a shipped scenario.${didYouMean(nameOrFile, shipped)}`;
-    throw new SpinNodeError("invalid-scenario", `${cause} Those are ${listed(shipped)}.`);
+    throw new SpinNodeError("invalid-scenario", `${cause} The shipped ones are ${listed(shipped)}.`);
   }
   try {
     return parseScenario(await readYaml(file), file);

@@ -1,3 +1,4 @@
+import { SpinNodeError } from "../config/errors.ts";
 import { type Context, uninterruptible } from "../devnet/context.ts";
 import { readRecord } from "../devnet/record.ts";
 import { namesOf } from "../devnet/service.ts";
@@ -8,6 +9,7 @@ import { castOf } from "./cast.ts";
 import { type FittedStep, fitScenario } from "./fit.ts";
 import type { Scenario } from "./format.ts";
 import { checkMeans } from "./means.ts";
+import { runningNetwork } from "./run.ts";
 
 /** The scenario's steps on the network that `start` would make. It changes nothing. */
 export async function fitToNewNetwork(
@@ -27,6 +29,12 @@ export async function withNewNetwork<T>(
   start: StartOptions,
   work: (started: Started) => Promise<T>,
 ): Promise<T> {
+  // A remote start asks before it wipes.
+  if (readRecord(context.layout)?.deployment === "local" && (await runningNetwork(context))) {
+    const cause = `Nodes of ${context.layout.networkDir} are running, and a new genesis would wipe their chain.`;
+    const fix = "Leave out --generateGenesis to use them, or end them with `spin-node --stop`.";
+    throw new SpinNodeError("already-running", `${cause} ${fix}`);
+  }
   const started = await startNodes(context, { ...start, generateGenesis: true, strict: true });
   try {
     return await work(started);

@@ -1,10 +1,10 @@
 import { SpinNodeError } from "../config/errors.ts";
 import type { Context } from "../devnet/context.ts";
-import { networkSource } from "../devnet/observe.ts";
+import { isUp, networkSource } from "../devnet/observe.ts";
 import { requireRecord } from "../devnet/record.ts";
 import type { MonitoredNetwork } from "../monitor/target.ts";
 import { titleOf } from "./describe.ts";
-import { fitScenario } from "./fit.ts";
+import { type FittedStep, fitScenario } from "./fit.ts";
 import type { Scenario } from "./format.ts";
 import { checkMeans } from "./means.ts";
 import type { ScenarioResult, StepResult } from "./result.ts";
@@ -25,8 +25,11 @@ export async function runScenario(
   options: ScenarioOptions = {},
 ): Promise<ScenarioResult> {
   const network = await runningNetwork(context);
-  const plan = fitScenario(scenario, network);
-  await checkMeans(context, scenario, requireRecord(context.layout));
+  if (!network) {
+    const fix = "Start it first, or add --generateGenesis to start one for this scenario.";
+    throw new SpinNodeError("not-running", `Nothing is running from ${context.layout.networkDir}. ${fix}`);
+  }
+  const plan = await fitToRunning(context, scenario, network);
   const startedAt = new Date();
   const run = new StepRunner(context, network, options);
   const steps: StepResult[] = [];
@@ -64,9 +67,18 @@ export async function runScenario(
   };
 }
 
-export async function runningNetwork({ layout }: Context): Promise<MonitoredNetwork> {
+/** The scenario's steps on a running network. It changes nothing. */
+export async function fitToRunning(
+  context: Context,
+  scenario: Scenario,
+  network: MonitoredNetwork,
+): Promise<FittedStep[]> {
+  const steps = fitScenario(scenario, network);
+  await checkMeans(context, scenario, requireRecord(context.layout));
+  return steps;
+}
+
+export async function runningNetwork({ layout }: Context): Promise<MonitoredNetwork | undefined> {
   const network = await networkSource(layout)();
-  if (network?.nodes.some(({ lifecycle }) => lifecycle === "running" || lifecycle === "paused")) return network;
-  const fix = "Start it first, or add --generateGenesis to start one for this scenario.";
-  throw new SpinNodeError("not-running", `Nothing is running from ${layout.networkDir}. ${fix}`);
+  return network?.nodes.some(isUp) ? network : undefined;
 }

@@ -2,13 +2,14 @@ import { type Command, Option } from "commander";
 import { SpinNodeError } from "../../config/errors.ts";
 import { listed } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
+import type { StartOptions } from "../../devnet/start-options.ts";
 import { titleOf } from "../../scenario/describe.ts";
-import { type FittedStep, fitScenario } from "../../scenario/fit.ts";
+import type { FittedStep } from "../../scenario/fit.ts";
 import type { Scenario } from "../../scenario/format.ts";
 import { loadScenario, shippedScenarios } from "../../scenario/load.ts";
 import { fitToNewNetwork, withNewNetwork } from "../../scenario/own-network.ts";
 import { checkReportFiles, type ReportFiles, writeReports } from "../../scenario/report/write.ts";
-import { runningNetwork, runScenario } from "../../scenario/run.ts";
+import { fitToRunning, runningNetwork, runScenario } from "../../scenario/run.ts";
 import { contextFor } from "../context.ts";
 import { absolutePath, sudoOption } from "../launch-options.ts";
 import { bothSpellings, jsonOption, networkDirOption } from "../options.ts";
@@ -50,18 +51,27 @@ export default function scenarioCommand(command: Command): void {
     const files = { junit: flags.junit, report: flags.report, out: flags.out ?? process.cwd() };
     checkReportFiles(scenario, files);
     const context = contextFor(flags);
-    const start = flags.generateGenesis && startOptions({ node: ["all"], ...flags });
-    const steps = start
-      ? await fitToNewNetwork(context, scenario, start)
-      : fitScenario(scenario, await runningNetwork(context));
-    if (flags.dryRun) return dryRun(steps, flags);
-    if (!start) return play(context, scenario, flags, files);
+    if (flags.dryRun) return dryRun(await plan(context, scenario, flags), flags);
+    if (!flags.generateGenesis) return play(context, scenario, flags, files);
+    const start = newNetwork(flags);
+    await fitToNewNetwork(context, scenario, start);
     await withNewNetwork(context, start, (started) => {
       print(`${formatPlan(started)}\n`);
       return play(context, scenario, flags, files);
     });
     print("Stopped the network. `spin-node logs` still shows its output.");
   });
+}
+
+const newNetwork = (flags: Flags): StartOptions => startOptions({ node: ["all"], ...flags, generateGenesis: true });
+
+async function plan(context: Context, scenario: Scenario, flags: Flags): Promise<FittedStep[]> {
+  if (!flags.generateGenesis) {
+    const network = await runningNetwork(context);
+    if (network) return fitToRunning(context, scenario, network);
+    print("Nothing is running, so these are the steps on a new network of the config.");
+  }
+  return fitToNewNetwork(context, scenario, newNetwork(flags));
 }
 
 async function play(context: Context, scenario: Scenario, flags: Flags, files: ReportFiles): Promise<void> {
@@ -95,6 +105,8 @@ async function list({ json }: Flags): Promise<void> {
       scenarios.map(({ name, description }) => [name, description.split(". ")[0] ?? ""]),
     ),
   );
-  print("\nRun one with `spin-node scenario NAME`; with --generateGenesis it starts a network of its own.");
+  print(
+    "\nRun one with `spin-node scenario NAME`; with --generateGenesis it starts the network, and stops it afterwards.",
+  );
   if (json) printJson({ scenarios });
 }

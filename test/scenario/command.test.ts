@@ -95,6 +95,17 @@ test.each(["SIGINT", "SIGKILL"])("its own network ends with it on %s", async (si
   await until("nothing is left", () => net.processes().length === 0);
 });
 
+test("a running network is not wiped for a new one, and a dry run on it looks for binaries too", async () => {
+  const net = await idleNetwork();
+  await net.start();
+  const before = net.record();
+  const refused = await net.spin([...scenario(net, "wait: 1"), "--generateGenesis", "--json"]);
+  expect([refused.exitCode, JSON.parse(refused.stdout).error.code]).toEqual([1, "already-running"]);
+  expect(net.record()).toEqual(before);
+  const plan = await net.spin([...scenario(net, "restart: { binary: ./none }"), "--dry-run"]);
+  expect([plan.exitCode, plan.stderr]).toEqual([1, expect.stringContaining('The binary "./none" is missing')]);
+});
+
 test("whatever is wrong shows before a network is started", async () => {
   const net = await idleNetwork();
   const refusals = [
@@ -120,6 +131,8 @@ test("whatever is wrong shows before a network is started", async () => {
     "--dry-run",
   ]);
   expect(plan.stdout).toContain("2.  Pause idle_0 and idle_2");
+  expect((await net.ok([...scenario(net, "pause: { count: 1 }"), "--dry-run"])).stdout).toContain("1.  Pause idle_0");
+  expect((await net.spin(["scenario", "."])).stderr).toContain("neither a file nor a shipped scenario. The shipped");
   expect(existsSync(net.layout.dataDir)).toBe(false);
   expect(JSON.parse((await net.ok(["scenario", "--json"])).stdout).scenarios).toHaveLength(6);
 });
