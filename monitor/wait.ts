@@ -12,6 +12,8 @@ export interface WaitOptions {
   readonly nodes?: readonly string[];
   readonly signal?: AbortSignal;
   onStatus?(status: Status): void;
+  /** For each look that finds no network. */
+  onAbsent?(): void;
 }
 
 export interface WaitResult {
@@ -40,6 +42,7 @@ export async function waitForFinality(source: NetworkSource, options: WaitOption
       const round = await monitor.round(options.signal);
       const status = round?.status;
       if (status) options.onStatus?.(status);
+      else options.onAbsent?.();
       const obstacle: Obstacle | undefined = round ? obstacleOf(round, options) : { text: "no node is running" };
       if (!obstacle) return { reached: true, status };
       const goal = `Slot ${options.finalized} was not finalized`;

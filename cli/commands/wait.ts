@@ -28,15 +28,16 @@ export default function waitCommand(command: Command): void {
     .action(async (flags: Flags) => {
       const layout = findNetworkFolder(flags);
       let shown = "";
+      const show = (line: string): void => {
+        if (line !== shown) print(line);
+        shown = line;
+      };
       const { reached, reason, status } = await waitForFinality(networkSource(layout), {
         finalized: flags.finalized,
         timeoutMs: flags.timeout * 1000,
         signal: interruptSignal(),
-        onStatus(current) {
-          const line = progressLine(current);
-          if (line !== shown) print(line);
-          shown = line;
-        },
+        onStatus: (current) => show(progressLine(current)),
+        onAbsent: () => show(`No node of ${layout.networkDir} is running; waiting for a start…`),
       });
       if (!status) {
         const fix = `Start the network in ${layout.networkDir} with \`spin-node --node all\`, or name another with NETWORK_DIR or --network-dir.`;

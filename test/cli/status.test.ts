@@ -111,7 +111,9 @@ describe("wait", () => {
   });
 
   test("fails when no network appears", async () => {
-    const { exitCode, stderr } = await spinNode(["wait", "--timeout", "0", "--network-dir", tempDir()]);
+    const dir = tempDir();
+    const { exitCode, stdout, stderr } = await spinNode(["wait", "--timeout", "0.6", "--network-dir", dir]);
+    expect(stdout).toBe(`No node of ${dir} is running; waiting for a start…`);
     expect([exitCode, stderr]).toEqual([1, expect.stringContaining("no node is running")]);
   });
 
