@@ -23,6 +23,7 @@ export class Recorder {
   readonly #heads = new Map<string, string>();
   #watchedSince = Number.POSITIVE_INFINITY;
   #lastAt: number | undefined;
+  #last: { readonly slot: number; readonly absent: readonly string[] } | undefined;
 
   /** Takes over from an earlier recorder. Its records win, since it timed blocks that this one only found. */
   adopt(earlier: readonly SlotRecord[]): void {
@@ -58,12 +59,23 @@ export class Recorder {
     if (at > this.#watchedSince) current.resolutionMs = Math.max(current.resolutionMs ?? 0, gap);
     const absent = nodes.filter(({ chain, state }) => !chain && state !== "not-started").map(({ node }) => node.name);
     current.absent = [...new Set([...current.absent, ...absent])];
+    if (at > this.#watchedSince) this.#fillSkipped(snapshot, absent);
+    this.#last = { slot, absent };
     if (!nodes.some(({ chain }) => chain)) return;
     current.head = snapshot.head.slot;
     current.justified = snapshot.justified.slot;
     current.finalized = snapshot.finalized.slot;
     for (const observed of nodes) this.#noteHead(snapshot, observed, current);
     this.#judgeBlocks(snapshot);
+  }
+
+  /** On a busy machine a slot can pass without a round. A node that was away on both sides of it was away in it. */
+  #fillSkipped(snapshot: Snapshot, absent: readonly string[]): void {
+    const last = this.#last ?? { slot: snapshot.slot, absent };
+    for (let slot = Math.max(last.slot + 1, snapshot.slot - OPEN_SLOTS); slot < snapshot.slot; slot++) {
+      const record = this.#edit(snapshot, slot);
+      if (record) record.absent = absent.filter((name) => last.absent.includes(name));
+    }
   }
 
   /** The slot's record, marked as changed. Slot 0 has no proposer, and so no record. */

@@ -53,6 +53,14 @@ describe("a slot's record", () => {
     });
   });
 
+  test("that passed without a round has those absent who were before and after it", () => {
+    const { round, steady, slot } = player();
+    steady(0, 3);
+    round(4100, { head: 4 }, null, null, { head: 4 });
+    round(6100, { head: 6 }, { head: 6 }, null);
+    expect(slot(5)).toMatchObject({ block: "proposed", absent: ["even_2"], head: null });
+  });
+
   test("is missed once its slot is over, until a late block corrects that on disk too", () => {
     const dir = tempDir();
     const { round, steady } = player(dir);
