@@ -2,6 +2,7 @@ import { lookup } from "node:dns/promises";
 import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { decodeText } from "../../config/text-file.ts";
 import type { WatchedNetwork, WatchedNode } from "../watched.ts";
 import { UPSTREAMS_FORMAT } from "./write-upstreams.ts";
 
@@ -48,12 +49,12 @@ const File = z.object({
 type UpstreamFields = z.infer<typeof Upstream>;
 type NetworkFields = z.infer<typeof File>["network"];
 
-const firstIssue = ({ issues: [issue] }: z.ZodError): string => `${issue?.path.join(".")}: ${issue?.message}`;
+const firstIssue = ({ issues: [issue] }: z.ZodError): string =>
+  [issue?.path.join("."), issue?.message].filter(Boolean).join(": ");
 
 function readJson(file: string): unknown {
   try {
-    const bytes = readFileSync(file);
-    return JSON.parse(new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : "utf-8").decode(bytes));
+    return JSON.parse(decodeText(readFileSync(file)));
   } catch (error) {
     const cause = systemCodeOf(error) === "ENOENT" ? "does not exist" : `is not readable JSON (${messageOf(error)})`;
     throw new SpinNodeError("invalid-config", `${file} ${cause}. --upstreams-config takes a file such as ${EXAMPLE}`);
@@ -127,7 +128,7 @@ export async function withHostResolved(
   resolve: (host: string) => Promise<unknown> = lookup,
 ): Promise<WatchedNetwork> {
   const isNamed = (url: string): boolean => new URL(url).hostname === DOCKER_HOST_NAME;
-  if (!network.nodes.some(({ apiUrl }) => isNamed(apiUrl))) return network;
+  if (!network.nodes.some(({ apiUrl, metricsUrl }) => isNamed(apiUrl) || isNamed(metricsUrl))) return network;
   if (await resolve(DOCKER_HOST_NAME).then(Boolean, () => false)) return network;
   const local = (url: string): string => (isNamed(url) ? url.replace(DOCKER_HOST_NAME, "127.0.0.1") : url);
   const nodes = network.nodes.map((node) => ({

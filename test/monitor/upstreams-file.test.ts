@@ -25,6 +25,7 @@ test("a written file gives back all that findings need", () => {
 test.each([
   ["a byte order mark", `\ufeff${JSON.stringify(one)}\r\n`],
   ["UTF-16", Buffer.from(`\ufeff${JSON.stringify(one)}`, "utf16le")],
+  ["big-endian UTF-16", Buffer.from(`\ufeff${JSON.stringify(one)}`, "utf16le").swap16()],
 ])("is read with %s", (_name, content) => expect(read(content).network.nodes).toMatchObject([{ client: "a" }]));
 
 test("a malformed or repeated entry is left out and named", () => {
@@ -35,7 +36,7 @@ test("a malformed or repeated entry is left out and named", () => {
   expect(warnings).toEqual([
     expect.stringContaining("upstreams[1] is left out (url: must be an http:// or https:// URL)"),
     expect.stringContaining("upstreams[2] is left out (its name is taken)"),
-    expect.stringContaining("upstreams[3] is left out"),
+    expect.stringContaining("upstreams[3] is left out (Invalid input"),
   ]);
 });
 
@@ -52,4 +53,6 @@ test("Docker's name for this machine is loopback only where it does not resolve"
   const urlWith = async (resolve) => (await withHostResolved(network, resolve)).nodes[0].apiUrl;
   expect(await urlWith(() => Promise.reject(new Error("ENOTFOUND")))).toBe("http://127.0.0.1:5052");
   expect(await urlWith(async () => ({}))).toBe("http://host.docker.internal:5052");
+  const mixed = read({ upstreams: [{ ...one.upstreams[0], metrics_url: "http://host.docker.internal:9" }] }).network;
+  expect((await withHostResolved(mixed, () => Promise.reject())).nodes[0].metricsUrl).toBe("http://127.0.0.1:9");
 });
