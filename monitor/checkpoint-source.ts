@@ -5,7 +5,7 @@ import { download, nodeThatMovedOn } from "./checkpoint/download.ts";
 import { createMonitor } from "./monitor.ts";
 import { pause } from "./pause.ts";
 import { type Answer, HttpClient } from "./poll/http.ts";
-import { parseIfSound } from "./poll/parse-json.ts";
+import { excerpt, parseIfSound } from "./poll/parse-json.ts";
 import { parseStatePrefix } from "./poll/parse-state.ts";
 import { FINALIZED_BLOCK, FINALIZED_STATE, MAX_SSZ_BYTES, SSZ } from "./poll/routes.ts";
 import type { MonitoredNetwork, NetworkSource } from "./target.ts";
@@ -14,6 +14,7 @@ import type { MonitoredNetwork, NetworkSource } from "./target.ts";
 const ATTEMPTS = 5;
 const RETRY_MS = 300;
 const TIMEOUT_MS = 15_000;
+const MAX_REASON = 600;
 const NAME_ONE = "Or name a source with --checkpoint-sync-url.";
 
 /** The state URL of the best node among those that agree, leaving out the nodes that are to be synced. */
@@ -103,7 +104,10 @@ function routesOf(text: string): { stateUrl: string; blockUrl: string; shown: st
   return { stateUrl: at(statePath), blockUrl: at(blockPath), shown: url.origin + statePath };
 }
 
-function describe({ status, failure }: Answer): string {
+function describe(answer: Answer): string {
+  const { status, failure } = answer;
+  // A checkpoint server says why it has none.
+  if (answer.status === 503 && answer.body.length > 0) return `HTTP 503, ${excerpt(answer.body, MAX_REASON)}`;
   if (status) return status === 200 ? "the answer is not SSZ" : `HTTP ${status}`;
   const words = {
     refused: "connection refused",

@@ -11,9 +11,9 @@ function field(value: unknown, name: string): unknown {
 }
 
 /** The start of a body, fit for one line of a terminal. */
-export function excerpt(body: Buffer): string {
-  const text = body.toString("latin1", 0, 60).replaceAll(/[^ -~]+/g, " ");
-  return `"${text.trim()}${body.length > 60 ? "…" : ""}"`;
+export function excerpt(body: Buffer, length = 60): string {
+  const text = body.toString("latin1", 0, length).replaceAll(/[^ -~]+/g, " ");
+  return `"${text.trim()}${body.length > length ? "…" : ""}"`;
 }
 
 function parse(body: Buffer): unknown {

@@ -58,6 +58,11 @@ describe("a URL that the user gives", () => {
     [(genesisTime) => finalizedPair({ genesisTime, slot: 3, validators: 5 }).state, "genesis-mismatch", "5 validators"],
     [() => "<html>Sign in to go on</html>", "checkpoint-unavailable", "not SSZ"],
     [() => 503, "checkpoint-unavailable", "HTTP 503"],
+    [
+      () => (_, answer) => void answer.writeHead(503).end("stale\nA fork.\n"),
+      "checkpoint-unavailable",
+      '503, "stale A fork."',
+    ],
   ])("is refused without showing its password, case %#", async (answer, code, words) => {
     const net = await fakeNetwork();
     net.servers[0].routes["states/finalized"] = answer(net.network.genesisTime);
