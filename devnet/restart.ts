@@ -3,7 +3,7 @@ import { selectNodes } from "../config/select.ts";
 import { listed } from "../config/wording.ts";
 import { type Context, uninterruptible } from "./context.ts";
 import { withLock } from "./lock.ts";
-import { nodeServices, type RunRecord, requireRecord, servicesNamed, updateRecord } from "./record.ts";
+import { type NodeFacts, nodeServices, type RunRecord, requireRecord, servicesNamed, updateRecord } from "./record.ts";
 import { namesOf } from "./service.ts";
 import { planStart, type Started, startNodes } from "./start.ts";
 import type { StartOptions } from "./start-options.ts";
@@ -25,9 +25,26 @@ export async function restartNodes(
   names: readonly string[],
   options: RestartOptions = {},
 ): Promise<Started> {
-  const started = namesOf(nodeServices(requireRecord(context.layout)));
+  const record = requireRecord(context.layout);
+  const started = namesOf(nodeServices(record));
   const chosen = names.includes("all") && started.length > 0 ? started : names;
+  warnOfIdleChoices(context, record, chosen, options);
   return options.rolling ? roll(context, chosen, options) : restartAtOnce(context, chosen, options);
+}
+
+/** A program for a node that is not restarted would be dropped without a word. */
+function warnOfIdleChoices(
+  { reporter }: Context,
+  { nodes }: RunRecord,
+  chosen: readonly string[],
+  { choices }: RestartOptions,
+): void {
+  const isChosen = ({ name }: NodeFacts): boolean => chosen.includes(name) || chosen.includes("all");
+  for (const [aim, program] of [choices?.images ?? {}, choices?.binaries ?? {}].flatMap(Object.entries)) {
+    const meant = nodes.filter(({ name, client }) => aim === name || aim === client);
+    if (meant.length > 0 && !meant.some(isChosen))
+      reporter.warn(`No node will run ${program}: it is for ${aim}, which is not among the nodes to restart.`);
+  }
 }
 
 async function restartAtOnce(context: Context, names: readonly string[], options: RestartOptions): Promise<Started> {
@@ -35,19 +52,25 @@ async function restartAtOnce(context: Context, names: readonly string[], options
   try {
     return await startNodes(context, startOptionsFor(names, options));
   } catch (error) {
-    await keepAsKilled(uninterruptible(context), before, names).catch(() => {});
-    throw error;
+    const down = await keepAsKilled(uninterruptible(context), before, names).catch(() => []);
+    if (down.length === 0 || !(error instanceof SpinNodeError)) throw error;
+    const [is, it] = down.length === 1 ? ["is", "it"] : ["are", "them"];
+    const fix = `${listed(down)} ${is} left down. \`spin-node restart --node ${down.join()}\` starts ${it} as before.`;
+    throw new SpinNodeError(error.code, `${error.message}\n${fix}`, { cause: error });
   }
 }
 
-/** A start that fails forgets its nodes. Put back as they were, a plain restart undoes a failed upgrade. */
-function keepAsKilled(context: Context, before: RunRecord, names: readonly string[]): Promise<void> {
-  const change = ({ services, chain }: RunRecord): Partial<RunRecord> => {
-    if (chain.genesisRoot !== before.chain.genesisRoot) return {};
+/** A start that fails forgets its nodes. Put back as they were, a plain restart undoes a failed upgrade. Gives their names. */
+function keepAsKilled(context: Context, before: RunRecord, names: readonly string[]): Promise<string[]> {
+  const { layout } = context;
+  return withLock(context, async () => {
+    const { services, chain } = requireRecord(layout);
+    if (chain.genesisRoot !== before.chain.genesisRoot) return [];
     const lost = servicesNamed(before, names).filter(({ name }) => !namesOf(services).includes(name));
-    return { services: [...services, ...lost.map((service) => ({ ...service, intent: "killed" as const }))] };
-  };
-  return withLock(context, async () => updateRecord(context.layout, change));
+    const killed = lost.map((service) => ({ ...service, intent: "killed" as const }));
+    updateRecord(layout, () => ({ services: [...services, ...killed] }));
+    return namesOf(lost);
+  });
 }
 
 function startOptionsFor(nodes: readonly string[], options: RestartOptions): StartOptions {

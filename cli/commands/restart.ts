@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import type { PullPolicy } from "../../config/choices.ts";
 import { listed } from "../../config/wording.ts";
 import { restartNodes } from "../../devnet/restart.ts";
-import { namesOf } from "../../devnet/service.ts";
+import { namesOf, programName } from "../../devnet/service.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import { type LaunchFlags, launchChoices, programOptions, sudoOption } from "../launch-options.ts";
 import { clientCmdsOption, jsonOption, networkDirOption, nodeOption, wholeNumber } from "../options.ts";
@@ -34,6 +34,8 @@ export default function restartCommand(command: Command): void {
       rolling: flags.rolling,
       catchUpSeconds: flags.timeout,
     });
+    if (flags.mode ?? flags.image ?? flags.binary ?? flags.tag)
+      for (const node of plan) print(`${node.name} now runs ${programName(node.spec)}`);
     print(`Restarted ${listed(namesOf(plan))}.`);
     if (flags.json) printJson({ nodes: namesOf(plan) });
   });

@@ -17,7 +17,10 @@ test("a rolling upgrade replaces each node in turn, and one that fails spares th
   await net.start();
   await net.finalizes(1);
 
-  await net.ok(["restart", "--node", "sim_1,sim_2", "--rolling", "--binary", `sim=${v2}`]);
+  const upgrade = ["--binary", `sim=${v2}`, "--binary", "sim_3=/bin/false"];
+  const { stdout, stderr } = await net.ok(["restart", "--node", "sim_1,sim_2", "--rolling", ...upgrade]);
+  expect(stdout).toContain(`sim_2 now runs ${v2}`);
+  expect(stderr.match(/No node will run.*/g)).toEqual([expect.stringContaining("/bin/false: it is for sim_3")]);
   const programs = () => byName(net, ({ spec }) => programName(spec) === v2);
   expect(programs()).toEqual({ sim_0: false, sim_1: true, sim_2: true, sim_3: false });
   const starts = byName(net, ({ startedAt }) => startedAt);
@@ -28,6 +31,7 @@ test("a rolling upgrade replaces each node in turn, and one that fails spares th
     1,
     expect.stringContaining("ended at sim_1; sim_2 and sim_3 were not touched"),
   ]);
+  expect(failed.stderr).toContain("sim_1 is left down. `spin-node restart --node sim_1` starts it as before.");
   expect(byName(net, ({ startedAt }) => startedAt)).toEqual(starts);
   await net.ok(["restart", "--node", "sim_1"]);
   expect(programs().sim_1).toBe(true);
