@@ -13,7 +13,10 @@ export async function spinNodeProgram(isNeeded: (subcommand: string) => boolean)
   const program = newProgram("spin-node").description("Start, watch and break Lean Ethereum devnets.");
   addRunFlags(program);
   for (const [name, { summary, load }] of Object.entries(SUBCOMMANDS)) {
-    const command = program.command(name).description(summary);
+    const command = program
+      .command(name)
+      .description(summary)
+      .showHelpAfterError(`\`spin-node ${name} --help\` shows how to use it.`);
     if (isNeeded(name)) (await load()).default(command);
     explainStrayNodes(command);
   }

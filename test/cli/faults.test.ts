@@ -1,6 +1,7 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { groupsIn } from "../../cli/commands/partition.ts";
 import { networkSource } from "../../devnet/observe.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { scriptClient } from "../support/fake-client.ts";
@@ -83,4 +84,8 @@ test("commands for started nodes say so when nothing was started", async () => {
     });
   }
   expect(existsSync(net.layout.dataDir)).toBe(false);
+});
+
+test.each(["a,b c,d", "a, b c, d", "a , b c ,d"])("partition %s makes two groups", (line) => {
+  expect(groupsIn(line.split(" ")).map(String)).toEqual(["a,b", "c,d"]);
 });

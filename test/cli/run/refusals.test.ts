@@ -19,6 +19,8 @@ test.each([
   [["logs", "-f", "sim_0"], /^error: "sim_0" is no flag's value\. .* flag: --node sim_0$/],
   [["pause", "sim_0", "sim_1"], /flag: --node sim_0,sim_1$/],
   [["restart", "--node", "sim_0", "sim_1"], /"sim_1" is no flag's value\. A list of nodes is one word/],
+  [["wait", "3"], /too many arguments.*\n`spin-node wait --help` shows/],
+  [["partition", "--node", "sim_0"], /as in: spin-node partition sim_0,sim_1 sim_2,sim_3/],
   [["kill"], /required option '--node/],
   [["logs", "--folow"], /unknown option '--folow'/],
   [["stauts"], /Did you mean "status"\?/],
