@@ -65,6 +65,7 @@ export function check(name: string, value: unknown, [expected, accepts]: Rule): 
 export function checkOptions<Options>(options: Options, rules: Rules<Options>): void {
   const known: Readonly<Record<string, Rule>> = rules;
   const names = Object.keys(known);
+
   check("The options", options, [`an object with any of ${listed(names)}`, isObject]);
   for (const [name, value] of Object.entries(options as object)) {
     if (!names.includes(name)) {

@@ -31,8 +31,11 @@ export function controlsOf(devnet: Context, isOurs: () => boolean, end: () => Pr
   };
   const send =
     (signal: Signal): Devnet[Signal] =>
-    (nodes, options = {}) =>
-      call(options, ABORTABLE, async (context) => void (await signalNodes(context, listOf(nodes), signal)));
+    async (nodes, options = {}) => {
+      if (typeof options === "string")
+        throw new SpinNodeError("invalid-usage", `Several nodes go in one array, as in ${signal}(["a_0", "b_0"]).`);
+      await call(options, ABORTABLE, (context) => signalNodes(context, listOf(nodes), signal));
+    };
 
   return {
     status: (options = {}) => call(options, ABORTABLE, status),

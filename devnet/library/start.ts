@@ -18,7 +18,7 @@ import { withCodes } from "./failure.ts";
 import { publicGenesis } from "./genesis.ts";
 import { summaryOf } from "./network.ts";
 import { reservePorts } from "./reserve-ports.ts";
-import { discardNetwork, discardOnDeath, temporaryLayout } from "./temporary.ts";
+import { discardNetwork, discardOnDeath, temporaryLayout, withoutFolder } from "./temporary.ts";
 import type { Devnet, DevnetOptions } from "./types.ts";
 
 const RULES: Rules<DevnetOptions> = {
@@ -53,7 +53,7 @@ export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Prom
       return await launch(contextOf(layout, options, defaultEnv), options, steps, undo);
     } catch (error) {
       await undo().catch(() => {});
-      throw error;
+      throw networkDir ? error : withoutFolder(error, layout);
     }
   });
 }

@@ -5,6 +5,8 @@ import { rm } from "node:fs/promises";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { PLUGIN_FOLDER } from "../../client-cmds/plugins/find.ts";
+import { SpinNodeError } from "../../config/errors.ts";
 import { builtFile } from "../../config/package-paths.ts";
 import type { Context, Variables } from "../context.ts";
 import { type Layout, layoutOf } from "../layout.ts";
@@ -47,4 +49,15 @@ export async function discardNetwork(context: Context): Promise<void> {
   await stopServices(context, () => true);
   await wipeFolders(context, chainFolders(context.layout, []));
   await rm(context.layout.networkDir, { recursive: true, force: true, maxRetries: 5 });
+}
+
+/** The caller never saw a temporary folder, and it is gone by now: the message names the options instead. */
+export function withoutFolder(error: unknown, { networkDir, configFile }: Layout): unknown {
+  if (!(error instanceof SpinNodeError)) return error;
+  const message = error.message
+    .replaceAll(configFile, "the devnet's config")
+    .replaceAll(/^the devnet's config:\d+/gm, "The option config")
+    .replaceAll(join(networkDir, PLUGIN_FOLDER), "a folder of the option clientDirs")
+    .replaceAll(/ \(all are in .*?\):$/gm, ":");
+  return message === error.message ? error : new SpinNodeError(error.code, message, { cause: error });
 }

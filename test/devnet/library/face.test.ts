@@ -57,6 +57,8 @@ test.each([
   [{ clients: ["simm"] }, "invalid-usage", 'Did you mean "sim"?'],
   [{ clients: ["sim"], signal: true }, "invalid-usage", "signal must be an AbortSignal"],
   [{ clients: ["sim"], config: { activeEpoc: 3 } }, "invalid-config", "activeEpoch"],
+  [{ clients: ["sim"], config: { activeEpoc: 3 } }, "invalid-config", "The option config: Unknown field"],
+  [{ clients: ["mine"] }, "invalid-usage", "in a folder of the option clientDirs"],
   [{ clients: ["sim"], binaries: { sim: "/no/such/sim" } }, "binary-missing", "/no/such/sim"],
   [{ clients: ["sim"], signal: AbortSignal.abort("enough") }, "aborted", "enough"],
   [{ clients: ["sim"], env: { TMPDIR: "/no/such/folder" } }, "system-error", "ENOENT"],

@@ -43,6 +43,7 @@ test("two devnets run side by side, and each call reaches only its own", { timeo
   expect((await first.status()).nodes.map(({ state }) => state)).toEqual(["paused", "paused"]);
   expect(await codeOf(first.waitForFinality())).toBe("not-running");
   expect(await codeOf(first.pause("sim_9"))).toBe("invalid-usage");
+  await expect(first.pause("sim_0", "sim_1")).rejects.toThrow("go in one array");
   await first.resume("sim_0");
   expect(await codeOf(first.waitForFinality({ slot: 999, signal: AbortSignal.timeout(50) }))).toBe("aborted");
   await expect(first.waitForFinality({ slot: 999, timeoutMs: 0 })).rejects.toMatchObject({
