@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import { sum } from "../config/collections.ts";
 import { isOnline, type Status } from "../monitor/status.ts";
 import { paint, print } from "./output.ts";
 import { formatFindings, formatNodes, formatStatus, formatVerdict } from "./status-view.ts";
@@ -39,7 +40,7 @@ export function watchScreen(): WatchScreen {
 export function fitted(status: Status, columns: number, rows: number): string {
   const summary = `\n${formatVerdict(status)}\n${formatFindings(status)}`.trimEnd();
   const heightOf = (line: string): number => Math.max(1, Math.ceil(stripVTControlCharacters(line).length / columns));
-  const room = rows - 1 - summary.split("\n").reduce((sum, line) => sum + heightOf(line), 0);
+  const room = rows - 1 - sum(summary.split("\n").map(heightOf));
   if (status.nodes.length <= room) return formatStatus(status);
   const shown = status.nodes
     .toSorted((a, b) => Number(isOnline(a)) - Number(isOnline(b)))

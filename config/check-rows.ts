@@ -1,6 +1,8 @@
 // Checks across fields and rows. They read the file itself, so that they also run when some values are wrong.
+
 import type * as z from "zod/mini";
 import { type Claimant, checkClashes } from "./clashes.ts";
+import { sum } from "./collections.ts";
 import { MAX_NODES, MAX_VALIDATORS } from "./limits.ts";
 import { formatPath, type Path, type Problems } from "./problems.ts";
 import { enrSchema, rowSchema } from "./schema.ts";
@@ -23,10 +25,6 @@ export function checkRows(root: YamlValue, problems: Problems): void {
   const counts = list.items.map((row) => validPart(rowSchema.shape.count, row, "count") ?? 1);
   checkTotals(counts.length, sum(counts), problems);
   checkClashes(list.items.map(claimantOf), problems);
-}
-
-export function sum(numbers: readonly number[]): number {
-  return numbers.reduce((total, number) => total + number, 0);
 }
 
 export function checkTotals(nodes: number, validators: number, problems: Problems, cause = "The file has"): void {

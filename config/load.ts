@@ -1,9 +1,10 @@
 import { resolve } from "node:path";
 import { checkFields, isTemplate } from "./check-fields.ts";
-import { checkRows, sum } from "./check-rows.ts";
+import { checkRows } from "./check-rows.ts";
 import type { DeploymentMode, KeyScheme, Profile } from "./choices.ts";
 import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE, DEFAULT_SECONDS_PER_SLOT } from "./choices.ts";
 import { warnOfLocalClashes } from "./clashes.ts";
+import { sum } from "./collections.ts";
 import { portAssigner } from "./default-ports.ts";
 import { MAX_NODES } from "./limits.ts";
 import type { Network } from "./network.ts";

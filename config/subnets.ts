@@ -1,6 +1,7 @@
-import { checkTotals, sum } from "./check-rows.ts";
+import { checkTotals } from "./check-rows.ts";
 import type { Shuffle } from "./choices.ts";
 import { checkPortClashes, portClaims } from "./clashes.ts";
+import { sum } from "./collections.ts";
 import { MAX_PORT } from "./limits.ts";
 import { cloneP2pKey } from "./p2p-key.ts";
 import type { Path, Problems } from "./problems.ts";

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { pause } from "../monitor/pause.ts";
 
 export interface PollOptions {
   readonly everyMs: number;
@@ -13,6 +13,6 @@ export async function pollUntil(isDone: () => boolean | Promise<boolean>, option
     options.signal?.throwIfAborted();
     if (await isDone()) return true;
     if (Date.now() >= deadline) return false;
-    await sleep(options.everyMs, undefined, { signal: options.signal }).catch(() => {});
+    await pause(options.everyMs, options.signal);
   }
 }

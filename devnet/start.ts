@@ -91,7 +91,8 @@ async function checkpointSource(
       "A new genesis has no checkpoint to sync from. Leave out --checkpoint-sync-url or --generateGenesis.",
     );
   }
-  const { chooseCheckpointUrl, verifyCheckpointUrl } = await import("../monitor/checkpoint-source.ts");
+  const { chooseCheckpointUrl } = await import("../monitor/checkpoint/choose-source.ts");
+  const { verifyCheckpointUrl } = await import("../monitor/checkpoint/verify-source.ts");
   const exclude = [...namesOf(resolved.selected), ...(options.renames?.keys() ?? [])];
   const url = options.checkpointSyncUrl ?? (await chooseCheckpointUrl(networkSource(layout), { exclude, signal }));
   const network = monitoredNetwork({ record: recordFor(resolved, resolved.genesis, [], undefined), states: new Map() });

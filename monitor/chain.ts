@@ -41,22 +41,6 @@ export function nextJustifiable(afterSlot: number, finalizedSlot: number): numbe
   return finalizedSlot + Math.min(...candidates.filter((candidate) => candidate >= distance));
 }
 
-/** The highest value that at least half of the items reach, so that one wild node cannot move it. */
-export function upperMedian<T>(items: readonly T[], value: (item: T) => number): T | undefined {
-  return items.toSorted((a, b) => value(a) - value(b))[Math.floor(items.length / 2)];
-}
-
-export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
-  const groups = new Map<K, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
-
 export function shortRoot(root: string): string {
   return root.slice(0, 10);
 }

@@ -1,5 +1,6 @@
+import { groupBy, sum, upperMedian } from "../config/collections.ts";
 import type { BlockTree } from "./block-tree.ts";
-import { type ChainView, type Checkpoint, groupBy, slotAt, upperMedian, votesNeeded } from "./chain.ts";
+import { type ChainView, type Checkpoint, slotAt, votesNeeded } from "./chain.ts";
 import type { Reading } from "./poll/probe.ts";
 import type { NodeStatus, Status } from "./status.ts";
 import { type Observed, vet } from "./vet.ts";
@@ -74,7 +75,7 @@ export function slotOfTime({ genesisTime, secondsPerSlot }: WatchedNetwork, ms: 
 }
 
 export function validatorsOf(nodes: readonly Observed[]): number {
-  return nodes.reduce((sum, { node }) => sum + node.validators.length, 0);
+  return sum(nodes.map(({ node }) => node.validators.length));
 }
 
 function agreed(chains: readonly ChainView[], which: "head" | "justified" | "finalized"): Checkpoint | undefined {

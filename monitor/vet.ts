@@ -1,4 +1,5 @@
-import { type ChainView, groupBy, shortRoot, slotAt, ZERO_ROOT } from "./chain.ts";
+import { groupBy } from "../config/collections.ts";
+import { type ChainView, shortRoot, slotAt, ZERO_ROOT } from "./chain.ts";
 import { isLoopback } from "./poll/http.ts";
 import type { Reading } from "./poll/probe.ts";
 import type { NodeState } from "./status.ts";

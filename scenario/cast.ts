@@ -1,4 +1,5 @@
 import { aggregatedSubnets } from "../config/aggregators.ts";
+import { sum } from "../config/collections.ts";
 import type { Network } from "../config/network.ts";
 import { countedVotes } from "../devnet/quorum.ts";
 import { votesNeeded } from "../monitor/chain.ts";
@@ -32,7 +33,7 @@ export function runningOf({ nodes }: Cast): Member[] {
 }
 
 export function weightOf(nodes: readonly Member[]): number {
-  return nodes.reduce((sum, node) => sum + node.validators.length, 0);
+  return sum(nodes.map((node) => node.validators.length));
 }
 
 export function canFinalize(cast: Cast, nodes: readonly Member[]): boolean {

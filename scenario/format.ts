@@ -7,13 +7,12 @@ export interface Selector {
   readonly count?: number;
   readonly aggregators?: boolean;
   readonly client?: string;
-  readonly state?: NodeState;
+  readonly state?: (typeof NODE_STATES)[number];
   /** `lost`: the fewest whose absence ends the supermajority. `kept`: only such as finality can do without. */
   readonly quorum?: "lost" | "kept";
 }
 
 export const NODE_STATES = ["running", "paused", "killed"] as const;
-export type NodeState = (typeof NODE_STATES)[number];
 
 export const COMPARISONS = ["equals", "above", "below", "atLeast", "atMost"] as const;
 export type Comparison = (typeof COMPARISONS)[number];

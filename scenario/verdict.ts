@@ -1,5 +1,5 @@
+import { groupBy } from "../config/collections.ts";
 import { listed } from "../config/wording.ts";
-import { groupBy } from "../monitor/chain.ts";
 import type { Round } from "../monitor/monitor.ts";
 import type { Failure } from "./result.ts";
 

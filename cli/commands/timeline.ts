@@ -6,7 +6,8 @@ import { resolutionOf, summarize } from "../../monitor/timeline/summary.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
 import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
 import { print, printJson, printWarning } from "../output.ts";
-import { formatTimeline, timelineCsv } from "../timeline-view.ts";
+import { timelineCsv } from "../timeline-csv.ts";
+import { formatTimeline } from "../timeline-view.ts";
 
 interface Flags extends NetworkFolderFlags {
   readonly json?: boolean;

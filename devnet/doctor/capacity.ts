@@ -1,4 +1,5 @@
 import { statfsSync } from "node:fs";
+import { sum } from "../../config/collections.ts";
 import { plural } from "../../config/wording.ts";
 import type { PlannedNode } from "../plan.ts";
 import { isContainer } from "../service.ts";
@@ -10,7 +11,6 @@ const FULL_DISK_BYTES = GIB / 10;
 
 const needsOf = ({ client }: PlannedNode): typeof PER_NODE.real =>
   client.isStandIn ? PER_NODE.standIn : PER_NODE.real;
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 export interface Disk {
   readonly path: string;

@@ -1,4 +1,5 @@
-import { type Checkpoint, groupBy, ZERO_ROOT } from "../chain.ts";
+import { groupBy } from "../../config/collections.ts";
+import { type Checkpoint, ZERO_ROOT } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Observed } from "../vet.ts";
 

@@ -1,9 +1,8 @@
+import { groupBy } from "../../config/collections.ts";
 import { plural } from "../../config/wording.ts";
-import { type Checkpoint, groupBy, shortRoot } from "../chain.ts";
-import { absences, subject } from "../findings/phrases.ts";
+import { type Checkpoint, shortRoot } from "../chain.ts";
+import { absences, sidesInWords, subject } from "../findings/phrases.ts";
 import type { Observed } from "../vet.ts";
-
-const MAX_SIDES_NAMED = 4;
 
 const pointInWords = ({ slot, root }: Checkpoint): string => `slot ${slot}${root ? ` (${shortRoot(root)})` : ""}`;
 
@@ -16,7 +15,6 @@ export function describeDisagreement(upstreams: readonly Observed[], noun: strin
   const sides = [...groups]
     .sort(([, a], [, b]) => b.length - a.length)
     .flatMap(([points, nodes]) => (points ? `${subject(nodes, "has", "have")} ${points}` : []));
-  const rest = sides.length > MAX_SIDES_NAMED && `${plural(sides.length - MAX_SIDES_NAMED, "side")} more`;
-  const parts = [...sides.slice(0, MAX_SIDES_NAMED), rest, absences(groups.get(undefined) ?? [])].filter(Boolean);
+  const parts = [sidesInWords(sides), absences(groups.get(undefined) ?? [])].filter(Boolean);
   return `No checkpoint is shared by more than half of ${plural(upstreams.length, noun)}: ${parts.join("; ")}.`;
 }

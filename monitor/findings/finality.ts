@@ -3,7 +3,7 @@ import type { Snapshot } from "../snapshot.ts";
 import type { Finding, FindingCode } from "../status.ts";
 import type { Observed } from "../vet.ts";
 import { arrivalSlot } from "./nodes.ts";
-import { named, namesOf, seeLogs, subject } from "./phrases.ts";
+import { named, namesOf, PARTITIONED, seeLogs, subject } from "./phrases.ts";
 import { slowProvers } from "./slowness.ts";
 
 /** An ideal network finalizes 3 slots behind its head; each missed block adds a few. */
@@ -37,7 +37,7 @@ export function finalityFindings(snapshot: Snapshot, others: readonly Finding[],
   if (cause) return stalled(lowerFirst(cause.message), cause.nodes);
   if (lag < LAG_WITHOUT_CAUSE) return [];
   if (network.partition?.length && !isJustifying(snapshot)) {
-    return stalled("the network is partitioned, which `spin-node heal` ends");
+    return stalled(PARTITIONED);
   }
   const slow = slowProvers(snapshot);
   const brake = slow ? `. Also, ${slow.text}` : "";

@@ -1,13 +1,13 @@
-import { groupBy, shortRoot, ZERO_ROOT } from "../chain.ts";
+import { groupBy } from "../../config/collections.ts";
+import { shortRoot, ZERO_ROOT } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import type { Observed } from "../vet.ts";
-import { about, named, seeLogs } from "./phrases.ts";
+import { about, named, PARTITIONED, seeLogs, sidesInWords } from "./phrases.ts";
 
 /** A late block splits the heads for a slot or two, which is no fault. */
 const WARNING_AGE = 3;
 const ERROR_AGE = 8;
-const MAX_SIDES_NAMED = 4;
 
 export interface Branch {
   readonly root: string;
@@ -35,10 +35,7 @@ export function branchesOf({ nodes, tree }: Snapshot, which: "head" | "finalized
 }
 
 function sides(branches: readonly Branch[]): string {
-  const shown = branches.slice(0, MAX_SIDES_NAMED);
-  const rest = branches.length > shown.length ? [`${branches.length - shown.length} more`] : [];
-  const parts = shown.map(({ nodes, root, slot }) => `${named(nodes)} at ${shortRoot(root)}, slot ${slot}`);
-  return [...parts, ...rest].join("; ");
+  return sidesInWords(branches.map(({ nodes, root, slot }) => `${named(nodes)} at ${shortRoot(root)}, slot ${slot}`));
 }
 
 export function forkFindings(snapshot: Snapshot): Finding[] {
@@ -59,9 +56,7 @@ export function forkFindings(snapshot: Snapshot): Finding[] {
   const defiesFinality = others.some(({ root }) => snapshot.tree.conflict(root, snapshot.finalized.root));
   if (age < WARNING_AGE && !defiesFinality) return [];
   const strays = others.flatMap((branch) => branch.nodes);
-  const fix = snapshot.network.partition?.length
-    ? "the network is partitioned, which `spin-node heal` ends"
-    : `look for rejected blocks in ${seeLogs(strays)}`;
+  const fix = snapshot.network.partition?.length ? PARTITIONED : `look for rejected blocks in ${seeLogs(strays)}`;
   const message = `The nodes have followed ${branches.length} chains since slot ${since}${defiesFinality ? " or earlier" : ""} (${sides(branches)}): ${fix}`;
   return about(strays, "fork", age >= ERROR_AGE ? "error" : "warning", message);
 }

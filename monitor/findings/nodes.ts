@@ -1,9 +1,9 @@
+import { groupBy } from "../../config/collections.ts";
 import { plural } from "../../config/wording.ts";
-import { groupBy } from "../chain.ts";
 import { type Snapshot, slotOfTime } from "../snapshot.ts";
 import type { Finding, NodeState } from "../status.ts";
 import type { Observed } from "../vet.ts";
-import { about, absences, command, named, seeLogs, subject } from "./phrases.ts";
+import { about, absences, command, named, PARTITIONED, seeLogs, subject } from "./phrases.ts";
 
 /** Slots that a node gets to find peers and catch up, after genesis, its start or its resume. */
 const SETTLING_SLOTS = 4;
@@ -80,7 +80,7 @@ export function arrivalSlot({ network }: Snapshot, { node }: Observed): number {
   return Math.max(0, slotOfTime(network, Math.max(node.startedAt ?? 0, node.resumedAt ?? 0)) ?? 0);
 }
 
-export function isolatedNodes(snapshot: Snapshot): Observed[] {
+function isolatedNodes(snapshot: Snapshot): Observed[] {
   const online = snapshot.nodes.filter(({ chain }) => chain);
   if (online.length < 2) return [];
   const isSettled = (observed: Observed): boolean => snapshot.slot - arrivalSlot(snapshot, observed) >= SETTLING_SLOTS;
@@ -90,7 +90,7 @@ export function isolatedNodes(snapshot: Snapshot): Observed[] {
 function withoutPeers(snapshot: Snapshot): Finding[] {
   const nodes = isolatedNodes(snapshot);
   const fix = snapshot.network.partition?.length
-    ? "the network is partitioned, which `spin-node heal` ends"
+    ? PARTITIONED
     : "check that the addresses in nodes.yaml are right and that their UDP ports are open";
   return about(nodes, "no-peers", "warning", `${subject(nodes, "has", "have")} no peers: ${fix}`);
 }

@@ -1,10 +1,12 @@
+import { groupBy } from "../../config/collections.ts";
 import { listed } from "../../config/wording.ts";
-import { groupBy } from "../chain.ts";
 import { nodeStatus } from "../snapshot.ts";
 import { type Finding, type FindingCode, type NodeState, type Severity, stateWord } from "../status.ts";
 import type { Observed } from "../vet.ts";
 
 const MAX_NAMED = 6;
+const MAX_SIDES_NAMED = 4;
+export const PARTITIONED = "the network is partitioned, which `spin-node heal` ends";
 
 export const namesOf = (nodes: readonly Observed[]): string[] => nodes.map(({ node }) => node.name);
 
@@ -13,6 +15,12 @@ export function named(nodes: readonly Observed[]): string {
   const names = namesOf(nodes);
   if (names.length <= MAX_NAMED) return listed(names);
   return listed([...names.slice(0, MAX_NAMED - 1), `${names.length - MAX_NAMED + 1} others`]);
+}
+
+/** "a; b; c; d; 3 more". */
+export function sidesInWords(sides: readonly string[]): string {
+  const rest = sides.length > MAX_SIDES_NAMED ? [`${sides.length - MAX_SIDES_NAMED} more`] : [];
+  return [...sides.slice(0, MAX_SIDES_NAMED), ...rest].join("; ");
 }
 
 /** "a is", "a and b are". */

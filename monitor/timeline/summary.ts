@@ -1,4 +1,4 @@
-import { groupBy, upperMedian } from "../chain.ts";
+import { groupBy, upperMedian } from "../../config/collections.ts";
 import type { SlotRecord, Timeline } from "./record.ts";
 
 export interface ClientSummary {
@@ -16,6 +16,10 @@ export interface ClientSummary {
 /** The timed sightings, without nodes that were away in the slot: those measure the fault, not the client. */
 export function delaysOf({ seen, absent }: SlotRecord): [node: string, ms: number][] {
   return Object.entries(seen).flatMap(([node, ms]) => (ms === null || absent.includes(node) ? [] : [[node, ms]]));
+}
+
+export function deepestReorg({ reorgs }: SlotRecord): number {
+  return Math.max(0, ...reorgs.map(({ depth }) => depth));
 }
 
 export function spread(delays: readonly number[]): { medianDelayMs: number | null; worstDelayMs: number | null } {

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { templateFile } from "../../config/package-paths.ts";
+import { sum } from "../../config/collections.ts";
+import { builtFile } from "../../config/package-paths.ts";
 import { plural } from "../../config/wording.ts";
 import { describeUnreported } from "../measure.ts";
 import { FAILURE_WORDS, type Measurement, type ScenarioResult, type StepResult } from "../result.ts";
@@ -17,7 +18,7 @@ const TONE_WORDS: Readonly<Record<string, string>> = {
 export function htmlReport(result: ScenarioResult): string {
   const { name, description, passed, steps, nodes, measurements } = result;
   const verdict = passed ? "Passed" : steps.some(({ failure }) => failure === "interrupted") ? "Interrupted" : "Failed";
-  const validators = nodes.reduce((sum, node) => sum + node.validators, 0);
+  const validators = sum(nodes.map((node) => node.validators));
   const facts = [
     ["Network", result.network],
     ["Size", `${plural(nodes.length, "node")}, ${plural(validators, "validator")}`],
@@ -29,7 +30,7 @@ export function htmlReport(result: ScenarioResult): string {
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${verdict}: ${name}</title>
-<style>${new Markup(readFileSync(templateFile("scenario-report.css"), "utf8"))}</style></head>
+<style>${new Markup(readFileSync(builtFile("scenario/report/report.css"), "utf8"))}</style></head>
 <body><header><h1><span class="verdict ${passed ? "passed" : "failed"}">${verdict}</span> ${name}</h1>
 ${description && markup`<p>${description}</p>`}
 <dl class="facts">${facts.map(([term, value]) => markup`<div><dt>${term}</dt><dd>${value}</dd></div>`)}</dl></header>

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { chooseCheckpointUrl, verifyCheckpointUrl } from "../../monitor/checkpoint-source.ts";
+import { chooseCheckpointUrl } from "../../monitor/checkpoint/choose-source.ts";
+import { verifyCheckpointUrl } from "../../monitor/checkpoint/verify-source.ts";
 import { fakeNetwork } from "./fake-network.ts";
 import { finalizedPair, rootAt } from "./fake-node.ts";
 

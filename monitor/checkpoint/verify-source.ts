@@ -1,58 +1,11 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { findAgreement, upstreamsOf } from "./checkpoint/agreement.ts";
-import { describeDisagreement } from "./checkpoint/disagreement.ts";
-import { download, nodeThatMovedOn } from "./checkpoint/download.ts";
-import { createMonitor } from "./monitor.ts";
-import { pause } from "./pause.ts";
-import { type Answer, HttpClient } from "./poll/http.ts";
-import { excerpt, parseIfSound } from "./poll/parse-json.ts";
-import { parseStatePrefix } from "./poll/parse-state.ts";
-import { FINALIZED_BLOCK, FINALIZED_STATE, MAX_SSZ_BYTES, SSZ } from "./poll/routes.ts";
-import type { MonitoredNetwork, NetworkSource } from "./target.ts";
+import { SpinNodeError } from "../../config/errors.ts";
+import { type Answer, HttpClient } from "../poll/http.ts";
+import { excerpt, parseIfSound } from "../poll/parse-json.ts";
+import { parseStatePrefix } from "../poll/parse-state.ts";
+import { FINALIZED_BLOCK, FINALIZED_STATE, MAX_SSZ_BYTES, SSZ, SSZ_TIMEOUT_MS } from "../poll/routes.ts";
+import type { MonitoredNetwork } from "../target.ts";
 
-/** Finality moves while nodes are asked, so one disagreement proves nothing. */
-const ATTEMPTS = 5;
-const RETRY_MS = 300;
-const TIMEOUT_MS = 15_000;
 const MAX_REASON = 600;
-const NAME_ONE = "Or name a source with --checkpoint-sync-url.";
-
-/** The state URL of the best node among those that agree, leaving out the nodes that are to be synced. */
-export async function chooseCheckpointUrl(
-  source: NetworkSource,
-  { exclude, signal }: { readonly exclude: readonly string[]; readonly signal?: AbortSignal },
-): Promise<string> {
-  const monitor = createMonitor(source);
-  const http = new HttpClient();
-  const stop = (): void => http.close();
-  signal?.addEventListener("abort", stop);
-  try {
-    let problem = "";
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      if (attempt > 0) await pause(RETRY_MS, signal);
-      const round = await monitor.round(signal);
-      const others = (round ? upstreamsOf(round.snapshot) : []).filter(({ node }) => !exclude.includes(node.name));
-      if (others.length === 0) {
-        throw new SpinNodeError("checkpoint-unavailable", `No other node runs to sync from: start one. ${NAME_ONE}`);
-      }
-      const agreement = findAgreement(others);
-      // A round that waits for a slow node can outlast a slot, and then no state is ever the agreed one.
-      const found =
-        agreement &&
-        ((await download(http, agreement, TIMEOUT_MS))?.node ?? (await nodeThatMovedOn(http, agreement, TIMEOUT_MS)));
-      if (found) return found.apiUrl + FINALIZED_STATE;
-      problem = agreement
-        ? `No node serves a state that matches the finalized block of slot ${agreement.finalized.slot}: try again.`
-        : describeDisagreement(others, "other node");
-    }
-    signal?.throwIfAborted();
-    throw new SpinNodeError("checkpoint-unavailable", `${problem} ${NAME_ONE}`);
-  } finally {
-    signal?.removeEventListener("abort", stop);
-    monitor.close();
-    http.close();
-  }
-}
 
 /** Checks that a source, given by its base or its state URL, serves a state of this network. */
 export async function verifyCheckpointUrl(
@@ -62,7 +15,7 @@ export async function verifyCheckpointUrl(
 ): Promise<{ slot: number; warnings: string[] }> {
   const { stateUrl, blockUrl, shown } = routesOf(url);
   const http = new HttpClient();
-  const options = { accept: SSZ, maxBytes: MAX_SSZ_BYTES, timeoutMs: TIMEOUT_MS, signal };
+  const options = { accept: SSZ, maxBytes: MAX_SSZ_BYTES, timeoutMs: SSZ_TIMEOUT_MS, signal };
   const [state, block] = await Promise.all([http.get(stateUrl, options), http.get(blockUrl, options)]);
   http.close();
   signal?.throwIfAborted();
@@ -72,7 +25,7 @@ export async function verifyCheckpointUrl(
     const fix = "Check the URL, or leave it out to sync from a running node.";
     throw new SpinNodeError("checkpoint-unavailable", `${shown} gives no finalized state: ${describe(state)}. ${fix}`);
   }
-  const count = (await import("./poll/ssz-roots.ts")).readState(state.body)?.validatorCount;
+  const count = (await import("../poll/ssz-roots.ts")).readState(state.body)?.validatorCount;
   const difference =
     ((prefix.genesisTime ?? network.genesisTime) !== network.genesisTime &&
       `its genesis time is ${prefix.genesisTime}, not ${network.genesisTime}`) ||
