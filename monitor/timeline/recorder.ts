@@ -1,4 +1,5 @@
 import type { Block } from "../chain.ts";
+import { namesOf } from "../findings/phrases.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Observed } from "../vet.ts";
 import type { WatchedNetwork } from "../watched.ts";
@@ -57,7 +58,9 @@ export class Recorder {
     const current = this.#edit(snapshot, slot);
     if (!current) return;
     if (at > this.#watchedSince) current.resolutionMs = Math.max(current.resolutionMs ?? 0, gap);
-    const absent = nodes.filter(({ chain, state }) => !chain && state !== "not-started").map(({ node }) => node.name);
+    const absent = namesOf(
+      nodes.filter(({ chain, node, state }) => !chain && (state !== "not-started" || node.isStopped)),
+    );
     current.absent = [...new Set([...current.absent, ...absent])];
     if (at > this.#watchedSince) this.#fillSkipped(snapshot, absent);
     this.#last = { slot, absent };
@@ -115,7 +118,10 @@ export class Recorder {
     if (!record || !reading) return;
     const { genesisTime, secondsPerSlot } = snapshot.network;
     const start = genesisTime === undefined ? 0 : (genesisTime + block.slot * secondsPerSlot) * 1000;
-    record.seen[node.name] = start >= this.#watchedSince ? Math.max(0, Math.round(reading.answeredAt - start)) : null;
+    // A node that joins late fetches old blocks, which says nothing of its speed.
+    const joinedAt = record.absent.includes(node.name) ? 0 : (node.startedAt ?? 0);
+    const isTimed = start >= Math.max(this.#watchedSince, joinedAt);
+    record.seen[node.name] = isTimed ? Math.max(0, Math.round(reading.answeredAt - start)) : null;
     record.root ??= block.root;
     if (record.block !== "orphaned") record.block = "proposed";
   }

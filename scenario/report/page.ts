@@ -71,7 +71,7 @@ ${[...tones].map((tone) => markup`<li><i class="${tone}"></i>${TONE_WORDS[tone] 
 
 function measurementCard(measurement: Measurement): Markup {
   const notes = describeUnreported(measurement).map((note) => markup`<p class="note">${note}</p>`);
-  return markup`<section><h2>Measurements: ${measurement.name}</h2><div class="wide">${measurementPlot(measurement)}</div>${notes}</section>`;
+  return markup`<section><h2>Measurements in ${measurement.name}.csv</h2><div class="wide">${measurementPlot(measurement)}</div>${notes}</section>`;
 }
 
 function stepRow(step: StepResult): Markup {

@@ -28,7 +28,7 @@ function player(dir, { genesisTime = 0, warn = expect.unreachable } = {}) {
   const steady = (from, to) => {
     for (let slot = from; slot <= to; slot++) round(slot * 1000 + 100, { head: slot });
   };
-  return { round, steady, keeper, slot: (wanted) => keeper.records().find(({ slot }) => slot === wanted) };
+  return { network, round, steady, keeper, slot: (wanted) => keeper.records().find(({ slot }) => slot === wanted) };
 }
 
 describe("a slot's record", () => {
@@ -59,6 +59,20 @@ describe("a slot's record", () => {
     round(4100, { head: 4 }, null, null, { head: 4 });
     round(6100, { head: 6 }, { head: 6 }, null);
     expect(slot(5)).toMatchObject({ block: "proposed", absent: ["even_2"], head: null });
+  });
+
+  test("does not take the catching up of a stopped or late node for a delay", () => {
+    const { network, round, steady, keeper, slot } = player();
+    steady(0, 0);
+    const [, , stopped, late] = network.nodes;
+    Object.assign(stopped, { lifecycle: "not-started", isStopped: true });
+    late.lifecycle = "not-started";
+    for (const head of [1, 2, 3]) round(head * 1000 + 100, { head }, { head }, null);
+    for (const node of [stopped, late]) Object.assign(node, { lifecycle: "running", startedAt: 3500 });
+    steady(4, 4);
+    expect(slot(2)).toMatchObject({ absent: ["even_2"], seen: { even_2: 2100, odd_3: null } });
+    const clients = summarize({ nodes: network.nodes, slots: keeper.records() });
+    expect(clients.map(({ worstDelayMs }) => worstDelayMs)).toEqual([100, 100]);
   });
 
   test("is missed once its slot is over, until a late block corrects that on disk too", () => {
