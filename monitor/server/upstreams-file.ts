@@ -35,7 +35,7 @@ const File = z.object({
   network: z
     .object({
       name: z.string(),
-      genesis_time: Whole,
+      genesis_time: Whole.max(1e11, "must be in seconds since 1970, not milliseconds"),
       genesis_root: z.string().regex(/^0x[0-9a-f]{64}$/i, "must be 0x and 64 hex digits"),
       seconds_per_slot: z.number().positive(),
       validator_count: Whole,
@@ -54,9 +54,14 @@ const firstIssue = ({ issues: [issue] }: z.ZodError): string =>
 
 function readJson(file: string): unknown {
   try {
-    return JSON.parse(decodeText(readFileSync(file)));
+    const text = decodeText(readFileSync(file));
+    const line = text.split("\n").findIndex((each) => each.includes("\ufffd")) + 1;
+    if (line > 0) throw new Error(`line ${line} is not UTF-8; save the file as UTF-8`);
+    return JSON.parse(text);
   } catch (error) {
-    const cause = systemCodeOf(error) === "ENOENT" ? "does not exist" : `is not readable JSON (${messageOf(error)})`;
+    // The parser quotes the text around a mistake, with its line ends.
+    const detail = messageOf(error).replaceAll(/\s+/g, " ");
+    const cause = systemCodeOf(error) === "ENOENT" ? "does not exist" : `is not readable JSON (${detail})`;
     throw new SpinNodeError("invalid-config", `${file} ${cause}. --upstreams-config takes a file such as ${EXAMPLE}`);
   }
 }

@@ -44,6 +44,8 @@ test.each([
   ["{", "is not readable JSON"],
   ["[]", "upstreams: must be a list"],
   [{ upstreams: [] }, "has no usable upstream"],
+  [Buffer.from('{\n"network": {"name": "café"}}', "latin1"), "line 2 is not UTF-8"],
+  [{ ...one, network: { genesis_time: 1_797_844_003_000 } }, "network.genesis_time: must be in seconds"],
   [{ ...one, format: 2 }, "format: is not 1"],
   [{ ...one, network: { genesis_root: "0x12" } }, "network.genesis_root: must be 0x and 64 hex digits"],
 ])("%j is refused", (content, message) => expect(() => read(content)).toThrow(message));
