@@ -51,6 +51,8 @@ const SWITCHES = ["init", "privileged"];
 /** spin-node decides these itself, or they mean nothing on the host's network. */
 const IGNORED_WITH_VALUE = ["expose", "log-driver", "log-opt", "publish", "pull", "restart"];
 const IGNORED_SWITCHES = ["detach", "interactive", "rm", "tty"];
+/** Real options of docker, which are no slip for a supported one. */
+const LOOKALIKES = ["gpus", "userns"];
 const SHORT: Readonly<Record<string, string>> = {
   env: "e",
   memory: "m",
@@ -81,6 +83,10 @@ export function parseDockerWords(words: readonly string[], shell: Surroundings):
     if (token.kind === "positional") {
       if (!/^\w[\w.:/@[\]-]*$/.test(token.value))
         throw new BadCommand(`node_docker has "${token.value}" where the image belongs.`);
+      if (/^(sudo )?(docker|podman) (container )?run /.test(`${words.slice(token.index, token.index + 4).join(" ")} `))
+        throw new BadCommand(
+          'node_docker must not hold "docker run": spin-node adds it. Start with the options or the image.',
+        );
       const { env = [], ...options } = draft as Draft;
       return { image: token.value, args: words.slice(token.index + 1), options, env: Object.fromEntries(env), ignored };
     }
@@ -99,7 +105,8 @@ function readOption(token: { name: string; rawName: string; value?: string }, sh
   if (SWITCHES.includes(name)) return { [name]: value !== "false" };
   const read = Object.hasOwn(WITH_VALUE, name) && WITH_VALUE[name];
   if (!read) {
-    const hint = didYouMean(rawName, SUPPORTED) || ` Remove it. The supported ones are ${SUPPORTED.join(", ")}.`;
+    const suggestion = LOOKALIKES.includes(name) ? "" : didYouMean(rawName, SUPPORTED);
+    const hint = suggestion || ` Remove it. The supported ones are ${SUPPORTED.join(", ")}.`;
     throw new BadCommand(`node_docker has the docker option ${rawName}, which spin-node does not support.${hint}`);
   }
   if (value === undefined) throw new BadCommand(`node_docker ends at ${rawName}, with no value and no image.`);

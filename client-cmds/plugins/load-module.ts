@@ -6,6 +6,7 @@ import { messageOf, SpinNodeError } from "../../config/errors.ts";
 import { type ClientDefinition, defineClient } from "../define-client.ts";
 import { DEFINITION, RESULTS } from "./module-schema.ts";
 import { readPlugin } from "./read-plugin.ts";
+import { watchReads } from "./watch-reads.ts";
 
 // No cache on disk, since a dry run writes nothing. A plugin needs no node_modules of its own to import "spin-node".
 const jiti = createJiti(import.meta.url, {
@@ -39,13 +40,20 @@ export async function loadDefinition(name: string, file: string): Promise<Client
 }
 
 function guarded(file: string, definition: ClientDefinition): ClientDefinition {
+  // Warnings, not errors: a plugin may look for a field of a newer spin-node.
+  const misreadings = new WeakMap<object, Set<string>>();
+  const watched = (node: object): object => {
+    const found = misreadings.get(node) ?? new Set();
+    misreadings.set(node, found);
+    return watchReads(node, (cause) => found.add(`${file}:${lineInTrace(file, new Error().stack) ?? 1}: ${cause}`));
+  };
   const entries = Object.entries(definition).map(([key, value]) => {
     const schema = RESULTS[key];
     if (!schema || !value) return [key, value];
-    const hook = (input: unknown): unknown => {
+    const hook = (input: object): unknown => {
       let result: unknown;
       try {
-        result = value.call(definition, input);
+        result = value.call(definition, key === "fromVariables" ? input : watched(input));
       } catch (error) {
         throw thrownIn(file, error);
       }
@@ -58,7 +66,8 @@ function guarded(file: string, definition: ClientDefinition): ClientDefinition {
     };
     return [key, hook];
   });
-  return Object.fromEntries(entries);
+  const hooks: ClientDefinition = Object.fromEntries(entries);
+  return { ...hooks, warnings: (node) => [...(hooks.warnings?.(node) ?? []), ...(misreadings.get(node) ?? [])] };
 }
 
 function check(file: string, schema: z.ZodType, value: unknown, parents: readonly string[]): void {
@@ -89,10 +98,13 @@ function lineOf(file: string, path: readonly PropertyKey[]): number {
   return found + 1;
 }
 
-function thrownIn(file: string, error: unknown): SpinNodeError {
-  const trace = `${messageOf(error)}\n${error instanceof Error ? error.stack : ""}`;
+function lineInTrace(file: string, trace = ""): string | undefined {
   const spellings = [file, realpathSync(file)].flatMap((path) => [path, pathToFileURL(path).href]);
-  const [line] = spellings.flatMap((path) => /^\d+/.exec(trace.split(`${path}:`)[1] ?? "") ?? []);
+  return spellings.flatMap((path) => /^\d+/.exec(trace.split(`${path}:`)[1] ?? "") ?? [])[0];
+}
+
+function thrownIn(file: string, error: unknown): SpinNodeError {
+  const line = lineInTrace(file, `${messageOf(error)}\n${error instanceof Error ? error.stack : ""}`);
   const [cause = "", ...rest] = messageOf(error).split("\n");
   const missing = /^Cannot find (?:module|package) '([^']+)'/.exec(cause)?.[1];
   // Imports are hoisted when the module is compiled, so their own lines are looked up.

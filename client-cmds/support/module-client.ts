@@ -39,6 +39,7 @@ function ownLaunch(definition: ModuleDefinition, request: LaunchRequest): Launch
     files: definition.files?.(node) ?? {},
     links: definition.links?.(node),
     extraPorts: definition.extraPorts?.(node) ?? [],
+    // Last, since a plugin's warnings tell of what the calls above have read.
     warnings: (definition.warnings?.(node) ?? []).flatMap((warning) => warning || []),
   };
 }

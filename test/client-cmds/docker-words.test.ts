@@ -55,6 +55,9 @@ test("an option with a colon is not taken for the image", () => {
 test.each([
   ["--securty-opt a x:1", 'Did you mean "--security-opt"?'],
   ["--name n x:1", "The supported ones are --add-host"],
+  ["--gpus all x:1", "does not support. Remove it"],
+  ["docker run --rm x:1", 'must not hold "docker run"'],
+  ["sudo docker run x:1", 'must not hold "docker run"'],
   ["--constructor x:1", "does not support"],
   ["--network bridge x:1", "Nodes run on the host's network"],
   ["-m lots x:1", '"-m lots", which cannot be used'],

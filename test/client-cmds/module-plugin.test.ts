@@ -130,3 +130,19 @@ describe("a broken module names its file, line and cause", () => {
     await expect(launch()).rejects.toThrow(/x-cmd\.ts:1: .*lib\.ts:3/);
   });
 });
+
+test("a misspelt field of the node is a warning with its line, and one that is only unset is not", async () => {
+  const source = withFields(
+    'images: "x:1", warnings: () => ["Its own."],',
+    'args: (node) => [["--quic-port", node.ports.p2p],',
+    '  ["--url", node.checkpointSyncUrl], ["--own", node.dirs.ownConfig], ["--colour", node.fields.colour]],',
+    "env: ({ isAgregator, ...rest }) => ({ ROLE: isAgregator, ALL: JSON.stringify(rest.files) }),",
+  );
+  const { file, launch } = pluginFolder("x-cmd.ts", source);
+  const effect = "so that is undefined, and a flag with it is left out.";
+  expect((await launch()).warnings).toEqual([
+    "Its own.",
+    `${file}:8: node has no "isAgregator", ${effect} Did you mean "isAggregator"?`,
+    `${file}:6: node.ports has no "p2p", ${effect} It has quic, api, metrics.`,
+  ]);
+});
