@@ -1,3 +1,4 @@
+import { groupBy } from "./collections.ts";
 import type { Network, NodeConfig } from "./network.ts";
 import { selectNodes } from "./select.ts";
 
@@ -37,11 +38,8 @@ export function chooseAggregators(
 
 /** By ascending subnet. Nodes without validators come last in theirs, so that a tie goes to one that has some. */
 function groupsOf(nodes: readonly NodeConfig[]): NodeConfig[][] {
-  const groups = new Map<number, NodeConfig[]>();
-  for (const node of nodes.toSorted((a, b) => Number(a.validators.length === 0) - Number(b.validators.length === 0))) {
-    const subnet = node.subnetLabel ?? node.subnet;
-    groups.set(subnet, [...(groups.get(subnet) ?? []), node]);
-  }
+  const idleLast = nodes.toSorted((a, b) => Number(a.validators.length === 0) - Number(b.validators.length === 0));
+  const groups = groupBy(idleLast, (node) => node.subnetLabel ?? node.subnet);
   return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
 }
 

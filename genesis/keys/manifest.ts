@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
+import { groupBy } from "../../config/collections.ts";
 import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
 import { type KeyForm, type KeyRole, keyFileName } from "../../config/file-names.ts";
 import { keysByRole, MANIFEST_FILE, type ValidatorKeys } from "../public-keys.ts";
@@ -82,10 +83,8 @@ function listedKey({ line, fields }: ManifestRow, id: KeyId, refuse: Refuse): Li
 
 /** The keys of each validator that has all of its own, by rising index. */
 function wholeValidators(keys: readonly PublicKey[]): PublicKey[][] {
-  const groups = new Map<number, PublicKey[]>();
-  for (const key of keys.toSorted((a, b) => a.index - b.index || (a.role === "proposer" ? -1 : 1))) {
-    groups.set(key.index, [...(groups.get(key.index) ?? []), key]);
-  }
+  const inOrder = keys.toSorted((a, b) => a.index - b.index || (a.role === "proposer" ? -1 : 1));
+  const groups = groupBy(inOrder, (key) => key.index);
   return [...groups.values()].filter((group) => group.length === 2 || group[0]?.role === "single");
 }
 

@@ -1,3 +1,4 @@
+import { groupBy } from "../../config/collections.ts";
 import type { Block } from "../../genesis/ssz-types.ts";
 import type { ForkChoice } from "./fork-choice.ts";
 import { Justification } from "./justification.ts";
@@ -28,12 +29,10 @@ function pickFor(candidates: Votes[], tally: Iterable<number>): Pick {
  * and finality never returns. So the best-supported and newest targets get the room first.
  */
 function select(known: Votes[], justification: Justification, room: number): Votes[] {
-  const byTarget = new Map<string, Votes[]>();
-  for (const votes of known) {
-    if (!isSame(votes.data.source.root, justification.justified.root) || !justification.counts(votes)) continue;
-    const target = hex(votes.data.target.root);
-    byTarget.set(target, [...(byTarget.get(target) ?? []), votes]);
-  }
+  const useful = known.filter(
+    (votes) => isSame(votes.data.source.root, justification.justified.root) && justification.counts(votes),
+  );
+  const byTarget = groupBy(useful, (votes) => hex(votes.data.target.root));
   return [...byTarget]
     .map(([target, candidates]) => pickFor(candidates, justification.tallies.get(target) ?? []))
     .sort((a, b) => b.support - a.support || b.targetSlot - a.targetSlot)
