@@ -40,7 +40,8 @@ export function starterSettings(
 }
 
 const COMMENTS: Readonly<Record<string, string>> = {
-  activeEpoch: "Keys can sign for 2^activeEpoch slots. Each step up doubles the time to make them.",
+  activeEpoch:
+    "Keys can sign for 2^activeEpoch slots. Each step up doubles the time to make them (Poseidon: from 17 on).",
   attestation_committee_count: "The number of subnets. --subnets N raises it.",
   profile: "Picks image tags and the key scheme: devnet4, devnet5 or devnet5-leanvm-b.",
   generator: "What makes keys and genesis files: auto, docker or builtin.",

@@ -28,6 +28,7 @@ export async function fillFolder(request: KeyRequest, found: ExistingKeys): Prom
     if (set.missing().length > 0) {
       const tool = seed ? undefined : await request.keyTool?.();
       if (!tool) refuseForeignSet(set);
+      noteSizeFloor(request);
       const maker = tool ? tool.tool.name : `the built-in generator${seed ? ", from the seed" : ""}`;
       const run = (progress: Progress): Promise<void> =>
         tool ? makeWithTool(request, set, tool, progress) : makeBuiltIn(request, set, progress);
@@ -42,6 +43,15 @@ export async function fillFolder(request: KeyRequest, found: ExistingKeys): Prom
   }
   set.writeManifest();
   return set.made;
+}
+
+function noteSizeFloor({ scheme, activeEpoch, reporter }: KeyRequest): void {
+  const height = SCHEMES[scheme].heightFor(activeEpoch);
+  if (height === activeEpoch) return;
+  reporter.info(
+    `A ${scheme} key has at least 2^${height} slots, so activeEpoch ${activeEpoch} saves no time. ` +
+      "`keyScheme: blake2s` under `config:` is quick, if your clients take it.",
+  );
 }
 
 function refuseForeignSet({ dir, nature }: GrowingSet): void {

@@ -121,6 +121,17 @@ describe("only the missing work", () => {
     expect(readdirSync(keysDir)).toHaveLength(25);
   });
 
+  test.each([
+    [6, [expect.stringContaining("at least 2^17 slots, so activeEpoch 6 saves no time")]],
+    [17, []],
+  ])("Poseidon keys for activeEpoch %i: the floor is told before the wait", async (activeEpoch, told) => {
+    const infos = [];
+    const track = () => Promise.reject(new Error("not hashed"));
+    const reporter = { ...recordingReporter(), info: (text) => infos.push(text), track };
+    await expect(folder().ensure({ scheme: "poseidon", activeEpoch, reporter })).rejects.toThrow("not hashed");
+    expect(infos).toEqual(told);
+  });
+
   test("two runs at once end with one set", async () => {
     const { ensure } = folder();
     const [first, second] = await Promise.all([ensure(), ensure()]);
