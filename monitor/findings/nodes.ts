@@ -70,7 +70,9 @@ function skewedClocks({ network, nodes }: Snapshot): Finding[] {
   return [-1, 1].flatMap((sign) => {
     const skewed = nodes.filter((observed) => offsetOf(observed) * sign > 1);
     const slots = plural(Math.max(...skewed.map((observed) => Math.abs(offsetOf(observed)))), "slot");
-    const message = `The clock of ${named(skewed)} is ${slots} ${sign > 0 ? "ahead of" : "behind"} this machine's: sync both with NTP, and check the genesis time`;
+    // A client that is busy proving sets its gauge late.
+    const fix = `${sign > 0 ? "" : "look for overload, "}sync both with NTP, and check the genesis time`;
+    const message = `The clock of ${named(skewed)} is ${slots} ${sign > 0 ? "ahead of" : "behind"} this machine's: ${fix}`;
     return about(skewed, "clock-skew", "warning", message);
   });
 }
