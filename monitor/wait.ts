@@ -8,7 +8,7 @@ import type { MonitoredNode, NetworkSource } from "./target.ts";
 export interface WaitOptions {
   readonly finalized: number;
   readonly timeoutMs: number;
-  /** Waits for these nodes only. By default, for every started node. */
+  /** Waits for these nodes only, of which a dead one has failed. By default, for every started node. */
   readonly nodes?: readonly string[];
   readonly signal?: AbortSignal;
   onStatus?(status: Status): void;
@@ -36,7 +36,7 @@ const runOf = (node: MonitoredNode): string => `${node.name} ${node.startedAt}`;
 /** Waits for the network to appear, and then until every started node has finalized the slot on one chain. */
 export async function waitForFinality(source: NetworkSource, options: WaitOptions): Promise<WaitResult> {
   const deadline = performance.now() + options.timeoutMs;
-  const monitor = createMonitor(withoutEarlierRun(source));
+  const monitor = createMonitor(options.nodes ? source : withoutEarlierRun(source));
   try {
     for (;;) {
       const round = await monitor.round(options.signal);

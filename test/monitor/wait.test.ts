@@ -50,6 +50,13 @@ test("the dead nodes of an earlier run are not this run's", async () => {
   expect((await waitForFinality(source, { finalized: 1, timeoutMs: LONG })).reached).toBe(true);
 });
 
+test("a node that is awaited by name has failed even if it died just before the first look", async () => {
+  const net = await fakeNetwork({ count: 1 });
+  net.set([0], { lifecycle: "exited" });
+  const result = await waitForFinality(net.source, { finalized: 1, timeoutMs: 0, nodes: ["sim_0"] });
+  expect(result.hopeless).toBe("node-failed");
+});
+
 test("finality on two chains is not reached", async () => {
   const net = await fakeNetwork();
   net.follow({ head: 20, forkAt: 10 }, [2, 3]);
