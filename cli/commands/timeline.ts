@@ -33,7 +33,7 @@ export default function timelineCommand(command: Command): void {
       if (!stored?.slots.length) {
         throw new SpinNodeError(
           "not-running",
-          `${layout.networkDir} has no timeline yet. It is recorded from slot 1 by the checkpoint server, which starts with the network unless --skip-leanpoint is given, or with \`spin-node serve\`.`,
+          `${layout.networkDir} has no timeline yet. It is recorded from slot 1 by the checkpoint server, which a local network starts unless --skip-leanpoint is given. Otherwise, and for a remote network, run \`spin-node serve\` here.`,
         );
       }
       if ((readRecord(layout)?.chain.genesisRoot ?? stored.genesisRoot) !== stored.genesisRoot) {
