@@ -27,8 +27,9 @@ export function showPlan(steps: readonly FittedStep[]): void {
 
 export function showVerdict(result: ScenarioResult): void {
   const { name, passed, steps, seconds, cleanUp } = result;
+  // The status in a failure is from before the clean-up.
+  if (!passed) printError(describeFailure(result));
   for (const { title, error } of cleanUp) if (!error) print(`Cleaned up: ${title}.`);
   if (passed)
     print(`${paint("green", "Passed")} ${name}: ${plural(steps.length, "step")} in ${Math.round(seconds)} s.`);
-  else printError(describeFailure(result));
 }

@@ -18,7 +18,7 @@ export interface Round {
 
 /** `metrics.value(name)` is `undefined` for a series that the node does not report. */
 export type MetricsAnswer =
-  | { readonly outcome: "answered"; readonly metrics: Pick<Metrics, "value"> }
+  | { readonly outcome: "answered"; readonly metrics: Pick<Metrics, "value" | "names"> }
   | { readonly outcome: "timed-out" | "unavailable" };
 
 export interface Monitor {

@@ -1,3 +1,4 @@
+import { closestMatch } from "../config/suggest.ts";
 import { listed } from "../config/wording.ts";
 import type { MetricsAnswer } from "../monitor/monitor.ts";
 import { seriesOf } from "./describe.ts";
@@ -19,9 +20,14 @@ export function metricJudge(
   scrape: (name: string) => Promise<MetricsAnswer>,
 ): Judge {
   const baselines = new Map<string, number>();
+  let suggestion = "";
   const read = async (name: string): Promise<{ name: string; outcome: string; value?: number }> => {
     const answer = await scrape(name);
     const value = answer.outcome === "answered" ? answer.metrics.value(condition.name, condition.labels) : undefined;
+    if (answer.outcome === "answered" && value === undefined) {
+      const match = closestMatch(condition.name, answer.metrics.names());
+      suggestion = match && match !== condition.name ? ` (did you mean ${match}?)` : "";
+    }
     if (value === undefined || !condition.isDelta) return { name, outcome: answer.outcome, value };
     baselines.set(name, baselines.get(name) ?? value);
     return { name, outcome: answer.outcome, value: value - (baselines.get(name) ?? value) };
@@ -36,7 +42,8 @@ export function metricJudge(
     if (!isMet || values.length === names.length) return verdictOf(isMet, byNode(values));
     const lacking = (outcome: string): string =>
       listed(readings.filter((each) => each.value === undefined && each.outcome === outcome).map(({ name }) => name));
-    if (lacking("answered")) return { is: "unknown", seen: `no ${seriesOf(condition)} from ${lacking("answered")}` };
+    if (lacking("answered"))
+      return { is: "unknown", seen: `no ${seriesOf(condition)} from ${lacking("answered")}${suggestion}` };
     if (lacking("unavailable")) return { is: "unknown", seen: `no metrics from ${lacking("unavailable")}` };
     return { is: "timed-out", seen: `no metrics in time from ${lacking("timed-out")}` };
   };

@@ -35,6 +35,10 @@ export class Metrics {
     return sum;
   }
 
+  names(): Set<string> {
+    return new Set(this.#text.match(/^[a-z_:][\w:]*/gim));
+  }
+
   /** A value that must be a slot or a count. */
   count(name: string): number | undefined {
     const value = this.value(name);

@@ -95,6 +95,12 @@ describe("a metric", () => {
     expect(await judging("metric: m, equals: 0", { a: "m 0", b })()).toEqual({ is, seen });
   });
 
+  test("that is misspelt gets the name that the nodes have", async () => {
+    const text = "# HELP lean_head_slot The head\nlean_head_slot 4";
+    const { seen } = await judging("metric: lean_hed_slot, above: 1", { a: text, b: text })();
+    expect(seen).toBe("no lean_hed_slot from a and b (did you mean lean_head_slot?)");
+  });
+
   test.each([
     ["above: 2", "unmet"],
     ["atLeast: 2", "met"],
