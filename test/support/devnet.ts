@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { QUICK_SIM_SETTINGS, starterConfig } from "../../config/starter.ts";
@@ -66,7 +66,8 @@ export async function testNetwork({
   // Registered after the folder's removal, so it runs before it.
   onTestFinished(async () => {
     for (const command of commands) command.kill("SIGKILL");
-    await spin(["--stop"]);
+    // Whatever starts a node makes this folder first.
+    if (existsSync(layout.dataDir)) await spin(["--stop"]);
   });
 
   return {

@@ -20,6 +20,7 @@ const AS_NOBODY = ["setpriv", `--reuid=${NOBODY}`, `--regid=${NOBODY}`, "--clear
 describe.skipIf(lacks("git", "npm", "setpriv", "unshare", "ip"))("installed by an unprivileged user", () => {
   let home = "";
   let env = {};
+  let installingFromGit: Promise<string>;
 
   /** Runs a script as nobody, in a folder of that user's home. */
   async function sh(folder, script, { via = [], path = [] } = {}) {
@@ -43,6 +44,8 @@ describe.skipIf(lacks("git", "npm", "setpriv", "unshare", "ip"))("installed by a
 
   beforeAll(async () => {
     home = realpathSync(mkdtempSync(join(tmpdir(), "spin-package-")));
+    // Three installs are tens of thousands of files, which take a disk half a minute just to delete.
+    await execa("mount", ["-t", "tmpfs", "-o", "mode=700", "tmpfs", home]);
     const source = join(home, "source");
     await copySources(source);
     symlinkSync(join(PACKAGE_ROOT, "node_modules"), join(source, "node_modules"));
@@ -62,9 +65,19 @@ describe.skipIf(lacks("git", "npm", "setpriv", "unshare", "ip"))("installed by a
       npm_config_nodedir: "/nonexistent",
     };
     await sh(".", "npm install --global --prefix ~/global ./spin-node-*.tgz");
+    // It mostly waits for the registry, so the other tests run meanwhile.
+    installingFromGit = sh(
+      "from-git",
+      'echo {} > package.json; TMPDIR=$HOME npm install --save-dev "git+file://$HOME/source"',
+    );
+    installingFromGit.catch(() => {});
   }, PATIENCE_MS);
 
-  afterAll(() => rmSync(home, { recursive: true, force: true, maxRetries: 3 }), PATIENCE_MS);
+  afterAll(async () => {
+    await installingFromGit?.catch(() => {});
+    await execa("umount", ["--lazy", home]);
+    rmSync(home, { recursive: true });
+  }, PATIENCE_MS);
 
   async function expectToFinalize(folder, packageDir, binDir) {
     const listing = () => sh(packageDir, "find . -printf '%p %s %T@\\n' | sort");
@@ -87,16 +100,9 @@ describe.skipIf(lacks("git", "npm", "setpriv", "unshare", "ip"))("installed by a
     expect(processesOf(join(home, folder, "sim-devnet"))).toEqual([]);
   }
 
-  test.concurrent(
-    "from the tarball, sim-devnet finalizes and nothing in the package changes",
-    { timeout: PATIENCE_MS },
-    () => expectToFinalize("first", "global/lib/node_modules/spin-node", "global/bin"),
+  test("from the tarball, sim-devnet finalizes and nothing in the package changes", { timeout: PATIENCE_MS }, () =>
+    expectToFinalize("first", "global/lib/node_modules/spin-node", "global/bin"),
   );
-
-  test.concurrent("from a git URL, the same", { timeout: PATIENCE_MS }, async () => {
-    await sh("from-git", 'echo {} > package.json; npm install --save-dev "git+file://$HOME/source"');
-    await expectToFinalize("from-git", "from-git/node_modules/spin-node", "from-git/node_modules/.bin");
-  });
 
   test("a command that starts nothing copies no shipped network", async () => {
     const script = "spin-node --stop >&2; ! spin-node logs; ! spin-node pause --node all; ls -A";
@@ -144,5 +150,10 @@ describe.skipIf(lacks("git", "npm", "setpriv", "unshare", "ip"))("installed by a
     expect(readFileSync(join(home, "fails/code"), "utf8")).toBe("1\n");
     expect(["passes", "fails"].map((folder) => existsSync(join(home, folder, "bundle.tar.gz")))).toEqual([false, true]);
     expect([...processesOf(join(home, "passes")), ...processesOf(join(home, "fails"))]).toEqual([]);
+  });
+
+  test("from a git URL, sim-devnet finalizes too", { timeout: PATIENCE_MS }, async () => {
+    await installingFromGit;
+    await expectToFinalize("from-git", "from-git/node_modules/spin-node", "from-git/node_modules/.bin");
   });
 });
