@@ -1,7 +1,8 @@
 import { type Reporter, settleAll, type Task } from "../config/reporter.ts";
 import { print, printWarning, textStream } from "./output.ts";
 
-const PLAIN_PROGRESS_MS = 5000;
+/** Off a terminal every report is a line, so they come less and less often. */
+const PLAIN_PROGRESS_MS = { first: 5000, most: 60_000 };
 
 export const reporter: Reporter = {
   info: print,
@@ -15,8 +16,10 @@ function trackPlain<T>(tasks: readonly Task<T>[]): Promise<T[]> {
     tasks.map((task) => {
       print(`${task.title}…`);
       let printedAt = Date.now();
+      let pauseMs = PLAIN_PROGRESS_MS.first;
       return task.run((detail) => {
-        if (Date.now() - printedAt < PLAIN_PROGRESS_MS) return;
+        if (Date.now() - printedAt < pauseMs) return;
+        pauseMs = Math.min(2 * pauseMs, PLAIN_PROGRESS_MS.most);
         printedAt = Date.now();
         print(`${task.title}: ${detail}`);
       });

@@ -84,7 +84,7 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   ],
   [
     /permission denied \(/i,
-    "Check the user (--useRoot, or `ssh:` on its rows) and the key (--sshKey; ssh-add for one with a passphrase).",
+    "Check the user (--useRoot, or `ssh:` on its rows) and the key (--sshKey, not its .pub; ssh-add for one with a passphrase).",
   ],
   [/^sudo:|sudo: (command )?not found/im, "The SSH user needs sudo without a password; --useRoot logs in as root."],
   [

@@ -42,7 +42,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "ufw"))("--prepare", () => {
     expect((await prepare("--dry-run")).stdout).toMatch(/nftables .*\n.*A real one would change 1 host/);
     expect([await rules(), await host.sh("ufw status; cat /run/apt.log || true")]).toEqual([[], "Status: inactive"]);
 
-    await prepare();
+    expect((await prepare()).stdout).toContain(`Next: spin-node --private-key '${lab.sshKey}' --node all`);
     expect(await host.sh("cat /run/apt.log")).toMatch(/^update.*\ninstall .* nftables$/);
     expect(await rules()).toEqual([
       "2222/tcp",
