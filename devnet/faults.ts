@@ -22,9 +22,10 @@ export async function signalNodes(context: Context, names: readonly string[], si
   const { verb, actsOn, leadsTo } = RULES[signal];
   requireRecord(layout);
   return withLock(context, async () => {
-    const { record, states } = (await observer(context)()) as Observed;
+    const chosen = namesOf(selectNodes(requireRecord(layout).nodes, names));
+    const { record, states } = (await observer(context, chosen)()) as Observed;
     const lifecycleOf = (name: string): Lifecycle => states.get(name)?.lifecycle ?? "not-started";
-    const chosen = namesOf(selectNodes(record.nodes, names));
+
     const affected = chosen.filter((name) => actsOn.includes(lifecycleOf(name)));
     const down = chosen.filter((name) => !affected.includes(name) && lifecycleOf(name) !== leadsTo);
     if (down.length > 0 && (!names.includes("all") || down.length === chosen.length)) {

@@ -13,8 +13,11 @@ export interface Observed {
   readonly states: ReadonlyMap<string, ServiceState>;
 }
 
-/** Gives a function that looks at the record and at what really runs. It keeps its connections between looks. */
-export function observer(context: Context): () => Promise<Observed | undefined> {
+/**
+ * Gives a function that looks at the record and at what really runs. It keeps its connections between looks. A service
+ * whose engine or host is slow or away counts as running, unless it is in `mustKnow`: then the look waits, or throws.
+ */
+export function observer(context: Context, mustKnow: readonly string[] = []): () => Promise<Observed | undefined> {
   const runners = new Map<string, Runner>();
   return async () => {
     const record = readRecord(context.layout);
@@ -23,7 +26,11 @@ export function observer(context: Context): () => Promise<Observed | undefined> 
     const runner = runners.get(key) ?? runnerFor(context, record);
     runners.set(key, runner);
     // One that is still being started has no process or container to ask about yet.
-    const seen = await runner.states(record.services.filter((service) => !isBeingStarted(service)));
+    const started = record.services.filter((service) => !isBeingStarted(service));
+    const seen = await runner.states(started);
+    const unknown = started.filter(({ name }) => mustKnow.includes(name) && !seen.has(name));
+    if (unknown.length > 0)
+      for (const [name, state] of await runner.states(unknown, { insist: true })) seen.set(name, state);
     // A command may have ended a service since the record was read; only the record of now can tell.
     const now = readRecord(context.layout)?.services ?? [];
     const stateOf = (service: ServiceRecord): ServiceState => {
@@ -67,8 +74,8 @@ export function monitoredNetwork({ record, states }: Observed): MonitoredNetwork
 }
 
 /** The monitor's view of a network folder. The record says how to reach what runs, so no settings are needed. */
-export function networkSource(layout: Layout): NetworkSource {
-  const look = observer({ layout, cwd: layout.networkDir, variables: {}, reporter: silentReporter });
+export function networkSource(layout: Layout, mustKnow?: readonly string[]): NetworkSource {
+  const look = observer({ layout, cwd: layout.networkDir, variables: {}, reporter: silentReporter }, mustKnow);
   return async () => {
     const observed = await look();
     const isStarted = ({ name }: ServiceRecord): boolean => observed?.states.get(name)?.lifecycle !== "not-started";

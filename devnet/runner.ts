@@ -27,8 +27,11 @@ export interface LogQuery {
 
 /** Acts on services that were started, wherever and however they run. */
 export interface Runner {
-  /** By name: running, paused or exited. A service whose state cannot be learnt is left out. */
-  states(services: readonly ServiceRecord[]): Promise<Map<string, ServiceState>>;
+  /**
+   * By name: running, paused or exited. A service whose state cannot be learnt soon is left out, unless `insist` is
+   * set: then a slow answer is waited for, and none is an error.
+   */
+  states(services: readonly ServiceRecord[], options?: { insist?: boolean }): Promise<Map<string, ServiceState>>;
   signal(services: readonly ServiceRecord[], signal: Signal): Promise<void>;
   /** Ends the services and removes their containers. Their data stays. */
   end(services: readonly ServiceRecord[]): Promise<void>;

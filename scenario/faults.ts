@@ -38,14 +38,18 @@ export class Faults {
   /** Tries every repair, whatever becomes of the others. */
   async undo(): Promise<ScenarioResult["cleanUp"]> {
     const context = uninterruptible(this.#context);
-    const now = await networkSource(context.layout)();
+    const done: { title: string; error?: string }[] = [];
+    const faulted = [...this.#paused, ...this.#ended];
+    const now = await networkSource(context.layout, faulted)().catch((error) => {
+      done.push({ title: `Find ${listed(faulted)}`, error: messageOf(error) });
+      return networkSource(context.layout)();
+    });
     if (now?.genesisRoot !== this.#before.genesisRoot) return [];
     const still = (lifecycle: Lifecycle, names: ReadonlySet<string>): string[] =>
       now.nodes.filter((node) => names.has(node.name) && node.lifecycle === lifecycle).map(({ name }) => name);
     const [paused, killed] = [still("paused", this.#paused), still("killed", this.#ended)];
     const { partition } = this.#before;
 
-    const done: { title: string; error?: string }[] = [];
     const repair = async (title: string, work: Promise<unknown>): Promise<void> => {
       done.push({ title, error: await work.then(() => undefined, messageOf) });
     };

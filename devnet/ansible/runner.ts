@@ -8,6 +8,7 @@ import { namesOf } from "../service.ts";
 import { ask, askEach, refuseFailures } from "./direct.ts";
 import { byHost, type Fleet, type Host } from "./hosts.ts";
 import type { Link } from "./ssh.ts";
+import { type FoundService, surveyHost } from "./survey.ts";
 import { endWatch, servicesOn } from "./watch.ts";
 
 const GONE: ServiceState = { lifecycle: "exited", exitReason: "it was removed from its host" };
@@ -43,25 +44,21 @@ export function remoteRunner(context: Context, record: RunRecord): Runner {
     onHosts(names, (link, host, share) => ask(link, host, request, job(share)).finally(() => endWatch(link, host)));
 
   return {
-    async states(services) {
-      const link = currentLink();
-      const recorded = readRecord(context.layout)?.services ?? [];
+    async states(services, { insist } = {}) {
       const states = new Map<string, ServiceState>();
-      const learn = async ({ host, names }: { host: Host; names: string[] }): Promise<void> => {
-        const found = await servicesOn(
-          link,
-          host,
-          versionOf(recorded.filter(({ name }) => host.services.includes(name))),
-        );
+      const note = (names: readonly string[], found: readonly FoundService[] | undefined): void => {
         for (const name of found ? names : []) {
           const { lifecycle, exitReason } = found?.find((service) => service.name === name) ?? GONE;
           states.set(name, { lifecycle, ...(exitReason && { exitReason }) });
         }
       };
-      await Promise.all(byHost(link.fleet, namesOf(services)).map(learn));
+      const recorded = readRecord(context.layout)?.services ?? [];
+      await onHosts(namesOf(services), async (link, host, share) => {
+        const version = versionOf(recorded.filter(({ name }) => host.services.includes(name)));
+        note(share, insist ? (await surveyHost(link, host, false)).services : await servicesOn(link, host, version));
+      });
       return states;
     },
-
     signal: (services, signal) => change(namesOf(services), "signal", (names) => ({ names, signal })),
 
     end: (services) => change(namesOf(services), "clear", (names) => ({ names, wipe: [], grace: GRACE_SECONDS })),

@@ -49,8 +49,12 @@ export interface Survey {
 }
 
 /** Changes nothing. Hashing the keys takes a while, so only a start asks for `files`. */
+export function surveyHost(link: Link, host: Host, withFiles: boolean): Promise<Survey> {
+  return ask(link, host, "survey", { withFiles });
+}
+
 export function surveyHosts(link: Link, hosts: readonly Host[], withFiles: boolean): Promise<Answers<Survey>> {
-  return askEach(hosts, (host) => ask<Survey>(link, host, "survey", { withFiles }));
+  return askEach(hosts, (host) => surveyHost(link, host, withFiles));
 }
 
 export function architectureOf({ processor }: Survey): Architecture {

@@ -59,14 +59,15 @@ export function localRunner(context: Context): Runner {
   };
 
   return {
-    async states(services) {
-      const find = await containerFinder(services).catch(() => undefined);
+    async states(services, { insist } = {}) {
+      const finding = containerFinder(services);
+      const find = await (insist ? finding : finding.catch(() => undefined));
       const states = new Map<string, ServiceState>();
       const learn = async (service: ServiceRecord): Promise<void> => {
         if (!isContainer(service.spec)) states.set(service.name, await binaryState(service));
         else if (find) states.set(service.name, await containerState(find(service)));
       };
-      await Promise.allSettled(services.map(learn));
+      await (insist ? settleAll(services.map(learn)) : Promise.allSettled(services.map(learn)));
       return states;
     },
 

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { shellLine } from "../../config/wording.ts";
@@ -66,6 +66,19 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "docker-registry", "script"))("deploying
       "nothing of ours is left on the host",
       async () => !(await lab.hosts[0].sh("ps -eo comm")).includes("python3"),
     );
+  });
+
+  test("behind a slow login, resume waits for the host's word on a paused node", async () => {
+    const net = onFirstHost();
+    await net.deploy();
+    await net.ok(["pause", "--node", "echo_0"]);
+    // Only the first connection is slow: the one on which states are streamed.
+    const slow = '#!/bin/sh\n[ "$1" != -G ] && mkdir "$0.used" 2>/dev/null && sleep 6\nexec /usr/bin/ssh "$@"\n';
+    writeFiles(net.dir, { "bin/ssh": slow });
+    chmodSync(join(net.dir, "bin/ssh"), 0o755);
+    const env = { PATH: `${net.dir}/bin:${process.env.PATH}` };
+    expect((await net.ok(["resume"], { env })).stdout).toContain("Resuming echo_0.");
+    expect((await startsOn(lab.hosts)).echo_0).toContain("running");
   });
 
   test("a changed host key, a refused login and a user without sudo are each explained", async () => {

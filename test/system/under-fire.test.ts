@@ -89,6 +89,7 @@ describe.skipIf(lacks("dockerd"))("under fire", () => {
       exitCode: 1,
       stderr: expect.stringMatching(/No Docker engine answers.*has containers there: start it, or delete \S+run\.json/),
     });
+    expect(await net.spin(["resume", "--node", "idle_0"])).toMatchObject({ exitCode: 1, stdout: "" });
     await engine.start();
     await until("the log goes on", () => net.read("data/idle_0/stdout.log") === "started\nstarted\n");
     await expectNothingLeft(net);
