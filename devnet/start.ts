@@ -37,13 +37,21 @@ export interface StartHooks {
 
 /** Starts or restarts nodes, and returns when they answer. When it throws, nothing that it started here is left running. */
 export async function startNodes(context: Context, options: StartOptions, hooks: StartHooks = {}): Promise<Started> {
-  await finishInterruptedSwap(context.layout.genesisDir);
-  const resolved = await resolveStart(context, options, readRecord(context.layout));
+  const resolved = await resolveNow(context, options);
   refuseOtherMode(readRecord(context.layout), resolved.network);
   const checkpointSyncUrl = await checkpointSource(context, options, resolved);
   if (resolved.network.deploymentMode === "local")
     return startLocally(context, { ...options, checkpointSyncUrl }, resolved, hooks);
   return (await import("./ansible/start.ts")).startRemotely(context, { ...options, checkpointSyncUrl }, hooks);
+}
+
+export async function isRemoteStart(context: Context, options: StartOptions): Promise<boolean> {
+  return (await resolveNow(context, options)).network.deploymentMode !== "local";
+}
+
+async function resolveNow(context: Context, options: StartOptions): Promise<Resolved> {
+  await finishInterruptedSwap(context.layout.genesisDir);
+  return resolveStart(context, options, readRecord(context.layout));
 }
 
 /** One record cannot describe nodes both here and on the hosts. */

@@ -1,9 +1,7 @@
 import { SpinNodeError } from "../../config/errors.ts";
-import { statedMode } from "../../config/stated-mode.ts";
 import { thisProcess } from "../../config/system/process-identity.ts";
 import { listed } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
-import { readRecord } from "../../devnet/record.ts";
 import type { NetworkSettings, StartOptions } from "../../devnet/start-options.ts";
 import { contextFor, contextInPlace } from "../context.ts";
 import { keySettings } from "../key-options.ts";
@@ -27,16 +25,10 @@ export async function run(flags: RunFlags): Promise<void> {
   const options = startOptions(flags);
   if (flags.prepare) return (await import("./prepare.ts")).runPrepare(context, options, flags);
   if (flags.dryRun) return (await import("./dry-run.ts")).dryRun(context, options, flags);
-  if (flags.detach || isRemoteStart(context, options))
+  // Remote nodes belong to no terminal, so their start returns when they answer.
+  if (flags.detach || (await (await import("../../devnet/start.ts")).isRemoteStart(context, options)))
     return (await import("./detached.ts")).runDetached(context, options, flags);
   return (await import("./foreground.ts")).runInForeground(context, options, flags);
-}
-
-/** Remote nodes belong to no terminal, so their start returns when they answer. */
-function isRemoteStart({ layout }: Context, { settings, generateGenesis }: StartOptions): boolean {
-  const recorded = generateGenesis ? undefined : readRecord(layout)?.settings;
-  const file = settings.configFile ?? recorded?.configFile ?? layout.configFile;
-  return (settings.deploymentMode ?? recorded?.deploymentMode ?? statedMode(file)) === "ansible";
 }
 
 function networkSettings(flags: RunFlags): NetworkSettings {

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { testNetwork } from "../../support/devnet.ts";
@@ -90,6 +90,18 @@ test("two terminals coexist, and each stops only its own node", async () => {
   await net.ok(["--stop", "--node", "idle_1"]);
   const { exitCode, stderr } = await second.child;
   expect([exitCode, stderr.includes("error"), net.processes()]).toEqual([0, false, []]);
+});
+
+test("a node that joins from a config for remote hosts still runs in the foreground", async () => {
+  const net = await testNetwork({ clients: { idle: 1 }, files: scriptClient("idle") });
+  await net.start();
+  const other = await testNetwork({ clients: { idle: 2 } });
+  const text = other.read("genesis/validator-config.yaml").replace("mode: local", "mode: ansible");
+  expect(text).toContain("deployment_mode: ansible");
+  writeFileSync(other.layout.configFile, text);
+  const run = net.foreground(["--node", "idle_1", "--validatorConfig", other.layout.configFile]);
+  await run.shows(/Ctrl-C stops|in the background/);
+  expect(run.output()).toContain("Ctrl-C stops");
 });
 
 test("the nodes of a command that was killed stop by themselves", async () => {
