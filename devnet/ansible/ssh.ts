@@ -16,7 +16,7 @@ export interface Link {
 }
 
 /** The monitor's context has no variables, and ssh needs the agent's. */
-export function environmentOf({ variables }: Context): Variables | undefined {
+function environmentOf({ variables }: Context): Variables | undefined {
   return Object.keys(variables).length > 0 ? variables : undefined;
 }
 

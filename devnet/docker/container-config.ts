@@ -10,7 +10,7 @@ export const LABELS = {
   launch: "spin-node.launch",
 } as const;
 
-export const CONTAINER_LOG_LIMITS = { "max-size": "50m", "max-file": "2" } as const;
+const CONTAINER_LOG_LIMITS = { "max-size": "50m", "max-file": "2" } as const;
 
 export interface ContainerRun {
   readonly networkDir: string;

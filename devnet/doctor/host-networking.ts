@@ -18,7 +18,7 @@ const DESKTOP_FIX =
 const DESKTOP_FOLDERS = ["Library/Group Containers/group.com.docker", ".docker/desktop"];
 const BINARY_FIX = "or run the nodes as binaries with --mode binary.";
 
-export function isOnThisMachine(host: string): boolean {
+function isOnThisMachine(host: string): boolean {
   return /^unix:|^\w+:\/\/(localhost|127\.[\d.]+|\[::1\])(:|\/|$)/.test(host);
 }
 

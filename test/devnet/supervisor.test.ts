@@ -28,7 +28,10 @@ test.each([
   const warnings = [];
   const reporter = { ...silentReporter, warn: (message) => warnings.push(message) };
   await supervise({ layout, cwd: "/", variables: {}, reporter }, "one", 1500);
-  expect(warnings.sort()).toEqual([...ofTheStop, expect.stringMatching(/output waits .* No Docker engine answers/)]);
+  const isOfOutput = (warning) => /output waits .* No Docker engine answers/.test(warning);
+  expect(warnings.filter(isOfOutput)).toHaveLength(1);
+  // A stop is tried again now and then, and the supervisor's log leaves out a line that repeats.
+  expect([...new Set(warnings.filter((warning) => !isOfOutput(warning)))]).toEqual(ofTheStop);
   expect(readRecord(layout).services).toHaveLength(1);
 });
 

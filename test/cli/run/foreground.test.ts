@@ -12,7 +12,7 @@ test("shows the finalized slot rising, and Ctrl-C leaves nothing behind", async 
   const net = await testNetwork();
   const run = net.foreground(START);
   await run.shows(/^head \d+ +justified \d+ +finalized ([2-9]|\d\d)/m);
-  expect(run.output()).not.toContain("still starting");
+  expect(run.output()).not.toContain("info [node-unresponsive]");
   expect(run.output()).toMatch(/^sim_3 \| slot \d+/m);
   expect(run.output()).toContain(`block root ${net.record().chain.genesisRoot}`);
   expect(net.processes().length).toBeGreaterThanOrEqual(5);
