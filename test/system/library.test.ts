@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
+import { builtFile } from "../../config/package-paths.ts";
 import { tableOf } from "../../devnet/partition-rules.ts";
 import { startDevnet } from "../../index.ts";
 import { unpackBundle } from "../support/archive.ts";
@@ -14,9 +15,12 @@ describe.skipIf(lacks("dockerd", "nft"))("the library, with containers", () => {
   test("two devnets have the same node names, and a stop removes only its own containers and rules", async () => {
     const host = inject("dockerHost");
     await ensureNodeImage(host);
+    // Starts that build the stand-in's image side by side move its tag, and the digest below is checked against a tag.
+    const images = { sim: "sim:library" };
+    await dockerAt(host)("build", "--tag", images.sim, builtFile("sim"));
     const start = async () => {
       const env = { ...process.env, DOCKER_HOST: host };
-      const devnet = await startDevnet({ clients: ["sim:2"], config: { activeEpoch: 10 }, mode: "docker", env });
+      const devnet = await startDevnet({ clients: ["sim:2"], config: { activeEpoch: 10 }, images, env });
       onTestFinished(() => devnet.stop());
       return devnet;
     };
