@@ -1,7 +1,7 @@
 import { branchesOf } from "./findings/fork.ts";
 import { named, subject } from "./findings/phrases.ts";
 import { createMonitor, type Round } from "./monitor.ts";
-import { pause } from "./pause.ts";
+import { pause, roundGapMs } from "./pause.ts";
 import type { Status } from "./status.ts";
 import type { MonitoredNode, NetworkSource } from "./target.ts";
 
@@ -28,7 +28,6 @@ export interface WaitResult {
 type Obstacle = Pick<WaitResult, "hopeless"> & { readonly text: string };
 
 export const DEFAULT_WAIT_SECONDS = 600;
-const POLL_MS = 250;
 
 const isDead = ({ lifecycle }: MonitoredNode): boolean => lifecycle === "exited" || lifecycle === "killed";
 const runOf = (node: MonitoredNode): string => `${node.name} ${node.startedAt}`;
@@ -52,7 +51,7 @@ export async function waitForFinality(source: NetworkSource, options: WaitOption
       if (left <= 0) {
         return { reached: false, reason: `${goal} within ${options.timeoutMs / 1000} s: ${obstacle.text}.`, status };
       }
-      await pause(Math.min(POLL_MS, left), options.signal);
+      await pause(Math.min(roundGapMs(round?.snapshot.network), left), options.signal);
     }
   } finally {
     monitor.close();
