@@ -1,11 +1,9 @@
 import { SpinNodeError } from "../../config/errors.ts";
 import { type Answer, HttpClient } from "../poll/http.ts";
-import { excerpt, parseIfSound } from "../poll/parse-json.ts";
+import { parseIfSound, printable } from "../poll/parse-json.ts";
 import { parseStatePrefix } from "../poll/parse-state.ts";
 import { FINALIZED_BLOCK, FINALIZED_STATE, MAX_SSZ_BYTES, SSZ, SSZ_TIMEOUT_MS } from "../poll/routes.ts";
 import type { MonitoredNetwork } from "../target.ts";
-
-const MAX_REASON = 600;
 
 /** Checks that a source, given by its base or its state URL, serves a state of this network. */
 export async function verifyCheckpointUrl(
@@ -60,7 +58,7 @@ function routesOf(text: string): { stateUrl: string; blockUrl: string; shown: st
 function describe(answer: Answer): string {
   const { status, failure } = answer;
   // A checkpoint server says why it has none.
-  if (answer.status === 503 && answer.body.length > 0) return `HTTP 503, ${excerpt(answer.body, MAX_REASON)}`;
+  if (answer.status === 503 && answer.reason) return `HTTP 503, "${printable(answer.reason)}"`;
   if (status) return status === 200 ? "the answer is not SSZ" : `HTTP ${status}`;
   const words = {
     refused: "connection refused",

@@ -1,10 +1,11 @@
 import { Agent, type ClientRequest, get as httpGet, type IncomingMessage } from "node:http";
 import { systemCodeOf } from "../../config/errors.ts";
+import { REASON_HEADER } from "./routes.ts";
 
 export type FailureKind = "refused" | "timeout" | "unreachable" | "oversized";
 
 export type Answer =
-  | { readonly status: number; readonly body: Buffer; readonly failure?: undefined }
+  | { readonly status: number; readonly body: Buffer; readonly reason?: string; readonly failure?: undefined }
   | { readonly failure: FailureKind; readonly status?: undefined };
 
 export interface RequestOptions {
@@ -71,6 +72,7 @@ function readBody(
   finish: (answer: Answer, isComplete?: boolean) => void,
 ): void {
   const status = response.statusCode ?? 0;
+  const reason = response.headers[REASON_HEADER]?.toString();
   const chunks: Buffer[] = [];
   let size = 0;
   response.on("data", (chunk: Buffer) => {
@@ -79,7 +81,7 @@ function readBody(
     if (size <= maxBytes) return;
     finish(truncate ? { status, body: Buffer.concat(chunks, maxBytes) } : { failure: "oversized" });
   });
-  response.on("end", () => finish({ status, body: Buffer.concat(chunks) }, true));
+  response.on("end", () => finish({ status, body: Buffer.concat(chunks), ...(reason && { reason }) }, true));
   response.on("error", () => finish({ failure: "unreachable" }));
 }
 

@@ -11,9 +11,16 @@ function field(value: unknown, name: string): unknown {
 }
 
 /** The start of a body, fit for one line of a terminal. */
-export function excerpt(body: Buffer, length = 60): string {
-  const text = body.toString("latin1", 0, length).replaceAll(/[^ -~]+/g, " ");
-  return `"${text.trim()}${body.length > length ? "…" : ""}"`;
+export function excerpt(body: Buffer): string {
+  return `"${printable(body.toString("latin1", 0, 60))}${body.length > 60 ? "…" : ""}"`;
+}
+
+/** One line of ASCII, short enough for a header. */
+export function printable(text: string): string {
+  return text
+    .slice(0, 1000)
+    .replaceAll(/[^ -~]+/g, " ")
+    .trim();
 }
 
 function parse(body: Buffer): unknown {

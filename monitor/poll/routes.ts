@@ -14,3 +14,6 @@ export const MAX_TEXT_BYTES = 16 * MIB;
 export const MAX_SSZ_BYTES = 64 * MIB;
 /** For a whole state, where nothing else waits on it. */
 export const SSZ_TIMEOUT_MS = 15_000;
+
+/** Why our checkpoint server answers 503. */
+export const REASON_HEADER = "spin-node-reason";

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from "node:http";
-import { FINALIZED_BLOCK, FINALIZED_STATE, SSZ } from "../poll/routes.ts";
+import { printable } from "../poll/parse-json.ts";
+import { FINALIZED_BLOCK, FINALIZED_STATE, REASON_HEADER, SSZ } from "../poll/routes.ts";
 import type { Checkpoints } from "./checkpoints.ts";
 import { renderMetrics } from "./metrics.ts";
 import { pageData } from "./page-data.ts";
@@ -32,7 +33,11 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
     return { ...text(405, "Method not allowed"), headers: { allow: "GET, HEAD" } };
   }
   const { ledger, latest, timeline, problem } = site.watcher;
-  const refuse = (refusal: Refusal): Reply => text(503, `${refusal}\n${whyUnavailable(site.watcher, refusal)}`);
+  // The body is leanpoint's, which programs compare.
+  const refuse = (refusal: Refusal): Reply => ({
+    ...text(503, refusal),
+    headers: { [REASON_HEADER]: printable(whyUnavailable(site.watcher, refusal)) },
+  });
   const path = decodedPath(request.url ?? "/");
   switch (path) {
     case undefined:

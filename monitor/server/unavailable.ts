@@ -4,10 +4,9 @@ import { named, roughly } from "../findings/phrases.ts";
 import type { Health } from "./ledger.ts";
 import type { Watcher } from "./watcher.ts";
 
-/** The first line of a 503, which programs may compare. */
+/** The body of a 503. */
 export type Refusal = Exclude<Health, "ok"> | "no_finalized_state" | "no_finalized_block";
 
-/** The second line, for people. */
 export function whyUnavailable({ latest, problem, ledger }: Watcher, refusal: Refusal): string {
   const { agreement } = ledger;
   if (!latest) return problem ? `The network cannot be read: ${problem}` : "No node is started.";

@@ -23,16 +23,14 @@ async function serve(source, options = {}) {
   });
   onTestFinished(server.close);
   const ask = (path, init) => fetch(server.url + path, init);
-  const answer = (path, init) =>
-    ask(path, init).then(async (response) => `${response.status} ${await response.text()}`);
+
   return {
     ...server,
     ask,
     json: async (path) => (await ask(path)).json(),
     bytes: async (path) => Buffer.from(await (await ask(path)).arrayBuffer()),
-    answer,
-    /** Without the reason that a 503 adds. */
-    line: async (path, init) => (await answer(path, init)).replace(/(?<=^503 .*\n).+\n$/, ""),
+    line: (path, init) => ask(path, init).then(async (response) => `${response.status} ${await response.text()}`),
+    reason: async (path) => (await ask(path)).headers.get("spin-node-reason"),
   };
 }
 
@@ -239,32 +237,34 @@ describe("a 503 says why", () => {
     const why =
       "No checkpoint is shared by more than half of 2 upstreams: " +
       "sim_0 has justified slot 18 (0xaa000012) and finalized slot 17 (0xaa000011); " +
-      "sim_1 has justified slot 18 (0xbb000012) and finalized slot 17 (0xaa000011).\n";
-    expect(await server.answer(STATE)).toBe(`503 stale\n${why}`);
-    expect(await server.answer("/healthz")).toBe(`503 no_consensus\n${why}`);
+      "sim_1 has justified slot 18 (0xbb000012) and finalized slot 17 (0xaa000011).";
+    expect([await server.line(STATE), await server.reason(STATE)]).toEqual(["503 stale\n", why]);
+    expect([await server.line("/healthz"), await server.reason("/healthz")]).toEqual(["503 no_consensus\n", why]);
     net.set([1], { lifecycle: "paused" });
     await server.refresh();
-    expect(await server.answer(BLOCK)).toContain("; sim_1 is paused: `spin-node resume --node sim_1`.");
+    expect(await server.reason(BLOCK)).toContain("; sim_1 is paused: `spin-node resume --node sim_1`.");
   });
 
   test("when the nodes agree", async () => {
     const net = await fakeNetwork();
     const server = await serve(net.source);
-    expect(await server.answer(STATE)).toMatch(/^Slot 17 is finalized on sim_.*none served a state that matches/m);
-    expect(await server.answer(BLOCK)).toContain("Not every client has the block route");
+    expect(await server.reason(STATE)).toMatch(/^Slot 17 is finalized on sim_.*none served a state that matches/m);
+    expect(await server.reason(BLOCK)).toContain("Not every client has the block route");
     for (const node of net.servers) node.routes = { "/metrics": gauges({ head_slot: 20, finalized_slot: 17 }) };
     const rootless = await serve(net.source);
-    expect(await rootless.answer(STATE)).toContain("no root is given");
+    expect(await rootless.reason(STATE)).toContain("no root is given");
     vi.spyOn(Date, "now").mockReturnValue(Date.now() + 601_000);
     onTestFinished(() => vi.restoreAllMocks());
-    expect(await server.answer(STATE)).toContain("last asked 10 min ago, which is more than --stale-ms");
+    expect(await server.reason(STATE)).toContain("last asked 10 min ago, which is more than --stale-ms");
   });
 
   test.each([
     [async () => undefined, "No node is started."],
     [() => Promise.reject(new Error("run.json is damaged")), "The network cannot be read: run.json is damaged"],
+    [() => Promise.reject(new Error("/net☃\r\nx: y")), "The network cannot be read: /net x: y"],
   ])("without a network, case %#", async (source, why) => {
-    expect(await (await serve(source)).answer("/api/status")).toBe(`503 no_upstreams\n${why}\n`);
+    const server = await serve(source);
+    expect([await server.line("/api/status"), await server.reason("/api/status")]).toEqual(["503 no_upstreams\n", why]);
   });
 });
 

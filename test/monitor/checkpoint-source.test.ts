@@ -60,9 +60,9 @@ describe("a URL that the user gives", () => {
     [() => "<html>Sign in to go on</html>", "checkpoint-unavailable", "not SSZ"],
     [() => 503, "checkpoint-unavailable", "HTTP 503"],
     [
-      () => (_, answer) => void answer.writeHead(503).end("stale\nA fork.\n"),
+      () => (_, answer) => void answer.writeHead(503, { "spin-node-reason": "A fork." }).end("stale\n"),
       "checkpoint-unavailable",
-      '503, "stale A fork."',
+      '503, "A fork."',
     ],
   ])("is refused without showing its password, case %#", async (answer, code, words) => {
     const net = await fakeNetwork();
