@@ -1,5 +1,5 @@
+import { KEYS_FOLDER } from "../config/file-names.ts";
 import { type ClientNode, defineClient } from "./define-client.ts";
-import { KEYS_FOLDER } from "./support/client-node.ts";
 import { roleFlags } from "./support/role-flags.ts";
 
 /** The id in the other clients' gossip topics. */

@@ -1,6 +1,7 @@
 // The size of a node's EIP-778 record, counted without signing it: the signer's packages take 200 ms to load.
 // A property test holds this file to genesis/enr.ts.
 import type { Problems } from "./problems.ts";
+import { integerBytes, recordValues } from "./record-values.ts";
 import type { Row } from "./rows.ts";
 
 const MAX_RECORD_BYTES = 300;
@@ -20,10 +21,10 @@ export function checkRecordSizes(rows: readonly Row[], problems: Problems): void
 }
 
 export function recordSize({ enrFields, custom }: Pick<Row, "enrFields" | "custom">): number {
-  const { ip, ip6, quic, tcp, udp, seq } = enrFields;
-  const ports = Object.entries({ quic, tcp, udp }).flatMap(([key, port]) => (port ? [[key, integerBytes(port)]] : []));
+  const { ip, ip6, seq } = enrFields;
+
   const values: Record<string, Buffer> = {
-    ...Object.fromEntries([...Object.entries(custom).map(([key, text]) => [key, customBytes(text)]), ...ports]),
+    ...recordValues({ ...enrFields, custom }),
     ...(ip && { ip: Buffer.alloc(4) }),
     ...(ip6 && { ip6: Buffer.alloc(16) }),
     id: Buffer.from("v4"),
@@ -32,17 +33,6 @@ export function recordSize({ enrFields, custom }: Pick<Row, "enrFields" | "custo
   const pairs = Object.entries(values).flatMap(([key, value]) => [Buffer.from(key), value]);
   const items = [Buffer.alloc(SIGNATURE_BYTES), integerBytes(seq || 1), ...pairs];
   return withRlpHeader(items.reduce((total, item) => total + rlpSize(item), 0));
-}
-
-function customBytes(text: string): Buffer {
-  if (text.startsWith("0x")) return Buffer.from(text.slice(2), "hex");
-  return /^\d+$/.test(text) && BigInt(text) < 2n ** 64n ? integerBytes(BigInt(text)) : Buffer.from(text);
-}
-
-/** Big-endian without leading zeros. */
-function integerBytes(value: number | bigint): Buffer {
-  const digits = value > 0 ? value.toString(16) : "";
-  return Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, "hex");
 }
 
 function rlpSize(bytes: Buffer): number {

@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import { SpinNodeError } from "../config/errors.ts";
+import { KEYS_FOLDER } from "../config/file-names.ts";
 import type { Network } from "../config/network.ts";
 import { listed, plural } from "../config/wording.ts";
 import { checkKeys } from "../genesis/keys/check.ts";
 import { ensureKeys } from "../genesis/keys/ensure.ts";
-import { KEYS_FOLDER, type ValidatorKeys } from "../genesis/public-keys.ts";
+import type { ValidatorKeys } from "../genesis/public-keys.ts";
 import type { Genesis } from "../genesis/read.ts";
 import type { Tool } from "../genesis/tool.ts";
 import { prepareGenesis } from "../genesis/write.ts";

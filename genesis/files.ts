@@ -1,7 +1,5 @@
 import { GENESIS_NAMES } from "../config/file-names.ts";
 
-export { nodeKeyFile } from "../config/file-names.ts";
-
 /** Every node may read all of them. */
 export const GENESIS_FILES = Object.values(GENESIS_NAMES);
 

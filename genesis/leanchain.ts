@@ -1,8 +1,10 @@
 // The part of a genesis that eth-beacon-genesis makes with its `leanchain` command: built in, or by the tool.
+
 import { readFile, rm, writeFile } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { messageOf, SpinNodeError } from "../config/errors.ts";
+import { CONFIG_FILE } from "../config/file-names.ts";
 import type { Network } from "../config/network.ts";
 import { renderResolvedConfig } from "../config/render.ts";
 import { assignmentsOf, readAssignments, renderAssignments } from "./assignments.ts";
@@ -32,7 +34,7 @@ export async function builtinLeanchain(network: Network): Promise<Leanchain> {
   const { signEnr } = await import("./enr.ts");
   const records = network.nodes
     .filter((node) => node.validators.length > 0)
-    .map((node) => `- ${node.enr ?? signEnr(node, network.file)}\n`);
+    .map((node) => `- ${node.enr ?? signEnr(node)}\n`);
   return {
     nodes: [...new Set(records)].join(""),
     validators: renderAssignments(assignmentsOf(network)),
@@ -70,7 +72,7 @@ function timedFiles(network: Network, genesisTime: number): TimedFiles {
 
 const FILE_BY_FLAG = {
   "--config": "config.yaml",
-  "--mass-validators": "validator-config.yaml",
+  "--mass-validators": CONFIG_FILE,
   "--state-output": "genesis.ssz",
   "--json-output": "genesis.json",
   "--nodes-output": "nodes.yaml",
@@ -93,7 +95,7 @@ async function runTool(
   const workDir = makeScratch(dir);
   try {
     await writeFile(join(workDir, "config.yaml"), renderSettings(network, time));
-    await writeFile(join(workDir, "validator-config.yaml"), renderResolvedConfig(network));
+    await writeFile(join(workDir, CONFIG_FILE), renderResolvedConfig(network));
     const args = (seenAs: string): string[] => [
       "leanchain",
       ...Object.entries(FILE_BY_FLAG).flatMap(([flag, file]) => [flag, posix.join(seenAs, file)]),

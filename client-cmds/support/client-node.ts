@@ -11,8 +11,6 @@ import {
 import type { ClientNode } from "../define-client.ts";
 import type { LaunchRequest } from "../launch.ts";
 
-export { KEYS_FOLDER };
-
 const { join } = posix;
 
 export const CONTAINER_DIRS = { configDir: "/config", dataDir: "/data" } as const;

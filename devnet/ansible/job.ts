@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
-import { nodeKeyFile } from "../../genesis/files.ts";
+import { nodeKeyFile } from "../../config/file-names.ts";
 import { containerConfig } from "../docker/container-config.ts";
 import type { KnownImage } from "../docker/pull-policy.ts";
 import { isSecret } from "../node-files.ts";

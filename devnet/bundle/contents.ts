@@ -2,12 +2,13 @@ import { existsSync, readFileSync } from "node:fs";
 import { release } from "node:os";
 import { join } from "node:path";
 import { chooseAggregators } from "../../config/aggregators.ts";
+import { CONFIG_FILE, KEYS_FOLDER } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
 import { packageVersion } from "../../config/package-paths.ts";
 import { redactArguments } from "../../config/redact.ts";
 import { renderRedactedConfig } from "../../config/render.ts";
 import { GENESIS_FILES } from "../../genesis/files.ts";
-import { KEYS_FOLDER, MANIFEST_FILE } from "../../genesis/public-keys.ts";
+import { MANIFEST_FILE } from "../../genesis/public-keys.ts";
 import { createMonitor } from "../../monitor/monitor.ts";
 import { readTimeline } from "../../monitor/timeline/store.ts";
 import type { Context } from "../context.ts";
@@ -37,7 +38,7 @@ export async function collect(context: Context, tail: number, put: Put): Promise
   if (timeline && timeline.genesisRoot === record?.chain.genesisRoot) putJson("timeline.json", timeline);
   else notes.push("There is no timeline: the checkpoint server has recorded none of this chain.");
 
-  if (network) put("validator-config.yaml", scrub(renderRedactedConfig(asRun(network, record))));
+  if (network) put(CONFIG_FILE, scrub(renderRedactedConfig(asRun(network, record))));
   for (const name of [...GENESIS_FILES, join(KEYS_FOLDER, MANIFEST_FILE)]) {
     const file = join(layout.genesisDir, name);
     if (existsSync(file)) put(join("genesis", name), readFileSync(file));

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
+import { KEYS_FOLDER } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
 import { decodeText } from "../../config/text-file.ts";
 import { namesIn, publicFileFor, readPublicKey, withSecretKey } from "../../genesis/keys/folder.ts";
-import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
 import type { Context } from "../context.ts";
 import type { ServiceRecord } from "../record.ts";
 import { programName } from "../service.ts";

@@ -11,12 +11,12 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { systemCodeOf } from "../../config/errors.ts";
+import { CONFIG_FILE, KEYS_FOLDER, nodeKeyFile } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
 import { renderResolvedConfig } from "../../config/render.ts";
 import { replaceFile } from "../../config/system/atomic-file.ts";
-import { EXPANDED_CONFIG_FILE, nodeKeyFile } from "../../genesis/files.ts";
-import { KEYS_FOLDER } from "../../genesis/public-keys.ts";
-import { CONFIG_FILE, type Layout } from "../layout.ts";
+import { EXPANDED_CONFIG_FILE } from "../../genesis/files.ts";
+import type { Layout } from "../layout.ts";
 import { filesIn, isKeyFileOf, isSecret } from "../node-files.ts";
 import { ownConfigFolder, type PlannedNode } from "../plan.ts";
 

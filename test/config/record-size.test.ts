@@ -4,7 +4,7 @@ import { recordSize } from "../../config/record-size.ts";
 import { signEnr } from "../../genesis/enr.ts";
 import { CLEAN, configText, networkOf, problemsOf } from "./fixtures.ts";
 
-const signedSize = (node) => Buffer.from(signEnr(node, "net.yaml").slice(4), "base64url").length;
+const signedSize = (node) => Buffer.from(signEnr(node).slice(4), "base64url").length;
 const withNote = (length, row = {}) => [{ enrFields: { note: "x".repeat(length) }, ...row }];
 
 test("the counted size is that of the signed record", () => {

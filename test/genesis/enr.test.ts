@@ -6,7 +6,7 @@ import { networkOf } from "./fixtures.ts";
 
 const [NODE] = networkOf([{}]).nodes;
 const signed = (fields, privkey = NODE.privkey) =>
-  signEnr({ ...NODE, privkey, enrFields: { ip: "127.0.0.1", custom: {}, ...fields } }, "net.yaml");
+  signEnr({ ...NODE, privkey, enrFields: { ip: "127.0.0.1", custom: {}, ...fields } });
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
 
 test("the example of EIP-778 comes out as published", () => {
@@ -45,11 +45,4 @@ test("keys are in byte order, and values in their shortest form", () => {
     big: hex(custom.big),
     tcp: "50",
   });
-});
-
-test.each([
-  [{ note: "x".repeat(200) }, /net\.yaml: the enrFields of sim_0 make a record of 3\d\d bytes, and the limit is 300/],
-  [{ fork: "0x123" }, /have fork: 0x123\. After 0x, give an even number of hex digits/],
-])("fields that no record can hold are refused", (custom, message) => {
-  expect(() => signed({ custom })).toThrow(message);
 });
