@@ -4,13 +4,14 @@ const MINUTE = 60_000;
 const build = "test/support/setup-build.ts";
 const engine = "test/support/setup-engine.ts";
 
-const withRealParts = (name: string, testTimeout: number) => ({
+const withRealParts = (name: string, testTimeout: number, more = {}) => ({
   test: {
     name,
     include: [`test/${name}/**/*.test.ts`],
     globalSetup: [build, engine],
     testTimeout,
     hookTimeout: 2 * MINUTE,
+    ...more,
   },
 });
 
@@ -31,7 +32,8 @@ export default defineConfig({
       },
       withRealParts("system", 6 * MINUTE),
       withRealParts("soak", 90 * MINUTE),
-      withRealParts("interop", 30 * MINUTE),
+      // Real provers stall when they share the cores with another test.
+      withRealParts("interop", 30 * MINUTE, { fileParallelism: false }),
     ],
   },
 });

@@ -4,8 +4,10 @@ import { startHosts } from "./hosts.ts";
 import { remoteConfig, remoteNetwork } from "./hosts-network.ts";
 import { importImage } from "./images.ts";
 
-/** The clients whose devnet4 build a variable can name. Each Dockerfile has the program as its entry point, in /app. */
-export const BINARIES = { gean: pathIn("GEAN_BINARY"), ethlambda: pathIn("ETHLAMBDA_BINARY") };
+/** The clients whose devnet4 build a variable can name. Each image hands its arguments to the program. */
+export const BINARIES = Object.fromEntries(
+  ["gean", "ethlambda", "ream", "lantern"].map((client) => [client, pathIn(`${client.toUpperCase()}_BINARY`)]),
+);
 
 /** Absolute, since the commands run in another folder. */
 export function pathIn(variable) {
@@ -19,7 +21,7 @@ function importClient(dockerHost, client) {
 }
 
 /**
- * The smallest network that finalizes: two nodes with a validator each, of which the first aggregates. Both votes are
+ * A node with one validator for each of `clients`, of which the first aggregates. With two, both votes are
  * needed, so finality proves that both nodes sign and are heard. It runs on a host with no way out, since real clients
  * bind every address. `how` is "binary", "docker" or "ansible". `keyCache` becomes `XDG_CACHE_HOME`.
  */
@@ -34,7 +36,7 @@ export async function realNetwork(clients, how, keyCache) {
       how === "binary" ? { binary: BINARIES[client] } : { image: await importClient(host.dockerHost, client) };
   }
   const config = remoteConfig([isRemote ? host.address : "127.0.0.1"], {
-    count: 2,
+    count: clients.length,
     config: { keyScheme: "poseidon", activeEpoch: 17, secondsPerSlot: 4, genesisOffset: isRemote ? 60 : 25 },
     deployment_mode: isRemote ? "ansible" : "local",
     clients: overrides,
@@ -51,7 +53,8 @@ export async function realNetwork(clients, how, keyCache) {
   return {
     ...net,
     names,
-    start: () => net.ok(["--node", "all", "--generateGenesis", "--key-cache", "--skip-nemo", ...where]),
+    start: (...flags) =>
+      net.ok(["--node", "all", "--generateGenesis", "--key-cache", "--skip-nemo", ...where, ...flags]),
     restartFromCheckpoint: (name, ...flags) => net.ok(["--restart-client", name, ...where, ...flags]),
     logOf: async (name) => (await net.ok(["logs", "--node", name])).all,
   };
