@@ -40,9 +40,10 @@ function checkEnrFields(enr: YamlValue | undefined, path: Path, problems: Proble
   if (enr?.kind !== "map") return;
   let hasAddress = false;
   for (const [name, value] of enr.fields) {
-    const known = closestMatch(name, Object.keys(enrSchema.shape));
-    if ((known === "ip" || known === "ip6") && !isEmpty(value)) hasAddress = true;
-    const fault = Object.hasOwn(enrSchema.shape, name) ? undefined : customFieldFault(name, value);
+    const isKnown = Object.hasOwn(enrSchema.shape, name);
+    const meant = isKnown ? name : closestMatch(name, Object.keys(enrSchema.shape));
+    if ((meant === "ip" || meant === "ip6") && !isEmpty(value)) hasAddress = true;
+    const fault = isKnown ? undefined : customFieldFault(name, value);
     if (fault) problems.error([...path, name], `${formatPath([...path, name])} ${fault}`);
   }
   if (!hasAddress) {

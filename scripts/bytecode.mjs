@@ -7,10 +7,13 @@ import { pathToFileURL } from "node:url";
 /** Between them they read a config, load the clients, plan a start and write a genesis. None contacts anything. */
 function typicalRuns(root, scratch) {
   const shipped = ["--network-dir", join(root, "local-devnet")];
+  const generate = ["generate-genesis", join(scratch, "genesis"), "--generator", "builtin", "--no-key-cache"];
   return [
     ["spin-node", "validate", ...shipped],
     ["spin-node", "--node", "all", "--generateGenesis", "--dry-run", ...shipped],
-    ["generate-genesis", join(scratch, "genesis"), "--generator", "builtin", "--no-key-cache"],
+    generate,
+    // Once more, now that the keys are there.
+    generate,
   ];
 }
 

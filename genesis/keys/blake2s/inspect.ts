@@ -31,9 +31,10 @@ export function inspectBlake2s(file: KeyBytes, depth: Depth): KeyFacts | undefin
 
 /** The parameter is a hash of the seed, and each variant derives it in its own way. */
 function recognise({ seed, parameter }: Head): Secrets | undefined {
-  return (Object.keys(VARIANTS) as Variant[])
-    .map((variant) => secretsOf(variant, seed))
-    .find((secrets) => secrets.parameter.equals(parameter));
+  const variant = (Object.keys(VARIANTS) as Variant[]).find((each) =>
+    secretsOf(each, seed).parameter.equals(parameter),
+  );
+  return variant && { variant, seed, parameter };
 }
 
 function firstWrongLevel(secrets: Secrets, key: SecretKey, depth: Depth): number | undefined {
