@@ -2,10 +2,10 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { Block, bitsOf, VoteData } from "../../sim/consensus/rules.ts";
 import { attestationsPerDatagram, Codec, MAX_DATAGRAM } from "../../sim/p2p/messages.ts";
 import { openSocket } from "../../sim/p2p/socket.ts";
+import { testPorts } from "../support/ports.ts";
 import { addressOf, TestNetwork } from "./network.ts";
 
 test("mangled messages of every kind never crash a node, and the network goes on", () => {
@@ -36,7 +36,7 @@ test.each([4, 1024, 4096])("the fullest block of %i validators fits in a datagra
 });
 
 test("a node on loopback sends to no other address", async () => {
-  const [own, other] = await findFreePorts(2);
+  const [own, other] = await testPorts(2);
   const listener = createSocket("udp4").bind(other, "127.0.0.1");
   await once(listener, "listening");
   const socket = await openSocket(`127.0.0.1:${own}`);

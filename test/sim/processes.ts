@@ -4,10 +4,10 @@ import { execa } from "execa";
 import { onTestFinished } from "vitest";
 import { KEYS_FOLDER, keyFileName } from "../../config/file-names.ts";
 import { builtFile } from "../../config/package-paths.ts";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { keysByRole } from "../../genesis/public-keys.ts";
 import { dualKeys, networkOf, p2pKey, writeGenesis } from "../genesis/fixtures.ts";
 import { tempDir, writeFiles } from "../support/folders.ts";
+import { testPorts } from "../support/ports.ts";
 import { until } from "../support/until.ts";
 import { range } from "./network.ts";
 
@@ -17,7 +17,7 @@ export const SIM = builtFile("sim/sim.js");
 export async function simFolder({ size = 1, validators = dualKeys(size), slotMs = 500, offset = 1 } = {}) {
   const dir = tempDir();
   const genesisDir = join(dir, "genesis");
-  const free = await findFreePorts(3 * (size + 1));
+  const free = await testPorts(3 * (size + 1));
   const ports = range(size + 1).map((i) => ({ quic: free[3 * i], api: free[3 * i + 1], metrics: free[3 * i + 2] }));
   const network = networkOf(range(size).map((i) => ({ enrFields: { quic: ports[i].quic } })));
   const genesis = await writeGenesis(network, genesisDir, { validators, time: Math.ceil(Date.now() / 1000) + offset });

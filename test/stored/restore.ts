@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../config/package-paths.ts";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { writeFiles } from "../support/folders.ts";
+import { testPorts } from "../support/ports.ts";
 
 /** The HTTP ports of the stored runs. Their QUIC ports are signed into nodes.yaml, and lie below those that tests draw. */
 const HTTP_PORTS = ["29411", "29412", "29413", "29421", "29422", "29423"];
@@ -20,7 +20,7 @@ export async function restore(release, unixSeconds) {
   net.env.XDG_CACHE_HOME = join(net.root, "cache");
 
   const places = { root: net.root, package: PACKAGE_ROOT, node: process.execPath };
-  const ports = await findFreePorts(HTTP_PORTS.length);
+  const ports = await testPorts(HTTP_PORTS.length);
   const placed = (text) =>
     text
       .replaceAll(/\b\d{5}\b/g, (number) => ports[HTTP_PORTS.indexOf(number)] ?? number)

@@ -1,8 +1,8 @@
 import { expect, inject } from "vitest";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { dashboardQueries } from "./dashboard.ts";
 import { testNetwork } from "./devnet.ts";
 import { importImage } from "./images.ts";
+import { testPorts } from "./ports.ts";
 import { until } from "./until.ts";
 
 // Grafana cannot be had here. This does what its start needs: it reads the provisioning and writes under the data path.
@@ -18,7 +18,7 @@ wait
 /** A test network whose `--metrics` runs the Prometheus binary `program`. Both images have their real ones' users. */
 export async function metricsNetwork(program, options = {}) {
   const host = inject("dockerHost");
-  const [PROMETHEUS_HOST_PORT, GRAFANA_HOST_PORT, RESOURCES_HOST_PORT] = (await findFreePorts(3)).map(String);
+  const [PROMETHEUS_HOST_PORT, GRAFANA_HOST_PORT, RESOURCES_HOST_PORT] = (await testPorts(3)).map(String);
   const [PROMETHEUS_IMAGE, GRAFANA_IMAGE] = await Promise.all([
     importImage(host, "prometheus:test", {
       programs: { "/bin/prometheus": program },

@@ -2,13 +2,13 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { builtFile } from "../../config/package-paths.ts";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
 import { fakeNetwork } from "../monitor/fake-network.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { dockerAt } from "../support/engine.ts";
 import { tempDir } from "../support/folders.ts";
 import { ensureNodeImage } from "../support/images.ts";
+import { testPorts } from "../support/ports.ts";
 import { lacks } from "../support/programs.ts";
 import { until } from "../support/until.ts";
 
@@ -19,7 +19,7 @@ const promtool = async (input) => execa("promtool", ["check", "metrics"], { inpu
 
 describe.skipIf(lacks("promtool", "dockerd"))("the checkpoint server", () => {
   test("starts with a network, passes promtool, and is a source that a node syncs from", async () => {
-    const [port, otherPort] = await findFreePorts(2);
+    const [port, otherPort] = await testPorts(2);
     const url = `http://127.0.0.1:${port}`;
     const net = await testNetwork({ env: { LEANPOINT_SYNC_DISABLED: undefined, LEANPOINT_HOST_PORT: String(port) } });
     await net.start("--aggregator", "sim_0");
@@ -45,7 +45,7 @@ describe.skipIf(lacks("promtool", "dockerd"))("the checkpoint server", () => {
     await ensureNodeImage(inject("dockerHost"));
     await docker("build", "--tag", "spin-node-serve:test", builtFile("serve"));
     const file = join(tempDir({ "u.json": renderUpstreams((await fakeNetwork()).network) }), "u.json");
-    const [port] = await findFreePorts(1);
+    const [port] = await testPorts(1);
     const flags = ["--network", "host", "--user", "1234", "--volume", `${file}:/u.json:ro`];
     const args = ["--upstreams-config", "/u.json", "--port", String(port)];
     const id = await docker("run", "--detach", ...flags, "spin-node-serve:test", ...args);

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 import { networkSource } from "../../devnet/observe.ts";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { createMonitor } from "../../monitor/monitor.ts";
 import { generateGenesis } from "../support/cli.ts";
 import { testNetwork } from "../support/devnet.ts";
+import { testPorts } from "../support/ports.ts";
 import { until } from "../support/until.ts";
 
 /** Each look is a first round with no history, as `spin-node status` has it. */
@@ -92,7 +92,7 @@ test("a node that was set up wrongly by hand is found, and clears when it is sta
   const alone = join(net.root, "alone");
   cpSync(net.layout.stagedDir, alone, { recursive: true, dereference: true });
   writeFileSync(join(alone, "nodes.yaml"), "[]\n");
-  const [quicPort] = await findFreePorts(1);
+  const [quicPort] = await testPorts(1);
   await byHand(
     { "--genesis-dir": alone, "--quic-port": String(quicPort), "--data-dir": join(net.layout.dataDir, "sim_3") },
     [],

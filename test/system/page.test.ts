@@ -1,10 +1,10 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { builtFile } from "../../config/package-paths.ts";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { startServer } from "../../monitor/server/server.ts";
 import { fakeNetwork } from "../monitor/fake-network.ts";
 import { openPage } from "../support/browser.ts";
 import { testNetwork } from "../support/devnet.ts";
+import { testPorts } from "../support/ports.ts";
 import { lacks } from "../support/programs.ts";
 
 const shows = (page, selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
@@ -18,7 +18,7 @@ async function serve(source) {
 
 describe.skipIf(lacks("chromium"))("the page", () => {
   test("shows a stall and its cause without a reload, and shows it clear", async () => {
-    const [port] = await findFreePorts(1);
+    const [port] = await testPorts(1);
     const net = await testNetwork({ env: { LEANPOINT_SYNC_DISABLED: undefined, LEANPOINT_HOST_PORT: String(port) } });
     await net.start("--aggregator", "sim_0");
     await net.finalizes();

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { dockerAt } from "../support/engine.ts";
 import { tempDir, writeFiles } from "../support/folders.ts";
 import { IDLE_PLUGIN, importIdleImage } from "../support/idle-image.ts";
+import { testPorts } from "../support/ports.ts";
 import { lacks } from "../support/programs.ts";
 import { until } from "../support/until.ts";
 
@@ -16,7 +16,7 @@ const PASSWORD = "pass:word";
 /** A registry on loopback that needs a login, and a Docker config that has it. */
 async function privateRegistry() {
   const dir = tempDir();
-  const address = `127.0.0.1:${(await findFreePorts(1))[0]}`;
+  const address = `127.0.0.1:${(await testPorts(1))[0]}`;
   const config = {
     version: "0.1",
     storage: { filesystem: { rootdirectory: join(dir, "store") } },

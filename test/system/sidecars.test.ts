@@ -2,12 +2,12 @@ import { createServer, request as forward } from "node:http";
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
-import { findFreePorts } from "../../devnet/ports.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { dockerAt } from "../support/engine.ts";
 import { tempDir, writeFiles } from "../support/folders.ts";
 import { IDLE_PLUGIN, importIdleImage } from "../support/idle-image.ts";
 import { importImage } from "../support/images.ts";
+import { testPorts } from "../support/ports.ts";
 import { lacks } from "../support/programs.ts";
 import { until } from "../support/until.ts";
 
@@ -26,7 +26,7 @@ const LEANPOINT = {
 /** A registry behind a gate that can hold its answers back. */
 async function slowRegistry() {
   const dir = tempDir();
-  const [port] = await findFreePorts(1);
+  const [port] = await testPorts(1);
   const config = { version: "0.1", storage: { inmemory: {} }, http: { addr: `127.0.0.1:${port}` } };
   writeFiles(dir, { "config.yml": JSON.stringify(config) });
   const server = execa("docker-registry", ["serve", join(dir, "config.yml")], { reject: false });
@@ -61,7 +61,7 @@ describe.skipIf(lacks("dockerd"))("sidecars", () => {
   const host = inject("dockerHost");
   async function idleNetwork(env) {
     await importIdleImage(host, "idle:sidecars");
-    const [NEMO_HOST_PORT, LEANPOINT_HOST_PORT] = (await findFreePorts(2)).map(String);
+    const [NEMO_HOST_PORT, LEANPOINT_HOST_PORT] = (await testPorts(2)).map(String);
     return testNetwork({
       clients: { idle: 2 },
       overrides: { idle: { image: "idle:sidecars" } },
@@ -102,7 +102,7 @@ describe.skipIf(lacks("dockerd"))("sidecars", () => {
     const NEMO_IMAGE = await importImage(host, "nemo:broken", {
       changes: ['CMD ["sh", "-c", "echo no database; exit 3"]'],
     });
-    const [free, spare] = (await findFreePorts(2)).map(String);
+    const [free, spare] = (await testPorts(2)).map(String);
     const net = await idleNetwork({
       NEMO_IMAGE,
       LEANPOINT_SYNC_DISABLED: "",

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { windowCommand } from "../../../cli/run/popup.ts";
 import { PACKAGE_ROOT } from "../../../config/package-paths.ts";
-import { findFreePorts } from "../../../devnet/ports.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { scriptClient } from "../../support/fake-client.ts";
 import { tempDir } from "../../support/folders.ts";
+import { testPorts } from "../../support/ports.ts";
 import { until } from "../../support/until.ts";
 
 const idleNetwork = (options) => testNetwork({ clients: { idle: 2 }, files: scriptClient("idle"), ...options });
@@ -37,7 +37,7 @@ test("--logs keeps the output, the config and a line for each end of the run", a
 });
 
 test("the checkpoint server starts with the first node, is shared, and ends with the last", async () => {
-  const [port] = await findFreePorts(1);
+  const [port] = await testPorts(1);
   const env = { LEANPOINT_SYNC_DISABLED: undefined, LEANPOINT_HOST_PORT: String(port) };
   const [net, rival] = [await idleNetwork({ env }), await idleNetwork({ env })];
   const answers = () =>

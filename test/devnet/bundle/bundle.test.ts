@@ -4,11 +4,11 @@ import { expect, test } from "vitest";
 import { loadNetwork } from "../../../config/load.ts";
 import { gatherSecrets } from "../../../devnet/bundle/secrets.ts";
 import { layoutOf } from "../../../devnet/layout.ts";
-import { findFreePorts } from "../../../devnet/ports.ts";
 import { GENESIS_FILES } from "../../../genesis/files.ts";
 import { unpackBundle } from "../../support/archive.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { tempDir } from "../../support/folders.ts";
+import { testPorts } from "../../support/ports.ts";
 import { until } from "../../support/until.ts";
 
 // It logs its command line, its environment, the whole config, and every key that it can read.
@@ -65,7 +65,7 @@ function leaked(secrets, files) {
 }
 
 test("a bundle holds what a bug report needs and no secret: running, stopped, and with a broken config", async () => {
-  const [port] = await findFreePorts(1);
+  const [port] = await testPorts(1);
   const args = ["--api-token", "flag-value-2", "--peer", "http://me:url-password-3@127.0.0.1:9/"];
   const net = await testNetwork({
     clients: { sim: 1, leaky: 1 },
