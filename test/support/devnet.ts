@@ -8,7 +8,7 @@ import { readRecord } from "../../devnet/record.ts";
 import { spinNode } from "./cli.ts";
 import { dockerAt } from "./engine.ts";
 import { tempDir, writeFiles } from "./folders.ts";
-import { testPorts } from "./ports.ts";
+import { networkPorts } from "./ports.ts";
 import { until } from "./until.ts";
 
 /** The command lines of the live processes that name `dir`: nodes, supervisors and sidecars all do. */
@@ -36,7 +36,7 @@ export async function testNetwork({
   const root = tempDir();
   const dir = join(root, folder);
   const list = Object.entries(clients).map(([client, count]) => ({ client, count }));
-  const ports = await testPorts(3 * list.reduce((sum, { count }) => sum + count, 0));
+  const ports = await networkPorts(list.reduce((sum, { count }) => sum + count, 0));
   let text = starterConfig({
     clients: list,
     ports,

@@ -1,3 +1,4 @@
+import { onTestFinished } from "vitest";
 import { reservePorts } from "../../devnet/library/reserve-ports.ts";
 
 const BATCH = 31;
@@ -7,4 +8,13 @@ const spare = [];
 export async function testPorts(count) {
   while (spare.length < count) spare.push(...(await reservePorts(BATCH)).ports);
   return spare.splice(0, count);
+}
+
+/** For `starterConfig`: a block for each kind of port, which leaves room for the rows that `--subnets` adds. */
+export async function networkPorts(nodeCount) {
+  const ranges = await Promise.all([1, 2, 3].map(() => reservePorts(nodeCount)));
+  onTestFinished(() => {
+    for (const { release } of ranges) release();
+  });
+  return ranges.flatMap(({ ports }) => ports);
 }
