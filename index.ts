@@ -1,15 +1,8 @@
 // Plugins import this file too, so everything but the types loads on first use.
-import type {
-  Devnet,
-  DevnetOptions,
-  Genesis,
-  GenesisOptions,
-  Network,
-  NetworkOptions,
-} from "./devnet/library/types.ts";
+import type { Devnet, DevnetOptions, Genesis, GenesisOptions, Network, NetworkOptions } from "./library/types.ts";
 
+export { type ErrorCode, SpinNodeError } from "./base/errors.ts";
 export { type Argument, type ClientDefinition, type ClientNode, defineClient } from "./client-cmds/define-client.ts";
-export { type ErrorCode, SpinNodeError } from "./config/errors.ts";
 export type {
   Devnet,
   DevnetNode,
@@ -19,19 +12,19 @@ export type {
   Network,
   NetworkOptions,
   Status,
-} from "./devnet/library/types.ts";
+} from "./library/types.ts";
 
 /** Starts a network on a new genesis, and resolves when its nodes answer. They end with this process at the latest. */
 export async function startDevnet(options: DevnetOptions): Promise<Devnet> {
-  return (await import("./devnet/library/start.ts")).startDevnet(options, process.env);
+  return (await import("./library/start.ts")).startDevnet(options, process.env);
 }
 
 /** Reads and checks a network folder's config, or a config file. */
 export async function loadNetwork(path: string, options?: NetworkOptions): Promise<Network> {
-  return (await import("./devnet/library/network.ts")).describeNetwork(path, options);
+  return (await import("./library/network.ts")).describeNetwork(path, options);
 }
 
 /** Writes a network folder's genesis files, and any keys that are missing. It starts nothing. */
 export async function generateGenesis(options: GenesisOptions): Promise<Genesis> {
-  return (await import("./devnet/library/genesis.ts")).generateGenesis(options, process.env);
+  return (await import("./library/genesis.ts")).generateGenesis(options, process.env);
 }

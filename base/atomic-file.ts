@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { chmodSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { systemCodeOf } from "../errors.ts";
+import { systemCodeOf } from "./errors.ts";
 
 /** How the name begins of anything that is still being written, and that a killed process may leave behind. */
 export const PARTIAL = ".partial-";

@@ -27,15 +27,32 @@ export type ErrorCode =
   | "timeout"
   | "tool-failed";
 
-/** A failure that the user can act on. Its message gives the cause and the fix, and is shown without a stack. */
+/** What went wrong and what to do about it, each in whole sentences. */
+export interface Explanation {
+  readonly reason: string;
+  readonly fix?: string;
+}
+
+/** A failure that the user can act on. It is shown without a stack. Its message is the reason, followed by the fix. */
 export class SpinNodeError extends Error {
   override readonly name: string = "SpinNodeError";
   readonly code: ErrorCode;
+  readonly reason: string;
+  /** Absent when there is nothing to advise. */
+  readonly fix?: string;
 
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
-    super(message, options);
+  constructor(code: ErrorCode, explanation: string | Explanation, options?: ErrorOptions) {
+    const { reason, fix }: Explanation = typeof explanation === "string" ? { reason: explanation } : explanation;
+    super(explain({ reason, fix }), options);
     this.code = code;
+    this.reason = reason;
+    this.fix = fix;
   }
+}
+
+/** The fix gets a line of its own after a reason of several lines. */
+export function explain({ reason, fix }: Explanation): string {
+  return fix ? `${reason}${reason.includes("\n") ? "\n" : " "}${fix}` : reason;
 }
 
 export function isUsageError(error: SpinNodeError): boolean {

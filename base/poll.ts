@@ -1,4 +1,4 @@
-import { pause } from "../monitor/pause.ts";
+import { pause } from "./pause.ts";
 
 export interface PollOptions {
   readonly everyMs: number;

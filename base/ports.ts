@@ -1,12 +1,16 @@
 import { randomInt } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { createServer, isIPv6 } from "node:net";
-import type { Port } from "../client-cmds/launch.ts";
+
+export interface SocketPort {
+  readonly port: number;
+  readonly protocol: "tcp" | "udp";
+}
 
 // Below the range from which Linux and macOS give ports to outgoing connections.
 export const SPARE_RANGE = [10_000, 32_000] as const;
 
-function canBind({ port, protocol }: Omit<Port, "role">, address: string): Promise<boolean> {
+function canBind({ port, protocol }: SocketPort, address: string): Promise<boolean> {
   return new Promise((resolve) => {
     const isFree = (error: NodeJS.ErrnoException): void => resolve(error.code !== "EADDRINUSE");
     if (protocol === "tcp") {
@@ -20,7 +24,7 @@ function canBind({ port, protocol }: Omit<Port, "role">, address: string): Promi
 }
 
 /** macOS lets a wildcard listener share a port with a loopback one, so both are tried. */
-export async function isPortFree(port: Omit<Port, "role">): Promise<boolean> {
+export async function isPortFree(port: SocketPort): Promise<boolean> {
   return (await canBind(port, "0.0.0.0")) && canBind(port, "127.0.0.1");
 }
 

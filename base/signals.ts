@@ -1,6 +1,6 @@
-import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { isAlive, isSameProcess, type ProcessId, thisProcess } from "../../config/system/process-identity.ts";
-import { pollUntil } from "../poll.ts";
+import { SpinNodeError, systemCodeOf } from "./errors.ts";
+import { pollUntil } from "./poll.ts";
+import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process-identity.ts";
 
 /** How long a node has between SIGTERM and SIGKILL. */
 export const GRACE_SECONDS = 3;

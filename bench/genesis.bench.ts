@@ -4,8 +4,8 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
-import { builtFile } from "../config/package-paths.ts";
-import { GENESIS_FILES } from "../genesis/files.ts";
+import { builtFile } from "../base/package-paths.ts";
+import { GENESIS_FILES } from "../genesis/files/names.ts";
 import { configText } from "../test/genesis/fixtures.ts";
 import { GENESIS_IMAGE, importGenesisImage } from "../test/genesis/real-image.ts";
 import { startEngine } from "../test/support/engine.ts";

@@ -6,8 +6,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
-import { builtFile } from "../config/package-paths.ts";
-import { SCHEMES } from "../genesis/keys/schemes.ts";
+import { builtFile } from "../base/package-paths.ts";
+import { SCHEMES } from "../genesis/keys/schemes/schemes.ts";
 import { hollowPoseidonKey, networkConfig, writeSet } from "../test/genesis/keys/support.ts";
 import { duration, race, timed } from "./measure.ts";
 
@@ -39,7 +39,7 @@ function against(work, ours, theirs, limit?) {
 
 /** The check alone, in a process of its own, so that loading its modules and kernel counts. */
 async function quickCheckMs(dir, request) {
-  const imports = { ensureKeys: "genesis/keys/ensure.js", silentReporter: "config/reporter.js" };
+  const imports = { ensureKeys: "genesis/keys/make/ensure.js", silentReporter: "base/reporter.js" };
   const script = `const start = performance.now();
     ${Object.entries(imports)
       .map(([name, file]) => `const { ${name} } = await import(${JSON.stringify(builtFile(file))});`)
@@ -51,7 +51,7 @@ async function quickCheckMs(dir, request) {
 
 /** What the machine itself gains from a second core: two virtual ones may share a real one. */
 async function speedUpOfTwoProcesses() {
-  const script = `const { leaves } = await import(${JSON.stringify(builtFile("genesis/keys/kernel.js"))});
+  const script = `const { leaves } = await import(${JSON.stringify(builtFile("genesis/keys/kernels/kernel.js"))});
     leaves({ kernel: "poseidon", bytes: Buffer.alloc(56).fill(46, 52, 53) }, 0, 2 ** 14);`;
   const hash = () => execa(process.execPath, ["--input-type=module", "-e", script]);
   const { one, two } = await race({ one: hash, two: () => Promise.all([hash(), hash()]) }, 1);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { execa } from "execa";
-import { builtFile } from "../config/package-paths.ts";
+import { builtFile } from "../base/package-paths.ts";
 import { fakeNode, finalizedPair, forkChoice, gauges, networkOf } from "../test/monitor/fake-node.ts";
 import { recordAsRunning } from "../test/monitor/fake-record.ts";
 import { spinNode } from "../test/support/cli.ts";

@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../config/package-paths.ts";
+import { PACKAGE_ROOT } from "../base/package-paths.ts";
 import { spinNode } from "../test/support/cli.ts";
 import { duration, median, timed } from "./measure.ts";
 

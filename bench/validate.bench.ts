@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { builtFile } from "../config/package-paths.ts";
-import { starterConfig } from "../config/starter.ts";
+import { builtFile } from "../base/package-paths.ts";
+import { starterConfig } from "../config/render/starter.ts";
 import { duration, race } from "./measure.ts";
 
 const CLIENTS = ["zeam", "ream", "qlean", "lantern", "grandine", "ethlambda", "gean", "nlean"];

@@ -1,6 +1,6 @@
-import { silentReporter } from "../config/reporter.ts";
+import { silentReporter } from "../base/reporter.ts";
 import type { Context } from "../devnet/context.ts";
-import { layoutOf } from "../devnet/layout.ts";
+import { layoutOf } from "../devnet/state/layout.ts";
 
 /** For a process that spin-node itself starts. SIGTERM aborts the signal, and warnings go to its log. */
 export function backgroundContext(networkDir: string): Context {

@@ -1,10 +1,10 @@
 import { join } from "node:path";
+import { SpinNodeError } from "../base/errors.ts";
+import { didYouMean } from "../base/suggest.ts";
 import type { LaunchRequest } from "../client-cmds/launch.ts";
 import { type ClientRegistry, loadClients } from "../client-cmds/registry.ts";
-import { SpinNodeError } from "../config/errors.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
-import { didYouMean } from "../config/suggest.ts";
-import type { Layout } from "../devnet/layout.ts";
+import type { Layout } from "../devnet/state/layout.ts";
 
 export interface ClientFinding {
   readonly severity: "error" | "warning";

@@ -1,5 +1,5 @@
 import type { Context } from "../devnet/context.ts";
-import type { Layout } from "../devnet/layout.ts";
+import type { Layout } from "../devnet/state/layout.ts";
 import { interruptSignal } from "./interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "./network-folder.ts";
 import { reporter } from "./reporter.ts";

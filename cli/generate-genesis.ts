@@ -1,16 +1,15 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
+import { SpinNodeError } from "../base/errors.ts";
+import { plural } from "../base/wording.ts";
 import { DEPLOYMENT_MODES, type DeploymentMode, type Profile, type PullPolicy } from "../config/choices.ts";
-import { SpinNodeError } from "../config/errors.ts";
 import { KEYS_FOLDER } from "../config/file-names.ts";
 import { LATEST_GENESIS_TIME } from "../config/limits.ts";
 import type { Network } from "../config/network.ts";
-import { formatProblem } from "../config/problems.ts";
-import { plural } from "../config/wording.ts";
-import { MANIFEST_FILE, type ValidatorKeys } from "../genesis/public-keys.ts";
+import { formatProblem } from "../config/yaml/problems.ts";
+import { MANIFEST_FILE, type ValidatorKeys } from "../genesis/files/public-keys.ts";
 import { contextFor } from "./context.ts";
-import { layoutAround, supplyInput } from "./genesis-folder.ts";
-import { addKeyOptions, type KeyFlags, keySettings } from "./key-options.ts";
+import { addKeyOptions, type KeyFlags, keySettings } from "./flags/key-options.ts";
 import {
   absolutePath,
   generatorOption,
@@ -19,8 +18,9 @@ import {
   pullOption,
   subnetsOption,
   sudoOption,
-} from "./launch-options.ts";
-import { bothSpellings, jsonOption, wholeNumber } from "./options.ts";
+} from "./flags/launch-options.ts";
+import { bothSpellings, jsonOption, wholeNumber } from "./flags/options.ts";
+import { layoutAround, supplyInput } from "./genesis-folder.ts";
 import { printJson, printWarning } from "./output.ts";
 
 interface Flags extends KeyFlags {
@@ -62,7 +62,7 @@ async function generate(dir: string, flags: Flags): Promise<void> {
   const context = contextFor(flags, layout);
   const [{ loadNetwork }, { generateOnly }] = await Promise.all([
     import("../config/load.ts"),
-    import("../devnet/generate.ts"),
+    import("../devnet/genesis/generate.ts"),
   ]);
   const network = await loadNetwork(validatorConfig ?? layout.configFile, { subnets, profile, deploymentMode });
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
@@ -75,7 +75,7 @@ async function generate(dir: string, flags: Flags): Promise<void> {
 }
 
 async function publicKeysIn(manifest: string, { validatorCount, file }: Network): Promise<ValidatorKeys[]> {
-  const { readManifest } = await import("../genesis/keys/manifest.ts");
+  const { readManifest } = await import("../genesis/keys/store/manifest.ts");
   const { validators } = await readManifest(manifest);
   if (validators.length >= validatorCount) return validators.slice(0, validatorCount);
   const cause = `${manifest} lists ${plural(validators.length, "validator")}, but ${file} has ${validatorCount}.`;

@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { type Layout, layoutOf } from "../devnet/layout.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { type Layout, layoutOf } from "../devnet/state/layout.ts";
 import { printWarning } from "./output.ts";
 
 /** Any folder will do. One named `genesis` belongs to the network folder around it, whose nodes may be running. */

@@ -1,10 +1,10 @@
 import { copyFileSync, existsSync, mkdirSync, realpathSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { SpinNodeError } from "../base/errors.ts";
+import { isCheckout, PACKAGE_ROOT } from "../base/package-paths.ts";
+import { didYouMean } from "../base/suggest.ts";
 import type { DeploymentMode } from "../config/choices.ts";
-import { SpinNodeError } from "../config/errors.ts";
-import { isCheckout, PACKAGE_ROOT } from "../config/package-paths.ts";
-import { didYouMean } from "../config/suggest.ts";
-import { type Layout, layoutOf } from "../devnet/layout.ts";
+import { type Layout, layoutOf } from "../devnet/state/layout.ts";
 import { print } from "./output.ts";
 
 const SHIPPED = ["local-devnet", "ansible-devnet", "sim-devnet"];

@@ -1,7 +1,7 @@
 import { Command } from "commander";
-import { packageVersion } from "../config/package-paths.ts";
-import { addRunFlags, type RunFlags } from "./run/flags.ts";
-import { explainStrayNodes, refuseStrayWords } from "./stray-words.ts";
+import { packageVersion } from "../base/package-paths.ts";
+import { addRunFlags, type RunFlags } from "./flags/start-flags.ts";
+import { explainStrayNodes, refuseStrayWords } from "./flags/unexpected-arguments.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
 export function newProgram(name: string): Command {

@@ -15,7 +15,7 @@ export async function generateGenesis(): Promise<void> {
 export async function supervisor(): Promise<void> {
   const [networkDir = "", launchId = ""] = process.argv.slice(2);
   const [{ supervise }, { backgroundContext }] = await Promise.all([
-    import("../devnet/local/supervisor.ts"),
+    import("../devnet/runners/local/supervisor/supervisor.ts"),
     import("./background.ts"),
   ]);
   await supervise(backgroundContext(networkDir), launchId);

@@ -1,4 +1,4 @@
-import { type Reporter, settleAll, type Task } from "../config/reporter.ts";
+import { type Reporter, settleAll, type Task } from "../base/reporter.ts";
 import { print, printWarning, textStream } from "./output.ts";
 
 /** Off a terminal every report is a line, so they come less and less often. */

@@ -1,6 +1,6 @@
 import { type Command, CommanderError } from "commander";
-import { isUsageError, messageOf, SpinNodeError, systemCodeOf } from "../config/errors.ts";
-import { commandFirst } from "./command-first.ts";
+import { isUsageError, messageOf, SpinNodeError, systemCodeOf } from "../base/errors.ts";
+import { commandFirst } from "./flags/command-first.ts";
 import { wasInterrupted } from "./interrupt.ts";
 import { owesJson, printError, printJson, reserveStdoutForJson } from "./output.ts";
 

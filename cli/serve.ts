@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
-import { SpinNodeError } from "../config/errors.ts";
+import { SpinNodeError } from "../base/errors.ts";
 import { FINALIZED_STATE } from "../monitor/poll/routes.ts";
 import { type ServerOptions, startServer } from "../monitor/server/server.ts";
 import { readUpstreamsFile, singleUpstream, withHostResolved } from "../monitor/server/upstreams-file.ts";
+import { wholeNumber } from "./flags/options.ts";
 import { interruptSignal } from "./interrupt.ts";
-import { wholeNumber } from "./options.ts";
 import { print, printWarning } from "./output.ts";
 
 export interface ServeFlags {

@@ -1,4 +1,4 @@
-import { listed } from "../config/wording.ts";
+import { listed } from "../base/wording.ts";
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { didYouMean } from "../config/suggest.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { didYouMean } from "../base/suggest.ts";
 import type { Client } from "./launch.ts";
 import { type ClientSearch, findPlugins, PLUGIN_FOLDER } from "./plugins/find.ts";
 import { BUILT_INS } from "./support/built-ins.ts";

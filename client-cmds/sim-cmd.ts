@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { builtFile } from "../config/package-paths.ts";
+import { builtFile } from "../base/package-paths.ts";
 import type { ModuleDefinition } from "./support/module-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 

@@ -1,25 +1,25 @@
 import { resolve } from "node:path";
-import { checkFields, isTemplate } from "./check-fields.ts";
-import { checkRows } from "./check-rows.ts";
+import { sum } from "../base/collections.ts";
+import { plural } from "../base/wording.ts";
 import type { DeploymentMode, KeyScheme, Profile } from "./choices.ts";
 import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE, DEFAULT_SECONDS_PER_SLOT } from "./choices.ts";
-import { warnOfLocalClashes } from "./clashes.ts";
-import { sum } from "./collections.ts";
-import { portAssigner } from "./default-ports.ts";
 import { MAX_NODES } from "./limits.ts";
 import type { Network } from "./network.ts";
-import { unknownFields } from "./passthrough.ts";
-import { fileError, Problems } from "./problems.ts";
-import { checkRecordSizes } from "./record-size.ts";
-import { dealValidators, readRows, toNode, withoutUndefined } from "./rows.ts";
-import { type FileData, fileSchema, settingsSchema } from "./schema.ts";
-import { expandRows } from "./subnets.ts";
-import { decodeText, readLimited } from "./text-file.ts";
-import { plural } from "./wording.ts";
-import { parseYaml, type YamlSource } from "./yaml-source.ts";
-import { childOf, type YamlValue } from "./yaml-tree.ts";
+import { portAssigner } from "./nodes/default-ports.ts";
+import { checkRecordSizes } from "./nodes/enr-size.ts";
+import { dealValidators, readRows, toNode, withoutUndefined } from "./nodes/rows.ts";
+import { expandRows } from "./nodes/subnets.ts";
+import { checkFields, isTemplate } from "./schema/check-fields.ts";
+import { checkRows } from "./schema/check-rows.ts";
+import { warnOfLocalClashes } from "./schema/clashes.ts";
+import { type FileData, fileSchema, settingsSchema } from "./schema/schema.ts";
+import { unknownFields } from "./schema/unknown-fields.ts";
+import { fileError, Problems } from "./yaml/problems.ts";
+import { parseYaml, type YamlSource } from "./yaml/source.ts";
+import { decodeText, readLimited } from "./yaml/text-file.ts";
+import { childOf, type YamlValue } from "./yaml/tree.ts";
 
-export { ConfigError } from "./problems.ts";
+export { ConfigError } from "./yaml/problems.ts";
 
 /** What the command line overrides. */
 export interface LoadOptions {

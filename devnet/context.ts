@@ -1,6 +1,6 @@
-import type { Reporter } from "../config/reporter.ts";
+import type { Reporter } from "../base/reporter.ts";
 import type { EngineAddress } from "./docker/address.ts";
-import type { Layout } from "./layout.ts";
+import type { Layout } from "./state/layout.ts";
 
 export type Variables = Readonly<Record<string, string | undefined>>;
 

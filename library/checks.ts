@@ -1,10 +1,10 @@
 // Callers in plain JavaScript have no compiler, and a misspelt option must not pass in silence.
 import { inspect } from "node:util";
-import { GENERATORS, PROFILES, PULL_POLICIES } from "../../config/choices.ts";
-import { SpinNodeError } from "../../config/errors.ts";
-import { MAX_VALIDATORS } from "../../config/limits.ts";
-import { didYouMean } from "../../config/suggest.ts";
-import { listed } from "../../config/wording.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { didYouMean } from "../base/suggest.ts";
+import { listed } from "../base/wording.ts";
+import { GENERATORS, PROFILES, PULL_POLICIES } from "../config/choices.ts";
+import { MAX_VALIDATORS } from "../config/limits.ts";
 import type { Abortable, NetworkOptions, Programs, SharedOptions } from "./types.ts";
 
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];

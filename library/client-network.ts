@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { loadClients } from "../../client-cmds/registry.ts";
-import { countNodes, parseClients } from "../../config/client-list.ts";
-import { SpinNodeError } from "../../config/errors.ts";
-import { starterConfig, starterSettings } from "../../config/starter.ts";
-import type { Context } from "../context.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { loadClients } from "../client-cmds/registry.ts";
+import { countNodes, parseClients } from "../config/nodes/client-list.ts";
+import { starterConfig, starterSettings } from "../config/render/starter.ts";
+import type { Context } from "../devnet/context.ts";
 import { reservePorts } from "./reserve-ports.ts";
 import type { DevnetOptions } from "./types.ts";
 

@@ -1,11 +1,11 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { SpinNodeError } from "../../config/errors.ts";
-import { type Reporter, silentReporter } from "../../config/reporter.ts";
-import type { Context, Variables } from "../context.ts";
-import { keySettingsFor } from "../key-settings.ts";
-import { type Layout, layoutOf } from "../layout.ts";
-import type { GenesisOptions } from "../start-options.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { type Reporter, silentReporter } from "../base/reporter.ts";
+import type { Context, Variables } from "../devnet/context.ts";
+import { keySettingsFor } from "../devnet/genesis/key-settings.ts";
+import type { GenesisOptions } from "../devnet/plan/start-options.ts";
+import { type Layout, layoutOf } from "../devnet/state/layout.ts";
 import type { SharedOptions } from "./types.ts";
 
 export function existingLayout(networkDir: string): Layout {

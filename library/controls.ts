@@ -1,15 +1,15 @@
 import { resolve } from "node:path";
-import { SpinNodeError } from "../../config/errors.ts";
-import { selectNodes } from "../../config/select.ts";
-import { createMonitor } from "../../monitor/monitor.ts";
-import type { Context } from "../context.ts";
-import { signalNodes } from "../faults.ts";
-import { networkSource } from "../observe.ts";
-import { healNetwork, partitionNodes } from "../partition.ts";
-import { requireRecord } from "../record.ts";
-import { restartNodes } from "../restart.ts";
-import { runnerFor, type Signal } from "../runner.ts";
-import { namesOf } from "../service.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { selectNodes } from "../config/nodes/select.ts";
+import type { Context } from "../devnet/context.ts";
+import { healNetwork, partitionNodes } from "../devnet/faults/partition.ts";
+import { signalNodes } from "../devnet/faults/signals.ts";
+import { networkSource } from "../devnet/lifecycle/observe.ts";
+import { restartNodes } from "../devnet/lifecycle/restart.ts";
+import { namesOf } from "../devnet/plan/service.ts";
+import { runnerFor, type Signal } from "../devnet/runners/runner.ts";
+import { requireRecord } from "../devnet/state/record.ts";
+import { createMonitor } from "../monitor/monitor.ts";
 import { ABORTABLE, check, FLAG, GROUPS, NAMES, PROGRAMS, TEXT, wholeNumber } from "./checks.ts";
 import { awaitFinality, WAIT_RULES } from "./finality.ts";
 import { lifetimeOf, notRunning } from "./lifetime.ts";
@@ -58,7 +58,7 @@ export function controlsOf(devnet: Context, isOurs: () => boolean, end: () => Pr
     bundle: (file, options = {}) =>
       call(options, ABORTABLE, async (context) => {
         check("The file", file, TEXT);
-        await (await import("../bundle/write.ts")).writeBundle(context, resolve(file));
+        await (await import("../devnet/bundle/write.ts")).writeBundle(context, resolve(file));
       }),
     stop,
     [Symbol.asyncDispose]: stop,

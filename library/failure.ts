@@ -1,4 +1,4 @@
-import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { messageOf, SpinNodeError, systemCodeOf } from "../base/errors.ts";
 
 /** Runs `work`, and gives whatever it throws a code. After an abort that is "aborted", whatever was cut short. */
 export async function withCodes<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {

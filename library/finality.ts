@@ -1,12 +1,12 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { selectNodes } from "../../config/select.ts";
-import type { MonitoredNode } from "../../monitor/target.ts";
-import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
-import type { Context } from "../context.ts";
-import { describeExit } from "../local/failure.ts";
-import { networkSource } from "../observe.ts";
-import { readRecord, servicesNamed } from "../record.ts";
-import { namesOf } from "../service.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { selectNodes } from "../config/nodes/select.ts";
+import type { Context } from "../devnet/context.ts";
+import { networkSource } from "../devnet/lifecycle/observe.ts";
+import { namesOf } from "../devnet/plan/service.ts";
+import { describeExit } from "../devnet/runners/local/describe-exit.ts";
+import { readRecord, servicesNamed } from "../devnet/state/record.ts";
+import type { MonitoredNode } from "../monitor/target.ts";
+import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../monitor/wait.ts";
 import { ABORTABLE, NAMES, type Rules, wholeNumber } from "./checks.ts";
 import type { Status, WaitOptions } from "./types.ts";
 

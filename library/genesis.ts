@@ -1,10 +1,10 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { LATEST_GENESIS_TIME } from "../../config/limits.ts";
-import { loadNetwork } from "../../config/load.ts";
-import { formatProblem } from "../../config/problems.ts";
-import type { Genesis as StoredGenesis } from "../../genesis/read.ts";
-import type { Variables } from "../context.ts";
-import { generateOnly } from "../generate.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { LATEST_GENESIS_TIME } from "../config/limits.ts";
+import { loadNetwork } from "../config/load.ts";
+import { formatProblem } from "../config/yaml/problems.ts";
+import type { Variables } from "../devnet/context.ts";
+import { generateOnly } from "../devnet/genesis/generate.ts";
+import type { Genesis as StoredGenesis } from "../genesis/files/read.ts";
 import { check, checkOptions, type Rules, SHARED, TEXT, wholeNumber } from "./checks.ts";
 import { contextOf, existingLayout, genesisOptionsOf } from "./context.ts";
 import { withCodes } from "./failure.ts";

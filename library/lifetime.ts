@@ -1,5 +1,5 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import type { Context } from "../context.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import type { Context } from "../devnet/context.ts";
 import { checkOptions, type Rules } from "./checks.ts";
 import { withCodes } from "./failure.ts";
 import type { Abortable } from "./types.ts";

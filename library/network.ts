@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
-import { chooseAggregators } from "../../config/aggregators.ts";
-import { loadNetwork } from "../../config/load.ts";
-import { formatProblem } from "../../config/problems.ts";
-import { layoutOf } from "../layout.ts";
+import { loadNetwork } from "../config/load.ts";
+import { chooseAggregators } from "../config/nodes/aggregators.ts";
+import { formatProblem } from "../config/yaml/problems.ts";
+import { layoutOf } from "../devnet/state/layout.ts";
 import { check, checkOptions, NETWORK, TEXT } from "./checks.ts";
 import { withCodes } from "./failure.ts";
 import type { Network, NetworkOptions, NodeSummary } from "./types.ts";

@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { createServer, type Server } from "node:net";
-import { SpinNodeError } from "../../config/errors.ts";
-import { isPortUnused, SPARE_RANGE } from "../ports.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { isPortUnused, SPARE_RANGE } from "../base/ports.ts";
 
 const BLOCK_SIZE = 32;
 

@@ -5,13 +5,13 @@ import { rm } from "node:fs/promises";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { PLUGIN_FOLDER } from "../../client-cmds/plugins/find.ts";
-import { SpinNodeError } from "../../config/errors.ts";
-import { builtFile } from "../../config/package-paths.ts";
-import type { Context, Variables } from "../context.ts";
-import { type Layout, layoutOf } from "../layout.ts";
-import { chainFolders, wipeFolders } from "../local/data.ts";
-import { stopServices } from "../stop.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { builtFile } from "../base/package-paths.ts";
+import { PLUGIN_FOLDER } from "../client-cmds/plugins/find.ts";
+import type { Context, Variables } from "../devnet/context.ts";
+import { stopServices } from "../devnet/lifecycle/stop.ts";
+import { chainFolders, wipeFolders } from "../devnet/runners/local/data.ts";
+import { type Layout, layoutOf } from "../devnet/state/layout.ts";
 
 // A shell costs next to nothing while it waits. The command reaches it as arguments, never as text to parse.
 const AFTER_END_OF_INPUT = ["-c", 'read -r _; exec "$@"', "sh"];

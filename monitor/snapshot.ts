@@ -1,9 +1,9 @@
-import { groupBy, sum, upperMedian } from "../config/collections.ts";
+import { groupBy, sum, upperMedian } from "../base/collections.ts";
 import type { BlockTree } from "./block-tree.ts";
 import { type ChainView, type Checkpoint, slotAt, votesNeeded } from "./chain.ts";
 import type { Reading } from "./poll/probe.ts";
 import type { NodeStatus, Status } from "./status.ts";
-import { type Observed, vet } from "./vet.ts";
+import { type Observed, vet } from "./validate-readings.ts";
 import type { WatchedNetwork } from "./watched.ts";
 
 /** One round's answers, checked and put together. */

@@ -1,4 +1,4 @@
-import { groupBy } from "../config/collections.ts";
+import { groupBy } from "../base/collections.ts";
 import { type ChainView, shortRoot, slotAt, ZERO_ROOT } from "./chain.ts";
 import { isLoopback } from "./poll/http.ts";
 import type { Reading } from "./poll/probe.ts";

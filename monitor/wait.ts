@@ -1,7 +1,7 @@
+import { pause, roundGapMs } from "../base/pause.ts";
 import { branchesOf } from "./findings/fork.ts";
 import { named, subject } from "./findings/phrases.ts";
 import { createMonitor, type Round } from "./monitor.ts";
-import { pause, roundGapMs } from "./pause.ts";
 import type { Status } from "./status.ts";
 import type { MonitoredNode, NetworkSource } from "./target.ts";
 

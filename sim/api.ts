@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
-import type { Checkpoint } from "../genesis/ssz-types.ts";
+import type { Checkpoint } from "../genesis/chain/ssz-types.ts";
 import { cannotListen } from "./cannot-listen.ts";
 import type { ForkChoice } from "./consensus/fork-choice.ts";
 import { Block, hex } from "./consensus/rules.ts";

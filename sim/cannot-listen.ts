@@ -1,4 +1,4 @@
-import { SpinNodeError } from "../config/errors.ts";
+import { SpinNodeError } from "../base/errors.ts";
 
 export function cannotListen(what: string, flag: string, error: NodeJS.ErrnoException): SpinNodeError {
   return error.code === "EADDRINUSE"

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { parseArgs } from "node:util";
-import { messageOf, SpinNodeError } from "../config/errors.ts";
+import { messageOf, SpinNodeError } from "../base/errors.ts";
 import { MAX_PORT, MAX_VALIDATORS } from "../config/limits.ts";
 
 export const USAGE = `A stand-in for a Lean Ethereum client. It signs nothing and peers only with its own kind.

@@ -1,4 +1,4 @@
-import { isUsageError, SpinNodeError } from "../config/errors.ts";
+import { isUsageError, SpinNodeError } from "../base/errors.ts";
 import { parseFlags, USAGE } from "./flags.ts";
 
 function fail(error: unknown): never {

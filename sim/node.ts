@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
-import { HISTORY_LIMIT } from "../genesis/shape.ts";
-import type { AggregatedAttestation, Block } from "../genesis/ssz-types.ts";
+import { HISTORY_LIMIT } from "../genesis/chain/shape.ts";
+import type { AggregatedAttestation, Block } from "../genesis/chain/ssz-types.ts";
 import type { TreeBlock } from "./consensus/block-tree.ts";
 import { buildBlock } from "./consensus/build-block.ts";
 import type { ForkChoice } from "./consensus/fork-choice.ts";

@@ -1,6 +1,6 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { readGenesis } from "../genesis/read.ts";
-import { genesisState } from "../genesis/state.ts";
+import { SpinNodeError } from "../base/errors.ts";
+import { genesisState } from "../genesis/chain/state.ts";
+import { readGenesis } from "../genesis/files/read.ts";
 import { serveApi } from "./api.ts";
 import { fetchAnchor } from "./checkpoint-sync.ts";
 import type { Anchor } from "./consensus/block-tree.ts";

@@ -1,4 +1,4 @@
-import { HISTORY_LIMIT } from "../genesis/shape.ts";
+import { HISTORY_LIMIT } from "../genesis/chain/shape.ts";
 import { describe } from "./consensus/rules.ts";
 import type { SimNode } from "./node.ts";
 

@@ -1,13 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf, SpinNodeError } from "../config/errors.ts";
+import { messageOf, SpinNodeError } from "../base/errors.ts";
 import { KEYS_FOLDER, keyFileName } from "../config/file-names.ts";
-import { isMapping, readGenesisYaml } from "../genesis/genesis-file.ts";
-import { decode as decodeBlake2s } from "../genesis/keys/blake2s/file.ts";
-import { withSecretKey } from "../genesis/keys/folder.ts";
+import { isMapping, readGenesisYaml } from "../genesis/files/genesis-file.ts";
+import { keysByRole, type ValidatorKeys } from "../genesis/files/public-keys.ts";
 import { type KeyBytes, MalformedKey } from "../genesis/keys/key.ts";
-import { decodeHead as decodePoseidonHead } from "../genesis/keys/poseidon/file.ts";
-import { keysByRole, type ValidatorKeys } from "../genesis/public-keys.ts";
+import { decode as decodeBlake2s } from "../genesis/keys/schemes/blake2s/file.ts";
+import { decodeHead as decodePoseidonHead } from "../genesis/keys/schemes/poseidon/file.ts";
+import { withSecretKey } from "../genesis/keys/store/folder.ts";
 
 const FIX = "Restore the keys of this genesis, or make a new one with --generateGenesis.";
 

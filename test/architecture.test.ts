@@ -4,14 +4,16 @@ import { describe, expect, test } from "vitest";
 import { PACKAGE_ROOT } from "../config/package-paths.ts";
 
 const MAY_IMPORT = {
-  config: [],
-  genesis: ["config"],
-  "client-cmds": ["config"],
-  monitor: ["config", "genesis"],
-  devnet: ["config", "genesis", "client-cmds", "monitor"],
-  scenario: ["config", "devnet", "monitor"],
-  cli: ["config", "genesis", "client-cmds", "monitor", "devnet", "scenario"],
-  sim: ["config", "genesis"],
+  base: [],
+  config: ["base"],
+  genesis: ["base", "config"],
+  "client-cmds": ["base", "config"],
+  monitor: ["base", "config", "genesis"],
+  devnet: ["base", "config", "genesis", "client-cmds", "monitor"],
+  library: ["base", "config", "genesis", "client-cmds", "monitor", "devnet"],
+  experiments: ["base", "config", "devnet", "monitor"],
+  cli: ["base", "config", "genesis", "client-cmds", "monitor", "devnet", "library", "experiments"],
+  sim: ["base", "config", "genesis"],
 };
 const REAL_CLIENTS = /\b(zeam|ream|qlean|lantern|lighthouse|grandine|ethlambda|gean|nlean|peam)(\b|_)/i;
 

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { PACKAGE_ROOT } from "../base/package-paths.ts";
 import { spinNodeProgram } from "../cli/program.ts";
-import { PACKAGE_ROOT } from "../config/package-paths.ts";
 
 const read = (page) => readFileSync(join(PACKAGE_ROOT, page), "utf8");
 const PAGES = readdirSync(join(PACKAGE_ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : []));

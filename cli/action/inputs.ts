@@ -1,10 +1,10 @@
 import { Command, CommanderError, Option } from "commander";
+import { SpinNodeError } from "../../base/errors.ts";
 import type { Profile, PullPolicy } from "../../config/choices.ts";
-import { SpinNodeError } from "../../config/errors.ts";
 import type { Variables } from "../../devnet/context.ts";
 import { DEFAULT_WAIT_SECONDS } from "../../monitor/wait.ts";
-import { type LaunchFlags, profileOption, programOptions, subnetsOption } from "../launch-options.ts";
-import { clientCmdsOption, nameList, wholeNumber } from "../options.ts";
+import { type LaunchFlags, profileOption, programOptions, subnetsOption } from "../flags/launch-options.ts";
+import { clientCmdsOption, nameList, wholeNumber } from "../flags/options.ts";
 
 export interface Inputs extends Pick<LaunchFlags, "mode" | "image" | "binary" | "clientCmds"> {
   readonly clients?: readonly string[];

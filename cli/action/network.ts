@@ -4,11 +4,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadNetwork } from "../../config/load.ts";
 import type { Context } from "../../devnet/context.ts";
-import { layoutOf } from "../../devnet/layout.ts";
-import { writeClientNetwork } from "../../devnet/library/client-network.ts";
-import type { DevnetOptions } from "../../devnet/library/types.ts";
+import { layoutOf } from "../../devnet/state/layout.ts";
+import { writeClientNetwork } from "../../library/client-network.ts";
+import type { DevnetOptions } from "../../library/types.ts";
 import { contextFor } from "../context.ts";
-import { keySettings } from "../key-options.ts";
+import { keySettings } from "../flags/key-options.ts";
 import { findNetworkFolder } from "../network-folder.ts";
 import type { Inputs } from "./inputs.ts";
 

@@ -1,5 +1,5 @@
-import type { Status } from "../../devnet/library/types.ts";
-import type { ScenarioResult } from "../../scenario/result.ts";
+import type { ScenarioResult } from "../../experiments/scenario/result.ts";
+import type { Status } from "../../library/types.ts";
 import type { Trial } from "./trial.ts";
 
 type Cell = string | number | null;

@@ -1,17 +1,17 @@
 import { join } from "node:path";
-import { messageOf } from "../../config/errors.ts";
+import { messageOf } from "../../base/errors.ts";
 import { readRun } from "../../devnet/bundle/run.ts";
 import { writeBundle } from "../../devnet/bundle/write.ts";
 import { type Context, uninterruptible } from "../../devnet/context.ts";
-import { startDevnet } from "../../devnet/library/start.ts";
-import type { Devnet, Status } from "../../devnet/library/types.ts";
-import type { Scenario } from "../../scenario/format.ts";
-import { loadScenario } from "../../scenario/load.ts";
-import { writeReports } from "../../scenario/report/write.ts";
-import { describeFailure, type ScenarioResult } from "../../scenario/result.ts";
-import { runScenario } from "../../scenario/run.ts";
+import type { Scenario } from "../../experiments/scenario/format.ts";
+import { loadScenario } from "../../experiments/scenario/load.ts";
+import { writeReports } from "../../experiments/scenario/report/write.ts";
+import { describeFailure, type ScenarioResult } from "../../experiments/scenario/result.ts";
+import { runScenario } from "../../experiments/scenario/run.ts";
+import { startDevnet } from "../../library/start.ts";
+import type { Devnet, Status } from "../../library/types.ts";
 import { print, printWarning } from "../output.ts";
-import { stepPrinter } from "../scenario-view.ts";
+import { stepPrinter } from "../views/scenario.ts";
 import type { Inputs } from "./inputs.ts";
 import { devnetOptionsOf } from "./network.ts";
 

@@ -1,7 +1,7 @@
 // The steps of action.yml. The inputs are in INPUT_* variables.
 import { basename, join } from "node:path";
-import { messageOf } from "../../config/errors.ts";
-import { readRecord } from "../../devnet/record.ts";
+import { messageOf } from "../../base/errors.ts";
+import { readRecord } from "../../devnet/state/record.ts";
 import { addSummary, annotateError, setOutputs, withoutCommands } from "../action/github.ts";
 import { type Inputs, readInputs } from "../action/inputs.ts";
 import { keyCacheOf, networkContext, newWorkDir } from "../action/network.ts";

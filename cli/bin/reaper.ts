@@ -1,7 +1,7 @@
 // Started when a process dies that had a devnet in a temporary folder, with that folder.
-import { silentReporter } from "../../config/reporter.ts";
-import { layoutOf } from "../../devnet/layout.ts";
-import { discardNetwork, isTemporary } from "../../devnet/library/temporary.ts";
+import { silentReporter } from "../../base/reporter.ts";
+import { layoutOf } from "../../devnet/state/layout.ts";
+import { discardNetwork, isTemporary } from "../../library/temporary.ts";
 
 const [networkDir = ""] = process.argv.slice(2);
 if (isTemporary(networkDir))

@@ -1,7 +1,7 @@
 // Started by `--metrics`, with the network folder and where to listen: the nodes' processor time and memory.
 import { createServer } from "node:http";
 import { Registry } from "prom-client";
-import { messageOf } from "../../config/errors.ts";
+import { messageOf } from "../../base/errors.ts";
 import { usageMeter } from "../../devnet/sidecars/usage.ts";
 import { backgroundContext } from "../background.ts";
 

@@ -1,10 +1,10 @@
 import { basename, resolve } from "node:path";
 import type { Command } from "commander";
-import { plural } from "../../config/wording.ts";
+import { plural } from "../../base/wording.ts";
 import { DEFAULT_TAIL, writeBundle } from "../../devnet/bundle/write.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
-import { sudoOption } from "../launch-options.ts";
-import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
+import { sudoOption } from "../flags/launch-options.ts";
+import { jsonOption, networkDirOption, wholeNumber } from "../flags/options.ts";
 import { print, printJson } from "../output.ts";
 
 interface Flags extends ContextFlags {

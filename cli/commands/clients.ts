@@ -1,12 +1,12 @@
 import type { Command } from "commander";
+import { SpinNodeError } from "../../base/errors.ts";
 import type { Client } from "../../client-cmds/launch.ts";
 import type { ClientRegistry } from "../../client-cmds/registry.ts";
-import { SpinNodeError } from "../../config/errors.ts";
 import { clientsFor } from "../check-clients.ts";
+import { clientCmdsOption, jsonOption, networkDirOption } from "../flags/options.ts";
 import { findNetworkFolder } from "../network-folder.ts";
-import { clientCmdsOption, jsonOption, networkDirOption } from "../options.ts";
 import { paint, print, printError, printJson } from "../output.ts";
-import { formatTable } from "../table.ts";
+import { formatTable } from "../views/table.ts";
 
 interface Flags {
   readonly networkDir?: string;

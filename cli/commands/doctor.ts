@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
-import { plural } from "../../config/wording.ts";
-import type { Check } from "../../devnet/doctor/check.ts";
+import { plural } from "../../base/wording.ts";
 import { examine } from "../../devnet/doctor/examine.ts";
-import type { NetworkSettings } from "../../devnet/start-options.ts";
+import type { NetworkSettings } from "../../devnet/plan/start-options.ts";
+import type { Check } from "../../devnet/runners/shared/check-result.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import {
   absolutePath,
@@ -13,8 +13,8 @@ import {
   programOptions,
   subnetsOption,
   sudoOption,
-} from "../launch-options.ts";
-import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption, nodeOption } from "../options.ts";
+} from "../flags/launch-options.ts";
+import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption, nodeOption } from "../flags/options.ts";
 import { paint, print, printJson } from "../output.ts";
 
 interface Flags extends ContextFlags, LaunchFlags, Pick<NetworkSettings, "subnets" | "profile"> {

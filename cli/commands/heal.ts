@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { describeGroups, healNetwork } from "../../devnet/partition.ts";
+import { describeGroups, healNetwork } from "../../devnet/faults/partition.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
-import { sudoOption } from "../launch-options.ts";
-import { jsonOption, networkDirOption } from "../options.ts";
+import { sudoOption } from "../flags/launch-options.ts";
+import { jsonOption, networkDirOption } from "../flags/options.ts";
 import { print, printJson } from "../output.ts";
 
 export default function healCommand(command: Command): void {

@@ -1,19 +1,19 @@
 import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { builtFile } from "../../base/package-paths.ts";
+import { findFreePorts, isPortFree } from "../../base/ports.ts";
+import { plural, shellLine } from "../../base/wording.ts";
 import type { Profile } from "../../config/choices.ts";
-import { countNodes, parseClients } from "../../config/client-list.ts";
-import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
 import { MAX_PORT } from "../../config/limits.ts";
 import { parseNetwork } from "../../config/load.ts";
-import { builtFile } from "../../config/package-paths.ts";
-import { JSON_SCHEMA_FILE, type StarterRequest, starterConfig, starterSettings } from "../../config/starter.ts";
-import { plural, shellLine } from "../../config/wording.ts";
-import { type Layout, layoutOf } from "../../devnet/layout.ts";
-import { findFreePorts, isPortFree } from "../../devnet/ports.ts";
+import { countNodes, parseClients } from "../../config/nodes/client-list.ts";
+import { JSON_SCHEMA_FILE, type StarterRequest, starterConfig, starterSettings } from "../../config/render/starter.ts";
+import { type Layout, layoutOf } from "../../devnet/state/layout.ts";
 import { checkClients, clientsFor } from "../check-clients.ts";
-import { profileOption } from "../launch-options.ts";
-import { clientCmdsOption, jsonOption, nameList, networkDirOption } from "../options.ts";
+import { profileOption } from "../flags/launch-options.ts";
+import { clientCmdsOption, jsonOption, nameList, networkDirOption } from "../flags/options.ts";
 import { print, printJson, printWarning } from "../output.ts";
 
 type Clients = StarterRequest["clients"];

@@ -1,9 +1,9 @@
 import { Argument, type Command } from "commander";
-import { plural } from "../../config/wording.ts";
-import { keyCacheDir } from "../key-options.ts";
-import { jsonOption } from "../options.ts";
+import { plural } from "../../base/wording.ts";
+import { keyCacheDir } from "../flags/key-options.ts";
+import { jsonOption } from "../flags/options.ts";
 import { print, printJson } from "../output.ts";
-import { formatTable } from "../table.ts";
+import { formatTable } from "../views/table.ts";
 
 export function keysCacheCommand(command: Command): void {
   command
@@ -18,7 +18,7 @@ function readableSize(bytes: number): string {
 }
 
 async function cache(action: string, flags: { clear?: boolean; json?: boolean }): Promise<void> {
-  const { clearCache, listCache } = await import("../../genesis/keys/cache.ts");
+  const { clearCache, listCache } = await import("../../genesis/keys/store/cache.ts");
   const dir = keyCacheDir();
   const sets = listCache(dir);
   const [keys, bytes] = [sets.reduce((sum, set) => sum + set.keys, 0), sets.reduce((sum, set) => sum + set.bytes, 0)];

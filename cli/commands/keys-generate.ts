@@ -2,12 +2,12 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
+import { plural } from "../../base/wording.ts";
 import type { Profile, PullPolicy } from "../../config/choices.ts";
-import { formatProblem } from "../../config/problems.ts";
-import { plural } from "../../config/wording.ts";
-import type { ValidatorKeys } from "../../genesis/public-keys.ts";
+import { formatProblem } from "../../config/yaml/problems.ts";
+import type { ValidatorKeys } from "../../genesis/files/public-keys.ts";
 import { contextFor } from "../context.ts";
-import { addKeyOptions, type KeyFlags, keySettings } from "../key-options.ts";
+import { addKeyOptions, type KeyFlags, keySettings } from "../flags/key-options.ts";
 import {
   absolutePath,
   generatorOption,
@@ -15,8 +15,8 @@ import {
   pullOption,
   subnetsOption,
   sudoOption,
-} from "../launch-options.ts";
-import { bothSpellings } from "../options.ts";
+} from "../flags/launch-options.ts";
+import { bothSpellings } from "../flags/options.ts";
 import { print, printJson, printWarning } from "../output.ts";
 import { findKeyPlace, type PlaceFlags, withPlace } from "./keys-place.ts";
 
@@ -45,10 +45,10 @@ async function generate(dir: string | undefined, flags: Flags): Promise<void> {
   const context = contextFor(flags, place);
   const [{ loadNetwork }, { chooseTools }, { ensureKeys }] = await Promise.all([
     import("../../config/load.ts"),
-    import("../../devnet/generator.ts"),
-    import("../../genesis/keys/ensure.ts"),
+    import("../../devnet/genesis/choose-tools.ts"),
+    import("../../genesis/keys/make/ensure.ts"),
   ]);
-  if (flags.forceKeyGen) await (await import("../../devnet/generate.ts")).refuseWhileRunning(context);
+  if (flags.forceKeyGen) await (await import("../../devnet/genesis/generate.ts")).refuseWhileRunning(context);
   const network = await loadNetwork(flags.validatorConfig ?? place.configFile, flags);
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const { keysDir } = place;
@@ -75,7 +75,7 @@ async function generate(dir: string | undefined, flags: Flags): Promise<void> {
 
 async function hasOtherGenesis(genesisDir: string, validators: readonly ValidatorKeys[]): Promise<boolean> {
   if (!existsSync(join(genesisDir, "config.yaml"))) return false;
-  const { readGenesis } = await import("../../genesis/read.ts");
+  const { readGenesis } = await import("../../genesis/files/read.ts");
   const genesis = await readGenesis(genesisDir).catch(() => undefined);
   return !isDeepStrictEqual(genesis?.validators, validators);
 }

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
+import { plural } from "../../base/wording.ts";
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
-import { plural } from "../../config/wording.ts";
-import { roughDuration } from "../../genesis/keys/progress.ts";
-import { nodeOption } from "../options.ts";
+import { roughDuration } from "../../genesis/keys/make/progress.ts";
+import { nodeOption } from "../flags/options.ts";
 import { print, printJson, printWarning } from "../output.ts";
-import { formatTable } from "../table.ts";
+import { formatTable } from "../views/table.ts";
 import { type PlaceFlags, withPlace } from "./keys-place.ts";
 import { readStoredKeys, type StoredKeys } from "./keys-stored.ts";
 
@@ -18,8 +18,8 @@ async function list(dir: string | undefined, flags: PlaceFlags): Promise<void> {
   const stored = await readStoredKeys(dir, flags);
   const { folder, genesis } = stored;
   const [{ endSlotOf, endSlotOfSet, surveyKeys }, { describeScheme, strangerFaults }] = await Promise.all([
-    import("../../genesis/keys/survey.ts"),
-    import("../../genesis/keys/check.ts"),
+    import("../../genesis/keys/check/find-keys.ts"),
+    import("../../genesis/keys/check/check.ts"),
   ]);
   const survey = surveyKeys(folder, stored.ids);
   const keys = survey.keys.map((key) => {

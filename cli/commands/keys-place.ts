@@ -3,12 +3,12 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Command } from "commander";
-import { SpinNodeError } from "../../config/errors.ts";
+import { SpinNodeError } from "../../base/errors.ts";
 import { CONFIG_FILE, KEYS_FOLDER } from "../../config/file-names.ts";
-import { type Layout, layoutOf } from "../../devnet/layout.ts";
+import { type Layout, layoutOf } from "../../devnet/state/layout.ts";
+import { jsonOption, networkDirOption } from "../flags/options.ts";
 import { layoutAround } from "../genesis-folder.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
-import { jsonOption, networkDirOption } from "../options.ts";
 
 export interface PlaceFlags extends NetworkFolderFlags {
   readonly node?: readonly string[];

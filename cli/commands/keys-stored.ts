@@ -1,12 +1,12 @@
 // Reads what `keys list` and `keys verify` compare.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { SpinNodeError } from "../../config/errors.ts";
-import { selectNodes } from "../../config/select.ts";
-import type { GenesisKeys } from "../../genesis/keys/annotated.ts";
-import type { KeyFolder } from "../../genesis/keys/folder.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
+import type { Genesis } from "../../genesis/files/read.ts";
+import type { GenesisKeys } from "../../genesis/keys/check/annotated.ts";
 import type { KeyId } from "../../genesis/keys/key.ts";
-import type { Genesis } from "../../genesis/read.ts";
+import type { KeyFolder } from "../../genesis/keys/store/folder.ts";
 import { findKeyPlace, type PlaceFlags } from "./keys-place.ts";
 
 export interface StoredKeys {
@@ -21,11 +21,11 @@ export interface StoredKeys {
 export async function readStoredKeys(dir: string | undefined, flags: PlaceFlags): Promise<StoredKeys> {
   const { keysDir, genesisDir } = findKeyPlace(dir, { ...flags, dryRun: true });
   const [{ openFolder }, { idsOf }, { publicKeysOf }, { readGenesis }, { readAssignments }] = await Promise.all([
-    import("../../genesis/keys/folder.ts"),
+    import("../../genesis/keys/store/folder.ts"),
     import("../../genesis/keys/key.ts"),
-    import("../../genesis/keys/manifest.ts"),
-    import("../../genesis/read.ts"),
-    import("../../genesis/assignments.ts"),
+    import("../../genesis/keys/store/manifest.ts"),
+    import("../../genesis/files/read.ts"),
+    import("../../genesis/files/assignments.ts"),
   ]);
   const folder = await openFolder(keysDir);
   if (!folder.form) {

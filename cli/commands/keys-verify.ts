@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { listed, plural } from "../../config/wording.ts";
-import { formatFault } from "../../genesis/keys/faults.ts";
+import { listed, plural } from "../../base/wording.ts";
+import { formatFault } from "../../genesis/keys/check/problems.ts";
+import type { Verdict } from "../../genesis/keys/check/verify.ts";
 import { nameOf } from "../../genesis/keys/key.ts";
-import { progressLine } from "../../genesis/keys/progress.ts";
-import type { Verdict } from "../../genesis/keys/verify.ts";
+import { progressLine } from "../../genesis/keys/make/progress.ts";
+import { jobsOption } from "../flags/key-options.ts";
+import { nodeOption } from "../flags/options.ts";
 import { interruptSignal } from "../interrupt.ts";
-import { jobsOption } from "../key-options.ts";
-import { nodeOption } from "../options.ts";
 import { paint, print, printError, printJson, printWarning } from "../output.ts";
 import { reporter } from "../reporter.ts";
 import { type PlaceFlags, withPlace } from "./keys-place.ts";
@@ -19,8 +19,8 @@ export function keysVerifyCommand(command: Command): void {
 async function verify(dir: string | undefined, flags: PlaceFlags & { jobs?: number }): Promise<void> {
   const stored = await readStoredKeys(dir, flags);
   const [{ verifyKeys }, { describeScheme }] = await Promise.all([
-    import("../../genesis/keys/verify.ts"),
-    import("../../genesis/keys/check.ts"),
+    import("../../genesis/keys/check/verify.ts"),
+    import("../../genesis/keys/check/check.ts"),
   ]);
   const start = performance.now();
   const run = (progress: (detail: string) => void): Promise<Verdict> =>

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { selectNodes } from "../../config/select.ts";
+import { pollUntil } from "../../base/poll.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
 import { abortable } from "../../devnet/context.ts";
-import { pollUntil } from "../../devnet/poll.ts";
-import { readRecord, requireRecord, servicesNamed } from "../../devnet/record.ts";
-import { runnerFor } from "../../devnet/runner.ts";
-import { namesOf } from "../../devnet/service.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
+import { runnerFor } from "../../devnet/runners/runner.ts";
+import { readRecord, requireRecord, servicesNamed } from "../../devnet/state/record.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
-import { logPrinter } from "../log-view.ts";
-import { networkDirOption, nodeOption, wholeNumber } from "../options.ts";
+import { networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
+import { logPrinter } from "../views/logs.ts";
 
 interface Flags extends ContextFlags {
   readonly node?: readonly string[];

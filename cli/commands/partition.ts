@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { partitionNodes } from "../../devnet/partition.ts";
+import { partitionNodes } from "../../devnet/faults/partition.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
-import { sudoOption } from "../launch-options.ts";
-import { jsonOption, networkDirOption } from "../options.ts";
+import { sudoOption } from "../flags/launch-options.ts";
+import { jsonOption, networkDirOption } from "../flags/options.ts";
 import { print, printJson } from "../output.ts";
 
 const EXAMPLE = "sim_0,sim_1 sim_2,sim_3";

@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
+import { listed } from "../../base/wording.ts";
 import type { PullPolicy } from "../../config/choices.ts";
-import { listed } from "../../config/wording.ts";
-import { restartNodes } from "../../devnet/restart.ts";
-import { namesOf, programName } from "../../devnet/service.ts";
+import { restartNodes } from "../../devnet/lifecycle/restart.ts";
+import { namesOf, programName } from "../../devnet/plan/service.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
-import { type LaunchFlags, launchChoices, programOptions, sudoOption } from "../launch-options.ts";
-import { clientCmdsOption, jsonOption, networkDirOption, nodeOption, wholeNumber } from "../options.ts";
+import { type LaunchFlags, launchChoices, programOptions, sudoOption } from "../flags/launch-options.ts";
+import { clientCmdsOption, jsonOption, networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
 import { print, printJson } from "../output.ts";
 
 interface Flags extends ContextFlags, LaunchFlags {

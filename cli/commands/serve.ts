@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { builtFile } from "../../config/package-paths.ts";
-import { networkSource } from "../../devnet/observe.ts";
+import { builtFile } from "../../base/package-paths.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { networkDirOption } from "../flags/options.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
-import { networkDirOption } from "../options.ts";
 import { addServeOptions, listedUpstreams, type ServeFlags, serve, type Upstreams } from "../serve.ts";
 
 function folderUpstreams(flags: NetworkFolderFlags): Upstreams {

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { signalNodes } from "../../devnet/faults.ts";
-import type { Signal } from "../../devnet/runner.ts";
+import { signalNodes } from "../../devnet/faults/signals.ts";
+import type { Signal } from "../../devnet/runners/runner.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
-import { sudoOption } from "../launch-options.ts";
-import { jsonOption, networkDirOption, nodeOption } from "../options.ts";
+import { sudoOption } from "../flags/launch-options.ts";
+import { jsonOption, networkDirOption, nodeOption } from "../flags/options.ts";
 import { printJson } from "../output.ts";
 
 interface Flags extends ContextFlags {

@@ -1,15 +1,15 @@
 import type { Command } from "commander";
-import { SpinNodeError } from "../../config/errors.ts";
-import { networkSource } from "../../devnet/observe.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { pause } from "../../base/pause.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { createMonitor, type Monitor } from "../../monitor/monitor.ts";
-import { pause } from "../../monitor/pause.ts";
 import { hasErrors } from "../../monitor/status.ts";
+import { jsonOption, networkDirOption } from "../flags/options.ts";
 import { interruptSignal, interruptWhenUnread } from "../interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
-import { jsonOption, networkDirOption } from "../options.ts";
 import { print, printJson, printJsonLine } from "../output.ts";
-import { formatStatus } from "../status-view.ts";
-import { watchScreen } from "../watch-screen.ts";
+import { formatStatus } from "../views/status.ts";
+import { watchScreen } from "../views/watch-screen.ts";
 
 interface Flags extends NetworkFolderFlags {
   readonly watch?: boolean;

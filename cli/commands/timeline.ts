@@ -1,13 +1,13 @@
 import { type Command, Option } from "commander";
-import { SpinNodeError } from "../../config/errors.ts";
-import { readRecord } from "../../devnet/record.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { readRecord } from "../../devnet/state/record.ts";
 import { readTimeline } from "../../monitor/timeline/store.ts";
 import { resolutionOf, summarize } from "../../monitor/timeline/summary.ts";
+import { jsonOption, networkDirOption, wholeNumber } from "../flags/options.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
-import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
 import { print, printJson, printWarning } from "../output.ts";
-import { timelineCsv } from "../timeline-csv.ts";
-import { formatTimeline } from "../timeline-view.ts";
+import { formatTimeline } from "../views/timeline.ts";
+import { timelineCsv } from "../views/timeline-csv.ts";
 
 interface Flags extends NetworkFolderFlags {
   readonly json?: boolean;

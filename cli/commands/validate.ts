@@ -1,21 +1,21 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import type { Command } from "commander";
-import { chooseAggregators } from "../../config/aggregators.ts";
+import { plural } from "../../base/wording.ts";
 import { CONFIG_FILE } from "../../config/file-names.ts";
 import { type LoadOptions, loadNetworkWithSource } from "../../config/load.ts";
 import type { ConfigProblem, Network } from "../../config/network.ts";
-import { ConfigError, formatProblem, Problems } from "../../config/problems.ts";
-import { plural } from "../../config/wording.ts";
-import type { YamlSource } from "../../config/yaml-source.ts";
-import { childOf } from "../../config/yaml-tree.ts";
-import { type Layout, layoutOf } from "../../devnet/layout.ts";
+import { chooseAggregators } from "../../config/nodes/aggregators.ts";
+import { ConfigError, formatProblem, Problems } from "../../config/yaml/problems.ts";
+import type { YamlSource } from "../../config/yaml/source.ts";
+import { childOf } from "../../config/yaml/tree.ts";
+import { type Layout, layoutOf } from "../../devnet/state/layout.ts";
 import { type ClientFinding, checkClients, clientsFor } from "../check-clients.ts";
-import { deploymentModeOption, profileOption, subnetsOption } from "../launch-options.ts";
+import { deploymentModeOption, profileOption, subnetsOption } from "../flags/launch-options.ts";
+import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption } from "../flags/options.ts";
 import { findNetworkFolder } from "../network-folder.ts";
-import { bothSpellings, clientCmdsOption, jsonOption, networkDirOption } from "../options.ts";
 import { paint, print, printError, printJson, printWarning } from "../output.ts";
-import { formatTable } from "../table.ts";
+import { formatTable } from "../views/table.ts";
 
 interface Flags extends LoadOptions {
   readonly networkDir?: string;

@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { SpinNodeError } from "../../config/errors.ts";
-import { networkSource } from "../../devnet/observe.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
+import { jsonOption, networkDirOption, wholeNumber } from "../flags/options.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
-import { jsonOption, networkDirOption, wholeNumber } from "../options.ts";
 import { print, printError, printJson } from "../output.ts";
-import { formatFindings, formatStatus, progressLine } from "../status-view.ts";
+import { formatFindings, formatStatus, progressLine } from "../views/status.ts";
 
 interface Flags extends NetworkFolderFlags {
   readonly finalized: number;

@@ -1,4 +1,4 @@
-import { shellLine } from "../../config/wording.ts";
+import { shellLine } from "../../base/wording.ts";
 import { flagPaths, type Place, subcommandPaths, type Values } from "./places.ts";
 
 const offer = ({ words, files }: Values): string => `words=${shellLine([words.join(" ")])}${files ? "; files=1" : ""}`;

@@ -1,5 +1,5 @@
 import type { Argument, Command, Option } from "commander";
-import { shippedScenarios } from "../../scenario/load.ts";
+import { shippedScenarios } from "../../experiments/scenario/load.ts";
 
 /** What may be typed as a flag's value or a command's argument. */
 export interface Values {

@@ -1,4 +1,4 @@
-import { shellLine } from "../../config/wording.ts";
+import { shellLine } from "../../base/wording.ts";
 import { flagPaths, type Place, subcommandPaths, type Values } from "./places.ts";
 
 const described = (word: string, description: string): string => `${word}:${description}`;

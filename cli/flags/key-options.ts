@@ -1,6 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Network } from "../config/network.ts";
-import { type KeyChoices, type KeySettings, keyCacheDirFor, keySettingsFor } from "../devnet/key-settings.ts";
+import type { Network } from "../../config/network.ts";
+import {
+  type KeyChoices,
+  type KeySettings,
+  keyCacheDirFor,
+  keySettingsFor,
+} from "../../devnet/genesis/key-settings.ts";
 import { bothSpellings, wholeNumber } from "./options.ts";
 
 export type KeyFlags = KeyChoices;

@@ -1,8 +1,15 @@
 import { resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
-import { DEPLOYMENT_MODES, GENERATORS, PROFILES, PULL_POLICIES, RUN_MODES, type RunMode } from "../config/choices.ts";
-import { MAX_VALIDATORS } from "../config/limits.ts";
-import type { LaunchChoices } from "../devnet/start-options.ts";
+import {
+  DEPLOYMENT_MODES,
+  GENERATORS,
+  PROFILES,
+  PULL_POLICIES,
+  RUN_MODES,
+  type RunMode,
+} from "../../config/choices.ts";
+import { MAX_VALIDATORS } from "../../config/limits.ts";
+import type { LaunchChoices } from "../../devnet/plan/start-options.ts";
 import { bothSpellings, nameList, wholeNumber } from "./options.ts";
 
 export interface LaunchFlags {

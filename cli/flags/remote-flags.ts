@@ -2,9 +2,9 @@ import { homedir } from "node:os";
 import { posix, resolve } from "node:path";
 import { createInterface } from "node:readline/promises";
 import { InvalidArgumentError, Option } from "commander";
-import type { NetworkSettings, RemoteOptions } from "../../devnet/start-options.ts";
+import type { NetworkSettings, RemoteOptions } from "../../devnet/plan/start-options.ts";
 import { interruptSignal } from "../interrupt.ts";
-import { bothSpellings } from "../options.ts";
+import { bothSpellings } from "./options.ts";
 
 export interface RemoteFlags {
   readonly sshKey?: string;

@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
 import type { DeploymentMode, Generator, Profile, PullPolicy } from "../../config/choices.ts";
-import { addKeyOptions, type KeyFlags } from "../key-options.ts";
+import { addKeyOptions, type KeyFlags } from "./key-options.ts";
 import {
   absolutePath,
   deploymentModeOption,
@@ -12,8 +12,8 @@ import {
   programOptions,
   subnetsOption,
   sudoOption,
-} from "../launch-options.ts";
-import { bothSpellings, clientCmdsOption, jsonOption, nameList, networkDirOption, nodeOption } from "../options.ts";
+} from "./launch-options.ts";
+import { bothSpellings, clientCmdsOption, jsonOption, nameList, networkDirOption, nodeOption } from "./options.ts";
 import { type RemoteFlags, remoteFlagOptions } from "./remote-flags.ts";
 
 /** The flags of the bare command: lean-quickstart's, and ours. */

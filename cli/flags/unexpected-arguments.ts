@@ -1,10 +1,10 @@
 // Words on a command line that belong to no flag, and what was probably meant.
 import type { Command } from "commander";
-import { SpinNodeError } from "../config/errors.ts";
-import { didYouMean } from "../config/suggest.ts";
-import { shellLine } from "../config/wording.ts";
-import type { RunFlags } from "./run/flags.ts";
-import { SUBCOMMANDS } from "./subcommands.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { shellLine } from "../../base/wording.ts";
+import { SUBCOMMANDS } from "../subcommands.ts";
+import type { RunFlags } from "./start-flags.ts";
 
 const ONE_WORD = " A list of nodes is one word, as in --node a_0,b_0.";
 const nodeHint = (words: readonly string[]): string =>

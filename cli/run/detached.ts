@@ -1,13 +1,13 @@
-import { plural } from "../../config/wording.ts";
+import { plural } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
-import { namesOf } from "../../devnet/service.ts";
-import { startNodes } from "../../devnet/start.ts";
-import type { StartOptions } from "../../devnet/start-options.ts";
+import { startNodes } from "../../devnet/lifecycle/start.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
+import type { StartOptions } from "../../devnet/plan/start-options.ts";
+import type { RunFlags } from "../flags/start-flags.ts";
 import { print } from "../output.ts";
-import type { RunFlags } from "./flags.ts";
-import { formatPlan } from "./plan-view.ts";
+import { formatPlan } from "../views/plan.ts";
+import { showStarted } from "../views/started.ts";
 import { openLogWindows } from "./popup.ts";
-import { showStarted } from "./started-view.ts";
 
 export async function runDetached(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {
   const started = await startNodes(context, options, { onLaunched: (launched) => print(formatPlan(launched)) });

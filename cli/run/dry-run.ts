@@ -1,10 +1,10 @@
-import { shellLine } from "../../config/wording.ts";
+import { shellLine } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
-import { planStart } from "../../devnet/start.ts";
-import type { StartOptions } from "../../devnet/start-options.ts";
+import { planStart } from "../../devnet/lifecycle/start.ts";
+import type { StartOptions } from "../../devnet/plan/start-options.ts";
+import type { RunFlags } from "../flags/start-flags.ts";
 import { paint, print, printJson, printWarning } from "../output.ts";
-import type { RunFlags } from "./flags.ts";
-import { commandLineOf, formatPlan, planJson } from "./plan-view.ts";
+import { commandLineOf, formatPlan, planJson } from "../views/plan.ts";
 
 export async function dryRun(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {
   const planned = await planStart(context, options);
@@ -14,7 +14,7 @@ export async function dryRun(context: Context, options: StartOptions, flags: Run
   for (const node of plan) print(`${paint("bold", `# ${node.name}`)}\n${shellLine(commandLineOf(node))}\n`);
   print(formatPlan(planned));
   if (network.deploymentMode === "ansible")
-    await (await import("../../devnet/ansible/start.ts")).checkRemotely(context, options);
+    await (await import("../../devnet/runners/ansible/start.ts")).checkRemotely(context, options);
   print(
     `A dry run: nothing was changed.${isNewChain ? " A real one would first make a new genesis, and any missing keys." : ""}`,
   );

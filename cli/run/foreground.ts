@@ -1,23 +1,23 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { thisProcess } from "../../config/system/process-identity.ts";
-import { listed } from "../../config/wording.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { thisProcess } from "../../base/process-identity.ts";
+import { listed } from "../../base/wording.ts";
 import { abortable, type Context } from "../../devnet/context.ts";
-import { readLogs } from "../../devnet/local/log-reader.ts";
-import { watchOwnNodes } from "../../devnet/local/watch.ts";
-import { quorumEffect } from "../../devnet/quorum.ts";
-import { nodeServices, servicesNamed } from "../../devnet/record.ts";
-import { namesOf } from "../../devnet/service.ts";
-import { type Launched, startNodes } from "../../devnet/start.ts";
-import type { StartOptions } from "../../devnet/start-options.ts";
-import { stopOwnedBy } from "../../devnet/stop.ts";
+import { type Launched, startNodes } from "../../devnet/lifecycle/start.ts";
+import { stopOwnedBy } from "../../devnet/lifecycle/stop.ts";
+import { watchOwnNodes } from "../../devnet/lifecycle/watch.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
+import type { StartOptions } from "../../devnet/plan/start-options.ts";
+import { readLogs } from "../../devnet/runners/local/logs/reader.ts";
+import { quorumEffect } from "../../devnet/state/quorum.ts";
+import { nodeServices, servicesNamed } from "../../devnet/state/record.ts";
+import type { RunFlags } from "../flags/start-flags.ts";
 import { interruptWhenUnread, wasInterrupted } from "../interrupt.ts";
-import { logPrinter } from "../log-view.ts";
 import { print, printError } from "../output.ts";
-import { showProgress } from "./chain-progress.ts";
-import type { RunFlags } from "./flags.ts";
-import { formatPlan } from "./plan-view.ts";
+import { showProgress } from "../views/chain-progress.ts";
+import { logPrinter } from "../views/logs.ts";
+import { formatPlan } from "../views/plan.ts";
+import { showStarted } from "../views/started.ts";
 import { openLogWindows } from "./popup.ts";
-import { showStarted } from "./started-view.ts";
 
 /** Starts the nodes and shows them until Ctrl-C, until all have ended, or until another command stops them. */
 export async function runInForeground(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {

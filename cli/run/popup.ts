@@ -1,8 +1,8 @@
 import { spawn } from "node:child_process";
-import { builtFile } from "../../config/package-paths.ts";
-import { shellLine } from "../../config/wording.ts";
+import { findExecutable } from "../../base/executable.ts";
+import { builtFile } from "../../base/package-paths.ts";
+import { shellLine } from "../../base/wording.ts";
 import type { Context, Variables } from "../../devnet/context.ts";
-import { findExecutable } from "../../devnet/process/executable.ts";
 import { printWarning } from "../output.ts";
 
 /** In the order in which they are tried, each with the flag that takes the rest of the line as a command. */

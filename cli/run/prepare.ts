@@ -1,9 +1,9 @@
-import { plural, shellLine } from "../../config/wording.ts";
-import { type PrepareOptions, prepareHosts } from "../../devnet/ansible/prepare.ts";
+import { plural, shellLine } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
+import { type PrepareOptions, prepareHosts } from "../../devnet/runners/ansible/prepare.ts";
+import type { RunFlags } from "../flags/start-flags.ts";
 import { print, printJson } from "../output.ts";
-import { formatTable } from "../table.ts";
-import type { RunFlags } from "./flags.ts";
+import { formatTable } from "../views/table.ts";
 
 /** A new chain needs the flags of this command again. */
 function deployCommand(): string {

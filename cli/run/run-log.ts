@@ -1,13 +1,13 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { isCheckout, PACKAGE_ROOT } from "../../config/package-paths.ts";
-import { redactUrls } from "../../config/redact.ts";
+import { isCheckout, PACKAGE_ROOT } from "../../base/package-paths.ts";
+import { redactUrls } from "../../base/redact.ts";
+import { shellLine } from "../../base/wording.ts";
 import { statedMode } from "../../config/stated-mode.ts";
-import { shellLine } from "../../config/wording.ts";
 import type { Context } from "../../devnet/context.ts";
+import type { RunFlags } from "../flags/start-flags.ts";
 import { copyOutput, print } from "../output.ts";
-import type { RunFlags } from "./flags.ts";
 
 /** `--logs`: a copy of the output and of the config, and a line in `devnet.log` at each end, under lean-quickstart's names. */
 export function keepRunLog({ layout, cwd }: Context, flags: RunFlags): void {

@@ -1,14 +1,14 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { thisProcess } from "../../config/system/process-identity.ts";
-import { listed } from "../../config/wording.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { thisProcess } from "../../base/process-identity.ts";
+import { listed } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
-import type { NetworkSettings, StartOptions } from "../../devnet/start-options.ts";
+import type { NetworkSettings, StartOptions } from "../../devnet/plan/start-options.ts";
 import { contextFor, contextInPlace } from "../context.ts";
-import { keySettings } from "../key-options.ts";
-import { launchChoices } from "../launch-options.ts";
+import { keySettings } from "../flags/key-options.ts";
+import { launchChoices } from "../flags/launch-options.ts";
+import { remoteOptions, remoteSettings } from "../flags/remote-flags.ts";
+import type { RunFlags } from "../flags/start-flags.ts";
 import { print, printJson, printWarning } from "../output.ts";
-import type { RunFlags } from "./flags.ts";
-import { remoteOptions, remoteSettings } from "./remote-flags.ts";
 import { keepRunLog } from "./run-log.ts";
 
 /** The bare command. Each branch loads only what it needs, so that a stop never waits for the planner. */
@@ -26,7 +26,7 @@ export async function run(flags: RunFlags): Promise<void> {
   if (flags.prepare) return (await import("./prepare.ts")).runPrepare(context, options, flags);
   if (flags.dryRun) return (await import("./dry-run.ts")).dryRun(context, options, flags);
   // Remote nodes belong to no terminal, so their start returns when they answer.
-  if (flags.detach || (await (await import("../../devnet/start.ts")).isRemoteStart(context, options)))
+  if (flags.detach || (await (await import("../../devnet/lifecycle/start.ts")).isRemoteStart(context, options)))
     return (await import("./detached.ts")).runDetached(context, options, flags);
   return (await import("./foreground.ts")).runInForeground(context, options, flags);
 }
@@ -87,7 +87,7 @@ function renamesOf(names: readonly string[], newNames: readonly string[]): Map<s
 async function stop(context: Context, flags: RunFlags): Promise<void> {
   const { node: names = ["all"], cleanData, dryRun, json } = flags;
   const options = { cleanData, dryRun, isOffline: json, settings: networkSettings(flags), ...remoteOptions(flags) };
-  const { stopNodes } = await import("../../devnet/stop.ts");
+  const { stopNodes } = await import("../../devnet/lifecycle/stop.ts");
   const stopped = await stopNodes(context, names, options);
   const subject = names.includes("all") ? "Nothing" : `Nothing named ${listed(names, "or")}`;
   print(

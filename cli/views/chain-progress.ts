@@ -1,6 +1,6 @@
+import { pause, roundGapMs } from "../../base/pause.ts";
 import type { Context } from "../../devnet/context.ts";
-import { networkSource } from "../../devnet/observe.ts";
-import { pause, roundGapMs } from "../../monitor/pause.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import type { Finding, Status } from "../../monitor/status.ts";
 import { paint, print } from "../output.ts";
 
@@ -8,7 +8,7 @@ import { paint, print } from "../output.ts";
 export async function showProgress({ layout, signal }: Context): Promise<void> {
   const [{ createMonitor }, { formatFindings, progressLine }] = await Promise.all([
     import("../../monitor/monitor.ts"),
-    import("../status-view.ts"),
+    import("./status.ts"),
   ]);
   const monitor = createMonitor(networkSource(layout));
   let lastLine = "";

@@ -1,5 +1,5 @@
-import type { LogLine } from "../devnet/runner.ts";
-import { paint, print } from "./output.ts";
+import type { LogLine } from "../../devnet/runners/runner.ts";
+import { paint, print } from "../output.ts";
 
 const COLOURS = ["cyan", "magenta", "blue", "green", "yellow"] as const;
 

@@ -1,12 +1,12 @@
 import { stripVTControlCharacters } from "node:util";
-import { redactUrls } from "../../config/redact.ts";
+import { hostAndPort } from "../../base/ports.ts";
+import { redactUrls } from "../../base/redact.ts";
 import { dockerRunLine } from "../../devnet/docker/command-line.ts";
-import type { PlannedNode } from "../../devnet/plan.ts";
-import { hostAndPort } from "../../devnet/ports.ts";
-import { isContainer, programName, type ServiceSpec } from "../../devnet/service.ts";
-import type { Launched } from "../../devnet/start.ts";
+import type { Launched } from "../../devnet/lifecycle/start.ts";
+import type { PlannedNode } from "../../devnet/plan/plan.ts";
+import { isContainer, programName, type ServiceSpec } from "../../devnet/plan/service.ts";
 import { textStream } from "../output.ts";
-import { formatTable } from "../table.ts";
+import { formatTable } from "./table.ts";
 
 const INDICES_SHOWN = 4;
 const HEADER = ["NODE", "VALIDATORS", "SUBNET", "API", "MODE"];

@@ -1,9 +1,9 @@
-import { plural } from "../config/wording.ts";
-import { titleOf } from "../scenario/describe.ts";
-import type { FittedStep } from "../scenario/fit.ts";
-import { describeFailure, type ScenarioResult } from "../scenario/result.ts";
-import type { StepHooks } from "../scenario/steps.ts";
-import { paint, print, printError, printWarning } from "./output.ts";
+import { plural } from "../../base/wording.ts";
+import { titleOf } from "../../experiments/scenario/describe.ts";
+import type { FittedStep } from "../../experiments/scenario/resolve-steps.ts";
+import { describeFailure, type ScenarioResult } from "../../experiments/scenario/result.ts";
+import type { StepHooks } from "../../experiments/scenario/steps.ts";
+import { paint, print, printError, printWarning } from "../output.ts";
 
 const INDENT = "    ";
 const heading = (number: number, title: string): string => `${paint("bold", `${number}.`.padEnd(3))} ${title}`;

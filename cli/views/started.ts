@@ -1,6 +1,6 @@
-import type { Started } from "../../devnet/start.ts";
+import type { Started } from "../../devnet/lifecycle/start.ts";
 import { print, printJson } from "../output.ts";
-import { planJson } from "./plan-view.ts";
+import { planJson } from "./plan.ts";
 
 export function showStarted({ sidecars, record, plan, isUnchanged }: Started, asJson: boolean | undefined): void {
   for (const { title, url } of sidecars) print(`${title}: ${url}`);

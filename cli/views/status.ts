@@ -1,5 +1,5 @@
-import { type Finding, isOnline, type NodeStatus, type Status, stateWord, verdictOf } from "../monitor/status.ts";
-import { paint } from "./output.ts";
+import { type Finding, isOnline, type NodeStatus, type Status, stateWord, verdictOf } from "../../monitor/status.ts";
+import { paint } from "../output.ts";
 import { formatTable } from "./table.ts";
 
 const SEVERITY_STYLE = { error: "red", warning: "yellow", info: "cyan" } as const;

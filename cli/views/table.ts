@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
-import { paint } from "./output.ts";
+import { paint } from "../output.ts";
 
 const widthOf = (cell: string): number => stripVTControlCharacters(cell).length;
 

@@ -1,5 +1,5 @@
-import type { Timeline } from "../monitor/timeline/record.ts";
-import { deepestReorg } from "../monitor/timeline/summary.ts";
+import type { Timeline } from "../../monitor/timeline/record.ts";
+import { deepestReorg } from "../../monitor/timeline/summary.ts";
 
 function csvField(value: string | number | null | undefined): string {
   // A spreadsheet would run a name that starts like a formula.

@@ -1,7 +1,7 @@
-import { plural } from "../config/wording.ts";
-import type { SlotRecord, Timeline } from "../monitor/timeline/record.ts";
-import { deepestReorg, delaysOf, resolutionOf, spread, summarize } from "../monitor/timeline/summary.ts";
-import { paint } from "./output.ts";
+import { plural } from "../../base/wording.ts";
+import type { SlotRecord, Timeline } from "../../monitor/timeline/record.ts";
+import { deepestReorg, delaysOf, resolutionOf, spread, summarize } from "../../monitor/timeline/summary.ts";
+import { paint } from "../output.ts";
 import { formatTable } from "./table.ts";
 
 const BLOCK_STYLE = { proposed: "green", missed: "red", orphaned: "yellow", unknown: "dim" } as const;

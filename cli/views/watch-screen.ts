@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from "node:util";
-import { sum } from "../config/collections.ts";
-import { isOnline, type Status } from "../monitor/status.ts";
-import { paint, print } from "./output.ts";
-import { formatFindings, formatNodes, formatStatus, formatVerdict } from "./status-view.ts";
+import { sum } from "../../base/collections.ts";
+import { isOnline, type Status } from "../../monitor/status.ts";
+import { paint, print } from "../output.ts";
+import { formatFindings, formatNodes, formatStatus, formatVerdict } from "./status.ts";
 
 const ENTER = "\x1b[?1049h\x1b[?25l";
 const LEAVE = "\x1b[?25h\x1b[?1049l";

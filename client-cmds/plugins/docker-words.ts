@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { didYouMean } from "../../config/suggest.ts";
-import { parseSize } from "../../config/values.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { parseSize } from "../../config/schema/values.ts";
 import type { DockerOptions } from "../launch.ts";
 import { BadCommand, splitAssignment } from "./shell-report.ts";
 

@@ -1,7 +1,7 @@
 import { readdir, realpath } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { BUILT_INS } from "../support/built-ins.ts";
 
 export interface ClientSearch {

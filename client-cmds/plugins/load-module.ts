@@ -2,7 +2,7 @@ import { readFileSync, realpathSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { createJiti } from "jiti";
 import type { z } from "zod";
-import { messageOf, SpinNodeError } from "../../config/errors.ts";
+import { messageOf, SpinNodeError } from "../../base/errors.ts";
 import { type ClientDefinition, defineClient } from "../define-client.ts";
 import { DEFINITION, RESULTS } from "./module-schema.ts";
 import { readPlugin } from "./read-plugin.ts";

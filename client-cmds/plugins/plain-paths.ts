@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { lstat, mkdir, symlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 
 // lean-quickstart's scripts leave paths unquoted, so they only get paths that a shell takes as one plain word.
 

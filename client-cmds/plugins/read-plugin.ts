@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { messageOf, SpinNodeError } from "../../config/errors.ts";
+import { messageOf, SpinNodeError } from "../../base/errors.ts";
 
 export async function readPlugin(file: string): Promise<string> {
   try {

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { CONFIG_FILE, GENESIS_NAMES, KEYS_FOLDER, nodeKeyFile } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
-import { renderResolvedConfig } from "../../config/render.ts";
+import { renderResolvedConfig } from "../../config/render/resolved-config.ts";
 import type { LaunchRequest } from "../launch.ts";
 import { keyVariables } from "../support/client-node.ts";
 

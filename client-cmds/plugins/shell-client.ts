@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
+import { SpinNodeError } from "../../base/errors.ts";
+import { listed } from "../../base/wording.ts";
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
-import { SpinNodeError } from "../../config/errors.ts";
-import { listed } from "../../config/wording.ts";
 import type { Client, Launch, LaunchRequest } from "../launch.ts";
 import { withOverrides } from "../support/overrides.ts";
 import { fixedSlotTime } from "../support/refusals.ts";

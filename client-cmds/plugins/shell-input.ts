@@ -1,5 +1,5 @@
+import { shellLine } from "../../base/wording.ts";
 import { nodeKeyFile } from "../../config/file-names.ts";
-import { shellLine } from "../../config/wording.ts";
 import type { LaunchRequest } from "../launch.ts";
 import { allSubnetIds, keyVariables } from "../support/client-node.ts";
 import { overriddenMode } from "../support/overrides.ts";

@@ -1,4 +1,4 @@
-import { didYouMean } from "../../config/suggest.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import type { ClientNode } from "../define-client.ts";
 
 /** The parts of a node whose fields are fixed. */

@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import type { RunMode } from "../../config/choices.ts";
 import type { Overrides } from "../../config/network.ts";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
 import type { DockerOptions, Launch, LaunchRequest } from "../launch.ts";
 import { CONTAINER_DIRS, keyVariables } from "./client-node.ts";
 

@@ -1,5 +1,5 @@
+import { SpinNodeError } from "../../base/errors.ts";
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
-import { SpinNodeError } from "../../config/errors.ts";
 import type { LaunchRequest } from "../launch.ts";
 
 export function noImage({ node, network }: LaunchRequest): SpinNodeError {

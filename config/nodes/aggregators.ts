@@ -1,5 +1,5 @@
-import { groupBy } from "./collections.ts";
-import type { Network, NodeConfig } from "./network.ts";
+import { groupBy } from "../../base/collections.ts";
+import type { Network, NodeConfig } from "../network.ts";
 import { selectNodes } from "./select.ts";
 
 export interface AggregatorWishes {

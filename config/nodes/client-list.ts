@@ -1,5 +1,5 @@
-import { SpinNodeError } from "./errors.ts";
-import { MAX_NODES } from "./limits.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { MAX_NODES } from "../limits.ts";
 
 export interface ClientCount {
   readonly client: string;

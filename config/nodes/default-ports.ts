@@ -1,6 +1,6 @@
-import { portClaims } from "./clashes.ts";
-import type { NodeConfig } from "./network.ts";
-import type { Problems } from "./problems.ts";
+import type { NodeConfig } from "../network.ts";
+import { portClaims } from "../schema/clashes.ts";
+import type { Problems } from "../yaml/problems.ts";
 import { type Row, withoutUndefined } from "./rows.ts";
 
 const FIRST_PORT = { metricsPort: 8081, apiPort: 5051 } as const;

@@ -1,7 +1,7 @@
 // The size of a node's EIP-778 record, counted without signing it: the signer's packages take 200 ms to load.
-// A property test holds this file to genesis/enr.ts.
-import type { Problems } from "./problems.ts";
-import { integerBytes, recordValues } from "./record-values.ts";
+// A property test holds this file to genesis/enr/sign.ts.
+import type { Problems } from "../yaml/problems.ts";
+import { integerBytes, recordValues } from "./enr-values.ts";
 import type { Row } from "./rows.ts";
 
 const MAX_RECORD_BYTES = 300;

@@ -1,4 +1,4 @@
-import type { EnrFields } from "./network.ts";
+import type { EnrFields } from "../network.ts";
 
 /** The ports and further fields of a node's EIP-778 record, as eth-beacon-genesis encodes them. */
 export function recordValues({ quic, tcp, udp, custom }: EnrFields): Record<string, Buffer> {

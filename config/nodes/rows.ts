@@ -1,10 +1,10 @@
-import type { Shuffle } from "./choices.ts";
-import type { Fields, NodeConfig, Overrides } from "./network.ts";
-import { type Passthrough, unknownFields } from "./passthrough.ts";
-import { formatPath, type Problems } from "./problems.ts";
-import { enrSchema, type FileData, type OverridesData, type RowData, rowSchema } from "./schema.ts";
-import { didYouMean } from "./suggest.ts";
-import { childOf, type YamlValue } from "./yaml-tree.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import type { Shuffle } from "../choices.ts";
+import type { Fields, NodeConfig, Overrides } from "../network.ts";
+import { enrSchema, type FileData, type OverridesData, type RowData, rowSchema } from "../schema/schema.ts";
+import { type Passthrough, unknownFields } from "../schema/unknown-fields.ts";
+import { formatPath, type Problems } from "../yaml/problems.ts";
+import { childOf, type YamlValue } from "../yaml/tree.ts";
 
 /** A row of the file, or a clone that `--subnets` made of one. */
 export interface Row extends RowData {

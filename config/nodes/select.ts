@@ -1,6 +1,6 @@
-import { SpinNodeError } from "./errors.ts";
-import { quoted } from "./problems.ts";
-import { didYouMean } from "./suggest.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { quoted } from "../yaml/problems.ts";
 
 const MOST_LISTED = 20;
 

@@ -1,10 +1,10 @@
-import { checkTotals } from "./check-rows.ts";
-import type { Shuffle } from "./choices.ts";
-import { checkPortClashes, portClaims } from "./clashes.ts";
-import { sum } from "./collections.ts";
-import { MAX_PORT } from "./limits.ts";
+import { sum } from "../../base/collections.ts";
+import type { Shuffle } from "../choices.ts";
+import { MAX_PORT } from "../limits.ts";
+import { checkTotals } from "../schema/check-rows.ts";
+import { checkPortClashes, portClaims } from "../schema/clashes.ts";
+import type { Path, Problems } from "../yaml/problems.ts";
 import { cloneP2pKey } from "./p2p-key.ts";
-import type { Path, Problems } from "./problems.ts";
 import { clientOf, type Row, withoutUndefined } from "./rows.ts";
 
 /** `--subnets`: a node of each client in each subnet. Where a client has several rows already, none is added. */

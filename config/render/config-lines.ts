@@ -1,5 +1,5 @@
+import type { Network, NodeConfig, Overrides } from "../network.ts";
 import { field, fields, section } from "./block-yaml.ts";
-import type { Network, NodeConfig, Overrides } from "./network.ts";
 
 export function headLines(network: Network): string[] {
   return [`shuffle: ${network.shuffle}`, `deployment_mode: ${network.deploymentMode}`];

@@ -1,10 +1,10 @@
-import { SpinNodeError } from "./errors.ts";
-import { parseNetwork } from "./load.ts";
-import { quoted } from "./problems.ts";
-import { decodeText, encodingOf } from "./text-file.ts";
-import { nodeName } from "./values.ts";
-import { parseYaml } from "./yaml-source.ts";
-import { childOf, type YamlValue } from "./yaml-tree.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { parseNetwork } from "../load.ts";
+import { nodeName } from "../schema/values.ts";
+import { quoted } from "../yaml/problems.ts";
+import { parseYaml } from "../yaml/source.ts";
+import { decodeText, encodingOf } from "../yaml/text-file.ts";
+import { childOf, type YamlValue } from "../yaml/tree.ts";
 
 /** Changes the bytes of the names and no others, so comments, layout and encoding stay. */
 export function renameNodes(fileBytes: Uint8Array, file: string, renames: ReadonlyMap<string, string>): Uint8Array {

@@ -1,7 +1,7 @@
+import { REDACTED, redactArguments, redactUrls } from "../../base/redact.ts";
+import type { Fields, Network, NodeConfig } from "../network.ts";
 import { field, fields, linesOf, listItem, section, textOf } from "./block-yaml.ts";
 import { headLines, overrideLines, rowLines, settingLines } from "./config-lines.ts";
-import type { Fields, Network, NodeConfig } from "./network.ts";
-import { REDACTED, redactArguments, redactUrls } from "./redact.ts";
 
 /** The `validator-config.yaml` that clients and the genesis tool get: expanded, and without our additions. */
 export function renderResolvedConfig(network: Network): string {

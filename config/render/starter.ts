@@ -1,10 +1,10 @@
+import type { Profile } from "../choices.ts";
+import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE } from "../choices.ts";
+import type { Overrides } from "../network.ts";
+import type { ClientCount } from "../nodes/client-list.ts";
+import { randomP2pKey } from "../nodes/p2p-key.ts";
 import { field, listItem, section, textOf } from "./block-yaml.ts";
-import type { Profile } from "./choices.ts";
-import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE } from "./choices.ts";
-import type { ClientCount } from "./client-list.ts";
 import { overrideLines } from "./config-lines.ts";
-import type { Overrides } from "./network.ts";
-import { randomP2pKey } from "./p2p-key.ts";
 
 export interface StarterRequest {
   readonly clients: readonly ClientCount[];

@@ -1,10 +1,10 @@
 // Applies the schema to a file: what is unknown, what is missing and what is wrong, each at its line.
 import type * as z from "zod/mini";
-import { formatPath, type Path, type Problems, quoted } from "./problems.ts";
+import { closestMatch } from "../../base/suggest.ts";
+import { formatPath, type Path, type Problems, quoted } from "../yaml/problems.ts";
+import { isEmpty, toData, type YamlMap, type YamlValue } from "../yaml/tree.ts";
 import { enrSchema, type FileData, fileSchema, rowSchema, settingsSchema } from "./schema.ts";
-import { closestMatch } from "./suggest.ts";
 import { describeInput } from "./values.ts";
-import { isEmpty, toData, type YamlMap, type YamlValue } from "./yaml-tree.ts";
 
 type Schema = z.core.$ZodType;
 

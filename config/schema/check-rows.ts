@@ -1,14 +1,14 @@
 // Checks across fields and rows. They read the file itself, so that they also run when some values are wrong.
 
 import type * as z from "zod/mini";
+import { sum } from "../../base/collections.ts";
+import { closestMatch } from "../../base/suggest.ts";
+import { MAX_NODES, MAX_VALIDATORS } from "../limits.ts";
+import { formatPath, type Path, type Problems } from "../yaml/problems.ts";
+import { childOf, isEmpty, toData, type YamlValue } from "../yaml/tree.ts";
 import { type Claimant, checkClashes } from "./clashes.ts";
-import { sum } from "./collections.ts";
-import { MAX_NODES, MAX_VALIDATORS } from "./limits.ts";
-import { formatPath, type Path, type Problems } from "./problems.ts";
 import { enrSchema, rowSchema } from "./schema.ts";
-import { closestMatch } from "./suggest.ts";
 import { hostName, port } from "./values.ts";
-import { childOf, isEmpty, toData, type YamlValue } from "./yaml-tree.ts";
 
 export function checkRows(root: YamlValue, problems: Problems): void {
   const list = childOf(root, "validators");

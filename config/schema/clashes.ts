@@ -1,6 +1,6 @@
 import { SocketAddress } from "node:net";
-import type { SshLogin } from "./network.ts";
-import type { Path, Problems } from "./problems.ts";
+import type { SshLogin } from "../network.ts";
+import type { Path, Problems } from "../yaml/problems.ts";
 
 /** What a row takes for itself. A value that is missing or wrong takes nothing. */
 export interface Claimant {

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { CONFIG_FILE } from "./file-names.ts";
+import { CONFIG_FILE } from "../file-names.ts";
 import { fileSchema } from "./schema.ts";
 import { jsonSchemas } from "./values.ts";
 

@@ -1,6 +1,6 @@
 import { Document, Pair, Scalar, YAMLMap, YAMLSeq } from "yaml";
-import type { Fields } from "./network.ts";
-import { toData, type YamlValue } from "./yaml-tree.ts";
+import type { Fields } from "../network.ts";
+import { toData, type YamlValue } from "../yaml/tree.ts";
 
 /** Fields that only clients read. */
 export interface Passthrough {

@@ -1,10 +1,10 @@
 // Schemas of single values. Their input is the scalar's text; their output is what the JSON Schema describes.
 import { isIP, isIPv4, isIPv6 } from "node:net";
-import { MAX_PORT } from "./limits.ts";
-import { isOnCurve } from "./p2p-key.ts";
-import { quoted } from "./problems.ts";
-import { didYouMean } from "./suggest.ts";
-import { listed } from "./wording.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { listed } from "../../base/wording.ts";
+import { MAX_PORT } from "../limits.ts";
+import { isOnCurve } from "../nodes/p2p-key.ts";
+import { quoted } from "../yaml/problems.ts";
 import * as z from "./zod.ts";
 
 type Value<T> = z.ZodMiniType<T, unknown>;

@@ -1,6 +1,6 @@
-import { SpinNodeError } from "./errors.ts";
-import type { ConfigProblem } from "./network.ts";
-import { plural } from "./wording.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { plural } from "../../base/wording.ts";
+import type { ConfigProblem } from "../network.ts";
 
 /** The way to a value, such as `["validators", 2, "enrFields", "quic"]`. */
 export type Path = readonly (string | number)[];

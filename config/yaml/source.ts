@@ -1,9 +1,9 @@
 import { Composer, CST, Lexer, LineCounter, Parser, type YAMLError } from "yaml";
-import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from "./limits.ts";
-import type { ConfigProblem } from "./network.ts";
+import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from "../limits.ts";
+import type { ConfigProblem } from "../network.ts";
 import { ConfigError, fileError, type Path } from "./problems.ts";
 import { checkSize, decodeText, readLimited } from "./text-file.ts";
-import { childOf, isEmpty, TreeBuilder, type YamlValue } from "./yaml-tree.ts";
+import { childOf, isEmpty, TreeBuilder, type YamlValue } from "./tree.ts";
 
 export interface YamlSource {
   readonly root: YamlValue;

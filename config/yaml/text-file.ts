@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
-import { messageOf, systemCodeOf } from "./errors.ts";
-import { MAX_FILE_BYTES } from "./limits.ts";
+import { messageOf, systemCodeOf } from "../../base/errors.ts";
+import { MAX_FILE_BYTES } from "../limits.ts";
 import { fileError } from "./problems.ts";
 
 export interface Encoding {

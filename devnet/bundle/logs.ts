@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../context.ts";
-import { supervisorLog } from "../local/background.ts";
-import { runnerFor } from "../runner.ts";
-import { namesOf } from "../service.ts";
+import { namesOf } from "../plan/service.ts";
+import { supervisorLog } from "../runners/local/supervisor/background.ts";
+import { runnerFor } from "../runners/runner.ts";
 import type { Run } from "./run.ts";
 
 const LINES_PER_PART = 1000;

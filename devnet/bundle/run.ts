@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
-import { messageOf } from "../../config/errors.ts";
+import { messageOf } from "../../base/errors.ts";
 import { ConfigError, loadNetwork } from "../../config/load.ts";
 import type { Network } from "../../config/network.ts";
 import type { Context } from "../context.ts";
-import { type RunRecord, readRecord, type ServiceRecord } from "../record.ts";
-import { namesOf } from "../service.ts";
-import { readStopped } from "../stopped.ts";
+import { namesOf } from "../plan/service.ts";
+import { type RunRecord, readRecord, type ServiceRecord } from "../state/record.ts";
+import { readStopped } from "../state/stopped.ts";
 import { type Scrub, scrubberFor } from "./scrubber.ts";
 import { gatherSecrets } from "./secrets.ts";
 

@@ -1,4 +1,4 @@
-import { REDACTED, redactUrls } from "../../config/redact.ts";
+import { REDACTED, redactUrls } from "../../base/redact.ts";
 
 export interface Secrets {
   /** Keys and seeds, as lower-case hex. */

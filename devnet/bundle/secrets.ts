@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
 import { KEYS_FOLDER } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
-import { decodeText } from "../../config/text-file.ts";
-import { namesIn, publicFileFor, readPublicKey, withSecretKey } from "../../genesis/keys/folder.ts";
+import { decodeText } from "../../config/yaml/text-file.ts";
+import { namesIn, publicFileFor, readPublicKey, withSecretKey } from "../../genesis/keys/store/folder.ts";
 import type { Context } from "../context.ts";
-import type { ServiceRecord } from "../record.ts";
-import { programName } from "../service.ts";
+import { programName } from "../plan/service.ts";
+import type { ServiceRecord } from "../state/record.ts";
 import type { Secrets } from "./scrubber.ts";
 
 const SECRET_NAME = /secret|token|passw|credential|auth|jwt|(api|priv|private|access)[_-]?key/i;

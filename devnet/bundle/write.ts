@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { appendFileSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
-import { messageOf, SpinNodeError } from "../../config/errors.ts";
+import { messageOf, SpinNodeError } from "../../base/errors.ts";
 import type { Context } from "../context.ts";
-import { recordFile } from "../record.ts";
+import { recordFile } from "../state/record.ts";
 import { collect } from "./contents.ts";
 
 export const DEFAULT_TAIL = 100_000;

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import type { Variables } from "../context.ts";
 
 /** How to reach a Docker engine. It is recorded, so that later commands reach the same one. */

@@ -1,4 +1,4 @@
-import type { ContainerSpec } from "../service.ts";
+import type { ContainerSpec } from "../plan/service.ts";
 import { dockerOptionsOf } from "./container-config.ts";
 
 type Value = string | number | boolean | undefined;

@@ -1,6 +1,6 @@
 import type Docker from "dockerode";
 import type { DockerOptions } from "../../client-cmds/launch.ts";
-import type { ContainerSpec } from "../service.ts";
+import type { ContainerSpec } from "../plan/service.ts";
 
 /** Ownership: a container without these is never touched. */
 export const LABELS = {

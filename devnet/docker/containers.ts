@@ -1,11 +1,11 @@
 import { Readable } from "node:stream";
 import { finished } from "node:stream/promises";
 import type Docker from "dockerode";
-import { pollUntil } from "../poll.ts";
-import { GRACE_SECONDS } from "../process/signals.ts";
-import type { ServiceRecord } from "../record.ts";
-import type { Signal } from "../runner.ts";
-import type { ContainerSpec } from "../service.ts";
+import { pollUntil } from "../../base/poll.ts";
+import { GRACE_SECONDS } from "../../base/signals.ts";
+import type { ContainerSpec } from "../plan/service.ts";
+import type { Signal } from "../runners/runner.ts";
+import type { ServiceRecord } from "../state/record.ts";
 import { type ContainerRun, containerConfig, LABELS } from "./container-config.ts";
 import { type Engine, engineMessage, ignoring } from "./engine.ts";
 

@@ -1,10 +1,10 @@
 import { access, constants } from "node:fs/promises";
 import type Docker from "dockerode";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import type { Architecture } from "../../client-cmds/launch.ts";
-import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
 import type { Context } from "../context.ts";
-import { type RunRecord, readRecord, recordFile } from "../record.ts";
-import { isContainer } from "../service.ts";
+import { isContainer } from "../plan/service.ts";
+import { type RunRecord, readRecord, recordFile } from "../state/record.ts";
 import { type EngineAddress, findEngine, socketPathOf } from "./address.ts";
 
 const ANSWER_TIMEOUT_MS = 15_000;

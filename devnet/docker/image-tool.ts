@@ -1,9 +1,9 @@
 import { createInterface } from "node:readline";
 import { PassThrough } from "node:stream";
 import type Docker from "dockerode";
-import { isAlive, thisProcess } from "../../config/system/process-identity.ts";
-import { toolFailure } from "../../genesis/binary-tool.ts";
-import type { Tool, ToolJob } from "../../genesis/tool.ts";
+import { isAlive, thisProcess } from "../../base/process-identity.ts";
+import { toolFailure } from "../../genesis/tools/binary-tool.ts";
+import type { Tool, ToolJob } from "../../genesis/tools/tool.ts";
 import { LABELS } from "./container-config.ts";
 import { type Container, createContainer, followOutput, listContainers, removeContainer } from "./containers.ts";
 import { type Engine, engineFailure, engineMessage, statusOf } from "./engine.ts";

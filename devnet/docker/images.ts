@@ -1,6 +1,6 @@
 import type Docker from "dockerode";
+import type { Task } from "../../base/reporter.ts";
 import type { PullPolicy } from "../../config/choices.ts";
-import type { Task } from "../../config/reporter.ts";
 import type { Context } from "../context.ts";
 import { type Engine, ignoring } from "./engine.ts";
 import { buildImage, explainPullFailure, isPassingFailure, pullImage } from "./pull.ts";

@@ -1,9 +1,9 @@
 import { statfsSync } from "node:fs";
-import { sum } from "../../config/collections.ts";
-import { plural } from "../../config/wording.ts";
-import type { PlannedNode } from "../plan.ts";
-import { isContainer } from "../service.ts";
-import { failure, formatBytes, GIB, ok, type Verdict, warning } from "./check.ts";
+import { sum } from "../../base/collections.ts";
+import { plural } from "../../base/wording.ts";
+import type { PlannedNode } from "../plan/plan.ts";
+import { isContainer } from "../plan/service.ts";
+import { failure, formatBytes, GIB, ok, type Verdict, warning } from "../runners/shared/check-result.ts";
 
 // Rules of thumb. A real client's needs depend on its build, and on whether it aggregates.
 const PER_NODE = { real: { memory: GIB, disk: GIB }, standIn: { memory: GIB / 10, disk: GIB / 10 } };

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { ok, skipped, type Verdict, warning } from "./check.ts";
+import { ok, skipped, type Verdict, warning } from "../runners/shared/check-result.ts";
 
 const FIX = "Run `sudo sysctl kernel.core_pattern=core.%e.%p`, which holds until the next boot.";
 

@@ -1,14 +1,23 @@
 import { totalmem } from "node:os";
-import { SpinNodeError } from "../../config/errors.ts";
-import { plural } from "../../config/wording.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { plural } from "../../base/wording.ts";
 import type { Context } from "../context.ts";
 import { type Engine, ignoring, openEngine } from "../docker/engine.ts";
-import { localPlacement, type PlannedNode, planNodes } from "../plan.ts";
-import { resolveStart } from "../resolve.ts";
-import { isBinary, isContainer } from "../service.ts";
-import type { StartOptions } from "../start-options.ts";
+import { localPlacement, type PlannedNode, planNodes } from "../plan/plan.ts";
+import { resolveStart } from "../plan/resolve.ts";
+import { isBinary, isContainer } from "../plan/service.ts";
+import type { StartOptions } from "../plan/start-options.ts";
+import {
+  type Check,
+  type CheckName,
+  causeAndFix,
+  failure,
+  ok,
+  skipped,
+  type Verdict,
+  warning,
+} from "../runners/shared/check-result.ts";
 import { checkDisk, checkMemory, diskAt } from "./capacity.ts";
-import { type Check, type CheckName, causeAndFix, failure, ok, skipped, type Verdict, warning } from "./check.ts";
 import { checkCorePattern, readCorePattern } from "./core-pattern.ts";
 import { checkHostNetworking, type EngineInfo } from "./host-networking.ts";
 import { checkFreePorts } from "./ports.ts";

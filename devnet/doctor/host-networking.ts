@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Variables } from "../context.ts";
-import { failure, ok, type Verdict, warning } from "./check.ts";
+import { failure, ok, type Verdict, warning } from "../runners/shared/check-result.ts";
 
 /** The fields of the engine's `/info` that matter here. */
 export interface EngineInfo {

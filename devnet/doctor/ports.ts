@@ -1,13 +1,13 @@
-import { messageOf, SpinNodeError } from "../../config/errors.ts";
-import { plural } from "../../config/wording.ts";
+import { messageOf, SpinNodeError } from "../../base/errors.ts";
+import { isPortFree } from "../../base/ports.ts";
+import { plural } from "../../base/wording.ts";
 import type { Context } from "../context.ts";
-import { checkPorts } from "../local/preflight.ts";
-import { isUp, observer } from "../observe.ts";
-import type { PlannedNode } from "../plan.ts";
-import { isPortFree } from "../ports.ts";
+import { isUp, observer } from "../lifecycle/observe.ts";
+import type { PlannedNode } from "../plan/plan.ts";
+import { checkPorts } from "../runners/local/preflight.ts";
+import { causeAndFix, failure, ok, type Verdict, warning } from "../runners/shared/check-result.ts";
 import { LOOPBACK, type SidecarChoices, wantedSidecars } from "../sidecars/plan.ts";
 import { addressOf, type Kind, variableName } from "../sidecars/sidecar.ts";
-import { causeAndFix, failure, ok, type Verdict, warning } from "./check.ts";
 
 /** A port that this network's own running node or sidecar holds is no fault. A sidecar's is only a warning. */
 export async function checkFreePorts(

@@ -1,14 +1,14 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { messageOf } from "../../config/errors.ts";
-import { listed, plural } from "../../config/wording.ts";
-import { ANSIBLE_FIX } from "../ansible/playbook.ts";
+import { messageOf } from "../../base/errors.ts";
+import { findExecutable } from "../../base/executable.ts";
+import { listed, plural } from "../../base/wording.ts";
 import type { Context } from "../context.ts";
 import type { Engine } from "../docker/engine.ts";
 import { inspectImage } from "../docker/images.ts";
-import { findExecutable } from "../process/executable.ts";
-import { type BinarySpec, type ContainerSpec, namesOf } from "../service.ts";
-import { failure, ok, skipped, type Verdict, warning } from "./check.ts";
+import { type BinarySpec, type ContainerSpec, namesOf } from "../plan/service.ts";
+import { ANSIBLE_FIX } from "../runners/ansible/hosts/playbook.ts";
+import { failure, ok, skipped, type Verdict, warning } from "../runners/shared/check-result.ts";
 
 /** The oldest that the playbooks are tested with. */
 const ANSIBLE_CORE = [2, 14] as const;

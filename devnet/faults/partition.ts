@@ -1,15 +1,15 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { selectNodes } from "../config/select.ts";
-import { listed } from "../config/wording.ts";
-import { type Context, uninterruptible } from "./context.ts";
-import { applyRules, firewallNeedsSudo } from "./local/firewall.ts";
-import { withLock } from "./lock.ts";
-import { type Observed, observer, runningNodes } from "./observe.ts";
-import { type Groups, healRules, tableOf } from "./partition-rules.ts";
-import { partitionEffect } from "./quorum.ts";
-import { nodeServices, type RunRecord, readRecord, requireRecord, updateRecord } from "./record.ts";
-import { runnerFor } from "./runner.ts";
-import { namesOf } from "./service.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { listed } from "../../base/wording.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
+import { type Context, uninterruptible } from "../context.ts";
+import { type Observed, observer, runningNodes } from "../lifecycle/observe.ts";
+import { namesOf } from "../plan/service.ts";
+import { applyRules, firewallNeedsSudo } from "../runners/local/firewall.ts";
+import { runnerFor } from "../runners/runner.ts";
+import { type Groups, healRules, tableOf } from "../runners/shared/partition-rules.ts";
+import { withLock } from "../state/lock.ts";
+import { partitionEffect } from "../state/quorum.ts";
+import { nodeServices, type RunRecord, readRecord, requireRecord, updateRecord } from "../state/record.ts";
 
 /** Keeps the groups from hearing each other, in place of any earlier partition. Gives all the groups. */
 export async function partitionNodes(context: Context, named: Groups): Promise<string[][]> {

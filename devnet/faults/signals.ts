@@ -1,14 +1,14 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { selectNodes } from "../config/select.ts";
-import { listed } from "../config/wording.ts";
-import type { Lifecycle } from "../monitor/target.ts";
-import type { Context } from "./context.ts";
-import { withLock } from "./lock.ts";
-import { type Observed, observer, runningNodes } from "./observe.ts";
-import { coveredSubnets, quorumEffect } from "./quorum.ts";
-import { nodesNamed, requireRecord, servicesNamed, updateServices } from "./record.ts";
-import { runnerFor, type Signal } from "./runner.ts";
-import { namesOf } from "./service.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { listed } from "../../base/wording.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
+import type { Lifecycle } from "../../monitor/target.ts";
+import type { Context } from "../context.ts";
+import { type Observed, observer, runningNodes } from "../lifecycle/observe.ts";
+import { namesOf } from "../plan/service.ts";
+import { runnerFor, type Signal } from "../runners/runner.ts";
+import { withLock } from "../state/lock.ts";
+import { coveredSubnets, quorumEffect } from "../state/quorum.ts";
+import { nodesNamed, requireRecord, servicesNamed, updateServices } from "../state/record.ts";
 
 const RULES: Readonly<Record<Signal, { verb: string; actsOn: readonly Lifecycle[]; leadsTo: Lifecycle }>> = {
   pause: { verb: "Pausing", actsOn: ["running"], leadsTo: "paused" },

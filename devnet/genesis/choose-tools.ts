@@ -1,14 +1,14 @@
-import { keyImageFor } from "../client-cmds/key-images.ts";
-import { SpinNodeError } from "../config/errors.ts";
-import type { Network } from "../config/network.ts";
-import { binaryTool } from "../genesis/binary-tool.ts";
-import type { KeyTool } from "../genesis/keys/ensure.ts";
-import type { Tool } from "../genesis/tool.ts";
-import type { Context } from "./context.ts";
-import { type Engine, openEngine } from "./docker/engine.ts";
-import { imageTool } from "./docker/image-tool.ts";
-import { ensureImages } from "./docker/images.ts";
-import type { GenesisOptions } from "./start-options.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { keyImageFor } from "../../client-cmds/key-images.ts";
+import type { Network } from "../../config/network.ts";
+import type { KeyTool } from "../../genesis/keys/make/ensure.ts";
+import { binaryTool } from "../../genesis/tools/binary-tool.ts";
+import type { Tool } from "../../genesis/tools/tool.ts";
+import type { Context } from "../context.ts";
+import { type Engine, openEngine } from "../docker/engine.ts";
+import { imageTool } from "../docker/image-tool.ts";
+import { ensureImages } from "../docker/images.ts";
+import type { GenesisOptions } from "../plan/start-options.ts";
 
 const GENESIS_IMAGE = "ethpandaops/eth-beacon-genesis:pk910-leanchain";
 

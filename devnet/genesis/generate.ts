@@ -1,21 +1,21 @@
 import { join } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { KEYS_FOLDER } from "../config/file-names.ts";
-import type { Network } from "../config/network.ts";
-import { listed, plural } from "../config/wording.ts";
-import { checkKeys } from "../genesis/keys/check.ts";
-import { ensureKeys } from "../genesis/keys/ensure.ts";
-import type { ValidatorKeys } from "../genesis/public-keys.ts";
-import type { Genesis } from "../genesis/read.ts";
-import type { Tool } from "../genesis/tool.ts";
-import { prepareGenesis } from "../genesis/write.ts";
-import type { Context } from "./context.ts";
-import { chooseTools } from "./generator.ts";
-import { withLock } from "./lock.ts";
-import { liveNodes, observer } from "./observe.ts";
-import { readRecord } from "./record.ts";
-import type { Resolved } from "./resolve.ts";
-import type { GenesisOptions } from "./start-options.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { listed, plural } from "../../base/wording.ts";
+import { KEYS_FOLDER } from "../../config/file-names.ts";
+import type { Network } from "../../config/network.ts";
+import type { ValidatorKeys } from "../../genesis/files/public-keys.ts";
+import type { Genesis } from "../../genesis/files/read.ts";
+import { prepareGenesis } from "../../genesis/files/write.ts";
+import { checkKeys } from "../../genesis/keys/check/check.ts";
+import { ensureKeys } from "../../genesis/keys/make/ensure.ts";
+import type { Tool } from "../../genesis/tools/tool.ts";
+import type { Context } from "../context.ts";
+import { liveNodes, observer } from "../lifecycle/observe.ts";
+import type { Resolved } from "../plan/resolve.ts";
+import type { GenesisOptions } from "../plan/start-options.ts";
+import { withLock } from "../state/lock.ts";
+import { readRecord } from "../state/record.ts";
+import { chooseTools } from "./choose-tools.ts";
 
 /** The slow things that a genesis needs. They are got before the time is stamped, so that they cannot eat the offset. */
 export interface Ingredients {

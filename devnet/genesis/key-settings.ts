@@ -1,9 +1,9 @@
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import type { Generator } from "../config/choices.ts";
-import type { Network } from "../config/network.ts";
-import type { KeyRequest } from "../genesis/keys/request.ts";
-import type { Variables } from "./context.ts";
+import type { Generator } from "../../config/choices.ts";
+import type { Network } from "../../config/network.ts";
+import type { KeyRequest } from "../../genesis/keys/make/request.ts";
+import type { Variables } from "../context.ts";
 
 export interface KeyChoices {
   readonly forceKeyGen?: boolean;

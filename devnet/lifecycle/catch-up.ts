@@ -1,8 +1,8 @@
-import { createMonitor, type Round } from "../monitor/monitor.ts";
-import type { Context } from "./context.ts";
+import { pollUntil } from "../../base/poll.ts";
+import { createMonitor, type Round } from "../../monitor/monitor.ts";
+import type { Context } from "../context.ts";
+import type { RunRecord } from "../state/record.ts";
 import { networkSource } from "./observe.ts";
-import { pollUntil } from "./poll.ts";
-import type { RunRecord } from "./record.ts";
 
 /** Peers ignore a node that left for a minute (gossipsub's backoff); then it has blocks to fetch. */
 export function catchUpSeconds({ secondsPerSlot }: RunRecord["chain"]): number {

@@ -1,11 +1,18 @@
-import { silentReporter } from "../config/reporter.ts";
-import type { MonitoredNetwork, MonitoredNode, NetworkSource } from "../monitor/target.ts";
-import type { Context } from "./context.ts";
-import type { Layout } from "./layout.ts";
-import { isBeingStarted, isOrphan, nodeServices, type RunRecord, readRecord, type ServiceRecord } from "./record.ts";
-import { type Runner, runnerFor, type ServiceState } from "./runner.ts";
-import { namesOf } from "./service.ts";
-import { wasStopped } from "./stopped.ts";
+import { silentReporter } from "../../base/reporter.ts";
+import type { MonitoredNetwork, MonitoredNode, NetworkSource } from "../../monitor/target.ts";
+import type { Context } from "../context.ts";
+import { namesOf } from "../plan/service.ts";
+import { type Runner, runnerFor, type ServiceState } from "../runners/runner.ts";
+import type { Layout } from "../state/layout.ts";
+import {
+  isBeingStarted,
+  isOrphan,
+  nodeServices,
+  type RunRecord,
+  readRecord,
+  type ServiceRecord,
+} from "../state/record.ts";
+import { wasStopped } from "../state/stopped.ts";
 
 export interface Observed {
   readonly record: RunRecord;

@@ -1,9 +1,9 @@
-import { listed } from "../config/wording.ts";
-import { isAnswering } from "../monitor/ready.ts";
-import type { Context } from "./context.ts";
+import { pollUntil } from "../../base/poll.ts";
+import { listed } from "../../base/wording.ts";
+import { isAnswering } from "../../monitor/ready.ts";
+import type { Context } from "../context.ts";
+import { nodesNamed, type RunRecord } from "../state/record.ts";
 import { observer } from "./observe.ts";
-import { pollUntil } from "./poll.ts";
-import { nodesNamed, type RunRecord } from "./record.ts";
 
 const SILENCE_SECONDS = 60;
 

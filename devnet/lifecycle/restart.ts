@@ -1,12 +1,19 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { selectNodes } from "../config/select.ts";
-import { listed } from "../config/wording.ts";
-import { type Context, uninterruptible } from "./context.ts";
-import { withLock } from "./lock.ts";
-import { type NodeFacts, nodeServices, type RunRecord, requireRecord, servicesNamed, updateRecord } from "./record.ts";
-import { namesOf } from "./service.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { listed } from "../../base/wording.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
+import { type Context, uninterruptible } from "../context.ts";
+import { namesOf } from "../plan/service.ts";
+import type { StartOptions } from "../plan/start-options.ts";
+import { withLock } from "../state/lock.ts";
+import {
+  type NodeFacts,
+  nodeServices,
+  type RunRecord,
+  requireRecord,
+  servicesNamed,
+  updateRecord,
+} from "../state/record.ts";
 import { planStart, type Started, startNodes } from "./start.ts";
-import type { StartOptions } from "./start-options.ts";
 
 export interface RestartOptions
   extends Partial<Pick<StartOptions, "choices" | "pull" | "fromCheckpoint" | "checkpointSyncUrl">> {

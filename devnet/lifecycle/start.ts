@@ -1,18 +1,18 @@
-import { SpinNodeError } from "../config/errors.ts";
-import type { Network } from "../config/network.ts";
-import { finishInterruptedSwap } from "../genesis/swap.ts";
-import { nodesLeftRunning, startWarnings } from "./advice.ts";
-import { remotePlacement } from "./ansible/placement.ts";
-import type { Context } from "./context.ts";
-import { recordFor } from "./facts.ts";
-import { startLocally } from "./local/start.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import type { Network } from "../../config/network.ts";
+import { finishInterruptedSwap } from "../../genesis/files/swap.ts";
+import type { Context } from "../context.ts";
+import { localPlacement, type PlannedNode, planNodes } from "../plan/plan.ts";
+import { type Resolved, resolveStart } from "../plan/resolve.ts";
+import { namesOf } from "../plan/service.ts";
+import type { StartOptions } from "../plan/start-options.ts";
+import { nodesLeftRunning, startWarnings } from "../plan/warnings.ts";
+import { remotePlacement } from "../runners/ansible/placement.ts";
+import { startLocally } from "../runners/local/start.ts";
+import type { Sidecar } from "../sidecars/sidecar.ts";
+import { recordFor } from "../state/build-record.ts";
+import { type RunRecord, readRecord } from "../state/record.ts";
 import { monitoredNetwork, networkSource } from "./observe.ts";
-import { localPlacement, type PlannedNode, planNodes } from "./plan.ts";
-import { type RunRecord, readRecord } from "./record.ts";
-import { type Resolved, resolveStart } from "./resolve.ts";
-import { namesOf } from "./service.ts";
-import type { Sidecar } from "./sidecars/sidecar.ts";
-import type { StartOptions } from "./start-options.ts";
 
 export interface Launched {
   readonly network: Network;
@@ -42,7 +42,7 @@ export async function startNodes(context: Context, options: StartOptions, hooks:
   const checkpointSyncUrl = await checkpointSource(context, options, resolved);
   if (resolved.network.deploymentMode === "local")
     return startLocally(context, { ...options, checkpointSyncUrl }, resolved, hooks);
-  return (await import("./ansible/start.ts")).startRemotely(context, { ...options, checkpointSyncUrl }, hooks);
+  return (await import("../runners/ansible/start.ts")).startRemotely(context, { ...options, checkpointSyncUrl }, hooks);
 }
 
 export async function isRemoteStart(context: Context, options: StartOptions): Promise<boolean> {
@@ -99,8 +99,8 @@ async function checkpointSource(
       "A new genesis has no checkpoint to sync from. Leave out --checkpoint-sync-url or --generateGenesis.",
     );
   }
-  const { chooseCheckpointUrl } = await import("../monitor/checkpoint/choose-source.ts");
-  const { verifyCheckpointUrl } = await import("../monitor/checkpoint/verify-source.ts");
+  const { chooseCheckpointUrl } = await import("../../monitor/checkpoint/choose-source.ts");
+  const { verifyCheckpointUrl } = await import("../../monitor/checkpoint/verify-source.ts");
   const exclude = [...namesOf(resolved.selected), ...(options.renames?.keys() ?? [])];
   const url = options.checkpointSyncUrl ?? (await chooseCheckpointUrl(networkSource(layout), { exclude, signal }));
   const network = monitoredNetwork({ record: recordFor(resolved, resolved.genesis, [], undefined), states: new Map() });

@@ -1,14 +1,17 @@
 import { existsSync } from "node:fs";
-import { selectNodes } from "../config/select.ts";
-import { statedMode } from "../config/stated-mode.ts";
-import { isSameProcess, type ProcessId } from "../config/system/process-identity.ts";
-import { type Context, uninterruptible } from "./context.ts";
-import { engineInUse, openEngineIfAny } from "./docker/engine.ts";
-import { localRunner } from "./local/runner.ts";
-import { findStrays, removeStrays } from "./local/strays.ts";
-import { withLock } from "./lock.ts";
-import { removePartition } from "./partition.ts";
-import { dismiss } from "./process/signals.ts";
+import { isSameProcess, type ProcessId } from "../../base/process-identity.ts";
+import { dismiss } from "../../base/signals.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
+import { statedMode } from "../../config/stated-mode.ts";
+import { type Context, uninterruptible } from "../context.ts";
+import { engineInUse, openEngineIfAny } from "../docker/engine.ts";
+import { removePartition } from "../faults/partition.ts";
+import { namesOf } from "../plan/service.ts";
+import type { NetworkSettings, RemoteOptions } from "../plan/start-options.ts";
+import { localRunner } from "../runners/local/control.ts";
+import { findStrays, removeStrays } from "../runners/local/strays.ts";
+import { runnerFor } from "../runners/runner.ts";
+import { withLock } from "../state/lock.ts";
 import {
   nodeServices,
   type RunRecord,
@@ -16,11 +19,8 @@ import {
   type ServiceRecord,
   updateRecord,
   updateServices,
-} from "./record.ts";
-import { runnerFor } from "./runner.ts";
-import { namesOf } from "./service.ts";
-import type { NetworkSettings, RemoteOptions } from "./start-options.ts";
-import { keepStopped } from "./stopped.ts";
+} from "../state/record.ts";
+import { keepStopped } from "../state/stopped.ts";
 
 export interface StopOptions extends RemoteOptions {
   readonly cleanData?: boolean;
@@ -47,7 +47,7 @@ export async function stopNodes(
   const onSameEngine = { ...context, engine: engineInUse(record) };
   const stop = async (): Promise<string[]> => {
     if (isRemote(context, record, options.settings))
-      return (await import("./ansible/stop.ts")).stopRemotely(context, names, options);
+      return (await import("../runners/ansible/stop.ts")).stopRemotely(context, names, options);
     const stopped = options.dryRun ? namesOf(withIdleSidecars(record, isChosen)) : await endChosen(context, isChosen);
     const engine = await openEngineIfAny(onSameEngine);
     const strays = engine ? await findStrays(layout, engine, isWanted) : [];

@@ -1,10 +1,10 @@
-import { isSameProcess, thisProcess } from "../../config/system/process-identity.ts";
+import { pollUntil } from "../../base/poll.ts";
+import { isSameProcess, thisProcess } from "../../base/process-identity.ts";
 import type { Context } from "../context.ts";
-import { observer, runningNodes } from "../observe.ts";
-import { pollUntil } from "../poll.ts";
-import { quorumEffect } from "../quorum.ts";
-import { nodeServices } from "../record.ts";
-import { describeExit } from "./failure.ts";
+import { describeExit } from "../runners/local/describe-exit.ts";
+import { quorumEffect } from "../state/quorum.ts";
+import { nodeServices } from "../state/record.ts";
+import { observer, runningNodes } from "./observe.ts";
 
 const ROUND_MS = 250;
 

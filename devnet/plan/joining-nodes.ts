@@ -1,6 +1,6 @@
-import { loadNetwork } from "../config/load.ts";
-import type { Network, NodeConfig } from "../config/network.ts";
-import { selectNodes } from "../config/select.ts";
+import { loadNetwork } from "../../config/load.ts";
+import type { Network, NodeConfig } from "../../config/network.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
 
 export interface Invitation {
   readonly file: string;

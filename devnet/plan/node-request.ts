@@ -1,7 +1,7 @@
-import { SpinNodeError } from "../config/errors.ts";
-import type { Network, NodeConfig, Overrides } from "../config/network.ts";
-import { didYouMean } from "../config/suggest.ts";
-import type { Context, Variables } from "./context.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import type { Network, NodeConfig, Overrides } from "../../config/network.ts";
+import type { Context, Variables } from "../context.ts";
 import type { LaunchChoices } from "./start-options.ts";
 
 /** What the command line asked of one node. It is recorded, so that a restart from any terminal repeats it. */

@@ -1,13 +1,13 @@
 import { readFile, realpath, stat } from "node:fs/promises";
 import { relative } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { type LoadOptions, parseNetwork } from "../config/load.ts";
-import type { Network } from "../config/network.ts";
-import { renameNodes } from "../config/rename.ts";
-import { selectNodes } from "../config/select.ts";
-import { decodeText } from "../config/text-file.ts";
-import { renamedGenesisFiles } from "../genesis/rename.ts";
-import { swapFiles } from "../genesis/swap.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { type LoadOptions, parseNetwork } from "../../config/load.ts";
+import type { Network } from "../../config/network.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
+import { renameNodes } from "../../config/render/rename.ts";
+import { decodeText } from "../../config/yaml/text-file.ts";
+import { renamedGenesisFiles } from "../../genesis/files/rename.ts";
+import { swapFiles } from "../../genesis/files/swap.ts";
 
 /** `--replace-with`, checked and ready to be written. */
 export interface Replacement {

@@ -1,4 +1,4 @@
-import type { Port, Program } from "../client-cmds/launch.ts";
+import type { Port, Program } from "../../client-cmds/launch.ts";
 
 /** Everything that a runner needs to start one node or sidecar. Plain data, the same for every runner. */
 export interface ServiceSpec {

@@ -1,8 +1,8 @@
-import type { DeploymentMode, Generator, Profile, PullPolicy, RunMode } from "../config/choices.ts";
-import type { Network } from "../config/network.ts";
-import type { ProcessId } from "../config/system/process-identity.ts";
-import type { KeyRequest } from "../genesis/keys/request.ts";
-import type { SidecarChoices } from "./sidecars/plan.ts";
+import type { ProcessId } from "../../base/process-identity.ts";
+import type { DeploymentMode, Generator, Profile, PullPolicy, RunMode } from "../../config/choices.ts";
+import type { Network } from "../../config/network.ts";
+import type { KeyRequest } from "../../genesis/keys/make/request.ts";
+import type { SidecarChoices } from "../sidecars/plan.ts";
 
 /** What shapes the whole network. Later commands take these from the run record, until a new genesis. */
 export interface NetworkSettings {

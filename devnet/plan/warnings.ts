@@ -1,8 +1,8 @@
 import { networkInterfaces } from "node:os";
-import { uncoveredSubnets } from "../config/aggregators.ts";
-import { listed } from "../config/wording.ts";
+import { listed } from "../../base/wording.ts";
+import { uncoveredSubnets } from "../../config/nodes/aggregators.ts";
+import { type NodeFacts, nodeServices, nodesNamed, type RunRecord } from "../state/record.ts";
 import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
-import { type NodeFacts, nodeServices, nodesNamed, type RunRecord } from "./record.ts";
 import type { Resolved } from "./resolve.ts";
 import { namesOf } from "./service.ts";
 

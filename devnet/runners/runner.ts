@@ -1,9 +1,9 @@
-import type { Lifecycle } from "../monitor/target.ts";
-import { remoteRunner } from "./ansible/runner.ts";
-import type { Context } from "./context.ts";
-import { localRunner } from "./local/runner.ts";
-import type { Groups } from "./partition-rules.ts";
-import type { RunRecord, ServiceRecord } from "./record.ts";
+import type { Lifecycle } from "../../monitor/target.ts";
+import type { Context } from "../context.ts";
+import type { RunRecord, ServiceRecord } from "../state/record.ts";
+import { remoteRunner } from "./ansible/control.ts";
+import { localRunner } from "./local/control.ts";
+import type { Groups } from "./shared/partition-rules.ts";
 
 export interface ServiceState {
   readonly lifecycle: Lifecycle;

@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
-import { monitoredNetwork } from "../observe.ts";
-import type { RunRecord } from "../record.ts";
-import type { ServiceSpec } from "../service.ts";
+import { monitoredNetwork } from "../lifecycle/observe.ts";
+import type { ServiceSpec } from "../plan/service.ts";
+import type { RunRecord } from "../state/record.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
 export const LEANPOINT: Kind = {

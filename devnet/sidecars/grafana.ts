@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 import { PROMETHEUS, renderGoYaml, scrapeInterval } from "./prometheus.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 

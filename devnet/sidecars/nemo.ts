@@ -1,5 +1,5 @@
-import type { PlannedNode } from "../plan.ts";
-import { isContainer } from "../service.ts";
+import type { PlannedNode } from "../plan/plan.ts";
+import { isContainer } from "../plan/service.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
 export const NEMO: Kind = {

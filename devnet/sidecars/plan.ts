@@ -1,7 +1,7 @@
 import type { Context, Variables } from "../context.ts";
-import type { PlannedNode } from "../plan.ts";
-import type { RunRecord } from "../record.ts";
-import type { ServiceSpec } from "../service.ts";
+import type { PlannedNode } from "../plan/plan.ts";
+import type { ServiceSpec } from "../plan/service.ts";
+import type { RunRecord } from "../state/record.ts";
 import {
   checkpointServer,
   LEANPOINT,

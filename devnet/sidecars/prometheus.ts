@@ -1,7 +1,7 @@
 import { stringify } from "yaml";
-import { hostAndPort } from "../ports.ts";
-import type { NodeFacts, RunRecord } from "../record.ts";
-import type { ServiceSpec } from "../service.ts";
+import { hostAndPort } from "../../base/ports.ts";
+import type { ServiceSpec } from "../plan/service.ts";
+import type { NodeFacts, RunRecord } from "../state/record.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
 export const PROMETHEUS: Kind = {

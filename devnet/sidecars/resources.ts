@@ -1,4 +1,4 @@
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 import { PROMETHEUS, RESOURCES } from "./prometheus.ts";
 import { addressOf, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 

@@ -1,11 +1,11 @@
 import { join } from "node:path";
+import { SpinNodeError } from "../../base/errors.ts";
+import { hostAndPort } from "../../base/ports.ts";
 import type { DockerOptions } from "../../client-cmds/launch.ts";
-import { SpinNodeError } from "../../config/errors.ts";
 import type { Variables } from "../context.ts";
-import { containerNameOf } from "../plan.ts";
-import { hostAndPort } from "../ports.ts";
-import type { RunRecord } from "../record.ts";
-import type { ServiceSpec } from "../service.ts";
+import { containerNameOf } from "../plan/plan.ts";
+import type { ServiceSpec } from "../plan/service.ts";
+import type { RunRecord } from "../state/record.ts";
 
 export interface Sidecar {
   readonly spec: ServiceSpec;

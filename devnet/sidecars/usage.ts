@@ -2,13 +2,13 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import type Docker from "dockerode";
 import { Counter, Gauge, Registry } from "prom-client";
-import { isAlive } from "../../config/system/process-identity.ts";
+import { isAlive } from "../../base/process-identity.ts";
 import type { Context } from "../context.ts";
 import { listContainers } from "../docker/containers.ts";
 import { connectEngine, type Engine, engineAddressFor } from "../docker/engine.ts";
-import { readObservation } from "../local/observation.ts";
-import { nodeServices, readRecord, type ServiceRecord } from "../record.ts";
-import { isBinary, isContainer } from "../service.ts";
+import { isBinary, isContainer } from "../plan/service.ts";
+import { readObservation } from "../runners/local/supervisor/observation.ts";
+import { nodeServices, readRecord, type ServiceRecord } from "../state/record.ts";
 import { nodeLabels } from "./prometheus.ts";
 
 interface Usage {

@@ -1,11 +1,11 @@
-import { aggregatedSubnets } from "../config/aggregators.ts";
-import type { NodeConfig } from "../config/network.ts";
-import type { Genesis } from "../genesis/read.ts";
-import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
-import { hostAndPort } from "./ports.ts";
+import { hostAndPort } from "../../base/ports.ts";
+import type { NodeConfig } from "../../config/network.ts";
+import { aggregatedSubnets } from "../../config/nodes/aggregators.ts";
+import type { Genesis } from "../../genesis/files/read.ts";
+import { type PlannedNode, subnetsCoveredBy } from "../plan/plan.ts";
+import type { Resolved } from "../plan/resolve.ts";
+import { namesOf } from "../plan/service.ts";
 import { type NodeFacts, nodeServices, RECORD_VERSION, type RunRecord } from "./record.ts";
-import type { Resolved } from "./resolve.ts";
-import { namesOf } from "./service.ts";
 
 /** The run record for a start, before its services are added. Nodes that run on keep the facts they were started with. */
 export function recordFor(

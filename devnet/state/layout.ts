@@ -1,6 +1,6 @@
 import { join } from "node:path";
 
-import { CONFIG_FILE } from "../config/file-names.ts";
+import { CONFIG_FILE } from "../../config/file-names.ts";
 
 /** Where things are in a network folder. */
 export interface Layout {

@@ -1,8 +1,8 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { withFolderLock } from "../config/system/folder-lock.ts";
-import type { Context } from "./context.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { withFolderLock } from "../../base/folder-lock.ts";
+import type { Context } from "../context.ts";
 
 const NOTICE_AFTER_MS = 2000;
 const PATIENCE_MS = 10 * 60_000;

@@ -1,9 +1,9 @@
 // What a set of running nodes means for finality.
-import { listed, plural } from "../config/wording.ts";
-import { votesNeeded } from "../monitor/chain.ts";
-import type { Groups } from "./partition-rules.ts";
+import { listed, plural } from "../../base/wording.ts";
+import { votesNeeded } from "../../monitor/chain.ts";
+import { namesOf } from "../plan/service.ts";
+import type { Groups } from "../runners/shared/partition-rules.ts";
 import { type NodeFacts, nodesNamed, type RunRecord } from "./record.ts";
-import { namesOf } from "./service.ts";
 
 type Voter = Pick<NodeFacts, "validators" | "aggregatedSubnets">;
 

@@ -1,19 +1,19 @@
 import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { DeploymentMode } from "../config/choices.ts";
-import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
-import { replaceJson } from "../config/system/atomic-file.ts";
-import { isAlive, type ProcessId } from "../config/system/process-identity.ts";
-import type { MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
-import type { Fleet } from "./ansible/hosts.ts";
-import type { Variables } from "./context.ts";
-import type { EngineAddress } from "./docker/address.ts";
+import { replaceJson } from "../../base/atomic-file.ts";
+import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { isAlive, type ProcessId } from "../../base/process-identity.ts";
+import type { DeploymentMode } from "../../config/choices.ts";
+import type { MonitoredNetwork, MonitoredNode } from "../../monitor/target.ts";
+import type { Variables } from "../context.ts";
+import type { EngineAddress } from "../docker/address.ts";
+import type { NodeRequest } from "../plan/node-request.ts";
+import type { ServiceSpec } from "../plan/service.ts";
+import type { NetworkSettings } from "../plan/start-options.ts";
+import type { Fleet } from "../runners/ansible/hosts/hosts.ts";
+import type { LogOffsets } from "../runners/local/logs/reader.ts";
 import type { Layout } from "./layout.ts";
-import type { LogOffsets } from "./local/log-reader.ts";
-import type { NodeRequest } from "./node-request.ts";
-import type { ServiceSpec } from "./service.ts";
-import type { NetworkSettings } from "./start-options.ts";
 
 export const RECORD_VERSION = 1;
 

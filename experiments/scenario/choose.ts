@@ -1,11 +1,11 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { quoted } from "../config/problems.ts";
-import { selectNodes } from "../config/select.ts";
-import { didYouMean } from "../config/suggest.ts";
-import { listed, plural } from "../config/wording.ts";
-import { namesOf } from "../devnet/service.ts";
-import { votesNeeded } from "../monitor/chain.ts";
-import { type Cast, canFinalize, type Member, runningOf, weightOf } from "./cast.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { listed, plural } from "../../base/wording.ts";
+import { selectNodes } from "../../config/nodes/select.ts";
+import { quoted } from "../../config/yaml/problems.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
+import { votesNeeded } from "../../monitor/chain.ts";
+import { type Cast, canFinalize, type Member, runningOf, weightOf } from "./expected-network.ts";
 import type { Selector } from "./format.ts";
 
 export const misfit = (message: string): SpinNodeError => new SpinNodeError("invalid-scenario", message);

@@ -1,8 +1,8 @@
-import { listed, plural } from "../config/wording.ts";
-import { describeGroups } from "../devnet/partition.ts";
-import { runningOf } from "./cast.ts";
-import type { FittedStep } from "./fit.ts";
+import { listed, plural } from "../../base/wording.ts";
+import { describeGroups } from "../../devnet/faults/partition.ts";
+import { runningOf } from "./expected-network.ts";
 import type { Comparison, Condition, MetricCondition, Names, Restart } from "./format.ts";
+import type { FittedStep } from "./resolve-steps.ts";
 
 const COMPARISON_WORDS: Readonly<Record<Comparison, string>> = {
   equals: "exactly",

@@ -1,7 +1,7 @@
-import { plural } from "../config/wording.ts";
-import { namesOf } from "../devnet/service.ts";
-import { type Cast, runningOf } from "./cast.ts";
+import { plural } from "../../base/wording.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
 import { describeCondition } from "./describe.ts";
+import { type Cast, runningOf } from "./expected-network.ts";
 import type { Expectation, Names } from "./format.ts";
 import { chainJudge } from "./judge-chain.ts";
 import { metricJudge } from "./judge-metric.ts";

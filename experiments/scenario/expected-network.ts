@@ -1,9 +1,9 @@
-import { aggregatedSubnets } from "../config/aggregators.ts";
-import { sum } from "../config/collections.ts";
-import type { Network } from "../config/network.ts";
-import { countedVotes } from "../devnet/quorum.ts";
-import { votesNeeded } from "../monitor/chain.ts";
-import type { Lifecycle, MonitoredNetwork, MonitoredNode } from "../monitor/target.ts";
+import { sum } from "../../base/collections.ts";
+import type { Network } from "../../config/network.ts";
+import { aggregatedSubnets } from "../../config/nodes/aggregators.ts";
+import { countedVotes } from "../../devnet/state/quorum.ts";
+import { votesNeeded } from "../../monitor/chain.ts";
+import type { Lifecycle, MonitoredNetwork, MonitoredNode } from "../../monitor/target.ts";
 
 export type Member = Pick<
   MonitoredNode,

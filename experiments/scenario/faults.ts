@@ -1,11 +1,11 @@
-import { messageOf } from "../config/errors.ts";
-import { listed } from "../config/wording.ts";
-import { type Context, uninterruptible } from "../devnet/context.ts";
-import { signalNodes } from "../devnet/faults.ts";
-import { networkSource } from "../devnet/observe.ts";
-import { describeGroups, healNetwork, partitionNodes } from "../devnet/partition.ts";
-import { restartNodes } from "../devnet/restart.ts";
-import type { Lifecycle, MonitoredNetwork } from "../monitor/target.ts";
+import { messageOf } from "../../base/errors.ts";
+import { listed } from "../../base/wording.ts";
+import { type Context, uninterruptible } from "../../devnet/context.ts";
+import { describeGroups, healNetwork, partitionNodes } from "../../devnet/faults/partition.ts";
+import { signalNodes } from "../../devnet/faults/signals.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { restartNodes } from "../../devnet/lifecycle/restart.ts";
+import type { Lifecycle, MonitoredNetwork } from "../../monitor/target.ts";
 import type { Fault, Names, Restart } from "./format.ts";
 import type { ScenarioResult } from "./result.ts";
 

@@ -1,4 +1,4 @@
-import type { FindingCode } from "../monitor/status.ts";
+import type { FindingCode } from "../../monitor/status.ts";
 
 /** Which nodes a step means. Every field that is given narrows the choice. */
 export interface Selector {

@@ -1,7 +1,7 @@
-import { listed } from "../config/wording.ts";
-import { branchesOf, forkFindings } from "../monitor/findings/fork.ts";
-import type { Round } from "../monitor/monitor.ts";
-import type { Observed } from "../monitor/vet.ts";
+import { listed } from "../../base/wording.ts";
+import { branchesOf, forkFindings } from "../../monitor/findings/fork.ts";
+import type { Round } from "../../monitor/monitor.ts";
+import type { Observed } from "../../monitor/validate-readings.ts";
 import type { Condition, MetricCondition, Names } from "./format.ts";
 import { byNode, type Judge, type Verdict, verdictOf } from "./verdict.ts";
 

@@ -1,6 +1,6 @@
-import { closestMatch } from "../config/suggest.ts";
-import { listed } from "../config/wording.ts";
-import type { MetricsAnswer } from "../monitor/monitor.ts";
+import { closestMatch } from "../../base/suggest.ts";
+import { listed } from "../../base/wording.ts";
+import type { MetricsAnswer } from "../../monitor/monitor.ts";
 import { seriesOf } from "./describe.ts";
 import type { Comparison, MetricCondition, Names } from "./format.ts";
 import { byNode, type Judge, verdictOf } from "./verdict.ts";

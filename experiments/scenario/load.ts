@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { templateFile } from "../config/package-paths.ts";
-import { ConfigError, quoted } from "../config/problems.ts";
-import { didYouMean } from "../config/suggest.ts";
-import { listed } from "../config/wording.ts";
-import { readYaml } from "../config/yaml-source.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { templateFile } from "../../base/package-paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { listed } from "../../base/wording.ts";
+import { ConfigError, quoted } from "../../config/yaml/problems.ts";
+import { readYaml } from "../../config/yaml/source.ts";
 import type { Scenario } from "./format.ts";
 import { parseScenario } from "./parse.ts";
 

@@ -1,4 +1,4 @@
-import { listed, plural } from "../config/wording.ts";
+import { listed, plural } from "../../base/wording.ts";
 import type { Names } from "./format.ts";
 import { type MeasuredRow, type Measurement, type Outcome, QUANTITIES, type Quantity } from "./result.ts";
 import type { Watch } from "./watch.ts";

@@ -1,14 +1,14 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { type Context, uninterruptible } from "../devnet/context.ts";
-import { readRecord } from "../devnet/record.ts";
-import { namesOf } from "../devnet/service.ts";
-import { planStart, type Started, startNodes } from "../devnet/start.ts";
-import type { StartOptions } from "../devnet/start-options.ts";
-import { stopNodes } from "../devnet/stop.ts";
-import { castOf } from "./cast.ts";
-import { type FittedStep, fitScenario } from "./fit.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { type Context, uninterruptible } from "../../devnet/context.ts";
+import { planStart, type Started, startNodes } from "../../devnet/lifecycle/start.ts";
+import { stopNodes } from "../../devnet/lifecycle/stop.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
+import type { StartOptions } from "../../devnet/plan/start-options.ts";
+import { readRecord } from "../../devnet/state/record.ts";
+import { castOf } from "./expected-network.ts";
 import type { Scenario } from "./format.ts";
-import { checkMeans } from "./means.ts";
+import { checkMeans } from "./prerequisites.ts";
+import { type FittedStep, fitScenario } from "./resolve-steps.ts";
 import { runningNetwork } from "./run.ts";
 
 /** The scenario's steps on the network that `start` would make. It changes nothing. */

@@ -1,6 +1,6 @@
-import { flag, matching, oneOf, wholeNumber } from "../config/values.ts";
-import { listed } from "../config/wording.ts";
-import { FINDING_CODES } from "../monitor/status.ts";
+import { listed } from "../../base/wording.ts";
+import { flag, matching, oneOf, wholeNumber } from "../../config/schema/values.ts";
+import { FINDING_CODES } from "../../monitor/status.ts";
 import type { Field } from "./field.ts";
 import { COMPARISONS, type Condition, type Expectation, type Selector } from "./format.ts";
 import { parseSelector } from "./parse-selector.ts";

@@ -1,4 +1,4 @@
-import { flag, oneOf, wholeNumber } from "../config/values.ts";
+import { flag, oneOf, wholeNumber } from "../../config/schema/values.ts";
 import type { Field } from "./field.ts";
 import { NODE_STATES, type Selector } from "./format.ts";
 

@@ -1,9 +1,9 @@
 import { basename, extname } from "node:path";
-import { Problems } from "../config/problems.ts";
-import { flag, matching, oneOf } from "../config/values.ts";
-import { listed } from "../config/wording.ts";
-import type { YamlSource } from "../config/yaml-source.ts";
-import { isEmpty } from "../config/yaml-tree.ts";
+import { listed } from "../../base/wording.ts";
+import { flag, matching, oneOf } from "../../config/schema/values.ts";
+import { Problems } from "../../config/yaml/problems.ts";
+import type { YamlSource } from "../../config/yaml/source.ts";
+import { isEmpty } from "../../config/yaml/tree.ts";
 import { Field } from "./field.ts";
 import type { Scenario, WrittenAction } from "./format.ts";
 import { EXPECTATION_FIELDS, parseExpectation, slotCount } from "./parse-expectation.ts";

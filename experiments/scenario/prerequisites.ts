@@ -1,9 +1,9 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { formatProblem, quoted } from "../config/problems.ts";
-import type { Context } from "../devnet/context.ts";
-import { checkCanPartition } from "../devnet/partition.ts";
-import { findExecutable } from "../devnet/process/executable.ts";
-import type { RunRecord } from "../devnet/record.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { findExecutable } from "../../base/executable.ts";
+import { formatProblem, quoted } from "../../config/yaml/problems.ts";
+import type { Context } from "../../devnet/context.ts";
+import { checkCanPartition } from "../../devnet/faults/partition.ts";
+import type { RunRecord } from "../../devnet/state/record.ts";
 import type { Scenario } from "./format.ts";
 
 /** Refuses a scenario whose later steps lack a privilege or a program. Without a record, the network is a local one. */

@@ -1,12 +1,12 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { formatProblem } from "../config/problems.ts";
-import { listed } from "../config/wording.ts";
-import { completeGroups } from "../devnet/partition.ts";
-import { namesOf } from "../devnet/service.ts";
-import { votesNeeded } from "../monitor/chain.ts";
-import type { Lifecycle } from "../monitor/target.ts";
-import { type Cast, type Member, runningOf, weightOf, withLifecycle } from "./cast.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { listed } from "../../base/wording.ts";
+import { formatProblem } from "../../config/yaml/problems.ts";
+import { completeGroups } from "../../devnet/faults/partition.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
+import { votesNeeded } from "../../monitor/chain.ts";
+import type { Lifecycle } from "../../monitor/target.ts";
 import { chooseHalves, chooseNodes, misfit } from "./choose.ts";
+import { type Cast, type Member, runningOf, weightOf, withLifecycle } from "./expected-network.ts";
 import type { FittedAction, Names, Scenario, Selector, WrittenAction } from "./format.ts";
 
 export interface FittedStep {

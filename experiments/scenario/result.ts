@@ -1,4 +1,4 @@
-import type { Finding, NodeState } from "../monitor/status.ts";
+import type { Finding, NodeState } from "../../monitor/status.ts";
 import type { FittedAction } from "./format.ts";
 
 /**

@@ -1,12 +1,12 @@
-import { SpinNodeError } from "../config/errors.ts";
-import type { Context } from "../devnet/context.ts";
-import { isUp, networkSource } from "../devnet/observe.ts";
-import { requireRecord } from "../devnet/record.ts";
-import type { MonitoredNetwork } from "../monitor/target.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import type { Context } from "../../devnet/context.ts";
+import { isUp, networkSource } from "../../devnet/lifecycle/observe.ts";
+import { requireRecord } from "../../devnet/state/record.ts";
+import type { MonitoredNetwork } from "../../monitor/target.ts";
 import { titleOf } from "./describe.ts";
-import { type FittedStep, fitScenario } from "./fit.ts";
 import type { Scenario } from "./format.ts";
-import { checkMeans } from "./means.ts";
+import { checkMeans } from "./prerequisites.ts";
+import { type FittedStep, fitScenario } from "./resolve-steps.ts";
 import type { ScenarioResult, StepResult } from "./result.ts";
 import { type StepHooks, StepRunner } from "./steps.ts";
 

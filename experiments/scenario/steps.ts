@@ -1,14 +1,14 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { type Reporter, silentReporter } from "../config/reporter.ts";
-import type { Context } from "../devnet/context.ts";
-import { networkSource } from "../devnet/observe.ts";
-import { namesOf } from "../devnet/service.ts";
-import type { MonitoredNetwork } from "../monitor/target.ts";
-import { runningOf } from "./cast.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { type Reporter, silentReporter } from "../../base/reporter.ts";
+import type { Context } from "../../devnet/context.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { namesOf } from "../../devnet/plan/service.ts";
+import type { MonitoredNetwork } from "../../monitor/target.ts";
 import { awaitExpectation } from "./expect.ts";
+import { runningOf } from "./expected-network.ts";
 import { Faults } from "./faults.ts";
-import type { FittedStep } from "./fit.ts";
 import { describeUnreported, Meter, measureFor, outcomeOf } from "./measure.ts";
+import type { FittedStep } from "./resolve-steps.ts";
 import type { Measurement, Outcome, StepResult } from "./result.ts";
 import { Watch } from "./watch.ts";
 

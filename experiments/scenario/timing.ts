@@ -1,4 +1,4 @@
-import { type Cast, longestSilence } from "./cast.ts";
+import { type Cast, longestSilence } from "./expected-network.ts";
 import type { Expectation, Names } from "./format.ts";
 import type { Verdict } from "./verdict.ts";
 

@@ -1,6 +1,6 @@
-import { groupBy } from "../config/collections.ts";
-import { listed } from "../config/wording.ts";
-import type { Round } from "../monitor/monitor.ts";
+import { groupBy } from "../../base/collections.ts";
+import { listed } from "../../base/wording.ts";
+import type { Round } from "../../monitor/monitor.ts";
 import type { Failure } from "./result.ts";
 
 /** What one round says of a condition. Only `met` can pass a step, and only `unmet` is evidence against it. */

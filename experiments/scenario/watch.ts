@@ -1,9 +1,9 @@
-import { SpinNodeError } from "../config/errors.ts";
-import { listed } from "../config/wording.ts";
-import { pollUntil } from "../devnet/poll.ts";
-import { createMonitor, type MetricsAnswer, type Monitor, type Round } from "../monitor/monitor.ts";
-import { isOnline } from "../monitor/status.ts";
-import type { MonitoredNetwork, NetworkSource } from "../monitor/target.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { pollUntil } from "../../base/poll.ts";
+import { listed } from "../../base/wording.ts";
+import { createMonitor, type MetricsAnswer, type Monitor, type Round } from "../../monitor/monitor.ts";
+import { isOnline } from "../../monitor/status.ts";
+import type { MonitoredNetwork, NetworkSource } from "../../monitor/target.ts";
 import type { Names } from "./format.ts";
 import type { Sample } from "./result.ts";
 

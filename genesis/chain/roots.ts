@@ -1,8 +1,8 @@
 // The two roots are needed at every start, and loading @chainsafe/ssz costs far more than hashing them.
 // A property test holds this file to state.ts.
 import { hash } from "node:crypto";
-import { MAX_VALIDATORS } from "../config/limits.ts";
-import { keysByRole, type ValidatorKeys } from "./public-keys.ts";
+import { MAX_VALIDATORS } from "../../config/limits.ts";
+import { keysByRole, type ValidatorKeys } from "../files/public-keys.ts";
 import { HISTORY_LIMIT } from "./shape.ts";
 
 const CHUNK_BYTES = 32;

@@ -1,5 +1,5 @@
-import type { KeyForm } from "../config/file-names.ts";
-import type { ValidatorKeys } from "./public-keys.ts";
+import type { KeyForm } from "../../config/file-names.ts";
+import type { ValidatorKeys } from "../files/public-keys.ts";
 
 export const HISTORY_LIMIT = 2 ** 18;
 

@@ -8,8 +8,8 @@ import {
   UintNumberType,
   type ValueOf,
 } from "@chainsafe/ssz";
-import type { KeyForm } from "../config/file-names.ts";
-import { MAX_VALIDATORS } from "../config/limits.ts";
+import type { KeyForm } from "../../config/file-names.ts";
+import { MAX_VALIDATORS } from "../../config/limits.ts";
 import { HISTORY_LIMIT } from "./shape.ts";
 
 const Uint64 = new UintNumberType(8);

@@ -1,4 +1,4 @@
-import type { ValidatorKeys } from "./public-keys.ts";
+import type { ValidatorKeys } from "../files/public-keys.ts";
 import { keyShape } from "./shape.ts";
 import { type Block, type LeanTypes, leanTypes, type State, type Validator } from "./ssz-types.ts";
 

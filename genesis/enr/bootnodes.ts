@@ -1,7 +1,7 @@
 // Every start reads nodes.yaml, so this decodes the records itself and spares the start @chainsafe/enr's load time.
 import { RLP } from "@ethereumjs/rlp";
-import type { EnrFields, NodeConfig } from "../config/network.ts";
-import { readGenesisYaml } from "./genesis-file.ts";
+import type { EnrFields, NodeConfig } from "../../config/network.ts";
+import { readGenesisYaml } from "../files/genesis-file.ts";
 import { canonicalIp6, p2pPublicKey } from "./p2p-identity.ts";
 
 export const ADDRESS_FIELDS = ["ip", "ip6", "quic", "tcp", "udp"] as const;

@@ -2,8 +2,8 @@ import { SignableENR, toBase64url } from "@chainsafe/enr";
 import { RLP } from "@ethereumjs/rlp";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { sign } from "@noble/secp256k1";
-import type { EnrFields, NodeConfig } from "../config/network.ts";
-import { recordValues } from "../config/record-values.ts";
+import type { EnrFields, NodeConfig } from "../../config/network.ts";
+import { recordValues } from "../../config/nodes/enr-values.ts";
 import { withNativeCurve } from "./native-curve.ts";
 import { canonicalIp6 } from "./p2p-identity.ts";
 

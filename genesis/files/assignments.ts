@@ -1,5 +1,5 @@
-import { keyFileName } from "../config/file-names.ts";
-import type { Network } from "../config/network.ts";
+import { keyFileName } from "../../config/file-names.ts";
+import type { Network } from "../../config/network.ts";
 import { isMapping, readGenesisYaml } from "./genesis-file.ts";
 import { compareKeys, yamlKey } from "./go-yaml.ts";
 import { keysByRole, type ValidatorKeys } from "./public-keys.ts";

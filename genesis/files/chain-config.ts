@@ -1,5 +1,5 @@
-import { DEFAULT_SECONDS_PER_SLOT } from "../config/choices.ts";
-import type { Network } from "../config/network.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
+import type { Network } from "../../config/network.ts";
 import type { ValidatorKeys } from "./public-keys.ts";
 
 /** The head of `config.yaml`. One client refuses keys that it does not know, so none is added without need. */

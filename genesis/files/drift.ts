@@ -1,8 +1,8 @@
-import type { Network, NodeConfig } from "../config/network.ts";
-import { plural } from "../config/wording.ts";
+import { plural } from "../../base/wording.ts";
+import type { Network, NodeConfig } from "../../config/network.ts";
+import { ADDRESS_FIELDS, type Bootnode, readBootnodes, recordOf } from "../enr/bootnodes.ts";
+import { canonicalIp6 } from "../enr/p2p-identity.ts";
 import { type Assignments, readAssignments } from "./assignments.ts";
-import { ADDRESS_FIELDS, type Bootnode, readBootnodes, recordOf } from "./bootnodes.ts";
-import { canonicalIp6 } from "./p2p-identity.ts";
 import { readChainSettings } from "./read.ts";
 
 const INDICES_SHOWN = 4;

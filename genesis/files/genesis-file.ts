@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { LineCounter, parseDocument } from "yaml";
-import { messageOf, SpinNodeError, systemCodeOf } from "../config/errors.ts";
-import type { GenesisFile } from "./files.ts";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import type { GenesisFile } from "./names.ts";
 
 /** A genesis file in YAML. Every scalar is text, so that hex is never taken for a number. */
 export interface GenesisYaml {

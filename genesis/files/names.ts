@@ -1,4 +1,4 @@
-import { GENESIS_NAMES } from "../config/file-names.ts";
+import { GENESIS_NAMES } from "../../config/file-names.ts";
 
 /** Every node may read all of them. */
 export const GENESIS_FILES = Object.values(GENESIS_NAMES);

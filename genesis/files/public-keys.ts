@@ -1,4 +1,4 @@
-import type { KeyRole } from "../config/file-names.ts";
+import type { KeyRole } from "../../config/file-names.ts";
 
 /** One validator's public keys, as lower-case hex without `0x`. Devnets 1 to 3 had a single key. */
 export type ValidatorKeys = { readonly attester: string; readonly proposer: string } | { readonly single: string };

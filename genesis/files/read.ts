@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { DEFAULT_SECONDS_PER_SLOT } from "../config/choices.ts";
-import { MAX_VALIDATORS } from "../config/limits.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
+import { MAX_VALIDATORS } from "../../config/limits.ts";
+import { type GenesisRoots, genesisRoots } from "../chain/roots.ts";
 import { splitKeyList } from "./chain-config.ts";
-import { GENESIS_FILES } from "./files.ts";
 import { type GenesisYaml, isMapping, parseGenesisYaml, readGenesisText } from "./genesis-file.ts";
+import { GENESIS_FILES } from "./names.ts";
 import { keysByRole, type ValidatorKeys } from "./public-keys.ts";
-import { type GenesisRoots, genesisRoots } from "./roots.ts";
 
 /** What `config.yaml` says, and the roots that follow from it. */
 export interface Genesis extends GenesisRoots {

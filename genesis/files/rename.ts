@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { nodeKeyFile } from "../config/file-names.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { nodeKeyFile } from "../../config/file-names.ts";
 import { readAssignments, renderAnnotated, renderAssignments } from "./assignments.ts";
-import { SECRET_MODE } from "./files.ts";
+import { SECRET_MODE } from "./names.ts";
 import { readGenesis } from "./read.ts";
 import type { FileChanges } from "./swap.ts";
 

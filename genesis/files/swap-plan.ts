@@ -3,8 +3,8 @@
 import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SpinNodeError, systemCodeOf } from "../config/errors.ts";
-import { isAlive, type ProcessId, thisProcess } from "../config/system/process-identity.ts";
+import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { isAlive, type ProcessId, thisProcess } from "../../base/process-identity.ts";
 import { makeScratch } from "./scratch.ts";
 
 const COMMITTED = ".swap";

@@ -1,7 +1,7 @@
 // Changes several files as one: all or none, also across a SIGKILL.
 import { chmodSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
+import { SpinNodeError } from "../../base/errors.ts";
 import { makeScratch, removeAbandoned } from "./scratch.ts";
 import { commitSteps, type Step, settleCommitted } from "./swap-plan.ts";
 

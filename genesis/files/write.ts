@@ -1,18 +1,18 @@
 import { resolve } from "node:path";
-import { SpinNodeError } from "../config/errors.ts";
-import { nodeKeyFile } from "../config/file-names.ts";
-import type { Network } from "../config/network.ts";
-import { renderResolvedConfig } from "../config/render.ts";
-import { plural } from "../config/wording.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { plural } from "../../base/wording.ts";
+import { nodeKeyFile } from "../../config/file-names.ts";
+import type { Network } from "../../config/network.ts";
+import { renderResolvedConfig } from "../../config/render/resolved-config.ts";
+import { genesisRoots } from "../chain/roots.ts";
+import { builtinLeanchain, toolLeanchain } from "../tools/leanchain.ts";
+import type { Tool } from "../tools/tool.ts";
 import { assignmentsOf, renderAnnotated } from "./assignments.ts";
 import { renderKeyList } from "./chain-config.ts";
-import { EXPANDED_CONFIG_FILE, SECRET_MODE } from "./files.ts";
-import { builtinLeanchain, toolLeanchain } from "./leanchain.ts";
+import { EXPANDED_CONFIG_FILE, SECRET_MODE } from "./names.ts";
 import type { ValidatorKeys } from "./public-keys.ts";
 import type { Genesis } from "./read.ts";
-import { genesisRoots } from "./roots.ts";
 import { type FileChanges, stageFiles } from "./swap.ts";
-import type { Tool } from "./tool.ts";
 
 export interface GenesisRequest {
   readonly network: Network;

@@ -1,6 +1,6 @@
 import type { KeyScheme } from "../../config/choices.ts";
 import type { KeyForm, KeyRole } from "../../config/file-names.ts";
-import type { TreeSecrets } from "./kernel.ts";
+import type { TreeSecrets } from "./kernels/kernel.ts";
 
 /** In the order in which the tools make and list them. */
 export const ROLES: Readonly<Record<KeyForm, readonly KeyRole[]>> = {

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
-import { SpinNodeError } from "../config/errors.ts";
-import { shellLine } from "../config/wording.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { shellLine } from "../../base/wording.ts";
 import type { Tool, ToolJob } from "./tool.ts";
 
 const LINES_SHOWN = 10;

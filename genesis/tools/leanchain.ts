@@ -3,15 +3,15 @@
 import { readFile, rm, writeFile } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { messageOf, SpinNodeError } from "../config/errors.ts";
-import { CONFIG_FILE } from "../config/file-names.ts";
-import type { Network } from "../config/network.ts";
-import { renderResolvedConfig } from "../config/render.ts";
-import { assignmentsOf, readAssignments, renderAssignments } from "./assignments.ts";
-import { readBootnodes } from "./bootnodes.ts";
-import { renderSettings } from "./chain-config.ts";
-import { legacyStateJson, legacyStateSsz } from "./legacy-state.ts";
-import { makeScratch } from "./scratch.ts";
+import { messageOf, SpinNodeError } from "../../base/errors.ts";
+import { CONFIG_FILE } from "../../config/file-names.ts";
+import type { Network } from "../../config/network.ts";
+import { renderResolvedConfig } from "../../config/render/resolved-config.ts";
+import { legacyStateJson, legacyStateSsz } from "../chain/legacy-state.ts";
+import { readBootnodes } from "../enr/bootnodes.ts";
+import { assignmentsOf, readAssignments, renderAssignments } from "../files/assignments.ts";
+import { renderSettings } from "../files/chain-config.ts";
+import { makeScratch } from "../files/scratch.ts";
 import type { Tool } from "./tool.ts";
 
 /** Any time will do, as long as its bytes differ from each other. */
@@ -31,7 +31,7 @@ export interface Leanchain {
 }
 
 export async function builtinLeanchain(network: Network): Promise<Leanchain> {
-  const { signEnr } = await import("./enr.ts");
+  const { signEnr } = await import("../enr/sign.ts");
   const records = network.nodes
     .filter((node) => node.validators.length > 0)
     .map((node) => `- ${node.enr ?? signEnr(node)}\n`);

@@ -1,7 +1,7 @@
-import { groupBy } from "../../config/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import { type Checkpoint, ZERO_ROOT } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 
 export interface Agreement {
   readonly justified: Checkpoint;

@@ -1,6 +1,6 @@
-import { SpinNodeError } from "../../config/errors.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { pause } from "../../base/pause.ts";
 import { createMonitor } from "../monitor.ts";
-import { pause } from "../pause.ts";
 import { HttpClient } from "../poll/http.ts";
 import { FINALIZED_STATE, SSZ_TIMEOUT_MS } from "../poll/routes.ts";
 import type { NetworkSource } from "../target.ts";

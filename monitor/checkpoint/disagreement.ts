@@ -1,8 +1,8 @@
-import { groupBy } from "../../config/collections.ts";
-import { plural } from "../../config/wording.ts";
+import { groupBy } from "../../base/collections.ts";
+import { plural } from "../../base/wording.ts";
 import { type Checkpoint, shortRoot } from "../chain.ts";
 import { absences, sidesInWords, subject } from "../findings/phrases.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 
 const pointInWords = ({ slot, root }: Checkpoint): string => `slot ${slot}${root ? ` (${shortRoot(root)})` : ""}`;
 

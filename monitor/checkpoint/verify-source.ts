@@ -1,4 +1,4 @@
-import { SpinNodeError } from "../../config/errors.ts";
+import { SpinNodeError } from "../../base/errors.ts";
 import { type Answer, HttpClient } from "../poll/http.ts";
 import { parseIfSound, printable } from "../poll/parse-json.ts";
 import { parseStatePrefix } from "../poll/parse-state.ts";

@@ -1,7 +1,7 @@
 import { nextJustifiable } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding, FindingCode } from "../status.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 import { arrivalSlot } from "./nodes.ts";
 import { named, namesOf, PARTITIONED, seeLogs, subject } from "./phrases.ts";
 import { slowProvers } from "./slowness.ts";

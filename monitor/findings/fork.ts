@@ -1,8 +1,8 @@
-import { groupBy } from "../../config/collections.ts";
+import { groupBy } from "../../base/collections.ts";
 import { shortRoot, ZERO_ROOT } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 import { about, named, PARTITIONED, seeLogs, sidesInWords } from "./phrases.ts";
 
 /** A late block splits the heads for a slot or two, which is no fault. */

@@ -1,8 +1,8 @@
-import { groupBy } from "../../config/collections.ts";
-import { plural } from "../../config/wording.ts";
+import { groupBy } from "../../base/collections.ts";
+import { plural } from "../../base/wording.ts";
 import { type Snapshot, slotOfTime } from "../snapshot.ts";
 import type { Finding, NodeState } from "../status.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 import { about, absences, command, named, PARTITIONED, seeLogs, subject } from "./phrases.ts";
 
 /** Slots that a node gets to find peers and catch up, after genesis, its start or its resume. */

@@ -1,8 +1,8 @@
-import { groupBy } from "../../config/collections.ts";
-import { listed } from "../../config/wording.ts";
+import { groupBy } from "../../base/collections.ts";
+import { listed } from "../../base/wording.ts";
 import { nodeStatus } from "../snapshot.ts";
 import { type Finding, type FindingCode, type NodeState, type Severity, stateWord } from "../status.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 
 const MAX_NAMED = 6;
 const MAX_SIDES_NAMED = 4;

@@ -1,5 +1,5 @@
 import type { Snapshot } from "../snapshot.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 import { subject } from "./phrases.ts";
 
 /** Aggregation begins with the third of a slot's five intervals, and the fifth counts what has arrived. */

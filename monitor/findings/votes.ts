@@ -1,8 +1,8 @@
-import { listed } from "../../config/wording.ts";
+import { listed } from "../../base/wording.ts";
 import { isPolled } from "../poll/poller.ts";
 import { type Snapshot, validatorsOf } from "../snapshot.ts";
 import type { Finding, Severity } from "../status.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 import { absences, command, namesOf, subject } from "./phrases.ts";
 
 /** Its API is out of sight, yet it may be voting. */

@@ -1,4 +1,4 @@
-import { plural } from "../../config/wording.ts";
+import { plural } from "../../base/wording.ts";
 import type { PageNetwork } from "../page-contract.ts";
 import { type Finding, isOnline, type Status, type Verdict } from "../status.ts";
 import { byId, html, show, svg } from "./dom.ts";

@@ -1,4 +1,4 @@
-import { plural } from "../../config/wording.ts";
+import { plural } from "../../base/wording.ts";
 import { shortRoot } from "../chain.ts";
 import type { ForkBranch } from "../page-contract.ts";
 import { byId, rem, show, svg } from "./dom.ts";

@@ -1,5 +1,5 @@
 import { Agent, type ClientRequest, get as httpGet, type IncomingMessage } from "node:http";
-import { systemCodeOf } from "../../config/errors.ts";
+import { systemCodeOf } from "../../base/errors.ts";
 import { REASON_HEADER } from "./routes.ts";
 
 export type FailureKind = "refused" | "timeout" | "unreachable" | "oversized";

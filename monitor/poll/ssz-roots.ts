@@ -1,5 +1,5 @@
 // Loads @chainsafe/ssz, so import it only where a whole state is at hand.
-import { leanTypes } from "../../genesis/ssz-types.ts";
+import { leanTypes } from "../../genesis/chain/ssz-types.ts";
 import { historicalRoots, validatorBytes } from "./parse-state.ts";
 
 const SHAPES = (["dual", "single"] as const).flatMap((form) =>

@@ -1,5 +1,5 @@
 import { type Agreement, findAgreement } from "../checkpoint/agreement.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 
 export type Health = "ok" | "no_upstreams" | "no_consensus" | "stale";
 

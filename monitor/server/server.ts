@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { reply, type Site, text } from "./routes.ts";
 import { Watcher, type WatchOptions } from "./watcher.ts";

@@ -1,8 +1,8 @@
 import { lookup } from "node:dns/promises";
 import { readFileSync } from "node:fs";
 import { z } from "zod";
-import { messageOf, SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { decodeText } from "../../config/text-file.ts";
+import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { decodeText } from "../../config/yaml/text-file.ts";
 import type { WatchedNetwork, WatchedNode } from "../watched.ts";
 import { UPSTREAMS_FORMAT } from "./write-upstreams.ts";
 

@@ -1,7 +1,7 @@
-import { messageOf } from "../../config/errors.ts";
+import { messageOf } from "../../base/errors.ts";
+import { pause } from "../../base/pause.ts";
 import { findAgreement, upstreamsOf } from "../checkpoint/agreement.ts";
 import { createMonitor, type Monitor, type Round } from "../monitor.ts";
-import { pause } from "../pause.ts";
 import { DEADLINES } from "../poll/poller.ts";
 import { TimelineKeeper } from "../timeline/keeper.ts";
 import type { WatchedSource } from "../watched.ts";

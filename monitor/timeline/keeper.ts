@@ -1,4 +1,4 @@
-import { messageOf } from "../../config/errors.ts";
+import { messageOf } from "../../base/errors.ts";
 import type { Snapshot } from "../snapshot.ts";
 import { isSameChain, type SlotRecord, type TimelineHeader } from "./record.ts";
 import { headerOf, Recorder } from "./recorder.ts";

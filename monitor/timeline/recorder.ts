@@ -1,7 +1,7 @@
 import type { Block } from "../chain.ts";
 import { namesOf } from "../findings/phrases.ts";
 import type { Snapshot } from "../snapshot.ts";
-import type { Observed } from "../vet.ts";
+import type { Observed } from "../validate-readings.ts";
 import type { WatchedNetwork } from "../watched.ts";
 import type { BlockOutcome, SlotRecord, TimelineHeader } from "./record.ts";
 

@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
+import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import { BLOCK_OUTCOMES, isSameChain, type SlotRecord, type Timeline, type TimelineHeader } from "./record.ts";
 
 const FORMAT = 1;

@@ -1,4 +1,4 @@
-import { groupBy, upperMedian } from "../../config/collections.ts";
+import { groupBy, upperMedian } from "../../base/collections.ts";
 import type { SlotRecord, Timeline } from "./record.ts";
 
 export interface ClientSummary {

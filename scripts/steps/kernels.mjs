@@ -10,9 +10,9 @@ const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--
 function sourceHash(root) {
   const filesOf = (folder) => readdirSync(join(root, folder)).map((name) => join(root, folder, name));
   const files = [
-    ...filesOf("genesis/keys/assembly"),
-    ...filesOf("genesis/keys/codegen"),
-    ...["permutation", "spec"].map((name) => join(root, `genesis/keys/poseidon/${name}.ts`)),
+    ...filesOf("genesis/keys/kernels/assembly"),
+    ...filesOf("genesis/keys/kernels/codegen"),
+    ...["permutation", "spec"].map((name) => join(root, `genesis/keys/schemes/poseidon/${name}.ts`)),
     fileURLToPath(import.meta.resolve("assemblyscript/package.json")),
     fileURLToPath(import.meta.url),
   ];
@@ -25,14 +25,14 @@ async function readSource(root, path) {
     // A decorator on a function is not TypeScript, so the sources keep it in a comment, which Biome can read.
     return existsSync(path) ? readFileSync(path, "utf8").replaceAll("// @inline", "@inline") : null;
   }
-  const generator = join(root, "genesis/keys/codegen", `${basename(path, ".ts")}.mjs`);
+  const generator = join(root, "genesis/keys/kernels/codegen", `${basename(path, ".ts")}.mjs`);
   return (await import(pathToFileURL(generator))).default();
 }
 
 async function compile(root, kernel, outDir) {
   const { main } = await import("assemblyscript/asc");
   const args = [
-    `genesis/keys/assembly/${kernel}.ts`,
+    `genesis/keys/kernels/assembly/${kernel}.ts`,
     "--baseDir",
     root,
     "-o",

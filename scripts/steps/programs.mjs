@@ -16,7 +16,7 @@ const withoutUnusedTransports = {
     })),
 };
 
-/** @chainsafe/enr loads libp2p for peer ids, and a second curve library that genesis/native-curve.ts stands in for. */
+/** @chainsafe/enr loads libp2p for peer ids, and a second curve library that genesis/enr/native-curve.ts stands in for. */
 const withoutUnusedEnrParts = {
   name: "without unused ENR parts",
   setup: (bundler) =>

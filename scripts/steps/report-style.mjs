@@ -4,8 +4,8 @@ import { build } from "esbuild";
 export default async function bundleReportStyle(root) {
   await build({
     absWorkingDir: root,
-    entryPoints: ["scenario/report/report.css"],
-    outdir: "dist/scenario/report",
+    entryPoints: ["experiments/scenario/report/report.css"],
+    outdir: "dist/experiments/scenario/report",
     bundle: true,
     minifyWhitespace: true,
     target: "chrome100",

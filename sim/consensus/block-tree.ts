@@ -1,4 +1,4 @@
-import type { Checkpoint, LeanTypes, Block as Value } from "../../genesis/ssz-types.ts";
+import type { Checkpoint, LeanTypes, Block as Value } from "../../genesis/chain/ssz-types.ts";
 import type { StateView } from "./justification.ts";
 import { Block, BlockHeader, hex, isSame } from "./rules.ts";
 import { latestHeader, transition } from "./transition.ts";

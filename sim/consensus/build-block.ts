@@ -1,5 +1,5 @@
-import { groupBy } from "../../config/collections.ts";
-import type { Block } from "../../genesis/ssz-types.ts";
+import { groupBy } from "../../base/collections.ts";
+import type { Block } from "../../genesis/chain/ssz-types.ts";
 import type { ForkChoice } from "./fork-choice.ts";
 import { Justification } from "./justification.ts";
 import { bitsOf, hex, isSame, union, type Votes } from "./rules.ts";

@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import type { AttestationData, Checkpoint, LeanTypes, Block as Value } from "../../genesis/ssz-types.ts";
+import type { AttestationData, Checkpoint, LeanTypes, Block as Value } from "../../genesis/chain/ssz-types.ts";
 import { type Anchor, BlockTree, lineOf, type TreeBlock } from "./block-tree.ts";
 import { Block, isJustifiable, isSupermajority, keyOf, MAX_ATTESTATIONS, type Votes } from "./rules.ts";
 import { check, votesIn } from "./transition.ts";

@@ -1,5 +1,5 @@
 import { BitArray } from "@chainsafe/ssz";
-import type { Checkpoint, LeanTypes } from "../../genesis/ssz-types.ts";
+import type { Checkpoint, LeanTypes } from "../../genesis/chain/ssz-types.ts";
 import { hex, isJustifiable, isSame, isSupermajority, isZero, type Votes } from "./rules.ts";
 
 /** A state as a Merkle tree that shares what is unchanged with its parent's, so only changes are hashed. */

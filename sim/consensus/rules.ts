@@ -1,5 +1,5 @@
 import { BitArray } from "@chainsafe/ssz";
-import { type AttestationData, type Checkpoint, leanTypes } from "../../genesis/ssz-types.ts";
+import { type AttestationData, type Checkpoint, leanTypes } from "../../genesis/chain/ssz-types.ts";
 
 /** The containers that are the same for every form of key. */
 export const {

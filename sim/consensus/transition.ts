@@ -1,5 +1,5 @@
-import { HISTORY_LIMIT } from "../../genesis/shape.ts";
-import type { Block, BlockHeader as Header, LeanTypes } from "../../genesis/ssz-types.ts";
+import { HISTORY_LIMIT } from "../../genesis/chain/shape.ts";
+import type { Block, BlockHeader as Header, LeanTypes } from "../../genesis/chain/ssz-types.ts";
 import { Justification, type StateView } from "./justification.ts";
 import { BlockBody, BlockHeader, isSame, isZero, type Votes } from "./rules.ts";
 

@@ -2,10 +2,10 @@ import { existsSync, readFileSync } from "node:fs";
 import { isIPv4 } from "node:net";
 import { join } from "node:path";
 import { parse } from "yaml";
-import { messageOf, SpinNodeError } from "../../config/errors.ts";
+import { messageOf, SpinNodeError } from "../../base/errors.ts";
 import { CONFIG_FILE } from "../../config/file-names.ts";
-import { readBootnodes } from "../../genesis/bootnodes.ts";
-import { p2pPublicKey } from "../../genesis/p2p-identity.ts";
+import { readBootnodes } from "../../genesis/enr/bootnodes.ts";
+import { p2pPublicKey } from "../../genesis/enr/p2p-identity.ts";
 import type { Flags } from "../flags.ts";
 import { type Address, splitAddress } from "./peers.ts";
 

@@ -1,4 +1,4 @@
-import type { Checkpoint, Block as Value } from "../../genesis/ssz-types.ts";
+import type { Checkpoint, Block as Value } from "../../genesis/chain/ssz-types.ts";
 import { lineOf, type TreeBlock } from "../consensus/block-tree.ts";
 import type { ForkChoice } from "../consensus/fork-choice.ts";
 import { Block, isSame, isZero } from "../consensus/rules.ts";

@@ -1,5 +1,5 @@
 import { appendFileSync, ftruncateSync, openSync, readFileSync, readSync } from "node:fs";
-import { HISTORY_LIMIT } from "../../genesis/shape.ts";
+import { HISTORY_LIMIT } from "../../genesis/chain/shape.ts";
 import { Block, isSame } from "../consensus/rules.ts";
 import { MAX_DATAGRAM } from "../p2p/messages.ts";
 

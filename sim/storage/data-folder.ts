@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf, SpinNodeError } from "../../config/errors.ts";
-import { replaceFile } from "../../config/system/atomic-file.ts";
-import type { LeanTypes } from "../../genesis/ssz-types.ts";
+import { replaceFile } from "../../base/atomic-file.ts";
+import { messageOf, SpinNodeError } from "../../base/errors.ts";
+import type { LeanTypes } from "../../genesis/chain/ssz-types.ts";
 import type { Anchor, TreeBlock } from "../consensus/block-tree.ts";
 import { ForkChoice } from "../consensus/fork-choice.ts";
 import { Block, hex } from "../consensus/rules.ts";

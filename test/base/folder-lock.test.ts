@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { readdirSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { withFolderLock } from "../../config/system/folder-lock.ts";
-import { identify, pidScope } from "../../config/system/process-identity.ts";
+import { withFolderLock } from "../../base/folder-lock.ts";
+import { identify, pidScope } from "../../base/process-identity.ts";
 import { tempDir } from "../support/folders.ts";
 import { until } from "../support/until.ts";
 

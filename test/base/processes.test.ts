@@ -4,11 +4,11 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as tick } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { silentReporter } from "../../config/reporter.ts";
-import { identify, isAlive, lookWithPs, processState } from "../../config/system/process-identity.ts";
-import { layoutOf } from "../../devnet/layout.ts";
-import { withLock } from "../../devnet/lock.ts";
-import { endGroup } from "../../devnet/process/signals.ts";
+import { identify, isAlive, lookWithPs, processState } from "../../base/process-identity.ts";
+import { silentReporter } from "../../base/reporter.ts";
+import { endGroup } from "../../base/signals.ts";
+import { layoutOf } from "../../devnet/state/layout.ts";
+import { withLock } from "../../devnet/state/lock.ts";
 import { tempDir } from "../support/folders.ts";
 import { until } from "../support/until.ts";
 

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { GENESIS_FILES } from "../../genesis/files.ts";
-import { readGenesis } from "../../genesis/read.ts";
-import { genesisRoots } from "../../genesis/roots.ts";
+import { genesisRoots } from "../../genesis/chain/roots.ts";
+import { GENESIS_FILES } from "../../genesis/files/names.ts";
+import { readGenesis } from "../../genesis/files/read.ts";
 import { configText, dualKeys, manifestText, snapshot, TIME } from "../genesis/fixtures.ts";
 import { generateGenesis } from "../support/cli.ts";
 import { tempDir, writeFiles } from "../support/folders.ts";

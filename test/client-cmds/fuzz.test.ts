@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { shellLine } from "../../base/wording.ts";
 import { parseDockerWords } from "../../client-cmds/plugins/docker-words.ts";
 import { BadCommand, parseReport } from "../../client-cmds/plugins/shell-report.ts";
-import { shellLine } from "../../config/wording.ts";
 import { pluginFolder } from "./support.ts";
 
 const seeded = (numRuns) => ({ seed: 20261221, numRuns });

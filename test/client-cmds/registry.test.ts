@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { loadClients } from "../../client-cmds/registry.ts";
 import { BUILT_INS } from "../../client-cmds/support/built-ins.ts";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
 import { tempDir } from "../support/folders.ts";
 
 const search = (dir, extraDirs) => loadClients({ networkDir: join(dir, "net"), cwd: dir, extraDirs });

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { tempDir } from "../support/folders.ts";
 import { until } from "../support/until.ts";

@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { loadClients } from "../../client-cmds/registry.ts";
 import { parseNetwork } from "../../config/load.ts";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
 import { lacksVectors, tempDir, VECTORS } from "../support/folders.ts";
 
 export const keyOf = (row) => String(row + 1).padStart(64, "a");

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { chooseAggregators } from "../../config/aggregators.ts";
 import { ConfigError, parseNetwork } from "../../config/load.ts";
 import type { Network } from "../../config/network.ts";
-import { renameNodes } from "../../config/rename.ts";
-import { renderRedactedConfig, renderResolvedConfig } from "../../config/render.ts";
-import { decodeText } from "../../config/text-file.ts";
+import { chooseAggregators } from "../../config/nodes/aggregators.ts";
+import { renameNodes } from "../../config/render/rename.ts";
+import { renderRedactedConfig, renderResolvedConfig } from "../../config/render/resolved-config.ts";
+import { decodeText } from "../../config/yaml/text-file.ts";
 import { CLEAN, configText, FILE } from "./fixtures.ts";
 
 const RUNS = { seed: 3, numRuns: Number(process.env.FUZZ_RUNS ?? 500) };

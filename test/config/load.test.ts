@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { loadNetwork, parseNetwork } from "../../config/load.ts";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
-import { QUICK_SIM_SETTINGS } from "../../config/starter.ts";
+import { QUICK_SIM_SETTINGS } from "../../config/render/starter.ts";
 import { CLEAN, column, configText, FILE, keyOf, messagesOf, networkOf } from "./fixtures.ts";
 
 test("reads a clean file", () => {

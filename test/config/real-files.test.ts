@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadNetwork, parseNetwork } from "../../config/load.ts";
-import { renderResolvedConfig } from "../../config/render.ts";
+import { renderResolvedConfig } from "../../config/render/resolved-config.ts";
 import { lacksVectors, VECTORS } from "../support/folders.ts";
 
 describe.skipIf(lacksVectors)("configs from public repositories", () => {

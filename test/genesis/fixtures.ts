@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { parseNetwork } from "../../config/load.ts";
-import { prepareGenesis } from "../../genesis/write.ts";
+import { prepareGenesis } from "../../genesis/files/write.ts";
 
 export const TIME = 1800000000;
 

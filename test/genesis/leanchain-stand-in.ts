@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { loadNetwork } from "../../config/load.ts";
-import { builtinLeanchain } from "../../genesis/leanchain.ts";
+import { builtinLeanchain } from "../../genesis/tools/leanchain.ts";
 
 const FLAGS = [
   "config",

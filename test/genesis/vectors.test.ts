@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse, parseDocument } from "yaml";
 import { parseNetwork } from "../../config/load.ts";
-import { findDrift } from "../../genesis/drift.ts";
-import { GENESIS_FILES } from "../../genesis/files.ts";
-import { readGenesis } from "../../genesis/read.ts";
+import { findDrift } from "../../genesis/files/drift.ts";
+import { GENESIS_FILES } from "../../genesis/files/names.ts";
+import { readGenesis } from "../../genesis/files/read.ts";
 import { lacksVectors, tempDir, VECTORS } from "../support/folders.ts";
 import { dualKeys, p2pKey, snapshot, writeGenesis } from "./fixtures.ts";
 

@@ -2,9 +2,9 @@ import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, test } from "vitest";
-import { readManifest, renderManifest } from "../../genesis/keys/manifest.ts";
-import { SCHEMES } from "../../genesis/keys/schemes.ts";
-import { MANIFEST_FILE } from "../../genesis/public-keys.ts";
+import { MANIFEST_FILE } from "../../genesis/files/public-keys.ts";
+import { SCHEMES } from "../../genesis/keys/schemes/schemes.ts";
+import { readManifest, renderManifest } from "../../genesis/keys/store/manifest.ts";
 import {
   hashKey,
   networkConfig,

@@ -2,12 +2,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
-import { builtFile } from "../../../config/package-paths.ts";
-import { reservePorts } from "../../../devnet/library/reserve-ports.ts";
-import * as library from "../../../index.ts";
-import { generateGenesis as generateGenesisCommand } from "../../support/cli.ts";
-import { readProjectFile } from "../../support/docs.ts";
-import { tempDir } from "../../support/folders.ts";
+import { builtFile } from "../../base/package-paths.ts";
+import * as library from "../../index.ts";
+import { reservePorts } from "../../library/reserve-ports.ts";
+import { generateGenesis as generateGenesisCommand } from "../support/cli.ts";
+import { readProjectFile } from "../support/docs.ts";
+import { tempDir } from "../support/folders.ts";
 
 const { generateGenesis, loadNetwork, SpinNodeError, startDevnet } = library;
 const SIM_CONFIG = readProjectFile("sim-devnet/genesis/validator-config.yaml").replace("Epoch: 13", "Epoch: 6");
@@ -26,7 +26,7 @@ test("the package exports exactly these names, and the manual explains each of t
   const names = [...declared].flatMap(([, list, name]) => name ?? list.match(/\b(?!type\b)\w+/g));
   expect(names.sort()).toEqual([...values, ...types].sort());
 
-  const codes = readProjectFile("config/errors.ts")
+  const codes = readProjectFile("base/errors.ts")
     .split("export class")[0]
     .match(/(?<=")[a-z][a-z-]+(?=")/g);
   const spans = readProjectFile("docs/library.md")
@@ -44,7 +44,7 @@ test("importing it loads two small modules and no package", async () => {
     ...{ bundle: true, write: false, metafile: true, platform: "node", format: "esm" },
     plugins: [{ name: "lazy", setup: (bundler) => bundler.onResolve({ filter: /./ }, lazy) }],
   });
-  expect(Object.keys(metafile.inputs).sort()).toEqual(["client-cmds/define-client.js", "config/errors.js", "index.js"]);
+  expect(Object.keys(metafile.inputs).sort()).toEqual(["base/errors.js", "client-cmds/define-client.js", "index.js"]);
 });
 
 test.each([

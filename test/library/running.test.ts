@@ -3,12 +3,12 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { builtFile } from "../../../config/package-paths.ts";
-import { startDevnet } from "../../../index.ts";
-import { processesOf, testNetwork } from "../../support/devnet.ts";
-import { scriptClient } from "../../support/fake-client.ts";
-import { tempDir } from "../../support/folders.ts";
-import { until } from "../../support/until.ts";
+import { builtFile } from "../../base/package-paths.ts";
+import { startDevnet } from "../../index.ts";
+import { processesOf, testNetwork } from "../support/devnet.ts";
+import { scriptClient } from "../support/fake-client.ts";
+import { tempDir } from "../support/folders.ts";
+import { until } from "../support/until.ts";
 
 const config = { activeEpoch: 10 };
 const codeOf = (promise) =>

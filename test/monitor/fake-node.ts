@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { leanTypes } from "../../genesis/ssz-types.ts";
+import { leanTypes } from "../../genesis/chain/ssz-types.ts";
 
 const hex = (bytes) => `0x${Buffer.from(bytes).toString("hex")}`;
 

@@ -1,4 +1,4 @@
-import { genesisState } from "../../genesis/state.ts";
+import { genesisState } from "../../genesis/chain/state.ts";
 import { ForkChoice } from "../../sim/consensus/fork-choice.ts";
 import { Block, hex } from "../../sim/consensus/rules.ts";
 import { SimNode } from "../../sim/node.ts";

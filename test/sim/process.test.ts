@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { copyFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { genesisState } from "../../genesis/state.ts";
+import { genesisState } from "../../genesis/chain/state.ts";
 import { hex } from "../../sim/consensus/rules.ts";
 import { dualKeys } from "../genesis/fixtures.ts";
 import { tempDir } from "../support/folders.ts";

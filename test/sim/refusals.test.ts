@@ -5,11 +5,11 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { blake2sScheme } from "../../genesis/keys/blake2s/scheme.ts";
-import { leaves, parents } from "../../genesis/keys/kernel.ts";
-import { poseidonScheme } from "../../genesis/keys/poseidon/scheme.ts";
-import { TEST } from "../../genesis/keys/poseidon/spec.ts";
-import { genesisState } from "../../genesis/state.ts";
+import { genesisState } from "../../genesis/chain/state.ts";
+import { leaves, parents } from "../../genesis/keys/kernels/kernel.ts";
+import { blake2sScheme } from "../../genesis/keys/schemes/blake2s/scheme.ts";
+import { poseidonScheme } from "../../genesis/keys/schemes/poseidon/scheme.ts";
+import { TEST } from "../../genesis/keys/schemes/poseidon/spec.ts";
 import { dualKeys, p2pKey } from "../genesis/fixtures.ts";
 import { simFolder } from "./processes.ts";
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { BitArray } from "@chainsafe/ssz";
 import { describe, expect, test } from "vitest";
-import { leanTypes } from "../../genesis/ssz-types.ts";
+import { leanTypes } from "../../genesis/chain/ssz-types.ts";
 import { ForkChoice } from "../../sim/consensus/fork-choice.ts";
 import { Block, bitsOf, hex, isJustifiable } from "../../sim/consensus/rules.ts";
 import { stateAfter, transition } from "../../sim/consensus/transition.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { shippedScenarios } from "../../scenario/load.ts";
-import { shippedRunner } from "../scenario/shipped.ts";
+import { shippedScenarios } from "../../experiments/scenario/load.ts";
+import { shippedRunner } from "../experiments/scenario/shipped.ts";
 import { networkNamespace } from "../support/namespace.ts";
 import { lacks } from "../support/programs.ts";
 

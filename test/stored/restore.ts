@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { writeFiles } from "../support/folders.ts";
 import { testPorts } from "../support/ports.ts";

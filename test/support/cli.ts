@@ -1,5 +1,5 @@
 import { execa } from "execa";
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 
 // Unless a test says otherwise, a command finds no engine and none of the developer's settings.
 const ISOLATED = {

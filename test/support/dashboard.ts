@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 
 export const readDashboard = () => JSON.parse(readFileSync(builtFile("grafana/dashboard.json"), "utf8"));
 

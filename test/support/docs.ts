@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 
 export const readProjectFile = (path) => readFileSync(join(PACKAGE_ROOT, path), "utf8");
 

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 
 /** Public test files, kept outside the project. Tests that read them use `skipIf(lacksVectors)`. */
 export const VECTORS = join(PACKAGE_ROOT, "../shared/vectors");

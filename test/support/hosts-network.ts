@@ -1,11 +1,11 @@
 import { mkdtempSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
-import { randomP2pKey } from "../../config/p2p-key.ts";
-import { builtFile } from "../../config/package-paths.ts";
-import { QUICK_SIM_SETTINGS } from "../../config/starter.ts";
-import { layoutOf } from "../../devnet/layout.ts";
-import { readRecord } from "../../devnet/record.ts";
+import { builtFile } from "../../base/package-paths.ts";
+import { randomP2pKey } from "../../config/nodes/p2p-key.ts";
+import { QUICK_SIM_SETTINGS } from "../../config/render/starter.ts";
+import { layoutOf } from "../../devnet/state/layout.ts";
+import { readRecord } from "../../devnet/state/record.ts";
 import { writeFiles } from "./folders.ts";
 import { importImage } from "./images.ts";
 

@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import { reservePorts } from "../../devnet/library/reserve-ports.ts";
+import { reservePorts } from "../../library/reserve-ports.ts";
 
 const BATCH = 31;
 const spare = [];

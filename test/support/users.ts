@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 
 export const NOBODY = 65534;
 

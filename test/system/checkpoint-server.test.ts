@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
 import { fakeNetwork } from "../monitor/fake-network.ts";
 import { testNetwork } from "../support/devnet.ts";

@@ -2,7 +2,7 @@ import { existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
-import { networkSource } from "../../devnet/observe.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { dockerAt } from "../support/engine.ts";
 import { IDLE_PLUGIN, importIdleImage } from "../support/idle-image.ts";

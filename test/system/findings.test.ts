@@ -2,7 +2,7 @@ import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { networkSource } from "../../devnet/observe.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { createMonitor } from "../../monitor/monitor.ts";
 import { generateGenesis } from "../support/cli.ts";
 import { testNetwork } from "../support/devnet.ts";

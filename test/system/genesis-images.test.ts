@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { execa } from "execa";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
+import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { configText, snapshot, TIME } from "../genesis/fixtures.ts";
 import { GENESIS_IMAGE } from "../genesis/real-image.ts";
 import { generateGenesis } from "../support/cli.ts";

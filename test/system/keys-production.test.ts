@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { leaf } from "../../genesis/keys/poseidon/spec.ts";
-import { SCHEMES } from "../../genesis/keys/schemes.ts";
+import { leaf } from "../../genesis/keys/schemes/poseidon/spec.ts";
+import { SCHEMES } from "../../genesis/keys/schemes/schemes.ts";
 import {
   decodePoseidon,
   hashKey,

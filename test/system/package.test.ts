@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { PACKAGE_ROOT, packageVersion } from "../../config/package-paths.ts";
+import { PACKAGE_ROOT, packageVersion } from "../../base/package-paths.ts";
 import { unpackBundle } from "../support/archive.ts";
 import { processesOf } from "../support/devnet.ts";
 import { examplesIn } from "../support/docs.ts";

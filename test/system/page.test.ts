@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
+import { builtFile } from "../../base/package-paths.ts";
 import { startServer } from "../../monitor/server/server.ts";
 import { fakeNetwork } from "../monitor/fake-network.ts";
 import { openPage } from "../support/browser.ts";

@@ -1,7 +1,7 @@
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { healRules, partitionRules } from "../../devnet/partition-rules.ts";
-import { recordOf } from "../scenario/peers.ts";
+import { healRules, partitionRules } from "../../devnet/runners/shared/partition-rules.ts";
+import { recordOf } from "../experiments/scenario/peers.ts";
 import { networkNamespace } from "../support/namespace.ts";
 import { lacks } from "../support/programs.ts";
 import { until } from "../support/until.ts";

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { tableOf } from "../../devnet/partition-rules.ts";
-import { stepsFile } from "../scenario/support.ts";
+import { tableOf } from "../../devnet/runners/shared/partition-rules.ts";
+import { stepsFile } from "../experiments/scenario/support.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { scriptClient } from "../support/fake-client.ts";
 import { writeFiles } from "../support/folders.ts";

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { shellLine } from "../../config/wording.ts";
+import { shellLine } from "../../base/wording.ts";
 import { writeFiles } from "../support/folders.ts";
 import { CONTROLLER_ADDRESS, HOST_PROGRAMS, startHosts } from "../support/hosts.ts";
 import {

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { templateFile } from "../../config/package-paths.ts";
+import { templateFile } from "../../base/package-paths.ts";
 import { tempDir, writeFiles } from "../support/folders.ts";
 import { HOST_PROGRAMS, startHosts } from "../support/hosts.ts";
 import {

@@ -1,8 +1,8 @@
 import { execa } from "execa";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
-import { shellLine } from "../../config/wording.ts";
-import { isPortFree } from "../../devnet/ports.ts";
+import { builtFile } from "../../base/package-paths.ts";
+import { isPortFree } from "../../base/ports.ts";
+import { shellLine } from "../../base/wording.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { scriptClient } from "../support/fake-client.ts";
 import { lacks } from "../support/programs.ts";

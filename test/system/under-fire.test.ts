@@ -2,7 +2,7 @@ import { closeSync, cpSync, openSync, renameSync, rmSync, writeSync } from "node
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
-import { networkSource } from "../../devnet/observe.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { startEngine } from "../support/engine.ts";
 import { expectNothingLeft, fireNetwork, interruptAtRandom } from "../support/fire.ts";
 import { importIdleImage } from "../support/idle-image.ts";

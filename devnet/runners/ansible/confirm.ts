@@ -1,6 +1,6 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { listed, plural } from "../../config/wording.ts";
-import type { RemoteOptions } from "../start-options.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { listed, plural } from "../../../base/wording.ts";
+import type { RemoteOptions } from "../../plan/start-options.ts";
 
 const NAMES_SHOWN = 6;
 

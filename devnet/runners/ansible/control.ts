@@ -1,15 +1,15 @@
 import { stripVTControlCharacters } from "node:util";
-import type { Context } from "../context.ts";
-import { healRules, partitionRules, tableOf } from "../partition-rules.ts";
-import { GRACE_SECONDS } from "../process/signals.ts";
-import { type RunRecord, readRecord, type ServiceRecord } from "../record.ts";
+import { GRACE_SECONDS } from "../../../base/signals.ts";
+import type { Context } from "../../context.ts";
+import { namesOf } from "../../plan/service.ts";
+import { type RunRecord, readRecord, type ServiceRecord } from "../../state/record.ts";
 import type { LogLine, Runner, ServiceState } from "../runner.ts";
-import { namesOf } from "../service.ts";
-import { ask, askEach, refuseFailures } from "./direct.ts";
-import { byHost, type Fleet, type Host } from "./hosts.ts";
-import type { Link } from "./ssh.ts";
-import { type FoundService, surveyHost } from "./survey.ts";
-import { endWatch, servicesOn } from "./watch.ts";
+import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
+import { ask, askEach, refuseFailures } from "./hosts/agent-call.ts";
+import { type FoundService, surveyHost } from "./hosts/host-facts.ts";
+import { byHost, type Fleet, type Host } from "./hosts/hosts.ts";
+import type { Link } from "./hosts/ssh.ts";
+import { endWatch, servicesOn } from "./hosts/watch.ts";
 
 const GONE: ServiceState = { lifecycle: "exited", exitReason: "it was removed from its host" };
 

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import type { Architecture } from "../../client-cmds/launch.ts";
-import type { Placement } from "../plan.ts";
-import type { NetworkSettings } from "../start-options.ts";
+import type { Architecture } from "../../../client-cmds/launch.ts";
+import type { Placement } from "../../plan/plan.ts";
+import type { NetworkSettings } from "../../plan/start-options.ts";
 
 const DEFAULT_ROOT = "/opt/lean-quickstart";
 

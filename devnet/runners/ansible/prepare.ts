@@ -1,21 +1,21 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { listed, plural, shellLine } from "../../config/wording.ts";
-import type { Context } from "../context.ts";
-import { recordFor } from "../facts.ts";
-import { planNodes } from "../plan.ts";
-import { readRecord } from "../record.ts";
-import { resolveStart, withGiven } from "../resolve.ts";
-import type { ServiceSpec } from "../service.ts";
-import type { StartOptions } from "../start-options.ts";
-import { askEach, refuseFailures, runOn } from "./direct.ts";
-import { fleetOf, type Host, mergeHosts } from "./hosts.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { listed, plural, shellLine } from "../../../base/wording.ts";
+import type { Context } from "../../context.ts";
+import { planNodes } from "../../plan/plan.ts";
+import { resolveStart, withGiven } from "../../plan/resolve.ts";
+import type { ServiceSpec } from "../../plan/service.ts";
+import type { StartOptions } from "../../plan/start-options.ts";
+import { recordFor } from "../../state/build-record.ts";
+import { readRecord } from "../../state/record.ts";
+import { portName } from "./deploy/preflight.ts";
+import { draftGenesis } from "./deploy/targets.ts";
+import { askEach, refuseFailures, runOn } from "./hosts/agent-call.ts";
+import { fleetOf, type Host, mergeHosts } from "./hosts/hosts.ts";
+import { requireAnsible, runPlaybook } from "./hosts/playbook.ts";
+import { type Session, withSession } from "./hosts/session.ts";
 import { remotePlacement } from "./placement.ts";
-import { requireAnsible, runPlaybook } from "./playbook.ts";
-import { portName } from "./preflight.ts";
-import { type Session, withSession } from "./session.ts";
-import { EVERY_SIDECAR } from "./sidecars.ts";
-import { draftGenesis } from "./targets.ts";
-import { toolingSidecars } from "./tooling.ts";
+import { EVERY_SIDECAR } from "./sidecars/plan.ts";
+import { toolingSidecars } from "./sidecars/tooling.ts";
 
 /** By the program that each brings. Docker from any source will do. */
 const PACKAGES = {

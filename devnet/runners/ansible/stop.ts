@@ -1,22 +1,22 @@
 import { basename } from "node:path";
-import { loadNetwork } from "../../config/load.ts";
-import { selectNodes } from "../../config/select.ts";
-import { listed } from "../../config/wording.ts";
-import type { Context } from "../context.ts";
-import { isUp } from "../observe.ts";
-import { GRACE_SECONDS } from "../process/signals.ts";
-import { type RunRecord, readRecord, type ServiceRecord, updateRecord } from "../record.ts";
-import { withGiven } from "../resolve.ts";
-import { namesOf } from "../service.ts";
-import { forgetServices, markStopping, type StopOptions, withIdleSidecars } from "../stop.ts";
+import { GRACE_SECONDS } from "../../../base/signals.ts";
+import { listed } from "../../../base/wording.ts";
+import { loadNetwork } from "../../../config/load.ts";
+import { selectNodes } from "../../../config/nodes/select.ts";
+import type { Context } from "../../context.ts";
+import { isUp } from "../../lifecycle/observe.ts";
+import { forgetServices, markStopping, type StopOptions, withIdleSidecars } from "../../lifecycle/stop.ts";
+import { withGiven } from "../../plan/resolve.ts";
+import { namesOf } from "../../plan/service.ts";
+import { type RunRecord, readRecord, type ServiceRecord, updateRecord } from "../../state/record.ts";
 import { confirmWipe } from "./confirm.ts";
-import { ask, askEach, refuseFailures } from "./direct.ts";
-import { type Fleet, fleetOf, type Host, withEarlierHosts } from "./hosts.ts";
+import { remoteHealRules } from "./control.ts";
+import { ask, askEach, refuseFailures } from "./hosts/agent-call.ts";
+import { isNode, rivalNetwork, type Survey, surveyHosts } from "./hosts/host-facts.ts";
+import { type Fleet, fleetOf, type Host, withEarlierHosts } from "./hosts/hosts.ts";
+import { withSession } from "./hosts/session.ts";
+import { endWatch } from "./hosts/watch.ts";
 import { remoteRootOf } from "./placement.ts";
-import { remoteHealRules } from "./runner.ts";
-import { withSession } from "./session.ts";
-import { isNode, rivalNetwork, type Survey, surveyHosts } from "./survey.ts";
-import { endWatch } from "./watch.ts";
 
 interface Clearing {
   readonly names: readonly string[];

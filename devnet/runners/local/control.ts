@@ -1,7 +1,9 @@
-import { settleAll } from "../../config/reporter.ts";
-import { processState } from "../../config/system/process-identity.ts";
-import { pause } from "../../monitor/pause.ts";
-import type { Context } from "../context.ts";
+import { pause } from "../../../base/pause.ts";
+import { pollUntil } from "../../../base/poll.ts";
+import { processState } from "../../../base/process-identity.ts";
+import { settleAll } from "../../../base/reporter.ts";
+import { endGroup, GRACE_SECONDS, signalGroup, waitForEnd } from "../../../base/signals.ts";
+import type { Context } from "../../context.ts";
 import {
   type Container,
   containerOf,
@@ -10,19 +12,17 @@ import {
   removeContainer,
   signalContainer,
   stopContainer,
-} from "../docker/containers.ts";
-import { type Engine, openEngine } from "../docker/engine.ts";
-import { healRules, partitionRules, tableOf } from "../partition-rules.ts";
-import { pollUntil } from "../poll.ts";
-import { endGroup, GRACE_SECONDS, signalGroup, waitForEnd } from "../process/signals.ts";
-import type { ServiceRecord } from "../record.ts";
+} from "../../docker/containers.ts";
+import { type Engine, openEngine } from "../../docker/engine.ts";
+import { isContainer } from "../../plan/service.ts";
+import type { ServiceRecord } from "../../state/record.ts";
 import type { Runner, ServiceState } from "../runner.ts";
-import { isContainer } from "../service.ts";
+import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
 import { logFolderOf, wipeFolders } from "./data.ts";
 import { applyRules } from "./firewall.ts";
-import { readLogs } from "./log-reader.ts";
-import { copyMissedOutput, isUnattended, logRefresher } from "./missed-output.ts";
-import { clearObservation, readObservation, waitForLastWords } from "./observation.ts";
+import { copyMissedOutput, isUnattended, logRefresher } from "./logs/missed-output.ts";
+import { readLogs } from "./logs/reader.ts";
+import { clearObservation, readObservation, waitForLastWords } from "./supervisor/observation.ts";
 
 const REFRESH_MS = 1000;
 const PROCESS_SIGNALS = { pause: "SIGSTOP", resume: "SIGCONT", kill: "SIGKILL" } as const;

@@ -12,15 +12,15 @@ import {
 } from "node:fs";
 import { rm } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
-import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { shellLine } from "../../config/wording.ts";
-import type { Context } from "../context.ts";
-import { openEngineIfAny } from "../docker/engine.ts";
-import { imageTool } from "../docker/image-tool.ts";
-import { ensureImages } from "../docker/images.ts";
-import type { Layout } from "../layout.ts";
-import { readRecord, servicesNamed } from "../record.ts";
-import type { ServiceSpec } from "../service.ts";
+import { SpinNodeError, systemCodeOf } from "../../../base/errors.ts";
+import { shellLine } from "../../../base/wording.ts";
+import type { Context } from "../../context.ts";
+import { openEngineIfAny } from "../../docker/engine.ts";
+import { imageTool } from "../../docker/image-tool.ts";
+import { ensureImages } from "../../docker/images.ts";
+import type { ServiceSpec } from "../../plan/service.ts";
+import type { Layout } from "../../state/layout.ts";
+import { readRecord, servicesNamed } from "../../state/record.ts";
 
 const STAMP_FILE = ".genesis-root";
 const CLEANER_IMAGE = "busybox:stable";

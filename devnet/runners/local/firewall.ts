@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
-import { SpinNodeError } from "../../config/errors.ts";
-import type { Context } from "../context.ts";
-import { findExecutable } from "../process/executable.ts";
-import { readRecord } from "../record.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { findExecutable } from "../../../base/executable.ts";
+import type { Context } from "../../context.ts";
+import { readRecord } from "../../state/record.ts";
 
 const NEEDS = "Partitions are nftables rules";
 

@@ -1,18 +1,18 @@
-import { isAlive, type ProcessId, thisProcess } from "../../config/system/process-identity.ts";
-import type { Context } from "../context.ts";
-import { startContainer } from "../docker/containers.ts";
-import { type Engine, engineMessage } from "../docker/engine.ts";
-import type { Images } from "../docker/images.ts";
-import { withLock } from "../lock.ts";
-import type { NodeRequest } from "../node-request.ts";
-import { pollUntil } from "../poll.ts";
-import { dismiss } from "../process/signals.ts";
-import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../record.ts";
-import { isContainer, namesOf, type ServiceSpec } from "../service.ts";
-import { spawnInBackground, supervisorLog } from "./background.ts";
+import { pollUntil } from "../../../base/poll.ts";
+import { isAlive, type ProcessId, thisProcess } from "../../../base/process-identity.ts";
+import { dismiss } from "../../../base/signals.ts";
+import type { Context } from "../../context.ts";
+import { startContainer } from "../../docker/containers.ts";
+import { type Engine, engineMessage } from "../../docker/engine.ts";
+import type { Images } from "../../docker/images.ts";
+import type { NodeRequest } from "../../plan/node-request.ts";
+import { isContainer, namesOf, type ServiceSpec } from "../../plan/service.ts";
+import { withLock } from "../../state/lock.ts";
+import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../../state/record.ts";
 import { prepareDataFolder } from "./data.ts";
-import { logOffsetsOf } from "./log-reader.ts";
-import { readObservation, reserveObservation } from "./observation.ts";
+import { logOffsetsOf } from "./logs/reader.ts";
+import { spawnInBackground, supervisorLog } from "./supervisor/background.ts";
+import { readObservation, reserveObservation } from "./supervisor/observation.ts";
 
 const SUPERVISOR_TIMEOUT_MS = 60_000;
 

@@ -1,15 +1,15 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { isCheckout } from "../../config/package-paths.ts";
-import { plural } from "../../config/wording.ts";
-import type { Context } from "../context.ts";
-import { listContainers } from "../docker/containers.ts";
-import { type Engine, openEngine } from "../docker/engine.ts";
-import { ensureImages, type Images } from "../docker/images.ts";
-import { isPortFree } from "../ports.ts";
-import { findExecutable } from "../process/executable.ts";
-import type { ServiceRecord } from "../record.ts";
-import { isContainer, type ServiceSpec } from "../service.ts";
-import type { GenesisOptions } from "../start-options.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { findExecutable } from "../../../base/executable.ts";
+import { isCheckout } from "../../../base/package-paths.ts";
+import { isPortFree } from "../../../base/ports.ts";
+import { plural } from "../../../base/wording.ts";
+import type { Context } from "../../context.ts";
+import { listContainers } from "../../docker/containers.ts";
+import { type Engine, openEngine } from "../../docker/engine.ts";
+import { ensureImages, type Images } from "../../docker/images.ts";
+import { isContainer, type ServiceSpec } from "../../plan/service.ts";
+import type { GenesisOptions } from "../../plan/start-options.ts";
+import type { ServiceRecord } from "../../state/record.ts";
 
 const STAND_IN_COMMAND = `NETWORK_DIR=sim-devnet ${isCheckout() ? "./spin-node.sh" : "spin-node"} --node all --generateGenesis`;
 

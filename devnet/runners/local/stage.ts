@@ -10,15 +10,15 @@ import {
   utimesSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { systemCodeOf } from "../../config/errors.ts";
-import { CONFIG_FILE, KEYS_FOLDER, nodeKeyFile } from "../../config/file-names.ts";
-import type { Network } from "../../config/network.ts";
-import { renderResolvedConfig } from "../../config/render.ts";
-import { replaceFile } from "../../config/system/atomic-file.ts";
-import { EXPANDED_CONFIG_FILE } from "../../genesis/files.ts";
-import type { Layout } from "../layout.ts";
-import { filesIn, isKeyFileOf, isSecret } from "../node-files.ts";
-import { ownConfigFolder, type PlannedNode } from "../plan.ts";
+import { replaceFile } from "../../../base/atomic-file.ts";
+import { systemCodeOf } from "../../../base/errors.ts";
+import { CONFIG_FILE, KEYS_FOLDER, nodeKeyFile } from "../../../config/file-names.ts";
+import type { Network } from "../../../config/network.ts";
+import { renderResolvedConfig } from "../../../config/render/resolved-config.ts";
+import { EXPANDED_CONFIG_FILE } from "../../../genesis/files/names.ts";
+import { ownConfigFolder, type PlannedNode } from "../../plan/plan.ts";
+import type { Layout } from "../../state/layout.ts";
+import { filesIn, isKeyFileOf, isSecret } from "../shared/node-files.ts";
 
 const PRIVATE = 0o600;
 const READABLE = 0o644;

@@ -1,7 +1,7 @@
 // Which files of genesis/ a node gets, here or on a remote host.
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type { PlannedNode } from "./plan.ts";
+import type { PlannedNode } from "../../plan/plan.ts";
 
 export const isSecret = (name: string): boolean => /_sk\.\w+$|\.key$/.test(name);
 

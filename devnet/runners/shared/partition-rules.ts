@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isIPv6 } from "node:net";
-import type { Layout } from "./layout.ts";
-import { type NodeFacts, nodesNamed, type RunRecord } from "./record.ts";
+import type { Layout } from "../../state/layout.ts";
+import { type NodeFacts, nodesNamed, type RunRecord } from "../../state/record.ts";
 
 export type Groups = readonly (readonly string[])[];
 

@@ -1,8 +1,8 @@
-import { listed } from "../config/wording.ts";
-import type { Context } from "./context.ts";
-import type { PlannedNode } from "./plan.ts";
-import type { Resolved } from "./resolve.ts";
-import { namesOf } from "./service.ts";
+import { listed } from "../../../base/wording.ts";
+import type { Context } from "../../context.ts";
+import type { PlannedNode } from "../../plan/plan.ts";
+import type { Resolved } from "../../plan/resolve.ts";
+import { namesOf } from "../../plan/service.ts";
 
 /** How long to wait between ending the named services and starting `plan`. It says so when there is a wait. */
 export function announceRejoin(

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { sum } from "../../config/collections.ts";
-import { builtFile } from "../../config/package-paths.ts";
-import { plural } from "../../config/wording.ts";
+import { sum } from "../../../base/collections.ts";
+import { builtFile } from "../../../base/package-paths.ts";
+import { plural } from "../../../base/wording.ts";
 import { describeUnreported } from "../measure.ts";
 import { FAILURE_WORDS, type Measurement, type ScenarioResult, type StepResult } from "../result.ts";
 import { Markup, markup } from "./markup.ts";
@@ -30,7 +30,7 @@ export function htmlReport(result: ScenarioResult): string {
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${verdict}: ${name}</title>
-<style>${new Markup(readFileSync(builtFile("scenario/report/report.css"), "utf8"))}</style></head>
+<style>${new Markup(readFileSync(builtFile("experiments/scenario/report/report.css"), "utf8"))}</style></head>
 <body><header><h1><span class="verdict ${passed ? "passed" : "failed"}">${verdict}</span> ${name}</h1>
 ${description && markup`<p>${description}</p>`}
 <dl class="facts">${facts.map(([term, value]) => markup`<div><dt>${term}</dt><dd>${value}</dd></div>`)}</dl></header>

@@ -1,5 +1,5 @@
-import { groupBy, upperMedian } from "../../config/collections.ts";
-import { listed } from "../../config/wording.ts";
+import { groupBy, upperMedian } from "../../../base/collections.ts";
+import { listed } from "../../../base/wording.ts";
 import type { Measurement, Quantity } from "../result.ts";
 import { grid, scaleOf } from "./axes.ts";
 import { type Markup, markup } from "./markup.ts";

@@ -1,4 +1,4 @@
-import type { NodeState } from "../../monitor/status.ts";
+import type { NodeState } from "../../../monitor/status.ts";
 import type { Sample, ScenarioResult, StepResult } from "../result.ts";
 import { grid, type Scale, scaleOf } from "./axes.ts";
 import { type Markup, markup } from "./markup.ts";

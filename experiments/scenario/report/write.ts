@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { SpinNodeError } from "../../config/errors.ts";
-import { settleAll } from "../../config/reporter.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { settleAll } from "../../../base/reporter.ts";
 import type { Scenario } from "../format.ts";
 import type { ScenarioResult } from "../result.ts";
 import { measurementCsv } from "./csv.ts";

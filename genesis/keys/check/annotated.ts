@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { GENESIS_NAMES } from "../../config/file-names.ts";
-import { type GenesisYaml, isMapping, readGenesisYaml } from "../genesis-file.ts";
-import type { KeyFault } from "./faults.ts";
-import { filesOf, type KeyFolder, locateKey } from "./folder.ts";
-import type { KeyId } from "./key.ts";
-import type { PublicKey } from "./manifest.ts";
+import { GENESIS_NAMES } from "../../../config/file-names.ts";
+import { type GenesisYaml, isMapping, readGenesisYaml } from "../../files/genesis-file.ts";
+import type { KeyId } from "../key.ts";
+import { filesOf, type KeyFolder, locateKey } from "../store/folder.ts";
+import type { PublicKey } from "../store/manifest.ts";
+import type { KeyFault } from "./problems.ts";
 
 export const ANNOTATED = GENESIS_NAMES.annotatedValidators;
 

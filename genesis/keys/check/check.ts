@@ -1,14 +1,14 @@
 import { join } from "node:path";
-import type { KeyScheme } from "../../config/choices.ts";
-import { SpinNodeError } from "../../config/errors.ts";
-import type { Reporter } from "../../config/reporter.ts";
-import type { ValidatorKeys } from "../public-keys.ts";
-import { type KeyFault, refuseFaults } from "./faults.ts";
-import { type KeyFolder, openFolder, secretFileOf } from "./folder.ts";
-import { type KeyKind, nameOf } from "./key.ts";
-import { type PublicKey, publicKeysOf } from "./manifest.ts";
-import { isBuiltIn, KIND_NAMES } from "./schemes.ts";
-import { endSlotOfSet, type Survey, surveyKeys } from "./survey.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import type { Reporter } from "../../../base/reporter.ts";
+import type { KeyScheme } from "../../../config/choices.ts";
+import type { ValidatorKeys } from "../../files/public-keys.ts";
+import { type KeyKind, nameOf } from "../key.ts";
+import { isBuiltIn, KIND_NAMES } from "../schemes/schemes.ts";
+import { type KeyFolder, openFolder, secretFileOf } from "../store/folder.ts";
+import { type PublicKey, publicKeysOf } from "../store/manifest.ts";
+import { endSlotOfSet, type Survey, surveyKeys } from "./find-keys.ts";
+import { type KeyFault, refuseFaults } from "./problems.ts";
 
 export interface KeyCheck {
   readonly keysDir: string;

@@ -1,11 +1,11 @@
-import { SpinNodeError } from "../../config/errors.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { idsOf } from "../key.ts";
+import { planKey } from "../make/randomness.ts";
+import type { KeyRequest } from "../make/request.ts";
+import { type KeyFolder, openFolder } from "../store/folder.ts";
 import { refuseOtherScheme } from "./check.ts";
-import { refuseFaults } from "./faults.ts";
-import { type KeyFolder, openFolder } from "./folder.ts";
-import { idsOf } from "./key.ts";
-import { planKey } from "./randomness.ts";
-import type { KeyRequest } from "./request.ts";
-import { endSlotOf, type Survey, surveyKeys } from "./survey.ts";
+import { endSlotOf, type Survey, surveyKeys } from "./find-keys.ts";
+import { refuseFaults } from "./problems.ts";
 
 export interface ExistingKeys extends Survey {
   readonly folder: KeyFolder;

@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { MANIFEST_FILE } from "../public-keys.ts";
-import type { KeyFault } from "./faults.ts";
-import { type KeyFolder, locateKey, publicFileFor, readPublicKey } from "./folder.ts";
-import inspectFile, { type FileFacts } from "./inspect-file.ts";
-import { type Depth, faultOf, type KeyId, type KeyKind, nameOf } from "./key.ts";
-import { KIND_NAMES } from "./schemes.ts";
+import { MANIFEST_FILE } from "../../files/public-keys.ts";
+import { type Depth, faultOf, type KeyId, type KeyKind, nameOf } from "../key.ts";
+import inspectFile, { type FileFacts } from "../schemes/inspect-file.ts";
+import { KIND_NAMES } from "../schemes/schemes.ts";
+import { type KeyFolder, locateKey, publicFileFor, readPublicKey } from "../store/folder.ts";
+import type { KeyFault } from "./problems.ts";
 
 export interface FoundKey extends KeyId, FileFacts {
   /** The secret file's name. */

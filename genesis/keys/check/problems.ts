@@ -1,4 +1,4 @@
-import { SpinNodeError } from "../../config/errors.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
 
 export interface KeyFault {
   readonly validator: number;

@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { MANIFEST_FILE } from "../public-keys.ts";
+import { MANIFEST_FILE } from "../../files/public-keys.ts";
+import { type Depth, type KeyId, nameOf } from "../key.ts";
+import { type PoolOptions, runSteps, type Step } from "../make/pool.ts";
+import type { FileFacts } from "../schemes/inspect-file.ts";
+import { filesOf, type KeyFolder, publicFileFor } from "../store/folder.ts";
 import { ANNOTATED, annotatedFaults, type GenesisKeys } from "./annotated.ts";
 import { missingFaults, strangerFaults } from "./check.ts";
-import type { KeyFault } from "./faults.ts";
-import { filesOf, type KeyFolder, publicFileFor } from "./folder.ts";
-import type { FileFacts } from "./inspect-file.ts";
-import { type Depth, type KeyId, nameOf } from "./key.ts";
-import { type PoolOptions, runSteps, type Step } from "./pool.ts";
-import { type FoundKey, foundKey, judgeSet, type Survey } from "./survey.ts";
+import { type FoundKey, foundKey, judgeSet, type Survey } from "./find-keys.ts";
+import type { KeyFault } from "./problems.ts";
 
 export interface Verification extends PoolOptions {
   readonly folder: KeyFolder;
@@ -59,7 +59,7 @@ async function inspectAll(request: Verification): Promise<FoundKey[]> {
       };
     }
   }
-  await runSteps("inspect-file", files.length, steps(), request);
+  await runSteps("schemes/inspect-file", files.length, steps(), request);
   return keys;
 }
 

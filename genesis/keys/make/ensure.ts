@@ -1,18 +1,18 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { SpinNodeError } from "../../config/errors.ts";
-import type { ValidatorKeys } from "../public-keys.ts";
-import { warnIfUnknown } from "./check.ts";
-import { type ExistingKeys, existingKeys } from "./existing.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import type { ValidatorKeys } from "../../files/public-keys.ts";
+import { warnIfUnknown } from "../check/check.ts";
+import { type ExistingKeys, existingKeys } from "../check/existing.ts";
+import { endSlotOfSet } from "../check/find-keys.ts";
+import { nameOf } from "../key.ts";
+import { publicFileFor, secretFileOf } from "../store/folder.ts";
+import { withKeyFolder } from "../store/lock.ts";
+import { byValidator } from "../store/manifest.ts";
+import { isReplacementPending, NEXT_SET, replaceSetWith } from "../store/replace.ts";
 import { fillFolder } from "./fill.ts";
-import { publicFileFor, secretFileOf } from "./folder.ts";
-import { nameOf } from "./key.ts";
-import { withKeyFolder } from "./lock.ts";
-import { byValidator } from "./manifest.ts";
-import { isReplacementPending, NEXT_SET, replaceSetWith } from "./replace.ts";
 import type { KeyRequest } from "./request.ts";
-import { endSlotOfSet } from "./survey.ts";
 
 export type { KeyTool } from "./tool-batch.ts";
 

@@ -1,13 +1,13 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { plural } from "../../config/wording.ts";
-import type { ExistingKeys } from "./existing.ts";
-import { secretFileOf } from "./folder.ts";
-import { GrowingSet } from "./growing-set.ts";
-import { type KeyId, nameOf } from "./key.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { plural } from "../../../base/wording.ts";
+import type { ExistingKeys } from "../check/existing.ts";
+import { type KeyId, nameOf } from "../key.ts";
+import { isBuiltIn, KIND_NAMES, SCHEMES } from "../schemes/schemes.ts";
+import { secretFileOf } from "../store/folder.ts";
+import { GrowingSet } from "../store/growing-set.ts";
 import { type Progress, progressLine } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
-import { isBuiltIn, KIND_NAMES, SCHEMES } from "./schemes.ts";
 import { makeWithTool } from "./tool-keys.ts";
 
 /** Adds the missing keys to a folder, from the cache or new, and gives the number of new ones. */

@@ -1,5 +1,5 @@
-import { parents } from "./kernel.ts";
-import type { KeyPair, KeyPlan } from "./key.ts";
+import { parents } from "../kernels/kernel.ts";
+import type { KeyPair, KeyPlan } from "../key.ts";
 import { type PoolOptions, runSteps, type Step } from "./pool.ts";
 import type { SubtreeJob } from "./subtree.ts";
 
@@ -17,7 +17,7 @@ export interface KeyWork extends PoolOptions {
 /** Hashes the keys in order, each split among all workers, so that only one or two are ever in memory. */
 export function hashKeys(work: KeyWork): Promise<void> {
   const count = work.plans.reduce((sum, plan) => sum + 2 ** Math.max(0, plan.height - work.jobHeight), 0);
-  return runSteps("subtree", count, stepsOf(work), work);
+  return runSteps("make/subtree", count, stepsOf(work), work);
 }
 
 function* stepsOf(work: KeyWork): Generator<Step<SubtreeJob, Uint8Array[]>> {

@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import { Tinypool } from "tinypool";
-import { builtFile } from "../../config/package-paths.ts";
-import { settleAll } from "../../config/reporter.ts";
+import { builtFile } from "../../../base/package-paths.ts";
+import { settleAll } from "../../../base/reporter.ts";
 
 export interface PoolOptions {
   /** Worker threads; one for each core by default. */

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from "node:crypto";
-import type { KeyScheme } from "../../config/choices.ts";
-import type { KeyId, KeyPlan, RandomBytes } from "./key.ts";
-import { SCHEMES } from "./schemes.ts";
+import type { KeyScheme } from "../../../config/choices.ts";
+import type { KeyId, KeyPlan, RandomBytes } from "../key.ts";
+import { SCHEMES } from "../schemes/schemes.ts";
 
 export interface KeyRecipe {
   readonly scheme: KeyScheme;

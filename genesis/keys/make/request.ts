@@ -1,5 +1,5 @@
-import type { KeyForm } from "../../config/file-names.ts";
-import type { Reporter } from "../../config/reporter.ts";
+import type { Reporter } from "../../../base/reporter.ts";
+import type { KeyForm } from "../../../config/file-names.ts";
 import type { KeyRecipe } from "./randomness.ts";
 import type { KeyTool } from "./tool-batch.ts";
 

@@ -1,4 +1,4 @@
-import { leaves, parents, type TreeSecrets } from "./kernel.ts";
+import { leaves, parents, type TreeSecrets } from "../kernels/kernel.ts";
 
 export interface SubtreeJob {
   readonly tree: TreeSecrets;

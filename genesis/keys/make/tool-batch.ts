@@ -1,14 +1,14 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { SpinNodeError } from "../../config/errors.ts";
-import type { KeyForm, KeyRole } from "../../config/file-names.ts";
-import { PARTIAL } from "../../config/system/atomic-file.ts";
-import type { Tool } from "../tool.ts";
-import { missingFaults } from "./check.ts";
-import { formatFault } from "./faults.ts";
-import { openFolder, readSecretKey } from "./folder.ts";
-import { idsOf, type KeyKind, type KeyPair, type SetLabel } from "./key.ts";
-import { endSlotOfSet, surveyKeys } from "./survey.ts";
+import { PARTIAL } from "../../../base/atomic-file.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import type { KeyForm, KeyRole } from "../../../config/file-names.ts";
+import type { Tool } from "../../tools/tool.ts";
+import { missingFaults } from "../check/check.ts";
+import { endSlotOfSet, surveyKeys } from "../check/find-keys.ts";
+import { formatFault } from "../check/problems.ts";
+import { idsOf, type KeyKind, type KeyPair, type SetLabel } from "../key.ts";
+import { openFolder, readSecretKey } from "../store/folder.ts";
 
 export interface KeyTool {
   readonly tool: Tool;

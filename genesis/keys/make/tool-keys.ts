@@ -1,12 +1,12 @@
 import { availableParallelism } from "node:os";
-import { SpinNodeError } from "../../config/errors.ts";
-import type { GrowingSet } from "./growing-set.ts";
-import { leaves } from "./kernel.ts";
-import { ROLES } from "./key.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { leaves } from "../kernels/kernel.ts";
+import { ROLES } from "../key.ts";
+import { isBuiltIn, KIND_NAMES } from "../schemes/schemes.ts";
+import type { GrowingSet } from "../store/growing-set.ts";
 import { type Progress, progressLine } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
-import { isBuiltIn, KIND_NAMES } from "./schemes.ts";
 import { type Batch, type KeyTool, withToolBatch } from "./tool-batch.ts";
 
 // A tool's run is lost when interrupted, so it gets several validators only while they take about this long.

@@ -1,6 +1,6 @@
-import { systemCodeOf } from "../../config/errors.ts";
-import { withSecretKey } from "./folder.ts";
-import { type Depth, faultOf, type KeyFacts } from "./key.ts";
+import { systemCodeOf } from "../../../base/errors.ts";
+import { type Depth, faultOf, type KeyFacts } from "../key.ts";
+import { withSecretKey } from "../store/folder.ts";
 import { inspectKey } from "./schemes.ts";
 
 export interface FileFacts extends KeyFacts {

@@ -1,7 +1,7 @@
-import type { KeyScheme } from "../../config/choices.ts";
+import type { KeyScheme } from "../../../config/choices.ts";
+import type { Depth, KeyBytes, KeyFacts, KeyKind, Scheme } from "../key.ts";
 import { inspectBlake2s } from "./blake2s/inspect.ts";
 import { blake2sScheme } from "./blake2s/scheme.ts";
-import type { Depth, KeyBytes, KeyFacts, KeyKind, Scheme } from "./key.ts";
 import { inspectPoseidon } from "./poseidon/inspect.ts";
 import { poseidonScheme } from "./poseidon/scheme.ts";
 

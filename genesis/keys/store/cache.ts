@@ -3,13 +3,13 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { unescape as unescapeName } from "node:querystring";
-import { messageOf } from "../../config/errors.ts";
-import type { Reporter } from "../../config/reporter.ts";
-import { replaceFile } from "../../config/system/atomic-file.ts";
+import { replaceFile } from "../../../base/atomic-file.ts";
+import { messageOf } from "../../../base/errors.ts";
+import type { Reporter } from "../../../base/reporter.ts";
+import { bytesOf, type KeyId, type KeyPair, nameOf } from "../key.ts";
+import type { KeyRecipe } from "../make/randomness.ts";
+import { inspectKey, SCHEMES } from "../schemes/schemes.ts";
 import { isWorthFlushing, namesIn } from "./folder.ts";
-import { bytesOf, type KeyId, type KeyPair, nameOf } from "./key.ts";
-import type { KeyRecipe } from "./randomness.ts";
-import { inspectKey, SCHEMES } from "./schemes.ts";
 
 /** Another format gets another folder, so versions never read or overwrite each other's files. */
 const FORMAT = "v1";

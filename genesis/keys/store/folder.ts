@@ -1,13 +1,13 @@
 // The files of a key folder. Names that begin with a dot are work in progress.
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
-import { SpinNodeError } from "../../config/errors.ts";
-import { type KeyForm, type KeyRole, keyFileName } from "../../config/file-names.ts";
-import { replaceFile } from "../../config/system/atomic-file.ts";
-import { MANIFEST_FILE } from "../public-keys.ts";
-import { bytesOf, type KeyBytes, type KeyId, type KeyPair, nameOf } from "./key.ts";
+import { replaceFile } from "../../../base/atomic-file.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { type KeyForm, type KeyRole, keyFileName } from "../../../config/file-names.ts";
+import { MANIFEST_FILE } from "../../files/public-keys.ts";
+import { bytesOf, type KeyBytes, type KeyId, type KeyPair, nameOf } from "../key.ts";
+import { publicKeyFromJson, secretKeyFromJson } from "../schemes/poseidon/json.ts";
 import { type ListedKey, type Manifest, parseManifest } from "./manifest.ts";
-import { publicKeyFromJson, secretKeyFromJson } from "./poseidon/json.ts";
 
 export interface KeyFolder {
   readonly dir: string;

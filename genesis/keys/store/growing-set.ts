@@ -1,16 +1,16 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import type { KeyForm } from "../../config/file-names.ts";
-import { replaceFile } from "../../config/system/atomic-file.ts";
-import { MANIFEST_FILE } from "../public-keys.ts";
+import { replaceFile } from "../../../base/atomic-file.ts";
+import type { KeyForm } from "../../../config/file-names.ts";
+import { MANIFEST_FILE } from "../../files/public-keys.ts";
+import type { ExistingKeys } from "../check/existing.ts";
+import { surveyKeys } from "../check/find-keys.ts";
+import { idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "../key.ts";
+import type { KeyRequest } from "../make/request.ts";
+import { isBuiltIn, SCHEMES } from "../schemes/schemes.ts";
 import { type KeyCache, openCache } from "./cache.ts";
-import type { ExistingKeys } from "./existing.ts";
 import { isWorthFlushing, publicFileFor, readSecretKey, secretFileOf, writeKey } from "./folder.ts";
-import { idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "./key.ts";
 import { type PublicKey, renderManifest } from "./manifest.ts";
-import type { KeyRequest } from "./request.ts";
-import { isBuiltIn, SCHEMES } from "./schemes.ts";
-import { surveyKeys } from "./survey.ts";
 
 /** What all keys of a set have in common. */
 export interface SetNature {

@@ -1,10 +1,10 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { PARTIAL } from "../../config/system/atomic-file.ts";
-import { withFolderLock } from "../../config/system/folder-lock.ts";
+import { PARTIAL } from "../../../base/atomic-file.ts";
+import { withFolderLock } from "../../../base/folder-lock.ts";
+import type { KeyRequest } from "../make/request.ts";
 import { namesIn } from "./folder.ts";
 import { finishReplacement, NEXT_SET } from "./replace.ts";
-import type { KeyRequest } from "./request.ts";
 
 /** Runs `work` as the folder's only writer. It waits without a limit, since keys can take hours. */
 export async function withKeyFolder<T>({ keysDir, reporter, signal }: KeyRequest, work: () => Promise<T>): Promise<T> {

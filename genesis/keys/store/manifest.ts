@@ -1,10 +1,10 @@
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
-import { groupBy } from "../../config/collections.ts";
-import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import { type KeyForm, type KeyRole, keyFileName } from "../../config/file-names.ts";
-import { keysByRole, MANIFEST_FILE, type ValidatorKeys } from "../public-keys.ts";
-import { type KeyId, ROLES, type SetLabel } from "./key.ts";
+import { groupBy } from "../../../base/collections.ts";
+import { SpinNodeError, systemCodeOf } from "../../../base/errors.ts";
+import { type KeyForm, type KeyRole, keyFileName } from "../../../config/file-names.ts";
+import { keysByRole, MANIFEST_FILE, type ValidatorKeys } from "../../files/public-keys.ts";
+import { type KeyId, ROLES, type SetLabel } from "../key.ts";
 import { type ManifestRow, parseManifestSyntax, type Refuse } from "./manifest-syntax.ts";
 
 export interface PublicKey extends KeyId {

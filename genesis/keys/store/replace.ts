@@ -2,7 +2,7 @@
 // kill at any moment the next run has the old set or the new one.
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { MANIFEST_FILE } from "../public-keys.ts";
+import { MANIFEST_FILE } from "../../files/public-keys.ts";
 import { namesIn } from "./folder.ts";
 
 /** How the name of an unfinished new set begins. */

@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { spinNode } from "../support/cli.ts";
-import { tempDir } from "../support/folders.ts";
+import { spinNode } from "../../support/cli.ts";
+import { tempDir } from "../../support/folders.ts";
 
 const MODULE =
   'import { defineClient } from "spin-node";\nexport default defineClient({ name: "mine", args: () => [] });';

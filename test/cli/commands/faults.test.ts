@@ -1,10 +1,10 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { groupsIn } from "../../cli/commands/partition.ts";
-import { networkSource } from "../../devnet/observe.ts";
-import { testNetwork } from "../support/devnet.ts";
-import { scriptClient } from "../support/fake-client.ts";
+import { groupsIn } from "../../../cli/commands/partition.ts";
+import { networkSource } from "../../../devnet/lifecycle/observe.ts";
+import { testNetwork } from "../../support/devnet.ts";
+import { scriptClient } from "../../support/fake-client.ts";
 
 const ANNOUNCE = 'console.log("flags:", process.env.IDLE_FLAGS);';
 const idleNetwork = (count = 4) => testNetwork({ clients: { idle: count }, files: scriptClient("idle", ANNOUNCE) });

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { loadNetwork } from "../../config/load.ts";
-import { QUICK_SIM_SETTINGS } from "../../config/starter.ts";
-import { column } from "../config/fixtures.ts";
-import { spinNode } from "../support/cli.ts";
-import { tempDir } from "../support/folders.ts";
+import { loadNetwork } from "../../../config/load.ts";
+import { QUICK_SIM_SETTINGS } from "../../../config/render/starter.ts";
+import { column } from "../../config/fixtures.ts";
+import { spinNode } from "../../support/cli.ts";
+import { tempDir } from "../../support/folders.ts";
 
 const CONFIG = "genesis/validator-config.yaml";
 

@@ -1,8 +1,8 @@
 import { realpathSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { findKeyPlace } from "../../cli/commands/keys-place.ts";
-import { tempDir } from "../support/folders.ts";
+import { findKeyPlace } from "../../../cli/commands/keys-place.ts";
+import { tempDir } from "../../support/folders.ts";
 
 // The network folder has the run record, by which --forceKeyGen is refused while nodes run.
 test.each([

@@ -1,8 +1,8 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { MANIFEST_FILE } from "../../genesis/public-keys.ts";
-import { asJson, montgomery } from "../genesis/keys/fuzz.ts";
+import { MANIFEST_FILE } from "../../../genesis/files/public-keys.ts";
+import { asJson, montgomery } from "../../genesis/keys/fuzz.ts";
 import {
   editFile,
   FOREIGN_LABEL,
@@ -15,10 +15,10 @@ import {
   smallKey,
   TEST_POSEIDON,
   writeSet,
-} from "../genesis/keys/support.ts";
-import { generateGenesis, spinNode } from "../support/cli.ts";
-import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
+} from "../../genesis/keys/support.ts";
+import { generateGenesis, spinNode } from "../../support/cli.ts";
+import { tempDir } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
 
 function network(config = networkConfig([1, 2]), cacheHome = tempDir()) {
   const dir = tempDir({ "genesis/validator-config.yaml": config });

@@ -2,13 +2,13 @@ import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
-import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
-import { fakeNetwork, testNode } from "../monitor/fake-network.ts";
-import { recordAsRunning } from "../monitor/fake-record.ts";
-import { spinNode } from "../support/cli.ts";
-import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
+import { builtFile } from "../../../base/package-paths.ts";
+import { renderUpstreams } from "../../../monitor/server/write-upstreams.ts";
+import { fakeNetwork, testNode } from "../../monitor/fake-network.ts";
+import { recordAsRunning } from "../../monitor/fake-record.ts";
+import { spinNode } from "../../support/cli.ts";
+import { tempDir } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
 
 async function urlOf(child) {
   onTestFinished(() => child.kill("SIGKILL"));

@@ -1,11 +1,11 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { fitted } from "../../cli/watch-screen.ts";
-import { fakeNetwork } from "../monitor/fake-network.ts";
-import { recordAsRunning } from "../monitor/fake-record.ts";
-import { spinNode } from "../support/cli.ts";
-import { testNetwork } from "../support/devnet.ts";
-import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
+import { fitted } from "../../../cli/views/watch-screen.ts";
+import { fakeNetwork } from "../../monitor/fake-network.ts";
+import { recordAsRunning } from "../../monitor/fake-record.ts";
+import { spinNode } from "../../support/cli.ts";
+import { testNetwork } from "../../support/devnet.ts";
+import { tempDir } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
 
 async function recorded() {
   const net = await fakeNetwork();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { spinNode } from "../support/cli.ts";
-import { tempDir } from "../support/folders.ts";
+import { spinNode } from "../../support/cli.ts";
+import { tempDir } from "../../support/folders.ts";
 
 const slot = (index, fields) => ({
   slot: index,

@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { CLEAN, configText } from "../config/fixtures.ts";
-import { spinNode } from "../support/cli.ts";
-import { tempDir } from "../support/folders.ts";
+import { CLEAN, configText } from "../../config/fixtures.ts";
+import { spinNode } from "../../support/cli.ts";
+import { tempDir } from "../../support/folders.ts";
 
 const CONFIG = "genesis/validator-config.yaml";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { commandFirst } from "../../cli/command-first.ts";
-import { spinNodeProgram } from "../../cli/program.ts";
-import { spinNode } from "../support/cli.ts";
+import { commandFirst } from "../../../cli/flags/command-first.ts";
+import { spinNodeProgram } from "../../../cli/program.ts";
+import { spinNode } from "../../support/cli.ts";
 
 const program = await spinNodeProgram((name) => name === "keys");
 

@@ -1,7 +1,7 @@
 import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { formatPlan } from "../../../cli/run/plan-view.ts";
+import { formatPlan } from "../../../cli/views/plan.ts";
 import { loadNetwork } from "../../../config/load.ts";
 import { spinNode } from "../../support/cli.ts";
 import { testNetwork } from "../../support/devnet.ts";

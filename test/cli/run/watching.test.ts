@@ -1,8 +1,8 @@
 import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { PACKAGE_ROOT } from "../../../base/package-paths.ts";
 import { windowCommand } from "../../../cli/run/popup.ts";
-import { PACKAGE_ROOT } from "../../../config/package-paths.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { scriptClient } from "../../support/fake-client.ts";
 import { tempDir } from "../../support/folders.ts";

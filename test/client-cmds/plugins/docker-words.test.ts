@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseDockerWords } from "../../client-cmds/plugins/docker-words.ts";
+import { parseDockerWords } from "../../../client-cmds/plugins/docker-words.ts";
 
 const parse = (line) => parseDockerWords(line.split(" "), { cwd: "/work dir", exported: { SET: "1" } });
 

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { pluginFolder } from "./support.ts";
+import { pluginFolder } from "../support.ts";
 
 const withFields = (...lines) =>
   [

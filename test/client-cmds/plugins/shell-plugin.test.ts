@@ -2,9 +2,9 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
-import { isRunning, keyOf, pluginFolder } from "./support.ts";
+import { tempDir } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
+import { isRunning, keyOf, pluginFolder } from "../support.ts";
 
 // biome-ignore-start lint/suspicious/noTemplateCurlyInString: these are shell scripts
 const script = (source, files) => pluginFolder("x-cmd.sh", source, files);

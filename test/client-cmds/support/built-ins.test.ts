@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { keyImageFor } from "../../client-cmds/key-images.ts";
-import { BUILT_INS } from "../../client-cmds/support/built-ins.ts";
-import { builtFile } from "../../config/package-paths.ts";
-import { builtIn, launchRow, networkOf, requestFor, valueOfFlag } from "./support.ts";
+import { builtFile } from "../../../base/package-paths.ts";
+import { keyImageFor } from "../../../client-cmds/key-images.ts";
+import { BUILT_INS } from "../../../client-cmds/support/built-ins.ts";
+import { builtIn, launchRow, networkOf, requestFor, valueOfFlag } from "../support.ts";
 
 const REAL = [...BUILT_INS.keys()].filter((name) => name !== "sim");
 const URL = "http://127.0.0.1:5555/lean/v0/states/finalized";

@@ -1,10 +1,10 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { withTag } from "../../client-cmds/support/overrides.ts";
-import { PACKAGE_ROOT } from "../../config/package-paths.ts";
-import { tempDir } from "../support/folders.ts";
-import { launchRow, pluginFolder } from "./support.ts";
+import { PACKAGE_ROOT } from "../../../base/package-paths.ts";
+import { withTag } from "../../../client-cmds/support/overrides.ts";
+import { tempDir } from "../../support/folders.ts";
+import { launchRow, pluginFolder } from "../support.ts";
 
 const MODULE = `export default { name: "zeam", images: "blockblaz/zeam:devnet4", binary: "../zig-out/bin/zeam",
   docker: { securityOpt: ["seccomp=unconfined"] }, args: () => ["node"] }`;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { aggregatedSubnets, chooseAggregators, uncoveredSubnets } from "../../config/aggregators.ts";
-import { networkOf } from "./fixtures.ts";
+import { aggregatedSubnets, chooseAggregators, uncoveredSubnets } from "../../../config/nodes/aggregators.ts";
+import { networkOf } from "../fixtures.ts";
 
 /** Subnet 0 has the nodes named `_0`, and subnet 1 those named `_1`. */
 function twoSubnets(presets = []) {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { recordSize } from "../../config/record-size.ts";
-import { signEnr } from "../../genesis/enr.ts";
-import { CLEAN, configText, networkOf, problemsOf } from "./fixtures.ts";
+import { recordSize } from "../../../config/nodes/enr-size.ts";
+import { signEnr } from "../../../genesis/enr/sign.ts";
+import { CLEAN, configText, networkOf, problemsOf } from "../fixtures.ts";
 
 const signedSize = (node) => Buffer.from(signEnr(node).slice(4), "base64url").length;
 const withNote = (length, row = {}) => [{ enrFields: { note: "x".repeat(length) }, ...row }];

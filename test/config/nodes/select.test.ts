@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { selectNodes } from "../../config/select.ts";
+import { selectNodes } from "../../../config/nodes/select.ts";
 
 const nodes = ["zeam_0", "ream_0", "gean_0"].map((name) => ({ name }));
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { column, configText, keyOf, messagesOf, networkOf, problemsOf } from "./fixtures.ts";
+import { column, configText, keyOf, messagesOf, networkOf, problemsOf } from "../fixtures.ts";
 
 test("gives lean-quickstart's names and ports", () => {
   const rows = [{ name: "zeam_0", httpPort: 7000, isAggregator: true, enr: "enr:abc" }, "ream_7"];

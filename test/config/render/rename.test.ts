@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { renameNodes } from "../../config/rename.ts";
-import { CLEAN, FILE, SAVED_AS } from "./fixtures.ts";
+import { renameNodes } from "../../../config/render/rename.ts";
+import { CLEAN, FILE, SAVED_AS } from "../fixtures.ts";
 
 const rename = (bytes, renames) => Buffer.from(renameNodes(bytes, FILE, new Map(Object.entries(renames))));
 

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { chooseAggregators } from "../../config/aggregators.ts";
-import { parseNetwork } from "../../config/load.ts";
-import { renderRedactedConfig, renderResolvedConfig } from "../../config/render.ts";
-import { CLEAN, FILE, keyOf, networkOf } from "./fixtures.ts";
+import { parseNetwork } from "../../../config/load.ts";
+import { chooseAggregators } from "../../../config/nodes/aggregators.ts";
+import { renderRedactedConfig, renderResolvedConfig } from "../../../config/render/resolved-config.ts";
+import { CLEAN, FILE, keyOf, networkOf } from "../fixtures.ts";
 
 test("the resolved config is plain, with the aggregator set and without our additions", () => {
   const row = { privkey: `0x${keyOf(0).toUpperCase()}`, count: "2", devnet: 1, cpus: 1, ssh: { user: "me" } };

@@ -3,9 +3,9 @@ import { dirname, join } from "node:path";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { builtFile, PACKAGE_ROOT } from "../../config/package-paths.ts";
-import { JSON_SCHEMA_FILE } from "../../config/starter.ts";
-import { configText } from "./fixtures.ts";
+import { builtFile, PACKAGE_ROOT } from "../../../base/package-paths.ts";
+import { JSON_SCHEMA_FILE } from "../../../config/render/starter.ts";
+import { configText } from "../fixtures.ts";
 
 const schema = JSON.parse(readFileSync(builtFile(JSON_SCHEMA_FILE), "utf8"));
 const accepts = new Ajv({ allowUnionTypes: true, validateFormats: false }).compile(schema);

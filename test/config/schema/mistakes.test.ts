@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { parseNetwork } from "../../config/load.ts";
-import { CLEAN, configText, FILE, keyOf, messagesOf, networkOf, problemsOf } from "./fixtures.ts";
+import { parseNetwork } from "../../../config/load.ts";
+import { CLEAN, configText, FILE, keyOf, messagesOf, networkOf, problemsOf } from "../fixtures.ts";
 
 const ORDER = "fffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141";
 

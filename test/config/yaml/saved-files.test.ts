@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { loadNetwork, parseNetwork } from "../../config/load.ts";
-import { tempDir } from "../support/folders.ts";
-import { CLEAN, configText, FILE, keyOf, networkOf, problemsOf, SAVED_AS } from "./fixtures.ts";
+import { loadNetwork, parseNetwork } from "../../../config/load.ts";
+import { tempDir } from "../../support/folders.ts";
+import { CLEAN, configText, FILE, keyOf, networkOf, problemsOf, SAVED_AS } from "../fixtures.ts";
 
 const clean = parseNetwork(CLEAN, FILE);
 const NAME = "mon réseau/validator config.yaml";

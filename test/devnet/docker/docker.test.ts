@@ -2,13 +2,13 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { silentReporter } from "../../config/reporter.ts";
-import { findEngine } from "../../devnet/docker/address.ts";
-import { credentialsFor } from "../../devnet/docker/credentials.ts";
-import { connectEngine } from "../../devnet/docker/engine.ts";
-import { ensureImages } from "../../devnet/docker/images.ts";
-import { parseReference } from "../../devnet/docker/reference.ts";
-import { tempDir } from "../support/folders.ts";
+import { silentReporter } from "../../../base/reporter.ts";
+import { findEngine } from "../../../devnet/docker/address.ts";
+import { credentialsFor } from "../../../devnet/docker/credentials.ts";
+import { connectEngine } from "../../../devnet/docker/engine.ts";
+import { ensureImages } from "../../../devnet/docker/images.ts";
+import { parseReference } from "../../../devnet/docker/reference.ts";
+import { tempDir } from "../../support/folders.ts";
 
 test.each([
   ["busybox", "docker.io/library/busybox", "latest"],

@@ -1,11 +1,11 @@
 import { chmodSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
-import { nodeServices } from "../../devnet/record.ts";
-import { programName } from "../../devnet/service.ts";
-import { testNetwork } from "../support/devnet.ts";
-import { scriptClient } from "../support/fake-client.ts";
+import { builtFile } from "../../../base/package-paths.ts";
+import { programName } from "../../../devnet/plan/service.ts";
+import { nodeServices } from "../../../devnet/state/record.ts";
+import { testNetwork } from "../../support/devnet.ts";
+import { scriptClient } from "../../support/fake-client.ts";
 
 const byName = (net, pick) =>
   Object.fromEntries(nodeServices(net.record()).map((service) => [service.name, pick(service)]));

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { networkSource } from "../../devnet/observe.ts";
-import { testNetwork } from "../support/devnet.ts";
-import { scriptClient } from "../support/fake-client.ts";
-import { writeFiles } from "../support/folders.ts";
-import { until } from "../support/until.ts";
+import { networkSource } from "../../../devnet/lifecycle/observe.ts";
+import { testNetwork } from "../../support/devnet.ts";
+import { scriptClient } from "../../support/fake-client.ts";
+import { writeFiles } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
 import { stepsFile } from "./support.ts";
 
 const idleNetwork = (script = "") => testNetwork({ clients: { idle: 4 }, files: scriptClient("idle", script) });

@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { Metrics } from "../../monitor/poll/parse-metrics.ts";
-import { chainJudge } from "../../scenario/judge-chain.ts";
-import { metricJudge } from "../../scenario/judge-metric.ts";
-import { Meter } from "../../scenario/measure.ts";
-import { limitsOf, referee } from "../../scenario/timing.ts";
-import { fakeNetwork } from "../monitor/fake-network.ts";
-import { gauges } from "../monitor/fake-node.ts";
+import { chainJudge } from "../../../experiments/scenario/judge-chain.ts";
+import { metricJudge } from "../../../experiments/scenario/judge-metric.ts";
+import { Meter } from "../../../experiments/scenario/measure.ts";
+import { limitsOf, referee } from "../../../experiments/scenario/timing.ts";
+import { Metrics } from "../../../monitor/poll/parse-metrics.ts";
+import { fakeNetwork } from "../../monitor/fake-network.ts";
+import { gauges } from "../../monitor/fake-node.ts";
 import { castWith, scenarioOf } from "./support.ts";
 
 const stepOf = (fields) => scenarioOf(`expect: { ${fields} }`).steps[0].action;

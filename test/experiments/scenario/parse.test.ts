@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SpinNodeError } from "../../config/errors.ts";
-import { fitScenario } from "../../scenario/fit.ts";
-import { loadScenario } from "../../scenario/load.ts";
-import { EXPECTATION_FIELDS } from "../../scenario/parse-expectation.ts";
-import { SELECTOR_FIELDS } from "../../scenario/parse-selector.ts";
-import { tempDir } from "../support/folders.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
+import { loadScenario } from "../../../experiments/scenario/load.ts";
+import { EXPECTATION_FIELDS } from "../../../experiments/scenario/parse-expectation.ts";
+import { SELECTOR_FIELDS } from "../../../experiments/scenario/parse-selector.ts";
+import { fitScenario } from "../../../experiments/scenario/resolve-steps.ts";
+import { tempDir } from "../../support/folders.ts";
 import { castWith, parse, scenarioOf } from "./support.ts";
 
 test.each([

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { canFinalize, longestSilence, weightOf } from "../../scenario/cast.ts";
-import { titleOf } from "../../scenario/describe.ts";
-import { fitScenario } from "../../scenario/fit.ts";
-import { loadScenario, shippedScenarios } from "../../scenario/load.ts";
+import { titleOf } from "../../../experiments/scenario/describe.ts";
+import { canFinalize, longestSilence, weightOf } from "../../../experiments/scenario/expected-network.ts";
+import { loadScenario, shippedScenarios } from "../../../experiments/scenario/load.ts";
+import { fitScenario } from "../../../experiments/scenario/resolve-steps.ts";
 import { castWith, scenarioOf } from "./support.ts";
 
 const shipped = Object.fromEntries(

@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { testNetwork } from "../support/devnet.ts";
+import { testNetwork } from "../../support/devnet.ts";
 
 /** A network of four stand-ins in `namespace`, and a way to run a shipped scenario on a new genesis of it. */
 export async function shippedRunner(namespace, dockerHost, mode) {

@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { genesisRoots } from "../../genesis/roots.ts";
-import { genesisState } from "../../genesis/state.ts";
-import { lacksVectors, VECTORS } from "../support/folders.ts";
+import { genesisRoots } from "../../../genesis/chain/roots.ts";
+import { genesisState } from "../../../genesis/chain/state.ts";
+import { lacksVectors, VECTORS } from "../../support/folders.ts";
 
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
 

@@ -3,7 +3,7 @@ import { getV4Crypto } from "@chainsafe/enr";
 import { hashes, Point, sign, signAsync, utils } from "@noble/secp256k1";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { withNativeCurve } from "../../genesis/native-curve.ts";
+import { withNativeCurve } from "../../../genesis/enr/native-curve.ts";
 
 const secrets = fc.uint8Array({ minLength: 32, maxLength: 32 }).filter((bytes) => utils.isValidSecretKey(bytes));
 

@@ -1,8 +1,8 @@
 import { ENR } from "@chainsafe/enr";
 import { RLP } from "@ethereumjs/rlp";
 import { expect, test } from "vitest";
-import { signEnr } from "../../genesis/enr.ts";
-import { networkOf } from "./fixtures.ts";
+import { signEnr } from "../../../genesis/enr/sign.ts";
+import { networkOf } from "../fixtures.ts";
 
 const [NODE] = networkOf([{}]).nodes;
 const signed = (fields, privkey = NODE.privkey) =>

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { bootnodeNames, findDrift } from "../../genesis/drift.ts";
-import { signEnr } from "../../genesis/enr.ts";
-import { tempDir, writeFiles } from "../support/folders.ts";
-import { networkOf, p2pKey, writeGenesis } from "./fixtures.ts";
+import { signEnr } from "../../../genesis/enr/sign.ts";
+import { bootnodeNames, findDrift } from "../../../genesis/files/drift.ts";
+import { tempDir, writeFiles } from "../../support/folders.ts";
+import { networkOf, p2pKey, writeGenesis } from "../fixtures.ts";
 
 const FIRST = { count: 2 };
 const SECOND = { enrFields: { ip6: "2001:db8::1", tcp: 80 } };

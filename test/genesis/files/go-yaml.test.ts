@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { compareKeys, yamlKey } from "../../genesis/go-yaml.ts";
+import { compareKeys, yamlKey } from "../../../genesis/files/go-yaml.ts";
 
 test("every pair of names is in the order of Go's YAML library", () => {
   const names = "Sim_0 n1a n1_ n10 n100 n101 sim sim-3 sim_1 sim_01 sim_2 sim_10 sim9 simx".split(" ");

@@ -1,10 +1,10 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { hasGenesis, readGenesis } from "../../genesis/read.ts";
-import { genesisRoots } from "../../genesis/roots.ts";
-import { tempDir } from "../support/folders.ts";
-import { networkOf, snapshot, writeGenesis } from "./fixtures.ts";
+import { genesisRoots } from "../../../genesis/chain/roots.ts";
+import { hasGenesis, readGenesis } from "../../../genesis/files/read.ts";
+import { tempDir } from "../../support/folders.ts";
+import { networkOf, snapshot, writeGenesis } from "../fixtures.ts";
 
 // YAML takes each of these for a number, unless told not to.
 const A = "11".repeat(52);

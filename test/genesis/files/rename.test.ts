@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { renamedGenesisFiles } from "../../genesis/rename.ts";
-import { swapFiles } from "../../genesis/swap.ts";
-import { tempDir } from "../support/folders.ts";
-import { networkOf, snapshot, writeGenesis } from "./fixtures.ts";
+import { renamedGenesisFiles } from "../../../genesis/files/rename.ts";
+import { swapFiles } from "../../../genesis/files/swap.ts";
+import { tempDir } from "../../support/folders.ts";
+import { networkOf, snapshot, writeGenesis } from "../fixtures.ts";
 
 async function genesisOf(names) {
   const dir = tempDir();

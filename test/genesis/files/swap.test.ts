@@ -2,10 +2,10 @@ import { chmodSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
-import { finishInterruptedSwap, stageFiles, swapFiles } from "../../genesis/swap.ts";
-import { tempDir } from "../support/folders.ts";
-import { snapshot } from "./fixtures.ts";
+import { builtFile } from "../../../base/package-paths.ts";
+import { finishInterruptedSwap, stageFiles, swapFiles } from "../../../genesis/files/swap.ts";
+import { tempDir } from "../../support/folders.ts";
+import { snapshot } from "../fixtures.ts";
 
 const OLD = { a: "old a", b: "old b", kept: "kept" };
 const NEW = { a: "new a", c: "new c", kept: "kept" };
@@ -43,7 +43,7 @@ test("what a living process has staged is left to it", async () => {
 const KILLED_SWAP = `
   import fs from "node:fs";
   import { syncBuiltinESMExports } from "node:module";
-  const { swapFiles } = await import(${JSON.stringify(builtFile("genesis/swap.js"))});
+  const { swapFiles } = await import(${JSON.stringify(builtFile("genesis/files/swap.js"))});
   let callsLeft = Number(process.argv[2]);
   for (const name of ["writeFileSync", "chmodSync", "renameSync", "rmSync"]) {
     const real = fs[name];
@@ -69,7 +69,7 @@ test("a SIGKILL before any one write leaves the old set or the new", async () =>
 test("processes that swap at once all succeed, and the files are those of one of them", async () => {
   const dir = tempDir();
   const script = `
-    const { swapFiles } = await import(${JSON.stringify(builtFile("genesis/swap.js"))});
+    const { swapFiles } = await import(${JSON.stringify(builtFile("genesis/files/swap.js"))});
     const changes = new Map([..."abcdefgh"].map((name) => [name, { content: name + process.pid }]));
     for (let round = 0; round < 150; round++) await swapFiles(process.argv[1], changes);`;
   await Promise.all([1, 2, 3].map(() => execa(process.execPath, ["--input-type=module", "-e", script, dir])));

@@ -3,12 +3,12 @@ import { join } from "node:path";
 import { ENR } from "@chainsafe/enr";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { loadNetwork } from "../../config/load.ts";
-import { GENESIS_FILES } from "../../genesis/files.ts";
-import { prepareGenesis } from "../../genesis/write.ts";
-import { tempDir } from "../support/folders.ts";
-import { configText, dualKeys, networkOf, p2pKey, snapshot, TIME, writeGenesis } from "./fixtures.ts";
-import { leanchainStandIn } from "./leanchain-stand-in.ts";
+import { loadNetwork } from "../../../config/load.ts";
+import { GENESIS_FILES } from "../../../genesis/files/names.ts";
+import { prepareGenesis } from "../../../genesis/files/write.ts";
+import { tempDir } from "../../support/folders.ts";
+import { configText, dualKeys, networkOf, p2pKey, snapshot, TIME, writeGenesis } from "../fixtures.ts";
+import { leanchainStandIn } from "../leanchain-stand-in.ts";
 
 const NETWORK = networkOf([{ name: "sim_10", count: 2 }, { name: "sim_idle", count: 0 }, { name: "sim_2" }]);
 

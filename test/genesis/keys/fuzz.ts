@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { bytesOf, MalformedKey } from "../../../genesis/keys/key.ts";
-import { parseManifest, renderManifest } from "../../../genesis/keys/manifest.ts";
-import { parseAnyYaml, parseToolLayout } from "../../../genesis/keys/manifest-syntax.ts";
-import { secretKeyFromJson } from "../../../genesis/keys/poseidon/json.ts";
-import { multiply } from "../../../genesis/keys/poseidon/permutation.ts";
-import { inspectKey, SCHEMES } from "../../../genesis/keys/schemes.ts";
+import { secretKeyFromJson } from "../../../genesis/keys/schemes/poseidon/json.ts";
+import { multiply } from "../../../genesis/keys/schemes/poseidon/permutation.ts";
+import { inspectKey, SCHEMES } from "../../../genesis/keys/schemes/schemes.ts";
+import { parseManifest, renderManifest } from "../../../genesis/keys/store/manifest.ts";
+import { parseAnyYaml, parseToolLayout } from "../../../genesis/keys/store/manifest-syntax.ts";
 import { decodePoseidon, numbersOf, smallKey, TEST_POSEIDON } from "./support.ts";
 
 export const montgomery = (bytes) => numbersOf(bytes).map((element) => multiply(element, 33554430));

@@ -1,17 +1,17 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { silentReporter } from "../../../config/reporter.ts";
-import { writeKey } from "../../../genesis/keys/folder.ts";
-import { hashKeys } from "../../../genesis/keys/hash-keys.ts";
-import { leaves, parents } from "../../../genesis/keys/kernel.ts";
+import { silentReporter } from "../../../base/reporter.ts";
+import { MANIFEST_FILE } from "../../../genesis/files/public-keys.ts";
+import { leaves, parents } from "../../../genesis/keys/kernels/kernel.ts";
 import { idsOf } from "../../../genesis/keys/key.ts";
-import { renderManifest } from "../../../genesis/keys/manifest.ts";
-import { decode, decodeHead, words } from "../../../genesis/keys/poseidon/file.ts";
-import { poseidonScheme } from "../../../genesis/keys/poseidon/scheme.ts";
-import { TEST } from "../../../genesis/keys/poseidon/spec.ts";
-import { SCHEMES } from "../../../genesis/keys/schemes.ts";
-import { MANIFEST_FILE } from "../../../genesis/public-keys.ts";
+import { hashKeys } from "../../../genesis/keys/make/hash-keys.ts";
+import { decode, decodeHead, words } from "../../../genesis/keys/schemes/poseidon/file.ts";
+import { poseidonScheme } from "../../../genesis/keys/schemes/poseidon/scheme.ts";
+import { TEST } from "../../../genesis/keys/schemes/poseidon/spec.ts";
+import { SCHEMES } from "../../../genesis/keys/schemes/schemes.ts";
+import { writeKey } from "../../../genesis/keys/store/folder.ts";
+import { renderManifest } from "../../../genesis/keys/store/manifest.ts";
 
 export const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 export const numbersOf = (bytes) => Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readUInt32LE(4 * i));

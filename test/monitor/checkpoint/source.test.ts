@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { chooseCheckpointUrl } from "../../monitor/checkpoint/choose-source.ts";
-import { verifyCheckpointUrl } from "../../monitor/checkpoint/verify-source.ts";
-import { fakeNetwork } from "./fake-network.ts";
-import { finalizedPair, rootAt } from "./fake-node.ts";
+import { chooseCheckpointUrl } from "../../../monitor/checkpoint/choose-source.ts";
+import { verifyCheckpointUrl } from "../../../monitor/checkpoint/verify-source.ts";
+import { fakeNetwork } from "../fake-network.ts";
+import { finalizedPair, rootAt } from "../fake-node.ts";
 
 const STATE = "/lean/v0/states/finalized";
 

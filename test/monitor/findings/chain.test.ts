@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { nextJustifiable, votesNeeded } from "../../monitor/chain.ts";
-import { codesOf, fakeNetwork, findingOf, SLOT_SECONDS } from "./fake-network.ts";
-import { gauges, rootAt } from "./fake-node.ts";
+import { nextJustifiable, votesNeeded } from "../../../monitor/chain.ts";
+import { codesOf, fakeNetwork, findingOf, SLOT_SECONDS } from "../fake-network.ts";
+import { gauges, rootAt } from "../fake-node.ts";
 
 test("thresholds are those of 3SF-mini", () => {
   expect([2, 3, 4, 5, 6, 8, 10, 12].map(votesNeeded)).toEqual([2, 2, 3, 4, 4, 6, 7, 8]);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { codesOf, fakeNetwork, findingOf, statesOf } from "./fake-network.ts";
-import { finalizedPair, forkChoice, gauges, rootAt } from "./fake-node.ts";
+import { codesOf, fakeNetwork, findingOf, statesOf } from "../fake-network.ts";
+import { finalizedPair, forkChoice, gauges, rootAt } from "../fake-node.ts";
 
 test("a healthy network has no finding", async () => {
   const status = await (await fakeNetwork()).status();

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { Metrics } from "../../monitor/poll/parse-metrics.ts";
-import { MAX_TEXT_BYTES } from "../../monitor/poll/routes.ts";
-import { readBlockRoot, readState } from "../../monitor/poll/ssz-roots.ts";
-import { isAnswering } from "../../monitor/ready.ts";
-import { codesOf, fakeNetwork, testNode } from "./fake-network.ts";
-import { finalizedPair, forkChoice, gauges, rootAt } from "./fake-node.ts";
+import { Metrics } from "../../../monitor/poll/parse-metrics.ts";
+import { MAX_TEXT_BYTES } from "../../../monitor/poll/routes.ts";
+import { readBlockRoot, readState } from "../../../monitor/poll/ssz-roots.ts";
+import { isAnswering } from "../../../monitor/ready.ts";
+import { codesOf, fakeNetwork, testNode } from "../fake-network.ts";
+import { finalizedPair, forkChoice, gauges, rootAt } from "../fake-node.ts";
 
 const usual = forkChoice({ head: 20 });
 const slots = { head_slot: 20, latest_justified_slot: 18, latest_finalized_slot: 17 };

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { isPolled } from "../../monitor/poll/poller.ts";
-import { until } from "../support/until.ts";
-import { fakeNetwork, statesOf } from "./fake-network.ts";
-import { forkChoice } from "./fake-node.ts";
+import { isPolled } from "../../../monitor/poll/poller.ts";
+import { until } from "../../support/until.ts";
+import { fakeNetwork, statesOf } from "../fake-network.ts";
+import { forkChoice } from "../fake-node.ts";
 
 // A round that waited for this would fail its test by timing out.
 const NEVER = 3_600_000;

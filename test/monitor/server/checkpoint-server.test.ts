@@ -2,12 +2,12 @@ import { symlinkSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { builtFile } from "../../config/package-paths.ts";
-import { startServer } from "../../monitor/server/server.ts";
-import { readUpstreamsFile, singleUpstream } from "../../monitor/server/upstreams-file.ts";
-import { tempDir } from "../support/folders.ts";
-import { fakeNetwork, testNode } from "./fake-network.ts";
-import { finalizedPair, gauges, rootAt } from "./fake-node.ts";
+import { builtFile } from "../../../base/package-paths.ts";
+import { startServer } from "../../../monitor/server/server.ts";
+import { readUpstreamsFile, singleUpstream } from "../../../monitor/server/upstreams-file.ts";
+import { tempDir } from "../../support/folders.ts";
+import { fakeNetwork, testNode } from "../fake-network.ts";
+import { finalizedPair, gauges, rootAt } from "../fake-node.ts";
 
 const STATE = "/lean/v0/states/finalized";
 const BLOCK = "/lean/v0/blocks/finalized";

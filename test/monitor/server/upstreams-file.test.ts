@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readUpstreamsFile, withHostResolved } from "../../monitor/server/upstreams-file.ts";
-import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
-import { tempDir } from "../support/folders.ts";
-import { networkOf } from "./fake-node.ts";
+import { readUpstreamsFile, withHostResolved } from "../../../monitor/server/upstreams-file.ts";
+import { renderUpstreams } from "../../../monitor/server/write-upstreams.ts";
+import { tempDir } from "../../support/folders.ts";
+import { networkOf } from "../fake-node.ts";
 
 function read(content) {
   const warnings = [];

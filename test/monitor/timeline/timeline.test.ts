@@ -1,14 +1,14 @@
 import { appendFileSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { BlockTree } from "../../monitor/block-tree.ts";
-import { parseForkChoice } from "../../monitor/poll/parse-json.ts";
-import { takeSnapshot } from "../../monitor/snapshot.ts";
-import { TimelineKeeper } from "../../monitor/timeline/keeper.ts";
-import { readTimeline, TimelineWriter } from "../../monitor/timeline/store.ts";
-import { summarize } from "../../monitor/timeline/summary.ts";
-import { tempDir } from "../support/folders.ts";
-import { forkChoice, networkOf, rootAt } from "./fake-node.ts";
+import { BlockTree } from "../../../monitor/block-tree.ts";
+import { parseForkChoice } from "../../../monitor/poll/parse-json.ts";
+import { takeSnapshot } from "../../../monitor/snapshot.ts";
+import { TimelineKeeper } from "../../../monitor/timeline/keeper.ts";
+import { readTimeline, TimelineWriter } from "../../../monitor/timeline/store.ts";
+import { summarize } from "../../../monitor/timeline/summary.ts";
+import { tempDir } from "../../support/folders.ts";
+import { forkChoice, networkOf, rootAt } from "../fake-node.ts";
 
 /** Plays rounds on a clock of its own: one-second slots from time 0, and clients `even` and `odd`. */
 function player(dir, { genesisTime = 0, warn = expect.unreachable } = {}) {

@@ -1,7 +1,7 @@
-import { isUp } from "../observe.ts";
-import { namesOf } from "../service.ts";
-import { isObserver } from "./observability.ts";
-import { type FoundService, isNode, REMOTE_LABELS } from "./survey.ts";
+import { isUp } from "../../../lifecycle/observe.ts";
+import { namesOf } from "../../../plan/service.ts";
+import { type FoundService, isNode, REMOTE_LABELS } from "../hosts/host-facts.ts";
+import { isObserver } from "../sidecars/observability.ts";
 import { type Deploy, isWholeNetwork, specsOf, type Target } from "./targets.ts";
 
 /** What a start takes away from one host, besides replacing the services of its plan. */

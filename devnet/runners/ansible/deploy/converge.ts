@@ -1,11 +1,11 @@
-import { listed, plural } from "../../config/wording.ts";
-import type { Genesis } from "../../genesis/read.ts";
-import { renamedGenesisFiles } from "../../genesis/rename.ts";
-import { announceRejoin } from "../rejoin.ts";
-import { namesOf } from "../service.ts";
+import { listed, plural } from "../../../../base/wording.ts";
+import type { Genesis } from "../../../../genesis/files/read.ts";
+import { renamedGenesisFiles } from "../../../../genesis/files/rename.ts";
+import { namesOf } from "../../../plan/service.ts";
+import { announceRejoin } from "../../shared/rejoin.ts";
+import { type Played, runPlaybook } from "../hosts/playbook.ts";
 import { changesOn } from "./changes.ts";
 import { type Converged, convergeJob } from "./job.ts";
-import { type Played, runPlaybook } from "./playbook.ts";
 import { publicFiles, smallFilesFor } from "./shipment.ts";
 import type { Staged } from "./stage.ts";
 import { type Deploy, planTargets, specsOf } from "./targets.ts";

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type { PullPolicy } from "../../config/choices.ts";
-import { explainPullFailure, PASSING_FAILURE } from "../docker/pull.ts";
-import { choosePull, fallbackWarning, type KnownImage } from "../docker/pull-policy.ts";
-import { parseReference } from "../docker/reference.ts";
-import { isContainer, type ServiceSpec } from "../service.ts";
-import type { Survey } from "./survey.ts";
+import type { PullPolicy } from "../../../../config/choices.ts";
+import { explainPullFailure, PASSING_FAILURE } from "../../../docker/pull.ts";
+import { choosePull, fallbackWarning, type KnownImage } from "../../../docker/pull-policy.ts";
+import { parseReference } from "../../../docker/reference.ts";
+import { isContainer, type ServiceSpec } from "../../../plan/service.ts";
+import type { Survey } from "../hosts/host-facts.ts";
 
 /** What one host must do about its images. */
 export interface ImageOrder {

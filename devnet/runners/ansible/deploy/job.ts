@@ -1,16 +1,16 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
-import { nodeKeyFile } from "../../config/file-names.ts";
-import { containerConfig } from "../docker/container-config.ts";
-import type { KnownImage } from "../docker/pull-policy.ts";
-import { isSecret } from "../node-files.ts";
-import { GRACE_SECONDS } from "../process/signals.ts";
-import { isContainer, type ServiceSpec } from "../service.ts";
+import { GRACE_SECONDS } from "../../../../base/signals.ts";
+import { nodeKeyFile } from "../../../../config/file-names.ts";
+import { containerConfig } from "../../../docker/container-config.ts";
+import type { KnownImage } from "../../../docker/pull-policy.ts";
+import { isContainer, type ServiceSpec } from "../../../plan/service.ts";
+import { isSecret } from "../../shared/node-files.ts";
+import { remoteHealRules } from "../control.ts";
+import { REMOTE_LABELS } from "../hosts/host-facts.ts";
 import { changesOn } from "./changes.ts";
 import { portName } from "./preflight.ts";
-import { remoteHealRules } from "./runner.ts";
 import type { ShippedFile } from "./shipment.ts";
-import { REMOTE_LABELS } from "./survey.ts";
 import { type Deploy, specsOf, type Target } from "./targets.ts";
 import { renderUnit, unitNameOf } from "./unit.ts";
 

@@ -1,11 +1,11 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { type ErrorCode, SpinNodeError } from "../../config/errors.ts";
-import type { Context } from "../context.ts";
-import { refuseStrandedNodes } from "../generate.ts";
-import { type BinarySpec, isBinary, isContainer, namesOf, type ServiceSpec } from "../service.ts";
+import { type ErrorCode, SpinNodeError } from "../../../../base/errors.ts";
+import type { Context } from "../../../context.ts";
+import { refuseStrandedNodes } from "../../../genesis/generate.ts";
+import { type BinarySpec, isBinary, isContainer, namesOf, type ServiceSpec } from "../../../plan/service.ts";
+import { architectureOf, REMOTE_LABELS, rivalNetwork, type Survey } from "../hosts/host-facts.ts";
 import { changesOn } from "./changes.ts";
 import { localBinaryOf } from "./shipment.ts";
-import { architectureOf, REMOTE_LABELS, rivalNetwork, type Survey } from "./survey.ts";
 import { type Deploy, specsOf, type Target, UNTOUCHED } from "./targets.ts";
 import { unitNameOf } from "./unit.ts";
 

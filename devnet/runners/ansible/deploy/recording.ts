@@ -1,13 +1,13 @@
-import { thisProcess } from "../../config/system/process-identity.ts";
-import type { Genesis } from "../../genesis/read.ts";
-import { digestOf } from "../docker/pull-policy.ts";
-import { recordFor } from "../facts.ts";
-import { type RunRecord, type ServiceRecord, updateRecord, writeRecord } from "../record.ts";
-import { namesOf, programName } from "../service.ts";
+import { thisProcess } from "../../../../base/process-identity.ts";
+import type { Genesis } from "../../../../genesis/files/read.ts";
+import { digestOf } from "../../../docker/pull-policy.ts";
+import { namesOf, programName } from "../../../plan/service.ts";
+import { recordFor } from "../../../state/build-record.ts";
+import { type RunRecord, type ServiceRecord, updateRecord, writeRecord } from "../../../state/record.ts";
+import { type Fleet, type Host, withEarlierHosts } from "../hosts/hosts.ts";
+import { sidecarVariables } from "../sidecars/plan.ts";
 import { changesOn } from "./changes.ts";
-import { type Fleet, type Host, withEarlierHosts } from "./hosts.ts";
 import type { Converged } from "./job.ts";
-import { sidecarVariables } from "./sidecars.ts";
 import { type Deploy, specsOf, type Target, wholePlan } from "./targets.ts";
 
 /** Written before the hosts change, so that nothing is lost track of if this process is killed. */

@@ -2,17 +2,17 @@ import { createHash } from "node:crypto";
 import { createReadStream, createWriteStream, mkdtempSync, readFileSync, statSync } from "node:fs";
 import { basename, join, posix } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { CONFIG_FILE, KEYS_FOLDER, nodeKeyFile } from "../../config/file-names.ts";
-import { renderResolvedConfig } from "../../config/render.ts";
-import { GENESIS_FILES } from "../../genesis/files.ts";
-import type { FileChanges } from "../../genesis/swap.ts";
-import type { Context } from "../context.ts";
-import { filesIn, isKeyFileOf, isSecret } from "../node-files.ts";
-import { ownConfigFolder, type PlannedNode } from "../plan.ts";
-import { findExecutable } from "../process/executable.ts";
-import type { Resolved } from "../resolve.ts";
-import { type BinarySpec, isBinary, namesOf } from "../service.ts";
-import type { Survey } from "./survey.ts";
+import { findExecutable } from "../../../../base/executable.ts";
+import { CONFIG_FILE, KEYS_FOLDER, nodeKeyFile } from "../../../../config/file-names.ts";
+import { renderResolvedConfig } from "../../../../config/render/resolved-config.ts";
+import { GENESIS_FILES } from "../../../../genesis/files/names.ts";
+import type { FileChanges } from "../../../../genesis/files/swap.ts";
+import type { Context } from "../../../context.ts";
+import { ownConfigFolder, type PlannedNode } from "../../../plan/plan.ts";
+import type { Resolved } from "../../../plan/resolve.ts";
+import { type BinarySpec, isBinary, namesOf } from "../../../plan/service.ts";
+import { filesIn, isKeyFileOf, isSecret } from "../../shared/node-files.ts";
+import type { Survey } from "../hosts/host-facts.ts";
 
 /** A file that a host must have. It comes inline, as a range of the parcel, or not at all when the host has it. */
 export interface ShippedFile {

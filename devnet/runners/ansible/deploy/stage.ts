@@ -1,11 +1,11 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import { listed } from "../../config/wording.ts";
-import { GRACE_SECONDS } from "../process/signals.ts";
-import { isContainer, programName, type ServiceSpec } from "../service.ts";
+import { SpinNodeError } from "../../../../base/errors.ts";
+import { GRACE_SECONDS } from "../../../../base/signals.ts";
+import { listed } from "../../../../base/wording.ts";
+import { isContainer, programName, type ServiceSpec } from "../../../plan/service.ts";
+import { ask, askEach, refuseFailures } from "../hosts/agent-call.ts";
+import { type Play, runPlaybook } from "../hosts/playbook.ts";
 import { changesOn } from "./changes.ts";
-import { ask, askEach, refuseFailures } from "./direct.ts";
 import { orderImages } from "./images.ts";
-import { type Play, runPlaybook } from "./playbook.ts";
 import { type Cargo, cargoFor, fileHasher, packParcel } from "./shipment.ts";
 import { type Deploy, specsOf, type Target, UNTOUCHED } from "./targets.ts";
 

@@ -1,17 +1,17 @@
-import { plural } from "../../config/wording.ts";
-import type { Genesis } from "../../genesis/read.ts";
-import { recordFor } from "../facts.ts";
-import { type PlannedNode, planNodes } from "../plan.ts";
-import type { RunRecord } from "../record.ts";
-import type { Resolved } from "../resolve.ts";
-import { namesOf, type ServiceSpec } from "../service.ts";
-import type { StartOptions } from "../start-options.ts";
-import { refuseFailures } from "./direct.ts";
-import { type Host, mergeHosts } from "./hosts.ts";
-import { remotePlacement } from "./placement.ts";
-import type { Session } from "./session.ts";
-import { type RemoteSidecar, sidecarsFor } from "./sidecars.ts";
-import { architectureOf, type Survey, surveyHosts } from "./survey.ts";
+import { plural } from "../../../../base/wording.ts";
+import type { Genesis } from "../../../../genesis/files/read.ts";
+import { type PlannedNode, planNodes } from "../../../plan/plan.ts";
+import type { Resolved } from "../../../plan/resolve.ts";
+import { namesOf, type ServiceSpec } from "../../../plan/service.ts";
+import type { StartOptions } from "../../../plan/start-options.ts";
+import { recordFor } from "../../../state/build-record.ts";
+import type { RunRecord } from "../../../state/record.ts";
+import { refuseFailures } from "../hosts/agent-call.ts";
+import { architectureOf, type Survey, surveyHosts } from "../hosts/host-facts.ts";
+import { type Host, mergeHosts } from "../hosts/hosts.ts";
+import type { Session } from "../hosts/session.ts";
+import { remotePlacement } from "../placement.ts";
+import { type RemoteSidecar, sidecarsFor } from "../sidecars/plan.ts";
 
 /** One start on remote hosts. */
 export interface Deploy {

@@ -1,5 +1,5 @@
-import { GRACE_SECONDS } from "../process/signals.ts";
-import type { ServiceSpec } from "../service.ts";
+import { GRACE_SECONDS } from "../../../../base/signals.ts";
+import type { ServiceSpec } from "../../../plan/service.ts";
 
 export const unitNameOf = (spec: ServiceSpec): string => `spin-node-${spec.containerName}.service`;
 

@@ -2,9 +2,9 @@ import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { messageOf, SpinNodeError } from "../../config/errors.ts";
-import { templateFile } from "../../config/package-paths.ts";
-import { shellLine } from "../../config/wording.ts";
+import { messageOf, SpinNodeError } from "../../../../base/errors.ts";
+import { templateFile } from "../../../../base/package-paths.ts";
+import { shellLine } from "../../../../base/wording.ts";
 import type { Host } from "./hosts.ts";
 import { hostFailure, type Link, spawnOn } from "./ssh.ts";
 

@@ -1,8 +1,8 @@
-import type { Architecture } from "../../client-cmds/launch.ts";
-import { LABELS } from "../docker/container-config.ts";
-import type { KnownImage } from "../docker/pull-policy.ts";
-import type { ServiceState } from "../runner.ts";
-import { type Answers, ask, askEach } from "./direct.ts";
+import type { Architecture } from "../../../../client-cmds/launch.ts";
+import { LABELS } from "../../../docker/container-config.ts";
+import type { KnownImage } from "../../../docker/pull-policy.ts";
+import type { ServiceState } from "../../runner.ts";
+import { type Answers, ask, askEach } from "./agent-call.ts";
 import type { Host } from "./hosts.ts";
 import type { Link } from "./ssh.ts";
 

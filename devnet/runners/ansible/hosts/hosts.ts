@@ -1,8 +1,8 @@
-import { SpinNodeError } from "../../config/errors.ts";
-import type { Network, NodeConfig, SshLogin } from "../../config/network.ts";
-import { hostAndPort } from "../ports.ts";
-import type { NetworkSettings } from "../start-options.ts";
-import { remoteRootOf } from "./placement.ts";
+import { SpinNodeError } from "../../../../base/errors.ts";
+import { hostAndPort } from "../../../../base/ports.ts";
+import type { Network, NodeConfig, SshLogin } from "../../../../config/network.ts";
+import type { NetworkSettings } from "../../../plan/start-options.ts";
+import { remoteRootOf } from "../placement.ts";
 
 export interface Host {
   /** The SSH address, with its port when the config gives one. */

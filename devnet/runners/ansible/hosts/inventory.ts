@@ -1,4 +1,4 @@
-import { shellLine } from "../../config/wording.ts";
+import { shellLine } from "../../../../base/wording.ts";
 import type { Host } from "./hosts.ts";
 import { type Link, sshOptions } from "./ssh.ts";
 

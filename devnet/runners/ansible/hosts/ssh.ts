@@ -3,8 +3,8 @@ import { createHash } from "node:crypto";
 import { existsSync, lstatSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { SpinNodeError, systemCodeOf } from "../../config/errors.ts";
-import type { Context, Variables } from "../context.ts";
+import { SpinNodeError, systemCodeOf } from "../../../../base/errors.ts";
+import type { Context, Variables } from "../../../context.ts";
 import type { Fleet, Host } from "./hosts.ts";
 
 /** A command's way to a network's hosts. */

@@ -1,10 +1,10 @@
 import type { ChildProcess } from "node:child_process";
 import type { Socket } from "node:net";
-import { uninterruptible } from "../context.ts";
-import { ask } from "./direct.ts";
+import { uninterruptible } from "../../../context.ts";
+import { ask } from "./agent-call.ts";
+import type { FoundService } from "./host-facts.ts";
 import type { Host } from "./hosts.ts";
 import type { Link } from "./ssh.ts";
-import type { FoundService } from "./survey.ts";
 
 const FIRST_ANSWER_MS = 4000;
 const RETRY_MS = 10_000;

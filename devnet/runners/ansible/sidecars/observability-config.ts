@@ -1,7 +1,7 @@
 import { unescape as percentDecode } from "node:querystring";
-import type { NodeConfig } from "../../config/network.ts";
-import { nodeLabels, nodeScrapeConfig } from "../sidecars/prometheus.ts";
-import { REMOTE_LABELS } from "./survey.ts";
+import type { NodeConfig } from "../../../../config/network.ts";
+import { nodeLabels, nodeScrapeConfig } from "../../../sidecars/prometheus.ts";
+import { REMOTE_LABELS } from "../hosts/host-facts.ts";
 
 /** One host's nodes. `instance`, `type` and `client_type` are the labels that lean-quickstart's dashboards select by. */
 export interface Source {

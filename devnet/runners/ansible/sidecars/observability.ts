@@ -1,13 +1,13 @@
 import { posix } from "node:path";
-import type { DockerOptions } from "../../client-cmds/launch.ts";
-import type { Variables } from "../context.ts";
-import { hostAndPort } from "../ports.ts";
-import { PROMETHEUS, renderGoYaml } from "../sidecars/prometheus.ts";
-import { addressOf, type Kind, type Site, sidecarOf } from "../sidecars/sidecar.ts";
-import type { Host } from "./hosts.ts";
+import { hostAndPort } from "../../../../base/ports.ts";
+import type { DockerOptions } from "../../../../client-cmds/launch.ts";
+import type { Variables } from "../../../context.ts";
+import { PROMETHEUS, renderGoYaml } from "../../../sidecars/prometheus.ts";
+import { addressOf, type Kind, type Site, sidecarOf } from "../../../sidecars/sidecar.ts";
+import type { Host } from "../hosts/hosts.ts";
+import { remoteRootOf } from "../placement.ts";
 import { prometheusConfig, promtailConfig } from "./observability-config.ts";
-import { remoteRootOf } from "./placement.ts";
-import type { RemoteSidecar } from "./sidecars.ts";
+import type { RemoteSidecar } from "./plan.ts";
 import type { Watched } from "./tooling.ts";
 
 const kind = (name: string, title: string, image: string, port: number): Kind => ({

@@ -1,10 +1,10 @@
-import type { Variables } from "../context.ts";
-import { servicesNamed } from "../record.ts";
-import type { SidecarChoices } from "../sidecars/plan.ts";
-import type { Sidecar } from "../sidecars/sidecar.ts";
+import type { Variables } from "../../../context.ts";
+import type { SidecarChoices } from "../../../sidecars/plan.ts";
+import type { Sidecar } from "../../../sidecars/sidecar.ts";
+import { servicesNamed } from "../../../state/record.ts";
+import type { Deploy, Target } from "../deploy/targets.ts";
+import { isNode } from "../hosts/host-facts.ts";
 import { observersFor } from "./observability.ts";
-import { isNode } from "./survey.ts";
-import type { Deploy, Target } from "./targets.ts";
 import { toolingSidecars, type Watched } from "./tooling.ts";
 
 /** One that listens on its host's loopback has no URL to show. */

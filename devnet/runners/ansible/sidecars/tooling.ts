@@ -1,15 +1,15 @@
 import { createHash } from "node:crypto";
-import type { Network } from "../../config/network.ts";
-import { builtFile } from "../../config/package-paths.ts";
-import type { Variables } from "../context.ts";
-import type { PlannedNode } from "../plan.ts";
-import type { RunRecord } from "../record.ts";
-import { leanpointContainer, wantsCheckpointServer } from "../sidecars/checkpoint-server.ts";
-import { nemo, wantsNemo } from "../sidecars/nemo.ts";
-import type { SidecarChoices } from "../sidecars/plan.ts";
-import type { Sidecar, Site } from "../sidecars/sidecar.ts";
-import { filesOf } from "./images.ts";
-import { remotePlacement, remoteRootOf } from "./placement.ts";
+import { builtFile } from "../../../../base/package-paths.ts";
+import type { Network } from "../../../../config/network.ts";
+import type { Variables } from "../../../context.ts";
+import type { PlannedNode } from "../../../plan/plan.ts";
+import { leanpointContainer, wantsCheckpointServer } from "../../../sidecars/checkpoint-server.ts";
+import { nemo, wantsNemo } from "../../../sidecars/nemo.ts";
+import type { SidecarChoices } from "../../../sidecars/plan.ts";
+import type { Sidecar, Site } from "../../../sidecars/sidecar.ts";
+import type { RunRecord } from "../../../state/record.ts";
+import { filesOf } from "../deploy/images.ts";
+import { remotePlacement, remoteRootOf } from "../placement.ts";
 
 /** The whole of a deploy, as a sidecar sees it. */
 export interface Watched {

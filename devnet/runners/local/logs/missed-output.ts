@@ -1,18 +1,18 @@
 // The engine brings a detached container back after a reboot, but nothing brings back its supervisor.
 
 import { statSync } from "node:fs";
-import { messageOf } from "../../config/errors.ts";
-import { settleAll } from "../../config/reporter.ts";
-import { pause } from "../../monitor/pause.ts";
-import type { Context } from "../context.ts";
-import { type Container, containerOf, copyOutput, listContainers } from "../docker/containers.ts";
-import { type Engine, openEngine } from "../docker/engine.ts";
-import type { Layout } from "../layout.ts";
-import { withLock } from "../lock.ts";
-import { isBeingStarted, isSupervised, readRecord, type ServiceRecord, servicesNamed } from "../record.ts";
-import { isContainer } from "../service.ts";
-import { closeLogs, LOG_STREAMS, logFile, logWriters } from "./log-writer.ts";
-import { readObservation, writeObservation } from "./observation.ts";
+import { messageOf } from "../../../../base/errors.ts";
+import { pause } from "../../../../base/pause.ts";
+import { settleAll } from "../../../../base/reporter.ts";
+import type { Context } from "../../../context.ts";
+import { type Container, containerOf, copyOutput, listContainers } from "../../../docker/containers.ts";
+import { type Engine, openEngine } from "../../../docker/engine.ts";
+import { isContainer } from "../../../plan/service.ts";
+import type { Layout } from "../../../state/layout.ts";
+import { withLock } from "../../../state/lock.ts";
+import { isBeingStarted, isSupervised, readRecord, type ServiceRecord, servicesNamed } from "../../../state/record.ts";
+import { readObservation, writeObservation } from "../supervisor/observation.ts";
+import { closeLogs, LOG_STREAMS, logFile, logWriters } from "./writer.ts";
 
 /** A file's time may lag the clock by a tick, and the engine stores a line a moment after the time that it gives it. */
 const MARGIN_MS = 20;

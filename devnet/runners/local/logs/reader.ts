@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
-import { pollUntil } from "../poll.ts";
-import type { LogLine, LogQuery } from "../runner.ts";
-import { LOG_STREAMS, type LogStream, logFile, olderLogFile } from "./log-writer.ts";
+import { pollUntil } from "../../../../base/poll.ts";
+import type { LogLine, LogQuery } from "../../runner.ts";
+import { LOG_STREAMS, type LogStream, logFile, olderLogFile } from "./writer.ts";
 
 const CHUNK_BYTES = 1024 * 1024;
 const NEWLINE = 10;

@@ -1,14 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { PullPolicy } from "../../config/choices.ts";
-import { abortable, type Context } from "../context.ts";
-import { engineAddressFor } from "../docker/engine.ts";
-import { pollUntil } from "../poll.ts";
-import { nodeServices, readRecord } from "../record.ts";
-import type { Sidecar } from "../sidecars/sidecar.ts";
-import { spawnInBackground } from "./background.ts";
-import { launchSidecars } from "./launch-sidecars.ts";
+import { pollUntil } from "../../../../base/poll.ts";
+import type { PullPolicy } from "../../../../config/choices.ts";
+import { abortable, type Context } from "../../../context.ts";
+import { engineAddressFor } from "../../../docker/engine.ts";
+import type { Sidecar } from "../../../sidecars/sidecar.ts";
+import { nodeServices, readRecord } from "../../../state/record.ts";
+import { spawnInBackground } from "../supervisor/background.ts";
+import { launchSidecars } from "./launch.ts";
 
 const ANSWER_MS = 120_000;
 

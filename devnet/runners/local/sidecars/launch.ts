@@ -1,22 +1,29 @@
 import { get } from "node:http";
-import type { PullPolicy } from "../../config/choices.ts";
-import { messageOf } from "../../config/errors.ts";
-import { type Reporter, silentReporter } from "../../config/reporter.ts";
-import { abortable, type Context, uninterruptible } from "../context.ts";
-import { type Engine, openEngine } from "../docker/engine.ts";
-import type { Images } from "../docker/images.ts";
-import { withLock } from "../lock.ts";
-import { isUp, observer } from "../observe.ts";
-import { pollUntil } from "../poll.ts";
-import { isPortFree } from "../ports.ts";
-import { newLaunchId, nodeServices, readRecord, type ServiceRecord, servicesNamed, updateServices } from "../record.ts";
-import { isContainer } from "../service.ts";
-import type { Sidecar } from "../sidecars/sidecar.ts";
-import { endServices, forgetServices, stopServices } from "../stop.ts";
-import { wipeFolders } from "./data.ts";
-import { describeExit } from "./failure.ts";
-import { launchServices } from "./launch.ts";
-import { checkNames, gatherPrograms } from "./preflight.ts";
+import { messageOf } from "../../../../base/errors.ts";
+import { pollUntil } from "../../../../base/poll.ts";
+import { isPortFree } from "../../../../base/ports.ts";
+import { type Reporter, silentReporter } from "../../../../base/reporter.ts";
+import type { PullPolicy } from "../../../../config/choices.ts";
+import { abortable, type Context, uninterruptible } from "../../../context.ts";
+import { type Engine, openEngine } from "../../../docker/engine.ts";
+import type { Images } from "../../../docker/images.ts";
+import { isUp, observer } from "../../../lifecycle/observe.ts";
+import { endServices, forgetServices, stopServices } from "../../../lifecycle/stop.ts";
+import { isContainer } from "../../../plan/service.ts";
+import type { Sidecar } from "../../../sidecars/sidecar.ts";
+import { withLock } from "../../../state/lock.ts";
+import {
+  newLaunchId,
+  nodeServices,
+  readRecord,
+  type ServiceRecord,
+  servicesNamed,
+  updateServices,
+} from "../../../state/record.ts";
+import { wipeFolders } from "../data.ts";
+import { describeExit } from "../describe-exit.ts";
+import { launchServices } from "../launch.ts";
+import { checkNames, gatherPrograms } from "../preflight.ts";
 
 export interface Patience {
   readonly pull?: PullPolicy;

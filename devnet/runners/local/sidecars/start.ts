@@ -1,12 +1,12 @@
-import { messageOf } from "../../config/errors.ts";
-import type { Context } from "../context.ts";
-import { type RunRecord, requireRecord } from "../record.ts";
-import { localSite, outdatedSidecars, wantedSidecars } from "../sidecars/plan.ts";
-import type { Sidecar } from "../sidecars/sidecar.ts";
-import type { StartOptions } from "../start-options.ts";
-import type { Committed } from "./commit.ts";
-import { finishInBackground } from "./late-sidecars.ts";
-import { launchSidecars } from "./launch-sidecars.ts";
+import { messageOf } from "../../../../base/errors.ts";
+import type { Context } from "../../../context.ts";
+import type { StartOptions } from "../../../plan/start-options.ts";
+import { localSite, outdatedSidecars, wantedSidecars } from "../../../sidecars/plan.ts";
+import type { Sidecar } from "../../../sidecars/sidecar.ts";
+import { type RunRecord, requireRecord } from "../../../state/record.ts";
+import type { Committed } from "../commit.ts";
+import { finishInBackground } from "./late.ts";
+import { launchSidecars } from "./launch.ts";
 
 /** How long a command waits for a sidecar's pull, and for its first answer. */
 const PATIENCE = { pullMs: 5000, answerMs: 20_000 };

@@ -1,11 +1,11 @@
-import { messageOf } from "../../config/errors.ts";
-import { pause } from "../../monitor/pause.ts";
-import type { Context } from "../context.ts";
-import { type Container, containerOf, exitReasonOf, followOutput, listContainers } from "../docker/containers.ts";
-import { connectEngine, type Engine, engineAddressFor } from "../docker/engine.ts";
-import { pollUntil } from "../poll.ts";
-import { isBeingStarted, readRecord, type ServiceRecord } from "../record.ts";
-import { closeLogs, logWriters } from "./log-writer.ts";
+import { messageOf } from "../../../../base/errors.ts";
+import { pause } from "../../../../base/pause.ts";
+import { pollUntil } from "../../../../base/poll.ts";
+import type { Context } from "../../../context.ts";
+import { type Container, containerOf, exitReasonOf, followOutput, listContainers } from "../../../docker/containers.ts";
+import { connectEngine, type Engine, engineAddressFor } from "../../../docker/engine.ts";
+import { isBeingStarted, readRecord, type ServiceRecord } from "../../../state/record.ts";
+import { closeLogs, logWriters } from "../logs/writer.ts";
 import { writeObservation } from "./observation.ts";
 import type { Supervision } from "./supervisor.ts";
 

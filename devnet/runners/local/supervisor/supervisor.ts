@@ -1,9 +1,9 @@
-import { messageOf } from "../../config/errors.ts";
-import type { Context } from "../context.ts";
-import { pollUntil } from "../poll.ts";
-import { isOrphan, readRecord, type ServiceRecord } from "../record.ts";
-import { isBinary, isContainer } from "../service.ts";
-import { stopServices } from "../stop.ts";
+import { messageOf } from "../../../../base/errors.ts";
+import { pollUntil } from "../../../../base/poll.ts";
+import type { Context } from "../../../context.ts";
+import { stopServices } from "../../../lifecycle/stop.ts";
+import { isBinary, isContainer } from "../../../plan/service.ts";
+import { isOrphan, readRecord, type ServiceRecord } from "../../../state/record.ts";
 import { superviseBinary } from "./supervise-binary.ts";
 import { superviseContainers } from "./supervise-containers.ts";
 

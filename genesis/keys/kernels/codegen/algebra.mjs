@@ -1,5 +1,5 @@
 // Linear algebra modulo P, for the tables. It uses the plain version, which the compiler has already built.
-import { add, multiply, P } from "../../../dist/genesis/keys/poseidon/permutation.js";
+import { add, multiply, P } from "../../../../dist/genesis/keys/schemes/poseidon/permutation.js";
 
 export { add, multiply, P };
 

@@ -6,7 +6,7 @@
 // MIX_SCALE * 371 * 2^18, where 371 is the sum of a row, so each result is within 0.7 P of zero.
 //
 // V8 puts off all arithmetic until a store needs it, so the code stores after each stage that fits the registers.
-import { MATRIX_ROW } from "../../../dist/genesis/keys/poseidon/permutation.js";
+import { MATRIX_ROW } from "../../../../dist/genesis/keys/schemes/poseidon/permutation.js";
 import { circulant, P, range } from "./algebra.mjs";
 
 /** Each of the two splits doubles the result. */

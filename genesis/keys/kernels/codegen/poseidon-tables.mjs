@@ -4,8 +4,8 @@ import {
   MATRIX_ROW,
   PARTIAL_ROUNDS,
   roundConstants,
-} from "../../../dist/genesis/keys/poseidon/permutation.js";
-import { PRODUCTION, spongeCapacity, TEST } from "../../../dist/genesis/keys/poseidon/spec.js";
+} from "../../../../dist/genesis/keys/schemes/poseidon/permutation.js";
+import { PRODUCTION, spongeCapacity, TEST } from "../../../../dist/genesis/keys/schemes/poseidon/spec.js";
 import {
   add,
   centred,

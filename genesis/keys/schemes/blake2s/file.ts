@@ -1,5 +1,5 @@
 // The secret key file: postcard, despite the name `.ssz`.
-import { MalformedKey } from "../key.ts";
+import { MalformedKey } from "../../key.ts";
 import { DEPTH, NODE, rangeAt, type SlotRange } from "./spec.ts";
 
 export interface Head extends SlotRange {

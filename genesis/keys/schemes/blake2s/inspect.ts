@@ -1,5 +1,5 @@
-import { leaves } from "../kernel.ts";
-import { type Depth, faultOf, type KeyBytes, type KeyFacts } from "../key.ts";
+import { leaves } from "../../kernels/kernel.ts";
+import { type Depth, faultOf, type KeyBytes, type KeyFacts } from "../../key.ts";
 import { decode, decodeHead, type Head, publicKeyOf, type SecretKey } from "./file.ts";
 import { rowAbove, treeOf } from "./scheme.ts";
 import { DEPTH, NODE, rangeAt, type Secrets, secretsOf, VARIANTS, type Variant } from "./spec.ts";

@@ -1,5 +1,5 @@
-import { parents, type TreeSecrets } from "../kernel.ts";
-import type { KeyPair, Scheme } from "../key.ts";
+import { parents, type TreeSecrets } from "../../kernels/kernel.ts";
+import type { KeyPair, Scheme } from "../../key.ts";
 import { encode, publicKeyOf, splitOf } from "./file.ts";
 import { DEPTH, paired, rangeAt, type Secrets, type SlotRange, secretsOf, type Variant } from "./spec.ts";
 

@@ -1,5 +1,5 @@
 // The secret key file, in SSZ. A signer keeps the top tree and two neighbouring bottom trees.
-import { type KeyBytes, MalformedKey } from "../key.ts";
+import { type KeyBytes, MalformedKey } from "../../key.ts";
 
 export const NODE = 32;
 const HEAD = 88;

@@ -1,5 +1,5 @@
-import { leaves, parents, type TreeSecrets } from "../kernel.ts";
-import { type Depth, faultOf, type KeyBytes, type KeyFacts, type KeyKind, MalformedKey } from "../key.ts";
+import { leaves, parents, type TreeSecrets } from "../../kernels/kernel.ts";
+import { type Depth, faultOf, type KeyBytes, type KeyFacts, type KeyKind, MalformedKey } from "../../key.ts";
 import { decode, decodeHead, encode, type LayerPlace, NODE, type Places, placesOf, type StoredHead } from "./file.ts";
 import { P } from "./permutation.ts";
 import { treeOf } from "./scheme.ts";

@@ -1,5 +1,5 @@
 // Older releases of hash-sig-cli wrote keys as JSON, with every field element in Montgomery form.
-import { MalformedKey } from "../key.ts";
+import { MalformedKey } from "../../key.ts";
 import { encode, type Tree, words } from "./file.ts";
 import { multiply, P } from "./permutation.ts";
 

@@ -1,5 +1,5 @@
-import { parents, type TreeSecrets } from "../kernel.ts";
-import type { KeyPair, RandomBytes, Scheme } from "../key.ts";
+import { parents, type TreeSecrets } from "../../kernels/kernel.ts";
+import type { KeyPair, RandomBytes, Scheme } from "../../key.ts";
 import { encode, type Layer, NODE, type Tree, words } from "./file.ts";
 import { P } from "./permutation.ts";
 import { PRODUCTION, type Shape } from "./spec.ts";

@@ -2,9 +2,9 @@ import { chmodSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
-import { spinNode } from "../../support/cli.ts";
-import { tempDir } from "../../support/folders.ts";
-import { remoteConfig } from "../../support/hosts-network.ts";
+import { spinNode } from "../../../support/cli.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { remoteConfig } from "../../../support/hosts-network.ts";
 
 /** With nothing on PATH but `programs`, so no host can be contacted. */
 function offline(options = {}, programs = {}) {

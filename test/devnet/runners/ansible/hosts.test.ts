@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
-import { parseNetwork } from "../../../config/load.ts";
-import { fleetOf, withEarlierHosts } from "../../../devnet/ansible/hosts.ts";
-import { remoteConfig } from "../../support/hosts-network.ts";
+import { parseNetwork } from "../../../../config/load.ts";
+import { fleetOf, withEarlierHosts } from "../../../../devnet/runners/ansible/hosts/hosts.ts";
+import { remoteConfig } from "../../../support/hosts-network.ts";
 
 const fleet = (addresses, options = {}, settings = {}) =>
   fleetOf(parseNetwork(stringify(remoteConfig(addresses, options)), "net.yaml"), settings);

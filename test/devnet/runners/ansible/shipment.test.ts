@@ -2,11 +2,11 @@ import { chmodSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
-import { parseNetwork } from "../../../config/load.ts";
-import { cargoFor, fileHasher, publicFiles } from "../../../devnet/ansible/shipment.ts";
-import { layoutOf } from "../../../devnet/layout.ts";
-import { tempDir } from "../../support/folders.ts";
-import { remoteConfig } from "../../support/hosts-network.ts";
+import { parseNetwork } from "../../../../config/load.ts";
+import { cargoFor, fileHasher, publicFiles } from "../../../../devnet/runners/ansible/deploy/shipment.ts";
+import { layoutOf } from "../../../../devnet/state/layout.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { remoteConfig } from "../../../support/hosts-network.ts";
 
 const contextWith = (files) => ({ layout: layoutOf(tempDir(files)), variables: {} });
 const planned = (validators, needsAllKeys = false) => ({

@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { logOffsetsOf, readLogs } from "../../devnet/local/log-reader.ts";
-import { logWriter } from "../../devnet/local/log-writer.ts";
-import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
+import { logOffsetsOf, readLogs } from "../../../../devnet/runners/local/logs/reader.ts";
+import { logWriter } from "../../../../devnet/runners/local/logs/writer.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { until } from "../../../support/until.ts";
 
 const end = (writer) => new Promise((resolve) => writer.end(resolve));
 

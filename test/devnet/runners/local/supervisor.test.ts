@@ -1,13 +1,13 @@
 import { mkdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { silentReporter } from "../../config/reporter.ts";
-import { layoutOf } from "../../devnet/layout.ts";
-import { supervise } from "../../devnet/local/supervisor.ts";
-import { readRecord, writeRecord } from "../../devnet/record.ts";
-import { testNetwork } from "../support/devnet.ts";
-import { scriptClient } from "../support/fake-client.ts";
-import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
+import { silentReporter } from "../../../../base/reporter.ts";
+import { supervise } from "../../../../devnet/runners/local/supervisor/supervisor.ts";
+import { layoutOf } from "../../../../devnet/state/layout.ts";
+import { readRecord, writeRecord } from "../../../../devnet/state/record.ts";
+import { testNetwork } from "../../../support/devnet.ts";
+import { scriptClient } from "../../../support/fake-client.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { until } from "../../../support/until.ts";
 
 test.each([
   ["a detached container", undefined, []],

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { partitionRules, tableOf } from "../../devnet/partition-rules.ts";
-import { recordOf } from "./peers.ts";
+import { partitionRules, tableOf } from "../../../../devnet/runners/shared/partition-rules.ts";
+import { recordOf } from "../../../experiments/scenario/peers.ts";
 
 const rulesOf = (...args) => partitionRules("t", ...args).match(/(?<=^ +)\S.*(?= counter drop)/gm) ?? [];
 

@@ -1,12 +1,12 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { checkKeys } from "../../../genesis/keys/check.ts";
-import { leaves, parents } from "../../../genesis/keys/kernel.ts";
-import { readManifest } from "../../../genesis/keys/manifest.ts";
-import { SCHEMES } from "../../../genesis/keys/schemes.ts";
-import { MANIFEST_FILE } from "../../../genesis/public-keys.ts";
-import { tempDir } from "../../support/folders.ts";
+import { MANIFEST_FILE } from "../../../../genesis/files/public-keys.ts";
+import { checkKeys } from "../../../../genesis/keys/check/check.ts";
+import { leaves, parents } from "../../../../genesis/keys/kernels/kernel.ts";
+import { SCHEMES } from "../../../../genesis/keys/schemes/schemes.ts";
+import { readManifest } from "../../../../genesis/keys/store/manifest.ts";
+import { tempDir } from "../../../support/folders.ts";
 import {
   editFile,
   flipByte,
@@ -16,7 +16,7 @@ import {
   smallKey,
   TEST_POSEIDON,
   writeSet,
-} from "./support.ts";
+} from "../support.ts";
 
 async function setOf(make = (name) => smallKey(SCHEMES.blake2s, name, 4)) {
   const keysDir = writeSet(tempDir(), { count: 3, make, label: SCHEMES.blake2s.label, activeEpoch: 4 });

@@ -11,12 +11,12 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { ensureKeys } from "../../../genesis/keys/ensure.ts";
-import { readManifest } from "../../../genesis/keys/manifest.ts";
-import { progressLine } from "../../../genesis/keys/progress.ts";
-import { SCHEMES } from "../../../genesis/keys/schemes.ts";
-import { MANIFEST_FILE } from "../../../genesis/public-keys.ts";
-import { tempDir } from "../../support/folders.ts";
+import { MANIFEST_FILE } from "../../../../genesis/files/public-keys.ts";
+import { ensureKeys } from "../../../../genesis/keys/make/ensure.ts";
+import { progressLine } from "../../../../genesis/keys/make/progress.ts";
+import { SCHEMES } from "../../../../genesis/keys/schemes/schemes.ts";
+import { readManifest } from "../../../../genesis/keys/store/manifest.ts";
+import { tempDir } from "../../../support/folders.ts";
 import {
   editFile,
   FOREIGN_LABEL,
@@ -28,7 +28,7 @@ import {
   secretFile,
   snapshot,
   writeSet,
-} from "./support.ts";
+} from "../support.ts";
 
 function folder(defaults = {}) {
   const keysDir = join(tempDir(), "hash-sig-keys");

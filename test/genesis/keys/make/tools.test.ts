@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ensureKeys } from "../../../genesis/keys/ensure.ts";
-import { SCHEMES } from "../../../genesis/keys/schemes.ts";
-import { MANIFEST_FILE } from "../../../genesis/public-keys.ts";
-import { tempDir } from "../../support/folders.ts";
-import { until } from "../../support/until.ts";
-import { FOREIGN_LABEL, foreignKey, recordingReporter, secretFile, smallKey, writeSet } from "./support.ts";
+import { MANIFEST_FILE } from "../../../../genesis/files/public-keys.ts";
+import { ensureKeys } from "../../../../genesis/keys/make/ensure.ts";
+import { SCHEMES } from "../../../../genesis/keys/schemes/schemes.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { until } from "../../../support/until.ts";
+import { FOREIGN_LABEL, foreignKey, recordingReporter, secretFile, smallKey, writeSet } from "../support.ts";
 
 const KEYGEN_LABEL = { author: "a keygen", fields: { ...SCHEMES.blake2s.label.fields, leanvm_rev: "1234" } };
 const FOREIGN = { make: foreignKey, label: FOREIGN_LABEL, dialect: "hash-sig-cli" };

@@ -1,23 +1,23 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { leaves, parents } from "../../../genesis/keys/kernel.ts";
-import { bytesOf } from "../../../genesis/keys/key.ts";
-import { parseManifest, readManifest, renderManifest } from "../../../genesis/keys/manifest.ts";
-import { words } from "../../../genesis/keys/poseidon/file.ts";
-import { publicKeyFromJson, secretKeyFromJson } from "../../../genesis/keys/poseidon/json.ts";
+import { leaves, parents } from "../../../../genesis/keys/kernels/kernel.ts";
+import { bytesOf } from "../../../../genesis/keys/key.ts";
+import { words } from "../../../../genesis/keys/schemes/poseidon/file.ts";
+import { publicKeyFromJson, secretKeyFromJson } from "../../../../genesis/keys/schemes/poseidon/json.ts";
 import {
   MATRIX_ROW,
   PARTIAL_ROUNDS,
   permute,
   round,
   roundConstants,
-} from "../../../genesis/keys/poseidon/permutation.ts";
-import { finishKey, treeOf } from "../../../genesis/keys/poseidon/scheme.ts";
-import * as spec from "../../../genesis/keys/poseidon/spec.ts";
-import { inspectKey, SCHEMES } from "../../../genesis/keys/schemes.ts";
-import { lacksVectors, VECTORS } from "../../support/folders.ts";
-import { decodePoseidon, numbersOf, replaying, secretsInside } from "./support.ts";
+} from "../../../../genesis/keys/schemes/poseidon/permutation.ts";
+import { finishKey, treeOf } from "../../../../genesis/keys/schemes/poseidon/scheme.ts";
+import * as spec from "../../../../genesis/keys/schemes/poseidon/spec.ts";
+import { inspectKey, SCHEMES } from "../../../../genesis/keys/schemes/schemes.ts";
+import { parseManifest, readManifest, renderManifest } from "../../../../genesis/keys/store/manifest.ts";
+import { lacksVectors, VECTORS } from "../../../support/folders.ts";
+import { decodePoseidon, numbersOf, replaying, secretsInside } from "../support.ts";
 
 const file = (name) => readFileSync(join(VECTORS, "hash-sig", name));
 const json = (name) => JSON.parse(file(name));

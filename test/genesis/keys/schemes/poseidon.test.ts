@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { leaves, parents } from "../../../genesis/keys/kernel.ts";
-import { bytesOf } from "../../../genesis/keys/key.ts";
-import { encode, words } from "../../../genesis/keys/poseidon/file.ts";
-import { P } from "../../../genesis/keys/poseidon/permutation.ts";
-import { treeOf } from "../../../genesis/keys/poseidon/scheme.ts";
-import { leaf, node, PRODUCTION, TEST } from "../../../genesis/keys/poseidon/spec.ts";
-import { inspectKey, SCHEMES } from "../../../genesis/keys/schemes.ts";
+import { leaves, parents } from "../../../../genesis/keys/kernels/kernel.ts";
+import { bytesOf } from "../../../../genesis/keys/key.ts";
+import { encode, words } from "../../../../genesis/keys/schemes/poseidon/file.ts";
+import { P } from "../../../../genesis/keys/schemes/poseidon/permutation.ts";
+import { treeOf } from "../../../../genesis/keys/schemes/poseidon/scheme.ts";
+import { leaf, node, PRODUCTION, TEST } from "../../../../genesis/keys/schemes/poseidon/spec.ts";
+import { inspectKey, SCHEMES } from "../../../../genesis/keys/schemes/schemes.ts";
 import {
   decodePoseidon,
   hashKey,
@@ -18,7 +18,7 @@ import {
   sha256,
   smallKey,
   TEST_POSEIDON,
-} from "./support.ts";
+} from "../support.ts";
 
 const EDGES = [0, 1, P - 1, (P - 1) / 2, (P + 1) / 2, 0x7fff, 0x8000, 0x7eff8000];
 const element = fc.oneof(fc.integer({ min: 0, max: P - 1 }), fc.constantFrom(...EDGES));

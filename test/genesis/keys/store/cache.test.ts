@@ -1,10 +1,10 @@
 import { copyFileSync, existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { clearCache, listCache } from "../../../genesis/keys/cache.ts";
-import { ensureKeys } from "../../../genesis/keys/ensure.ts";
-import { tempDir } from "../../support/folders.ts";
-import { editFile, flipByte, recordingReporter, secretFile, snapshot } from "./support.ts";
+import { ensureKeys } from "../../../../genesis/keys/make/ensure.ts";
+import { clearCache, listCache } from "../../../../genesis/keys/store/cache.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { editFile, flipByte, recordingReporter, secretFile, snapshot } from "../support.ts";
 
 function cache(cacheDir = join(tempDir(), "cache")) {
   const reporter = recordingReporter();

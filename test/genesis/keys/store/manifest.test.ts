@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readManifest, renderManifest } from "../../../genesis/keys/manifest.ts";
-import { SCHEMES } from "../../../genesis/keys/schemes.ts";
-import { tempDir } from "../../support/folders.ts";
+import { SCHEMES } from "../../../../genesis/keys/schemes/schemes.ts";
+import { readManifest, renderManifest } from "../../../../genesis/keys/store/manifest.ts";
+import { tempDir } from "../../../support/folders.ts";
 
 const read = (text) => readManifest(join(tempDir({ "m.yaml": text }), "m.yaml"));
 const single = (...entries) =>
