@@ -1,5 +1,5 @@
 // Three stand-ins ran for ten slots. Then sim_1 was stopped and sim_2 killed, and the folder was copied while sim_0 and
-// the checkpoint server ran. The key cache and an upstreams.json are of the same run.
+// the checkpoint server ran. The key cache, an upstreams.json and the bundle are of the same run.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, rmSync } from "node:fs";
@@ -8,7 +8,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { readUpstreamsFile } from "../../monitor/server/upstreams-file.ts";
 import { unpackBundle } from "../support/archive.ts";
 import { writeFiles } from "../support/folders.ts";
-import { restore } from "./restore.ts";
+import { restore, storedPath } from "./restore.ts";
 
 const GENESIS_TIME = 1_797_844_003;
 const GENESIS_ROOT = "0x2c93401a18fe03da9ae1758c99cd6651d330a6c372b8df0f2a60d63b7c865f7f";
@@ -42,6 +42,32 @@ test("logs and bundle find the stopped node too", async () => {
   expect(JSON.parse(files["bundle.json"])).toMatchObject({ chain: { genesisRoot: GENESIS_ROOT }, notes: [] });
   const names = JSON.parse(files["commands.json"]).map(({ name }) => name);
   expect(names.sort()).toEqual(["leanpoint", "sim_0", "sim_1", "sim_2"]);
+});
+
+/** Every field of a JSON value, as `nodes.name: string`. An array's items count as one. */
+function fieldsOf(value, path = "") {
+  if (value === null) return [];
+  if (typeof value !== "object") return [`${path}: ${typeof value}`];
+  return Object.entries(value).flatMap(([key, inner]) =>
+    fieldsOf(inner, Array.isArray(value) ? path : `${path}.${key}`),
+  );
+}
+
+test("a bundle has every file and every JSON field of the release's bundle", async () => {
+  const released = unpackBundle(storedPath("0.1.0/bundle.tar.gz"));
+  const files = unpackBundle((await (await stored()).json("bundle")).file);
+  expect(Object.keys(released)).toHaveLength(16);
+  expect(Object.keys(files)).toEqual(expect.arrayContaining(Object.keys(released)));
+  for (const [name, content] of Object.entries(released)) {
+    if (name.endsWith(".json")) {
+      const fields = fieldsOf(JSON.parse(files[name]));
+      const missing = fieldsOf(JSON.parse(content)).filter((field) => !fields.includes(field));
+      expect(missing, name).toEqual([]);
+    } else if (!/(nodes|validator-config)\.yaml$/.test(name)) {
+      // The other two hold ports, which differ in this copy.
+      expect(files[name], name).toEqual(content);
+    }
+  }
 });
 
 test("the keys verify, and the cache gives the same ones back", async () => {
