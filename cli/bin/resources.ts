@@ -2,7 +2,7 @@
 import { createServer } from "node:http";
 import { Registry } from "prom-client";
 import { messageOf } from "../../base/errors.ts";
-import { usageMeter } from "../../devnet/sidecars/usage.ts";
+import { usageMeter } from "../../devnet/runners/local/usage.ts";
 import { backgroundContext } from "../background.ts";
 
 const [networkDir = "", address, port] = process.argv.slice(2);

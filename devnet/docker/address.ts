@@ -32,10 +32,10 @@ function readJson<T>(file: string): T | undefined {
     return JSON.parse(readFileSync(file, "utf8").trim() || "{}");
   } catch (error) {
     if (systemCodeOf(error) === "ENOENT" || systemCodeOf(error) === "EACCES") return undefined;
-    throw new SpinNodeError(
-      "engine-unavailable",
-      `Docker's ${file} cannot be read: ${messageOf(error)}. Mend or remove it.`,
-    );
+    throw new SpinNodeError("engine-unavailable", {
+      reason: `Could not read Docker's ${file}: ${messageOf(error)}.`,
+      fix: "Correct or remove the file.",
+    });
   }
 }
 
@@ -61,10 +61,10 @@ function contextAddress(name: string, configDir: string): EngineAddress {
   type Meta = { Endpoints?: { docker?: { Host?: string; SkipTLSVerify?: boolean } } };
   const endpoint = readJson<Meta>(join(configDir, "contexts/meta", id, "meta.json"))?.Endpoints?.docker;
   if (!endpoint?.Host) {
-    throw new SpinNodeError(
-      "engine-unavailable",
-      `The Docker context "${name}" does not exist. See \`docker context ls\`.`,
-    );
+    throw new SpinNodeError("engine-unavailable", {
+      reason: `The Docker context "${name}" does not exist.`,
+      fix: "See `docker context ls`.",
+    });
   }
   const tlsDir = join(configDir, "contexts/tls", id, "docker");
   return { host: endpoint.Host, ...(existsSync(tlsDir) && { tlsDir, skipTlsVerify: endpoint.SkipTLSVerify }) };

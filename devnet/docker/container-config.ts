@@ -2,7 +2,7 @@ import type Docker from "dockerode";
 import type { DockerOptions } from "../../client-cmds/launch.ts";
 import type { ContainerSpec } from "../plan/service.ts";
 
-/** Ownership: a container without these is never touched. */
+/** These labels mark a container as ours. */
 export const LABELS = {
   network: "spin-node.network",
   node: "spin-node.node",
@@ -16,7 +16,7 @@ export interface ContainerRun {
   readonly networkDir: string;
   readonly genesisRoot: string;
   readonly launchId: string;
-  /** Whether the engine brings it back after a crash or a reboot. */
+  /** Whether the engine restarts it after a crash or a reboot. */
   readonly restarts: boolean;
 }
 

@@ -4,7 +4,6 @@ import type Docker from "dockerode";
 import { pollUntil } from "../../base/poll.ts";
 import { GRACE_SECONDS } from "../../base/signals.ts";
 import type { ContainerSpec } from "../plan/service.ts";
-import type { Signal } from "../runners/runner.ts";
 import type { ServiceRecord } from "../state/record.ts";
 import { type ContainerRun, containerConfig, LABELS } from "./container-config.ts";
 import { type Engine, engineMessage, ignoring } from "./engine.ts";
@@ -15,17 +14,17 @@ const PAUSE_TRIES = 5;
 export interface Container {
   readonly id: string;
   readonly containerName: string;
-  /** The engine's word: created, running, paused, restarting, removing, exited or dead. */
+  /** As the engine reports it: created, running, paused, restarting, removing, exited or dead. */
   readonly state: string;
-  /** Of its latest run, while it is exited or waits to be restarted. */
+  /** The exit code of its latest run. Present while it is exited or waits to be restarted. */
   readonly exitCode?: number;
-  /** The labels; absent on a container that is not ours. */
+  /** From the labels. Absent on a container that is not ours. */
   readonly networkDir?: string;
   readonly service?: string;
   readonly launchId?: string;
 }
 
-/** Those of one network folder, or without one all of the engine's. */
+/** The containers of one network folder. Without a folder, all of the engine's containers. */
 export async function listContainers(engine: Engine, networkDir?: string): Promise<Container[]> {
   const filters = JSON.stringify(networkDir === undefined ? {} : { label: [`${LABELS.network}=${networkDir}`] });
   const found = await engine.docker.listContainers({ all: true, filters }).catch(ignoring());
@@ -40,7 +39,7 @@ export async function listContainers(engine: Engine, networkDir?: string): Promi
   }));
 }
 
-/** The container of this very start of a service. */
+/** The container that this launch of the service created. */
 export function containerOf(
   { name, launchId }: Pick<ServiceRecord, "name" | "launchId">,
   containers: readonly Container[],
@@ -53,7 +52,7 @@ export function createContainer(
   config: Docker.ContainerCreateOptions,
   query: { name?: string; platform?: string },
 ): Promise<Docker.Container> {
-  // Left alone, dockerode repeats the whole config in the URL, where the engine may log it.
+  // By default dockerode repeats the whole config in the URL, where the engine may log it.
   const _query = Object.fromEntries(Object.entries(query).filter(([, value]) => value));
   return engine.docker.createContainer({ _query, _body: config } as Docker.ContainerCreateOptions);
 }
@@ -63,14 +62,18 @@ export async function startContainer(engine: Engine, spec: ContainerSpec, run: C
   await (await createContainer(engine, containerConfig(spec, run), query)).start();
 }
 
-/** SIGTERM, then SIGKILL. A paused container is woken first, so that it can end in good order. */
+/** SIGTERM, then SIGKILL. A paused container is resumed first, so that it can shut down cleanly. */
 export async function stopContainer(engine: Engine, { id, state }: Container): Promise<void> {
   const container = engine.docker.getContainer(id);
   if (state === "paused") await container.unpause().catch(ignoring(404, 409, 500));
   if (state !== "exited") await container.stop({ t: GRACE_SECONDS }).catch(ignoring(304, 404, 409));
 }
 
-export async function signalContainer(engine: Engine, { id, state }: Container, signal: Signal): Promise<void> {
+export async function signalContainer(
+  engine: Engine,
+  { id, state }: Container,
+  signal: "pause" | "resume" | "kill",
+): Promise<void> {
   const container = engine.docker.getContainer(id);
   if (signal === "pause" && state === "running") await pauseContainer(container).catch(ignoring());
   if (signal === "resume" && state === "paused") await container.unpause().catch(ignoring());
@@ -102,7 +105,7 @@ function exitCodeIn(status: string): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
-/** The listed code comes first: by the time of a second look, a restart policy may have reset it. */
+/** Prefers the exit code from the container list: a restart policy may reset it before the container is inspected. */
 export async function exitReasonOf(
   engine: Engine,
   { id, exitCode }: Pick<Container, "id" | "exitCode">,

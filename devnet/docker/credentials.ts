@@ -14,7 +14,7 @@ export interface Credentials {
 
 const hostOf = (server: string): string => server.replace(/^https?:\/\//, "").split("/")[0] ?? "";
 
-/** What `docker login` stored for a registry. The engine knows nothing of it: each pull must bring it along. */
+/** What `docker login` stored for a registry. The engine does not store logins, so each pull must send one. */
 export async function credentialsFor(registry: string, variables: Variables): Promise<Credentials | undefined> {
   const { credHelpers, credsStore, auths = {} } = readDockerConfig(variables);
   const serveraddress = registry === DOCKER_HUB ? DOCKER_HUB_SERVER : registry;
@@ -28,7 +28,7 @@ export async function credentialsFor(registry: string, variables: Variables): Pr
   return { serveraddress, username, password: password.join(":"), identitytoken: entry.identitytoken };
 }
 
-/** A helper that fails or knows no login leaves the pull anonymous, which is enough for public images. */
+/** If the helper fails or has no login, the pull is anonymous. That is enough for public images. */
 async function askHelper(helper: string, serveraddress: string, env: Variables): Promise<Credentials | undefined> {
   const { execa } = await import("execa");
   try {

@@ -28,7 +28,7 @@ export function imageTool(
       Cmd: args,
       User: await ownUser(engine),
       Labels: { [LABELS.network]: networkDir, [LABELS.launch]: `${LAUNCH_PREFIX}${pid}:${startTime}` },
-      // Spares the engine the set-up of a network sandbox, which takes longer than most tools run.
+      // Setting up a network takes the engine longer than most tools run.
       NetworkDisabled: true,
       HostConfig: { NetworkMode: "none", Mounts: [{ Type: "bind", Source: job.workDir, Target: MOUNT_POINT }] },
       ...overrides,
@@ -45,7 +45,7 @@ export function imageTool(
   return { name: image, run };
 }
 
-/** A tool's container whose command was killed. */
+/** A tool's container that was left behind because spin-node was killed. */
 export function isAbandonedTool({ launchId }: Container): boolean {
   if (!launchId?.startsWith(LAUNCH_PREFIX)) return false;
   const [pid, startTime = ""] = launchId.slice(LAUNCH_PREFIX.length).split(":");
@@ -71,7 +71,7 @@ async function runOnce(
   }
 }
 
-/** The container user whose files belong to us. A rootless engine maps us to root. */
+/** The container user whose new files will belong to our user. On a rootless engine that is root. */
 async function ownUser(engine: Engine): Promise<string> {
   const { SecurityOptions: options } = (await engine.docker.info()) as { SecurityOptions?: string[] };
   return options?.some((option) => option.includes("rootless")) ? "0:0" : `${process.getuid?.()}:${process.getgid?.()}`;

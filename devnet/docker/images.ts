@@ -3,7 +3,7 @@ import type { Task } from "../../base/reporter.ts";
 import type { PullPolicy } from "../../config/choices.ts";
 import type { Context } from "../context.ts";
 import { type Engine, ignoring } from "./engine.ts";
-import { buildImage, explainPullFailure, isPassingFailure, pullImage } from "./pull.ts";
+import { buildImage, explainPullFailure, isTransient, pullImage } from "./pull.ts";
 import { choosePull, digestOf, fallbackWarning, type ImageNeed } from "./pull-policy.ts";
 
 export interface ReadyImage {
@@ -15,11 +15,11 @@ export interface ReadyImage {
 
 export interface Images {
   readonly ready: ReadonlyMap<string, ReadyImage>;
-  /** Why each of the others cannot be had. */
+  /** The images that could not be pulled or built, each with the reason. */
   readonly missing: ReadonlyMap<string, string>;
 }
 
-/** Gets each image once, side by side. */
+/** Pulls or builds each image once, in parallel. */
 export async function ensureImages(
   engine: Engine,
   needs: readonly ImageNeed[],
@@ -33,11 +33,11 @@ export async function ensureImages(
   const tasks: Task<void>[] = [];
   const distinct = new Map(needs.map((need) => [need.image, need]));
 
-  const consider = async (need: ImageNeed): Promise<void> => {
+  const planImage = async (need: ImageNeed): Promise<void> => {
     const { image, buildContext } = need;
     const local = await inspectImage(engine, image);
     const choice = choosePull(need, local, policy);
-    if (local) ready.set(image, describe(image, local));
+    if (local) ready.set(image, readyImage(image, local));
     if (choice.action === "use") return void (choice.note && notes.push(choice.note));
     if (choice.action === "refuse") return void missing.set(image, choice.cause);
     const run = async (progress: (detail: string) => void): Promise<void> => {
@@ -55,8 +55,8 @@ export async function ensureImages(
     tasks.push({ title: `${buildContext ? "Building" : "Pulling"} ${image}`, run });
   };
 
-  await Promise.all([...distinct.values()].map(consider));
-  // A task fails so that its line shows it; the caller reports all of `missing` together.
+  await Promise.all([...distinct.values()].map(planImage));
+  // A task throws only to be shown as failed. The caller reports all of `missing` in one error.
   await context.reporter.track(tasks).catch(() => context.signal?.throwIfAborted());
   for (const note of notes) context.reporter.info(note);
   for (const warning of warnings) context.reporter.warn(warning);
@@ -74,8 +74,8 @@ async function fetchImage(
     buildContext
       ? buildImage(engine, image, buildContext, context, progress)
       : pullImage(engine, image, platform, context, progress);
-  await attempt().catch((error) => (isPassingFailure(error) ? attempt() : Promise.reject(error)));
-  return describe(image, await engine.docker.getImage(image).inspect());
+  await attempt().catch((error) => (isTransient(error) ? attempt() : Promise.reject(error)));
+  return readyImage(image, await engine.docker.getImage(image).inspect());
 }
 
 export function inspectImage(engine: Engine, image: string): Promise<Docker.ImageInspectInfo | undefined> {
@@ -83,6 +83,6 @@ export function inspectImage(engine: Engine, image: string): Promise<Docker.Imag
   return engine.docker.getImage(image).inspect().catch(ignoring(400, 404));
 }
 
-function describe(image: string, info: Docker.ImageInspectInfo): ReadyImage {
+function readyImage(image: string, info: Docker.ImageInspectInfo): ReadyImage {
   return { digest: digestOf(image, info), user: info.Config?.User ?? "" };
 }

@@ -18,12 +18,12 @@ export interface KnownImage {
 export type PullChoice =
   | { readonly action: "use"; readonly note?: string }
   | { readonly action: "refuse"; readonly cause: string }
-  /** With `hasFallback`, a failure leaves the engine's own copy in use. */
+  /** With `hasFallback`, the engine's own copy is used if the pull fails. */
   | { readonly action: "fetch"; readonly hasFallback: boolean };
 
 /**
- * Without a policy, what came from a registry is refreshed, with the local copy to fall back on. An image that was
- * built on the engine is kept, since teams give their own builds the official name.
+ * Without a policy, an image from a registry is pulled again, and the local copy is used if that fails. An image that
+ * was built on the engine is kept, because teams give their own builds the official name.
  */
 export function choosePull({ image, buildContext }: ImageNeed, local?: KnownImage, policy?: PullPolicy): PullChoice {
   if (local && (buildContext || policy === "missing" || policy === "never")) return { action: "use" };

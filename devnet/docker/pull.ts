@@ -25,7 +25,7 @@ async function readEvents(stream: NodeJS.ReadableStream, onEvent: (event: Engine
   }
 }
 
-function downloadMeter(progress: Progress): (event: EngineEvent) => void {
+function reportDownload(progress: Progress): (event: EngineEvent) => void {
   const layers = new Map<string, { current: number; total: number }>();
   const megabytes = (field: "current" | "total"): string =>
     ([...layers.values()].reduce((sum, layer) => sum + layer[field], 0) / 1e6).toFixed(0);
@@ -49,7 +49,7 @@ export async function pullImage(
   const credentials = await credentialsFor(registry, context.variables);
   // Without a tag the engine would pull every tag of the repository.
   const request = { fromImage: repository, tag: version, ...(platform && { platform }), abortSignal: context.signal };
-  await readEvents(await engine.docker.createImage(credentials ?? {}, request), downloadMeter(progress));
+  await readEvents(await engine.docker.createImage(credentials ?? {}, request), reportDownload(progress));
 }
 
 export async function buildImage(
@@ -61,13 +61,13 @@ export async function buildImage(
 ): Promise<void> {
   const files = { context: folder, src: readdirSync(folder) };
   const stream = await engine.docker.buildImage(files, { t: image, forcerm: true, abortSignal: context.signal });
-  await readEvents(stream, downloadMeter(progress));
+  await readEvents(stream, reportDownload(progress));
 }
 
 export const PASSING_FAILURE = /unexpected EOF|connection reset|TLS handshake timeout|\b50[0234] /i;
 
-/** Whether a second try may go better. A refusal or a rate limit will not. */
-export function isPassingFailure(error: unknown): boolean {
+/** Whether a second try may succeed. After "access denied" or a rate limit it will not. */
+export function isTransient(error: unknown): boolean {
   return PASSING_FAILURE.test(engineMessage(error));
 }
 

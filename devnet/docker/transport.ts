@@ -10,12 +10,12 @@ import { type EngineAddress, socketPathOf } from "./address.ts";
 /** Carries HTTP to the engine, however it is reached. `mayPrompt` lets sudo ask for a password. */
 export function engineAgent(address: EngineAddress, mayPrompt: boolean): Agent {
   const relay = relayCommand(address, mayPrompt);
-  // An idle relay would keep this process alive, so those end with their request.
+  // An idle relay would keep this process alive, so each relay ends with its request.
   const agent = new Agent({ keepAlive: !relay });
-  return Object.assign(agent, { createConnection: () => (relay ? throughCommand(relay) : direct(address)) });
+  return Object.assign(agent, { createConnection: () => (relay ? connectThrough(relay) : connectDirectly(address)) });
 }
 
-function direct(address: EngineAddress): Socket {
+function connectDirectly(address: EngineAddress): Socket {
   const path = socketPathOf(address);
   if (path) return connect(path);
   const { tlsDir, skipTlsVerify } = address;
@@ -45,9 +45,9 @@ function relayCommand({ host, sudo }: EngineAddress, mayPrompt: boolean): string
   ];
 }
 
-function throughCommand([command = "", ...args]: string[]): Duplex {
+function connectThrough([command = "", ...args]: string[]): Duplex {
   const child = spawn(command, args);
-  let complaint = "";
+  let errorOutput = "";
   const stream = new Duplex({
     read: () => child.stdout.resume(),
     write: (chunk, _encoding, done) => child.stdin.write(chunk, () => done()),
@@ -61,9 +61,9 @@ function throughCommand([command = "", ...args]: string[]): Duplex {
   child.stdin.on("error", () => {});
   child.stdout.on("data", (chunk) => stream.push(chunk) || child.stdout.pause());
   child.stderr.on("data", (chunk) => {
-    complaint += chunk;
+    errorOutput += chunk;
   });
-  child.on("error", (error) => stream.destroy(new Error(`${command} cannot be run (${error.message})`)));
-  child.on("close", (code) => (code ? stream.destroy(new Error(complaint.trim())) : stream.push(null)));
+  child.on("error", (error) => stream.destroy(new Error(`${command} could not be started (${error.message})`)));
+  child.on("close", (code) => (code ? stream.destroy(new Error(errorOutput.trim())) : stream.push(null)));
   return stream;
 }

@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { builtFile } from "../../base/package-paths.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
-import { monitoredNetwork } from "../lifecycle/observe.ts";
 import type { ServiceSpec } from "../plan/service.ts";
 import type { RunRecord } from "../state/record.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
@@ -15,7 +14,7 @@ export const LEANPOINT: Kind = {
 
 const UPSTREAMS_FILE = "upstreams.json";
 const UPSTREAMS_MOUNT = `/etc/leanpoint/${UPSTREAMS_FILE}`;
-const TUNING = ["LEANPOINT_POLL_MS", "LEANPOINT_TIMEOUT_MS", "LEANPOINT_STALE_MS"];
+const PASSED_VARIABLES = ["LEANPOINT_POLL_MS", "LEANPOINT_TIMEOUT_MS", "LEANPOINT_STALE_MS"];
 
 export function wantsCheckpointServer({ variables }: Pick<Site, "variables">): boolean {
   return variables.LEANPOINT_SYNC_DISABLED !== "1";
@@ -33,22 +32,24 @@ export function checkpointServer(site: Site): Sidecar {
 }
 
 export function upstreamsFiles(record: RunRecord): ServiceSpec["files"] {
-  return { [UPSTREAMS_FILE]: renderUpstreams(monitoredNetwork({ record, states: new Map() })) };
+  const nodes = record.nodes.map((node) => ({ ...node, lifecycle: "not-started" as const }));
+  return { [UPSTREAMS_FILE]: renderUpstreams({ ...record.chain, nodes }) };
 }
 
 /**
- * `LEANPOINT_IMAGE`, or else `own`. leanpoint's image has no entry point, so any argument would replace its program:
+ * Runs `LEANPOINT_IMAGE`, or else `ownImage`.
+ * leanpoint's image has no entry point, so any argument would replace its program:
  * settings go in variables, and the file goes where its default command looks.
  */
-export function leanpointContainer(site: Site, own?: { image: string; buildContext: string }): Sidecar {
+export function leanpointContainer(site: Site, ownImage?: { image: string; buildContext: string }): Sidecar {
   const { variables, record } = site;
   const { bind, port } = addressOf(site, LEANPOINT);
   const options = { volumes: [`${join(site.dataDir, LEANPOINT.name, UPSTREAMS_FILE)}:${UPSTREAMS_MOUNT}:ro`] };
   return sidecarOf(site, LEANPOINT, {
     options,
-    ...(own && !variables.LEANPOINT_IMAGE && { program: { mode: "docker", ...own, options } }),
+    ...(ownImage && !variables.LEANPOINT_IMAGE && { program: { mode: "docker", ...ownImage, options } }),
     env: {
-      ...Object.fromEntries(TUNING.flatMap((name) => (variables[name] ? [[name, variables[name]]] : []))),
+      ...Object.fromEntries(PASSED_VARIABLES.flatMap((name) => (variables[name] ? [[name, variables[name]]] : []))),
       LEANPOINT_UPSTREAMS_CONFIG: UPSTREAMS_MOUNT,
       LEANPOINT_BIND_ADDR: bind,
       LEANPOINT_BIND_PORT: String(port),

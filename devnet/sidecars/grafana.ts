@@ -12,22 +12,22 @@ export const GRAFANA: Kind = {
 };
 
 const DASHBOARD_FILE = "dashboards/spin-node.json";
-/** lean-quickstart's, so that dashboards saved from its Grafana find their data here. */
+/** The same id as in lean-quickstart, so that dashboards saved from its Grafana find their data here. */
 const SOURCE_UID = "P1809F7CD0C75ACF3";
 
-/** Anyone may look. The caller's `GF_*` variables are passed on, and `GF_SECURITY_ADMIN_PASSWORD` opens the login. */
+/** Viewing needs no login. The caller's `GF_*` variables are passed on, and `GF_SECURITY_ADMIN_PASSWORD` turns the login on. */
 export function grafana(site: Site): Sidecar {
   const { variables, record } = site;
   const { bind, port, url } = addressOf(site, GRAFANA);
   const hasLogin = Boolean(variables.GF_SECURITY_ADMIN_PASSWORD);
-  const own = Object.entries(variables).flatMap(([name, value]) =>
+  const userSettings = Object.entries(variables).flatMap(([name, value]) =>
     name.startsWith("GF_") && value ? [[name, value]] : [],
   );
   const env = {
     GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: `/data/${DASHBOARD_FILE}`,
     GF_AUTH_ANONYMOUS_ENABLED: "true",
     GF_AUTH_ANONYMOUS_ORG_ROLE: "Viewer",
-    // Otherwise admin:admin would be a way in.
+    // Otherwise anyone could log in as admin:admin.
     GF_AUTH_DISABLE_LOGIN_FORM: String(!hasLogin),
     GF_AUTH_BASIC_ENABLED: String(hasLogin),
     GF_ANALYTICS_REPORTING_ENABLED: "false",
@@ -37,7 +37,7 @@ export function grafana(site: Site): Sidecar {
     GF_PLUGINS_PREINSTALL_DISABLED: "true",
     GF_PLUGINS_PUBLIC_KEY_RETRIEVAL_DISABLED: "true",
     GF_SERVER_ROOT_URL: `${url}/`,
-    ...Object.fromEntries(own),
+    ...Object.fromEntries(userSettings),
     GF_SERVER_HTTP_ADDR: bind,
     GF_SERVER_HTTP_PORT: String(port),
     // The image's own folders belong to its user, and we may run it as another.

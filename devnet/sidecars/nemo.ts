@@ -9,14 +9,14 @@ export const NEMO: Kind = {
   port: 5455,
 };
 
-/** Nemo is an image, and reads real clients' blocks: a network of binaries or stand-ins must not need an engine for it. */
+/** Nemo is an image and reads only real clients' blocks, so it starts only if a real client runs in Docker. */
 export function wantsNemo({ variables }: Pick<Site, "variables">, plan: readonly PlannedNode[]): boolean {
   return (
     variables.NEMO_SYNC_DISABLED !== "1" && plan.some(({ client, spec }) => !client.isStandIn && isContainer(spec))
   );
 }
 
-/** The block explorer. Its database is in its data folder, which goes with the genesis. */
+/** The block explorer. Its database is in its data folder, which a new genesis empties. */
 export function nemo(site: Site): Sidecar {
   const env = {
     LEAN_API_URL: site.record.nodes.map(({ apiUrl }) => apiUrl).join(","),

@@ -21,15 +21,19 @@ export interface SidecarChoices {
   readonly metrics: boolean;
 }
 
-export interface Wanted {
+export interface WantedSidecar {
   readonly kind: Kind;
   /** Throws when one of its variables is wrong. */
   build(site: Site): Sidecar;
 }
 
 /** The sidecars of a local start, each after the one that it needs. */
-export function wantedSidecars(variables: Variables, plan: readonly PlannedNode[], choices: SidecarChoices): Wanted[] {
-  const wanted: Wanted[] = [];
+export function wantedSidecars(
+  variables: Variables,
+  plan: readonly PlannedNode[],
+  choices: SidecarChoices,
+): WantedSidecar[] {
+  const wanted: WantedSidecar[] = [];
   if (choices.checkpointServer && wantsCheckpointServer({ variables }))
     wanted.push({ kind: LEANPOINT, build: variables.LEANPOINT_IMAGE ? leanpointContainer : checkpointServer });
   if (choices.explorer && wantsNemo({ variables }, plan)) wanted.push({ kind: NEMO, build: nemo });
@@ -48,17 +52,17 @@ export function localSite({ layout, variables }: Context, record: RunRecord): Si
   return { record, variables, ...LOOPBACK, dataDir: layout.dataDir, cwd: layout.networkDir, user };
 }
 
-const FILES_NAMING_NODES: readonly (readonly [Kind, (record: RunRecord) => ServiceSpec["files"]])[] = [
+const NODE_LIST_FILES: readonly (readonly [Kind, (record: RunRecord) => ServiceSpec["files"]])[] = [
   [PROMETHEUS, prometheusFiles],
   [LEANPOINT, upstreamsFiles],
 ];
 
 /**
- * The started sidecars whose list of nodes is out of date, as after a replacement, with the new list. All else is as
- * recorded, since this command may lack the variables that they were started with.
+ * Returns the running sidecars whose list of nodes is out of date (after a node is replaced, say), with the new list.
+ * Their other settings stay as recorded, because this command may lack the variables that they were started with.
  */
 export function outdatedSidecars(record: RunRecord): Sidecar[] {
-  return FILES_NAMING_NODES.flatMap(([{ name, title }, filesFor]) => {
+  return NODE_LIST_FILES.flatMap(([{ name, title }, filesFor]) => {
     const service = record.services.find((each) => each.name === name && each.spec.role === "sidecar");
     if (!service?.url) return [];
     const { spec, launchId, url } = service;

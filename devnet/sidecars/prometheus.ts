@@ -37,7 +37,7 @@ export function nodeScrapeConfig(target: ScrapeTarget): object {
   return {
     job_name: target.node.name,
     static_configs: [{ targets: [target.address], labels: { ...nodeLabels(target), ...target.labels } }],
-    // `lean_connected_peers` names the peer in a `client` label of its own, which ours pushes to `exported_client`.
+    // `lean_connected_peers` names the peer in a `client` label of its own, which Prometheus renames to `exported_client`.
     metric_relabel_configs: [
       { source_labels: ["exported_client"], target_label: "peer_client" },
       { action: "labeldrop", regex: "exported_client" },
@@ -50,7 +50,7 @@ export function renderGoYaml(config: object): string {
   return stringify(config, { version: "1.1", aliasDuplicateObjects: false });
 }
 
-/** Once a slot, so that every step of the chain shows. */
+/** Once a slot, so that the graphs show every slot. */
 export function scrapeInterval({ chain }: RunRecord): string {
   return `${Math.ceil(Math.min(chain.secondsPerSlot, 15))}s`;
 }
@@ -63,7 +63,7 @@ export function prometheusFiles(record: RunRecord): ServiceSpec["files"] {
       ...record.nodes.map((node) =>
         nodeScrapeConfig({ node, network: record.chain.name, address: new URL(node.metricsUrl).host }),
       ),
-      // Its address is kept apart, so that this file follows from the record alone.
+      // The exporter's address is in a separate file, so that this file depends only on the run record.
       { job_name: "spin-node/resources", file_sd_configs: [{ files: [EXPORTER_FILE] }] },
     ],
   };

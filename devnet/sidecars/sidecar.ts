@@ -9,20 +9,20 @@ import type { RunRecord } from "../state/record.ts";
 
 export interface Sidecar {
   readonly spec: ServiceSpec;
-  /** As a user would call it. */
+  /** The name that users see. */
   readonly title: string;
   readonly url: string;
   /** The variable that chooses another port. */
   readonly portVariable?: string;
-  /** What still works when its port is busy. Without this, it is not started then. */
+  /** What still works when its port is busy. Without this field, a busy port means that it is not started. */
   readonly withoutPort?: string;
-  /** Its data folder is to be emptied first, even on the same genesis. */
+  /** Empty its data folder first, even when the genesis is unchanged. */
   readonly resetsData?: boolean;
-  /** The name of a sidecar without which it is of no use. */
+  /** The name of a sidecar that it depends on. */
   readonly needs?: string;
   /** Its URL is not shown. */
   readonly isUnlisted?: boolean;
-  /** The id of a launch of it that must make way, although it runs. */
+  /** The launch id of a running copy that must be stopped first. */
   readonly replaces?: string;
 }
 
@@ -37,18 +37,18 @@ export interface Site {
   /** Each sidecar gets a folder in here. */
   readonly dataDir: string;
   readonly cwd: string;
-  /** `UID:GID` for the images that can run as anyone, so that their files are the user's to delete. */
+  /** `UID:GID` for the images that can run as anyone, so that the user can delete their files. */
   readonly user?: string;
 }
 
-/** A sidecar's defaults. Its name in capitals begins its variables: `_IMAGE`, `_CONTAINER`, `_HOST_PORT`, … */
+/** A sidecar's defaults. Its variables are its name in capitals, followed by `_IMAGE`, `_CONTAINER`, `_HOST_PORT`, … */
 export interface Kind {
   readonly name: string;
   readonly title: string;
   readonly port: number;
   /** Absent for a program of our own. */
   readonly image?: string;
-  /** Where it is not the name. */
+  /** Only if it differs from `name`. */
   readonly containerName?: string;
 }
 
@@ -66,7 +66,7 @@ export function addressOf(site: Pick<Site, "variables" | "host" | "bind">, kind:
   const text = (name && variables[name]) ?? String(kind.port);
   const port = Number(text);
   if (!/^\d+$/.test(text) || port < 1 || port > 65535)
-    throw new SpinNodeError("invalid-usage", `${name} is "${text}". Give a port from 1 to 65535.`);
+    throw new SpinNodeError("invalid-usage", { reason: `${name} is "${text}".`, fix: "Give a port from 1 to 65535." });
   const bind = variables[variableName(kind, "BIND_ADDR")] || site.bind;
   return { bind, port, url: `http://${hostAndPort(["0.0.0.0", "::"].includes(bind) ? site.host : bind, port)}` };
 }

@@ -2,14 +2,14 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import type Docker from "dockerode";
 import { Counter, Gauge, Registry } from "prom-client";
-import { isAlive } from "../../base/process-identity.ts";
-import type { Context } from "../context.ts";
-import { listContainers } from "../docker/containers.ts";
-import { connectEngine, type Engine, engineAddressFor } from "../docker/engine.ts";
-import { isBinary, isContainer } from "../plan/service.ts";
-import { readObservation } from "../runners/local/supervisor/observation.ts";
-import { nodeServices, readRecord, type ServiceRecord } from "../state/record.ts";
-import { nodeLabels } from "./prometheus.ts";
+import { isAlive } from "../../../base/process-identity.ts";
+import type { Context } from "../../context.ts";
+import { listContainers } from "../../docker/containers.ts";
+import { connectEngine, type Engine, engineAddressFor } from "../../docker/engine.ts";
+import { isBinary, isContainer } from "../../plan/service.ts";
+import { nodeLabels } from "../../sidecars/prometheus.ts";
+import { nodeServices, readRecord, type ServiceRecord } from "../../state/record.ts";
+import { readObservation } from "./supervisor/observation.ts";
 
 interface Usage {
   readonly cpuSeconds: number;

@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { usageByGroup } from "../../../devnet/runners/local/usage.ts";
 import { grafana } from "../../../devnet/sidecars/grafana.ts";
 import { nemo } from "../../../devnet/sidecars/nemo.ts";
 import { wantedSidecars } from "../../../devnet/sidecars/plan.ts";
 import { prometheus } from "../../../devnet/sidecars/prometheus.ts";
-import { usageByGroup } from "../../../devnet/sidecars/usage.ts";
 
 const node = (name, place) => ({
   name,
