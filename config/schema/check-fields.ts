@@ -3,8 +3,8 @@ import type * as z from "zod/mini";
 import { closestMatch } from "../../base/suggest.ts";
 import { formatPath, type Path, type Problems, quoted } from "../yaml/problems.ts";
 import { isEmpty, toData, type YamlMap, type YamlValue } from "../yaml/tree.ts";
+import { describeInput } from "./check.ts";
 import { enrSchema, type FileData, fileSchema, rowSchema, settingsSchema } from "./schema.ts";
-import { describeInput } from "./values.ts";
 
 type Schema = z.core.$ZodType;
 
@@ -102,7 +102,7 @@ function describeIssue(issue: z.core.$ZodIssue): string {
   if (issue.code === "custom") return issue.message;
   if (issue.code === "invalid_key") return 'is not a variable\'s name. Use letters, digits and "_".';
   if (issue.input === "" && issue.path.length === 0) return "is empty. `spin-node init` writes an example.";
-  const found = issue.input === undefined ? "missing" : describeInput(issue.input);
+  const found = describeInput(issue.input);
   const isList = issue.code === "invalid_type" && issue.expected === "array";
   return `is ${found}. Give ${EXAMPLES[String(issue.path.at(-1))] ?? (isList ? "a list" : 'fields, each as "name: value"')}.`;
 }

@@ -4,7 +4,7 @@ import { didYouMean } from "../../base/suggest.ts";
 import { listed } from "../../base/wording.ts";
 import { MAX_PORT } from "../limits.ts";
 import { isOnCurve } from "../nodes/p2p-key.ts";
-import { quoted } from "../yaml/problems.ts";
+import { describeInput } from "./check.ts";
 import * as z from "./zod.ts";
 
 type Value<T> = z.ZodMiniType<T, unknown>;
@@ -12,11 +12,6 @@ type JsonSchema = z.core.JSONSchema.BaseSchema;
 
 /** The JSON Schema of each value. */
 export const jsonSchemas = z.registry<{ json: object }>();
-
-export function describeInput(input: unknown): string {
-  if (typeof input === "string") return input === "" ? "empty" : quoted(input);
-  return Array.isArray(input) ? "a list" : "a mapping";
-}
 
 interface Reading<T> {
   /** Completes "Give …". */
@@ -29,12 +24,12 @@ interface Reading<T> {
   suggest?(text: string): string;
 }
 
-function value<T>({ expected, json, read, fault = describeInput, suggest }: Reading<T>): Value<T> {
+export function value<T>({ expected, json, read, fault = describeInput, suggest }: Reading<T>): Value<T> {
   const schema = z.transform((input, context): T => {
     const isText = typeof input === "string";
     const result = isText && !input.includes("\0") ? read(input) : undefined;
     if (result !== undefined) return result;
-    const found = input === undefined ? "missing" : isText && input !== "" ? fault(input) : describeInput(input);
+    const found = isText && input !== "" ? fault(input) : describeInput(input);
     const hint = isText && /^[“”‘’„]/.test(input) ? ' Use straight quotes (").' : isText ? suggest?.(input) : "";
     context.issues.push({ code: "custom", input, message: `is ${found}. Give ${expected}.${hint ?? ""}` });
     return z.NEVER;

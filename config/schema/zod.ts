@@ -1,16 +1,32 @@
-// What the schema uses of zod. Naming it lets the bundler leave out the rest.
+// The parts of zod that spin-node uses. Naming them lets the bundler leave out the rest.
 
 export type { core, output, ZodMiniNonOptional, ZodMiniOptional, ZodMiniType } from "zod/mini";
 export {
   array,
+  boolean,
   describe,
+  enum,
+  int,
+  literal,
+  maximum,
+  minimum,
+  minLength,
   NEVER,
   nonoptional,
+  nullable,
+  number,
   object,
   optional,
+  partial,
+  pipe,
+  positive,
   record,
+  refine,
   regex,
   registry,
+  strictObject,
   string,
   transform,
+  union,
+  unknown,
 } from "zod/mini";

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { SpinNodeError } from "../../base/errors.ts";
+import { runProgram } from "../../base/run-program.ts";
 import { shellLine } from "../../base/wording.ts";
 import type { Tool, ToolJob } from "./tool.ts";
 
@@ -10,14 +11,13 @@ export function binaryTool(path: string): Tool {
 }
 
 async function runBinary(path: string, job: ToolJob): Promise<void> {
-  const { execa } = await import("execa");
   const args = job.args(job.workDir);
-  const result = await execa(path, args, { all: true, stdin: "ignore", reject: false, cancelSignal: job.signal });
-  job.signal?.throwIfAborted();
-  if (result.code === "ENOENT" || result.code === "EACCES") {
-    throw new SpinNodeError("binary-missing", `${path} is not an executable file. Build it, or correct the path.`);
+  const { exitCode, endSignal, startError, output } = await runProgram(path, args, { signal: job.signal });
+  if (startError) {
+    const reason = `${path} is not an executable file.`;
+    throw new SpinNodeError("binary-missing", { reason, fix: "Build it, or correct the path." });
   }
-  if (result.failed) throw toolFailure([path, ...args], result.exitCode ?? result.signal, result.all.split("\n"));
+  if (exitCode !== 0) throw toolFailure([path, ...args], exitCode ?? endSignal, output.trimEnd().split("\n"));
 }
 
 export function toolFailure(command: string[], status: number | string | undefined, output: string[]): SpinNodeError {
