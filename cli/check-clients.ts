@@ -64,10 +64,13 @@ function noModule({ client, name }: NodeConfig, registry: ClientRegistry): strin
 }
 
 function requestFor(network: Network, node: NodeConfig, layout: Layout): LaunchRequest {
+  const isOnThisMachine = network.deploymentMode === "local";
   return {
     network,
     node,
-    architecture: network.deploymentMode === "local" && process.arch === "arm64" ? "arm64" : "amd64",
+    isOnThisMachine,
+    machineOf: ({ host }) => (isOnThisMachine ? "" : host),
+    architecture: isOnThisMachine && process.arch === "arm64" ? "arm64" : "amd64",
     configDir: layout.stagedDir,
     dataDir: join(layout.dataDir, node.name),
     cwd: process.cwd(),

@@ -1,6 +1,5 @@
 import type { Profile, RunMode } from "../config/choices.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
-import type { Architecture, DockerOptions, Port } from "./launch.ts";
 
 /** All that spin-node knows about a client. The same definition serves docker mode, binary mode and Ansible. */
 export interface ClientDefinition {
@@ -37,6 +36,8 @@ export interface ClientDefinition {
   readonly rejoinSeconds?: number;
   /** Whether it honours `node.secondsPerSlot`. Otherwise any slot time but 4 seconds is refused. */
   readonly anySlotTime?: boolean;
+  /** Whether its aggregator joins every subnet, rather than only those of its own validators. */
+  readonly joinsAllSubnets?: boolean;
 }
 
 /** One word, or a flag with its values. A flag with an undefined value is left out whole. */
@@ -101,6 +102,38 @@ export interface ClientNode {
   readonly fields: Readonly<Record<string, unknown>>;
   /** The environment in which spin-node runs. */
   readonly variables: Variables;
+}
+
+export type Architecture = "amd64" | "arm64";
+
+export interface Port {
+  readonly port: number;
+  readonly protocol: "tcp" | "udp";
+  /** What it is for, as a message would say it: "QUIC", "API", "metrics". */
+  readonly role: string;
+}
+
+/** The options of `docker run` that a client may ask for. */
+export interface DockerOptions {
+  readonly securityOpt?: readonly string[];
+  readonly platform?: string;
+  readonly user?: string;
+  readonly entrypoint?: string;
+  readonly workdir?: string;
+  readonly init?: boolean;
+  readonly privileged?: boolean;
+  readonly pid?: string;
+  readonly capAdd?: readonly string[];
+  /** `HOST:CONTAINER[:ro]`. */
+  readonly volumes?: readonly string[];
+  /** `NAME:ADDRESS`. */
+  readonly addHosts?: readonly string[];
+  readonly ulimits?: readonly { readonly name: string; readonly soft: number; readonly hard: number }[];
+  readonly memoryBytes?: number;
+  readonly memorySwapBytes?: number;
+  readonly shmBytes?: number;
+  readonly cpus?: number;
+  readonly cpusetCpus?: string;
 }
 
 /** Types a client module: `export default defineClient({ … })`. */

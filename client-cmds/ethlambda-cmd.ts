@@ -14,6 +14,7 @@ export default defineClient({
   binary: "../ethlambda/target/release/ethlambda",
   // It never closes its connections, and they time out after 10 s.
   rejoinSeconds: 15,
+  joinsAllSubnets: true,
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validators", node.files.annotatedValidators],

@@ -5,6 +5,7 @@ export default defineClient({
   name: "gean",
   images: { devnet4: "ghcr.io/geanlabs/gean:devnet4", devnet5: "ghcr.io/geanlabs/gean:devnet5" },
   binary: "../gean/bin/gean",
+  joinsAllSubnets: true,
   args: (node) => [
     ["--custom-network-config-dir", node.dirs.config],
     // Without it the database lands in ./data, outside the node's folder.

@@ -12,6 +12,7 @@ export default defineClient({
   name: "grandine",
   images: { devnet4: "sifrai/lean:devnet-4", devnet5: "sifrai/lean:devnet-5" },
   fromVariables: (variables) => ({ binary: variables.grandine_bin }),
+  joinsAllSubnets: true,
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validator-registry-path", node.files.annotatedValidators],

@@ -11,6 +11,7 @@ export default defineClient({
   },
   binary: "lantern/build/lantern_cli",
   // The image's entry point runs the first word as a command unless it starts with "--".
+  joinsAllSubnets: true,
   args: (node) => [
     ["--data-dir", node.dirs.data],
     ["--genesis-config", node.files.config],

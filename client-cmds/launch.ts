@@ -2,7 +2,7 @@ import type { RunMode } from "../config/choices.ts";
 import type { KeyForm } from "../config/file-names.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
-import type { Variables } from "./define-client.ts";
+import type { Architecture, DockerOptions, Port, Variables } from "./define-client.ts";
 
 /** A built-in module or a plugin of either form, as the planner sees it. */
 export interface Client {
@@ -21,13 +21,17 @@ export interface Client {
   launch(request: LaunchRequest): Promise<Launch>;
 }
 
-export type Architecture = "amd64" | "arm64";
+export type { Architecture, DockerOptions, Port };
 
 export interface LaunchRequest {
   readonly network: Network;
   /** Its `overrides` already hold the command line's `--mode`, `--image` and `--binary`. */
   readonly node: NodeConfig;
   readonly architecture: Architecture;
+  /** Whether the node's folders and binaries are this machine's. */
+  readonly isOnThisMachine: boolean;
+  /** Nodes with the same answer share their ports. */
+  machineOf(node: NodeConfig): string;
   /** The staged genesis folder, as a path on the node's host. A container has it at `/config`. */
   readonly configDir: string;
   /** Where shell plugins find the genesis files when `configDir` is remote or unstaged. Default: beside the config. */
@@ -69,14 +73,9 @@ export interface Launch {
   readonly links?: Readonly<Record<string, string>>;
   /** Ports that it binds besides the row's. */
   readonly extraPorts: readonly Port[];
+  /** Whether it joins every subnet as an aggregator, rather than only those of its own validators. */
+  readonly joinsAllSubnets: boolean;
   readonly warnings: readonly string[];
-}
-
-export interface Port {
-  readonly port: number;
-  readonly protocol: "tcp" | "udp";
-  /** What it is for, as a message would say it: "QUIC", "API", "metrics". */
-  readonly role: string;
 }
 
 export type Program = BinaryProgram | ContainerProgram;
@@ -93,27 +92,4 @@ export interface ContainerProgram {
   /** A folder with a Dockerfile: the image is built from it when missing, and never pulled. */
   readonly buildContext?: string;
   readonly options: DockerOptions;
-}
-
-/** The options of `docker run` that a client may ask for. */
-export interface DockerOptions {
-  readonly securityOpt?: readonly string[];
-  readonly platform?: string;
-  readonly user?: string;
-  readonly entrypoint?: string;
-  readonly workdir?: string;
-  readonly init?: boolean;
-  readonly privileged?: boolean;
-  readonly pid?: string;
-  readonly capAdd?: readonly string[];
-  /** `HOST:CONTAINER[:ro]`. */
-  readonly volumes?: readonly string[];
-  /** `NAME:ADDRESS`. */
-  readonly addHosts?: readonly string[];
-  readonly ulimits?: readonly { readonly name: string; readonly soft: number; readonly hard: number }[];
-  readonly memoryBytes?: number;
-  readonly memorySwapBytes?: number;
-  readonly shmBytes?: number;
-  readonly cpus?: number;
-  readonly cpusetCpus?: string;
 }

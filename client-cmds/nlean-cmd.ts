@@ -20,6 +20,7 @@ export default defineClient({
     image: variables.NLEAN_DOCKER_IMAGE,
     binary: `${variables.NLEAN_REPO || "../nlean"}/artifacts/lean-client/Lean.Client`,
   }),
+  joinsAllSubnets: true,
   args: (node) => [
     ["--custom-network-config-dir", node.dirs.config],
     ["--node", node.name],

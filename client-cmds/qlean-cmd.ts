@@ -8,6 +8,7 @@ export default defineClient({
     devnet5: { amd64: "qdrvm/qlean-mini:devnet-5-amd64", arm64: "qdrvm/qlean-mini:devnet-5-arm64" },
   },
   binary: "qlean/build/out/bin/qlean",
+  joinsAllSubnets: false,
   args: (node) => [
     ["--genesis-dir", node.dirs.config],
     ["--data-dir", node.dirs.data],

@@ -7,6 +7,7 @@ export default defineClient({
   binary: "../ream/target/release/ream",
   // Its peers refuse it until its old connections have timed out, after 10 s.
   rejoinSeconds: 15,
+  joinsAllSubnets: true,
   args: (node) => [
     ["--data-dir", node.dirs.data],
     "lean_node",

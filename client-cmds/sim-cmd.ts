@@ -28,6 +28,7 @@ const sim: ModuleDefinition = {
     tag ??= hashOfFiles(buildContext);
     return { image: `spin-node-sim:${tag}`, buildContext };
   },
+  joinsAllSubnets: true,
   args: (node) => [
     ["--genesis-dir", node.dirs.config],
     ["--data-dir", node.dirs.data],

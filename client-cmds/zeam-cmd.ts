@@ -7,6 +7,7 @@ export default defineClient({
   binary: "../zig-out/bin/zeam",
   // Docker's default seccomp profile blocks its event loop.
   docker: { securityOpt: ["seccomp=unconfined"] },
+  joinsAllSubnets: true,
   args: (node) => [
     ...(node.variables.ZEAM_GLOBAL_FLAGS?.split(/\s+/) ?? []),
     "node",

@@ -71,6 +71,7 @@ export const DEFINITION: z.ZodType = fields({
   needsAllKeys: z.boolean().optional(),
   rejoinSeconds: z.number().min(0).max(300).optional(),
   anySlotTime: z.boolean().optional(),
+  joinsAllSubnets: z.boolean().optional(),
 });
 
 const staysInside = (path: string): boolean => path.split("/").every((part) => part !== "" && part !== "..");

@@ -10,6 +10,7 @@ import { commandOf, type ShellCommand } from "./shell-command.ts";
 import { BadCommand } from "./shell-report.ts";
 import { runScript } from "./shell-run.ts";
 import { type Workspace, withWorkspace } from "./shell-workspace.ts";
+import { passesSubnetIds } from "./undeclared.ts";
 import { watchWrites } from "./written-files.ts";
 
 const SHOWN_LINES = 10;
@@ -48,7 +49,7 @@ export async function shellClient(name: string, file: string, builtIn: Client | 
 }
 
 async function sourceScript(file: string, workspace: Workspace, request: LaunchRequest): Promise<Launch> {
-  const { node, network } = request;
+  const { node } = request;
   const written = watchWrites(workspace, node.name);
   const run = await runScript(workspace, request);
   const hide = (text: string): string => text.replaceAll(node.privkey, "<privkey>");
@@ -72,7 +73,7 @@ async function sourceScript(file: string, workspace: Workspace, request: LaunchR
   const warnings = [
     printed && `${file} printed:${printed}`,
     command.ignored.length > 0 && `${file}: ${listed(command.ignored)} in node_docker will be ignored.`,
-    network.deploymentMode === "ansible" &&
+    !request.isOnThisMachine &&
       leftBehind.length > 0 &&
       `${file} wrote ${listed(leftBehind)}, which will not reach ${node.name}. Only text files in $dataDir/$item go to a remote host.`,
   ];
@@ -82,6 +83,7 @@ async function sourceScript(file: string, workspace: Workspace, request: LaunchR
     env: mapValues(command.env, shown),
     files: mapValues(files, shown),
     extraPorts: [],
+    joinsAllSubnets: passesSubnetIds(command.args),
     warnings: warnings.flatMap((warning) => warning || []),
   };
 }

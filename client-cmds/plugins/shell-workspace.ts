@@ -36,8 +36,8 @@ export async function withWorkspace<T>(
 }
 
 async function prepare(scratch: string, file: string, request: LaunchRequest): Promise<Workspace> {
-  const isLocal = request.network.deploymentMode === "local";
-  const isReal = isLocal && request.genesisTime !== undefined;
+  const { isOnThisMachine } = request;
+  const isReal = isOnThisMachine && request.genesisTime !== undefined;
   const root = dirname(dirname(file));
   const configDir = isReal ? await linkPlainly(request.configDir) : join(scratch, "genesis");
   const dataDir = isReal ? await linkPlainly(dirname(request.dataDir)) : join(scratch, "data");
@@ -62,7 +62,7 @@ async function prepare(scratch: string, file: string, request: LaunchRequest): P
     script: join(scriptDir, relative(root, file)),
     realText,
     // A word with spaces is a command line itself, as after `sh -c`, and will be split again.
-    realWord: (word) => (isLocal && /\s/.test(word) ? replace(word, plainPathOf) : realText(word)),
+    realWord: (word) => (isOnThisMachine && /\s/.test(word) ? replace(word, plainPathOf) : realText(word)),
   };
 }
 

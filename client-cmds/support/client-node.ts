@@ -25,8 +25,8 @@ export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
   const { network, node, ownConfigFolder } = request;
   const { configDir, dataDir } = mode === "docker" ? CONTAINER_DIRS : request;
   const ownConfig = ownConfigFolder === undefined ? undefined : join(configDir, ownConfigFolder);
-  const isLocal = network.deploymentMode === "local";
-  const neighbours = network.nodes.filter((row) => row.client === node.client && (isLocal || row.host === node.host));
+  const machine = request.machineOf(node);
+  const neighbours = network.nodes.filter((row) => row.client === node.client && request.machineOf(row) === machine);
   const position = neighbours.findIndex((row) => row.name === node.name);
   return {
     name: node.name,

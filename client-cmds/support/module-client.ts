@@ -1,6 +1,7 @@
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import type { Argument, ClientDefinition } from "../define-client.ts";
 import type { Client, ContainerProgram, Launch, LaunchRequest, Program } from "../launch.ts";
+import { passesSubnetIds } from "../plugins/undeclared.ts";
 import { clientNode } from "./client-node.ts";
 import { overriddenMode, withOverrides, withTag } from "./overrides.ts";
 import { fixedSlotTime, noBinary, noImage } from "./refusals.ts";
@@ -32,13 +33,15 @@ function ownLaunch(definition: ModuleDefinition, request: LaunchRequest): Launch
   const program = chooseProgram(definition, request);
   const node = clientNode(request, program.mode);
   const env = Object.entries(definition.env?.(node) ?? {}).filter(([, value]) => value !== undefined);
+  const args = definition.args(node).flatMap(wordsOf);
   return {
     program,
-    args: definition.args(node).flatMap(wordsOf),
+    args,
     env: Object.fromEntries(env.map(([name, value]) => [name, String(value)])),
     files: definition.files?.(node) ?? {},
     links: definition.links?.(node),
     extraPorts: definition.extraPorts?.(node) ?? [],
+    joinsAllSubnets: definition.joinsAllSubnets ?? passesSubnetIds(args),
     // Last, since a plugin's warnings tell of what the calls above have read.
     warnings: (definition.warnings?.(node) ?? []).flatMap((warning) => warning || []),
   };
@@ -53,7 +56,7 @@ function wordsOf(argument: Argument): string[] {
 function chooseProgram(definition: ModuleDefinition, request: LaunchRequest): Program {
   const { overrides } = request.node;
   const preset = definition.fromVariables?.(request.variables) ?? {};
-  const isRemoteStandIn = definition.standInImage && request.network.deploymentMode === "ansible";
+  const isRemoteStandIn = definition.standInImage && !request.isOnThisMachine;
   const ownMode = isRemoteStandIn ? "docker" : (definition.mode ?? (definition.images ? "docker" : "binary"));
   if ((overriddenMode(overrides) ?? preset.mode ?? ownMode) === "binary") {
     const command = overrides.binary || preset.binary || definition.binary;

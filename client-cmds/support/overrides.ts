@@ -5,6 +5,7 @@ import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import type { RunMode } from "../../config/choices.ts";
 import type { Overrides } from "../../config/network.ts";
 import type { DockerOptions, Launch, LaunchRequest } from "../launch.ts";
+import { passesSubnetIds } from "../plugins/undeclared.ts";
 import { CONTAINER_DIRS, keyVariables } from "./client-node.ts";
 
 /** Naming only a binary, or only an image, chooses its mode. */
@@ -57,6 +58,7 @@ export function withOverrides(launch: Launch, request: LaunchRequest): Launch {
       ? { ...program, options: overriddenOptions(program.options, overrides) }
       : { ...program, command: findBinary(program.command, request.cwd) },
     args: [...launch.args, ...(overrides.args ?? [])],
+    joinsAllSubnets: launch.joinsAllSubnets || passesSubnetIds(overrides.args),
     env: {
       ...keyVariables(request, (isContainer ? CONTAINER_DIRS : request).configDir),
       ...launch.env,

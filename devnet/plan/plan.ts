@@ -31,6 +31,7 @@ export interface PlannedNode {
   readonly node: NodeConfig;
   readonly client: Client;
   readonly spec: ServiceSpec;
+  readonly joinsAllSubnets: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -77,10 +78,13 @@ async function planNode(
   const { configDir, architectureOf } = input.placement;
   const { name, ports } = node;
   const dataDir = join(input.placement.dataDir, name);
+  const isOnThisMachine = network.deploymentMode === "local";
   const launch = await client.launch({
     network,
     node: { ...node, overrides: { ...node.overrides, ...request.overrides } },
     architecture: architectureOf(node.host),
+    isOnThisMachine,
+    machineOf: ({ host }) => (isOnThisMachine ? "" : host),
     configDir,
     dataDir,
     ownConfigFolder: outsiders.includes(name) ? ownConfigFolder(name) : undefined,
@@ -115,7 +119,7 @@ async function planNode(
     cwd: request.cwd,
     coreDumps: request.coreDumps,
   };
-  return { name, node, client, spec, warnings: launch.warnings };
+  return { name, node, client, spec, joinsAllSubnets: launch.joinsAllSubnets, warnings: launch.warnings };
 }
 
 /** A prefix is set off with a dash, unless it ends in a separator of its own. */
@@ -124,9 +128,9 @@ export function containerNameOf(name: string, prefix = ""): string {
 }
 
 /** An aggregator that is not told which subnets to join hears only those of its own validators. */
-export function subnetsCoveredBy(network: Network, { node, spec }: PlannedNode): number[] {
+export function subnetsCoveredBy(network: Network, { node, joinsAllSubnets }: PlannedNode): number[] {
   const offered = aggregatedSubnets(network, node);
-  if (spec.args.some((word) => word.startsWith("--aggregate-subnet-ids"))) return offered;
+  if (joinsAllSubnets) return offered;
   return offered.filter(
     (subnet) => subnet === node.subnet || node.validators.some((index) => index % network.committeeCount === subnet),
   );

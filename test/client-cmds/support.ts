@@ -26,6 +26,8 @@ export function requestFor(network, { name = network.nodes[0].name, variables, .
     network,
     node: network.nodes.find((node) => node.name === name),
     architecture: "amd64",
+    isOnThisMachine: network.deploymentMode === "local",
+    machineOf: ({ host }) => (network.deploymentMode === "local" ? "" : host),
     configDir: "/net/staged",
     dataDir: `/net/data/${name}`,
     cwd: "/",

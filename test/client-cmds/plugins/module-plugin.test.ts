@@ -60,6 +60,7 @@ test("every field of a definition reaches the launch", async () => {
     genesisTime: 5,
   };
   expect(await launch(changes)).toEqual({
+    joinsAllSubnets: false,
     program: { mode: "docker", image: "x:arm", options: { init: true } },
     args: ["0", "--empty", "", "--colour", "red", "2"],
     env: { PORT: "5001" },
