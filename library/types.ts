@@ -132,7 +132,10 @@ export interface Status {
     readonly code: string;
     readonly severity: "info" | "warning" | "error";
     readonly nodes: readonly string[];
+    /** `cause` and `fix`, joined. */
     readonly message: string;
+    readonly cause: string;
+    readonly fix: string;
   }[];
 }
 

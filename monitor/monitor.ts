@@ -36,7 +36,7 @@ class Judge {
   readonly #tree = new BlockTree();
   readonly #history: History;
   #previous: Snapshot | undefined;
-  #troubledUntil = Number.NEGATIVE_INFINITY;
+  #lastTroubleSlot = Number.NEGATIVE_INFINITY;
 
   constructor(history: History) {
     this.#history = history;
@@ -45,9 +45,9 @@ class Judge {
   async judge(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, at: number): Promise<Round> {
     const snapshot = takeSnapshot(network, readings, this.#tree, at, this.#previous);
     await this.#history.fillIn(snapshot);
-    const findings = diagnose(snapshot, this.#troubledUntil);
+    const findings = diagnose(snapshot, this.#lastTroubleSlot);
     const { slot, head, justified, finalized, quorum } = snapshot;
-    if (causeOfStall(findings) || network.partition?.length) this.#troubledUntil = slot;
+    if (causeOfStall(findings) || network.partition?.length) this.#lastTroubleSlot = slot;
     this.#previous = snapshot;
     const nodes = snapshot.nodes.map(nodeStatus);
     return { snapshot, status: { slot, head, justified, finalized, quorum, nodes, findings } };

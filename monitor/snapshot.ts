@@ -16,6 +16,8 @@ export interface Snapshot extends Pick<Status, "slot" | "head" | "justified" | "
   readonly tree: BlockTree;
 }
 
+/** An ideal network finalizes 3 slots behind its head; each missed block adds a few. */
+export const LAG_WITH_CAUSE = 8;
 const BEHIND_SLOTS = 4;
 const REMEMBERED_SLOTS = 256;
 /** While a node lags, blocks are kept back to its finalized one, to tell whether it has left the chain. */
@@ -72,6 +74,15 @@ function blocksAfter(tree: BlockTree, head: Checkpoint, slot: number): number {
 /** `undefined` where the genesis time is not known. */
 export function slotOfTime({ genesisTime, secondsPerSlot }: WatchedNetwork, ms: number): number | undefined {
   return genesisTime === undefined ? undefined : slotAt({ genesisTime, secondsPerSlot }, ms);
+}
+
+/** The slot in which the node was last started or resumed. */
+export function joinedAtSlot({ network }: Snapshot, { node }: Observed): number {
+  return Math.max(0, slotOfTime(network, Math.max(node.startedAt ?? 0, node.resumedAt ?? 0)) ?? 0);
+}
+
+export function isLagging({ slot, finalized, nodes }: Snapshot): boolean {
+  return slot - finalized.slot >= LAG_WITH_CAUSE && nodes.some(({ state }) => state !== "starting");
 }
 
 export function validatorsOf(nodes: readonly Observed[]): number {

@@ -23,8 +23,14 @@ export interface Finding {
   readonly code: FindingCode;
   readonly severity: Severity;
   readonly nodes: readonly string[];
-  /** The cause and the next step. Commands are in backticks. */
+  /** `cause` and `fix`, joined. */
   readonly message: string;
+  /** What is wrong, in whole sentences. */
+  readonly cause: string;
+  /** What to do about it. Commands are in backticks. */
+  readonly fix: string;
+  /** For a stall: the codes of the other findings that it repeats as its cause. */
+  readonly causedBy?: readonly FindingCode[];
 }
 
 /** Only `online` and `behind` nodes have a say in the network's slots and quorum. */

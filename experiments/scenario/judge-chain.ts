@@ -1,5 +1,5 @@
 import { listed } from "../../base/wording.ts";
-import { branchesOf, forkFindings } from "../../monitor/findings/fork.ts";
+import { branchesOf, describeBranches, forkFindings } from "../../monitor/findings/fork.ts";
 import type { Round } from "../../monitor/monitor.ts";
 import type { Observed } from "../../monitor/validate-readings.ts";
 import type { Condition, MetricCondition, Names } from "./format.ts";
@@ -78,10 +78,12 @@ function judgeAgreement(round: Round, names: Names, isAgreed: boolean): Verdict 
   const rootless = asked.filter(({ chain }) => !chain?.head?.root);
   if (rootless.length > 0) return { is: "unknown", seen: `no block roots from ${listed(rootless.map(nameOf))}` };
   const snapshot = { ...round.snapshot, nodes: asked };
-  const [fork] = forkFindings(snapshot);
-  if (fork) return verdictOf(!isAgreed, fork.message.replace(/^The /, "the ").replace(/\): .*/, ")"));
+  const branches = branchesOf(snapshot, "head");
+  if (forkFindings(snapshot).length > 0) {
+    return verdictOf(!isAgreed, `the nodes follow conflicting chains (${describeBranches(branches)})`);
+  }
   const heads = `head slot ${byNode(slotsOf(asked, "head"))}`;
-  if (branchesOf(snapshot, "head").length > 1) {
+  if (branches.length > 1) {
     return { is: "unknown", seen: `${heads}: split, but too briefly to tell a fork from a late block` };
   }
   const behind = asked.filter(({ state }) => state === "behind");

@@ -1,7 +1,7 @@
 import { groupBy } from "../../base/collections.ts";
 import { plural } from "../../base/wording.ts";
 import { type Checkpoint, shortRoot } from "../chain.ts";
-import { absences, sidesInWords, subject } from "../findings/phrases.ts";
+import { explainAbsence, listGroups, subject } from "../findings/phrases.ts";
 import type { Observed } from "../validate-readings.ts";
 
 const pointInWords = ({ slot, root }: Checkpoint): string => `slot ${slot}${root ? ` (${shortRoot(root)})` : ""}`;
@@ -15,6 +15,7 @@ export function describeDisagreement(upstreams: readonly Observed[], noun: strin
   const sides = [...groups]
     .sort(([, a], [, b]) => b.length - a.length)
     .flatMap(([points, nodes]) => (points ? `${subject(nodes, "has", "have")} ${points}` : []));
-  const parts = [sidesInWords(sides), absences(groups.get(undefined) ?? [])].filter(Boolean);
-  return `No checkpoint is shared by more than half of ${plural(upstreams.length, noun)}: ${parts.join("; ")}.`;
+  const { cause, fix } = explainAbsence(groups.get(undefined) ?? []);
+  const summary = `No checkpoint is shared by more than half of ${plural(upstreams.length, noun)}`;
+  return [sides.length > 0 ? `${summary}: ${listGroups(sides)}.` : `${summary}.`, cause, fix].filter(Boolean).join(" ");
 }

@@ -3,7 +3,8 @@ import { shortRoot, ZERO_ROOT } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
-import { about, named, PARTITIONED, seeLogs, sidesInWords } from "./phrases.ts";
+import { findingAbout } from "./finding.ts";
+import { HEAL, listGroups, logsCommand, named } from "./phrases.ts";
 
 /** A late block splits the heads for a slot or two, which is no fault. */
 const WARNING_AGE = 3;
@@ -12,7 +13,7 @@ const ERROR_AGE = 8;
 export interface Branch {
   readonly root: string;
   readonly slot: number;
-  /** Those whose block is this tip, or an ancestor of it. */
+  /** The nodes whose block is this tip, or an ancestor of it. */
   readonly nodes: Observed[];
 }
 
@@ -34,29 +35,33 @@ export function branchesOf({ nodes, tree }: Snapshot, which: "head" | "finalized
   return branches.sort((a, b) => b.nodes.length - a.nodes.length);
 }
 
-function sides(branches: readonly Branch[]): string {
-  return sidesInWords(branches.map(({ nodes, root, slot }) => `${named(nodes)} at ${shortRoot(root)}, slot ${slot}`));
+/** "a and b at 0x12345678, slot 9; c at 0xabcdef01, slot 8". */
+export function describeBranches(branches: readonly Branch[]): string {
+  return listGroups(branches.map(({ nodes, root, slot }) => `${named(nodes)} at ${shortRoot(root)}, slot ${slot}`));
 }
 
 export function forkFindings(snapshot: Snapshot): Finding[] {
   const finalized = branchesOf(snapshot, "finalized");
   if (finalized.length > 1) {
     const nodes = finalized.flatMap((branch) => branch.nodes);
-    const message = `Conflicting blocks are finalized, which is a safety failure (${sides(finalized)}): keep the evidence with \`spin-node bundle\``;
-    return about(nodes, "fork", "error", message);
+    return findingAbout(nodes, "fork", "error", {
+      cause: `Conflicting blocks are finalized, which is a safety failure (${describeBranches(finalized)}).`,
+      fix: "Keep the evidence with `spin-node bundle`.",
+    });
   }
   const branches = branchesOf(snapshot, "head");
   const [main, ...others] = branches;
   if (!main || others.length === 0) return [];
-  const firstOff = (a: Branch, b: Branch): number => snapshot.tree.blocksOff(a.root, b.root).at(-1)?.slot ?? a.slot;
+  const firstOwnSlot = (a: Branch, b: Branch): number => snapshot.tree.blocksOff(a.root, b.root).at(-1)?.slot ?? a.slot;
   // Two chains conflict from the slot in which the second of them got a block of its own.
-  const since = Math.min(...others.map((other) => Math.max(firstOff(other, main), firstOff(main, other))));
+  const since = Math.min(...others.map((other) => Math.max(firstOwnSlot(other, main), firstOwnSlot(main, other))));
   const age = snapshot.slot - since;
   // A first round knows nothing from before the finalized block, so such a fork may look younger than it is.
-  const defiesFinality = others.some(({ root }) => snapshot.tree.conflict(root, snapshot.finalized.root));
-  if (age < WARNING_AGE && !defiesFinality) return [];
-  const strays = others.flatMap((branch) => branch.nodes);
-  const fix = snapshot.network.partition?.length ? PARTITIONED : `look for rejected blocks in ${seeLogs(strays)}`;
-  const message = `The nodes have followed ${branches.length} chains since slot ${since}${defiesFinality ? " or earlier" : ""} (${sides(branches)}): ${fix}`;
-  return about(strays, "fork", age >= ERROR_AGE ? "error" : "warning", message);
+  const skipsFinalized = others.some(({ root }) => snapshot.tree.conflict(root, snapshot.finalized.root));
+  if (age < WARNING_AGE && !skipsFinalized) return [];
+  const minority = others.flatMap((branch) => branch.nodes);
+  return findingAbout(minority, "fork", age >= ERROR_AGE ? "error" : "warning", {
+    cause: `The nodes have followed ${branches.length} chains since slot ${since}${skipsFinalized ? " or earlier" : ""} (${describeBranches(branches)}).`,
+    fix: snapshot.network.partition?.length ? HEAL : `Look for rejected blocks in ${logsCommand(minority)}.`,
+  });
 }

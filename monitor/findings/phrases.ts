@@ -1,14 +1,13 @@
 import { groupBy } from "../../base/collections.ts";
 import { listed } from "../../base/wording.ts";
 import { nodeStatus } from "../snapshot.ts";
-import { type Finding, type FindingCode, type NodeState, type Severity, stateWord } from "../status.ts";
+import { type NodeState, stateWord } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
+import { type Diagnosis, namesOf } from "./finding.ts";
 
 const MAX_NAMED = 6;
 const MAX_SIDES_NAMED = 4;
-export const PARTITIONED = "the network is partitioned, which `spin-node heal` ends";
-
-export const namesOf = (nodes: readonly Observed[]): string[] => nodes.map(({ node }) => node.name);
+export const HEAL = "Run `spin-node heal` to end the partition.";
 
 /** "a and b", or "a, b, c, d, e and 20 others". */
 export function named(nodes: readonly Observed[]): string {
@@ -18,7 +17,7 @@ export function named(nodes: readonly Observed[]): string {
 }
 
 /** "a; b; c; d; 3 more". */
-export function sidesInWords(sides: readonly string[]): string {
+export function listGroups(sides: readonly string[]): string {
   const rest = sides.length > MAX_SIDES_NAMED ? [`${sides.length - MAX_SIDES_NAMED} more`] : [];
   return [...sides.slice(0, MAX_SIDES_NAMED), ...rest].join("; ");
 }
@@ -32,12 +31,7 @@ export function command(verb: string, nodes: readonly Observed[]): string {
   return `\`spin-node ${verb} ${namesOf(nodes).join(",")}\``;
 }
 
-export const seeLogs = (nodes: readonly Observed[]): string => command("logs --node", nodes.slice(0, MAX_NAMED));
-
-/** No finding for no nodes. */
-export function about(nodes: readonly Observed[], code: FindingCode, severity: Severity, message: string): Finding[] {
-  return nodes.length === 0 ? [] : [{ code, severity, nodes: namesOf(nodes), message }];
-}
+export const logsCommand = (nodes: readonly Observed[]): string => command("logs --node", nodes.slice(0, MAX_NAMED));
 
 const ABSENCE: Partial<Record<NodeState | "stopped", readonly [what: string, fix: string]>> = {
   paused: ["paused", "resume --node"],
@@ -51,15 +45,16 @@ const ABSENCE: Partial<Record<NodeState | "stopped", readonly [what: string, fix
   "clock-skew": ["ahead of the clock", "logs --node"],
 };
 
-/** Why each of these nodes is absent, with the command that helps: "a and b are paused: `…`". */
-export function absences(nodes: readonly Observed[]): string {
-  return [...groupBy(nodes, (observed) => ABSENCE[stateWord(nodeStatus(observed))])]
-    .flatMap(([words, group]) => (words ? `${subject(group)} ${words[0]}: ${command(words[1], group)}` : []))
-    .join("; ");
+/** Why each of these nodes has no vote, and the commands that help. Both are empty for no nodes. */
+export function explainAbsence(nodes: readonly Observed[]): Diagnosis {
+  const groups = [...groupBy(nodes, (observed) => ABSENCE[stateWord(nodeStatus(observed))])];
+  const causes = groups.flatMap(([words, group]) => (words ? `${subject(group)} ${words[0]}.` : []));
+  const commands = groups.flatMap(([words, group]) => (words ? command(words[1], group) : []));
+  return { cause: causes.join(" "), fix: commands.length > 0 ? `Run ${listed(commands)}.` : "" };
 }
 
 /** "45 s", "12 min", "3 h", "2 days". */
-export function roughly(seconds: number): string {
+export function roughDuration(seconds: number): string {
   if (seconds < 120) return `${Math.ceil(seconds)} s`;
   if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
   return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;

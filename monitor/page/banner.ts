@@ -60,14 +60,11 @@ function quorumFigure({ quorum: { online, needed, total } }: Status): HTMLElemen
   return figure("Validators", `${online}/${total}`, bar, `${needed} needed`);
 }
 
-/** A finding that a later one quotes in full is shown once, in the later one, under both codes. */
+/** A finding that a stall repeats as its cause is shown once, in the stall, under both codes. */
 function withoutRepeats(findings: readonly Finding[]): [finding: Finding, codes: string[]][] {
-  const quotes = (whole: Finding, part: Finding): boolean =>
-    whole.message.length > part.message.length && whole.message.toLowerCase().includes(part.message.toLowerCase());
-  const rank = ({ severity }: Finding): number => ["error", "warning", "info"].indexOf(severity);
-  return findings
-    .filter((part) => !findings.some((whole) => quotes(whole, part) && rank(whole) <= rank(part)))
-    .map((whole) => [whole, [...findings.filter((part) => quotes(whole, part)), whole].map(({ code }) => code)]);
+  const isRepeated = ({ code, nodes }: Finding): boolean =>
+    findings.some((stall) => stall.causedBy?.includes(code) && nodes.every((name) => stall.nodes.includes(name)));
+  return findings.filter((one) => !isRepeated(one)).map((one) => [one, [...(one.causedBy ?? []), one.code]]);
 }
 
 function findingRow([{ severity, message }, codes]: [Finding, string[]]): HTMLElement {

@@ -1,6 +1,6 @@
 import { upstreamsOf } from "../checkpoint/agreement.ts";
 import { describeDisagreement } from "../checkpoint/disagreement.ts";
-import { named, roughly } from "../findings/phrases.ts";
+import { named, roughDuration } from "../findings/phrases.ts";
 import type { Health } from "./ledger.ts";
 import type { Watcher } from "./watcher.ts";
 
@@ -12,7 +12,7 @@ export function whyUnavailable({ latest, problem, ledger }: Watcher, refusal: Re
   if (!latest) return problem ? `The network cannot be read: ${problem}` : "No node is started.";
   if (!agreement) return describeDisagreement(upstreamsOf(latest.snapshot), "upstream");
   if (refusal === "stale") {
-    const age = roughly((Date.now() - ledger.status().last_success_ms) / 1000);
+    const age = roughDuration((Date.now() - ledger.status().last_success_ms) / 1000);
     return `The upstreams were last asked ${age} ago, which is more than --stale-ms. Raise it, or lower --poll-ms.`;
   }
   const agreed = `Slot ${agreement.finalized.slot} is finalized on ${named(agreement.nodes)}`;

@@ -1,5 +1,5 @@
 import type { Block } from "../chain.ts";
-import { namesOf } from "../findings/phrases.ts";
+import { namesOf } from "../findings/finding.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Observed } from "../validate-readings.ts";
 import type { WatchedNetwork } from "../watched.ts";

@@ -42,7 +42,7 @@ test("faults made with spin-node's own commands are found, and clear on recovery
 
   await net.ok(["pause", "--node", "sim_0"]);
   await raises("no-aggregator", "sim_0");
-  expect((await raises("finality-stalled", "sim_0")).message).toContain("subnet 0 has no running aggregator");
+  expect((await raises("finality-stalled", "sim_0")).message).toContain("Subnet 0 has no running aggregator");
   await net.ok(["resume", "--node", "sim_0"]);
   await clears();
 

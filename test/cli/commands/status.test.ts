@@ -45,7 +45,7 @@ describe("status", () => {
     await net.ok(["--node", "sim_1", "--stop"]);
     const { stdout } = await net.spin(["status"]);
     expect(stdout).toMatch(/^sim_1 +stopped .*\nsim_2 +not-started /m);
-    expect(stdout).toContain("sim_1 is stopped: `spin-node --node sim_1`; sim_2 is not started");
+    expect(stdout).toContain("sim_1 is stopped. sim_2 is not started. Run `spin-node --node sim_1` and");
     expect((await net.status()).nodes).toMatchObject([
       { isStopped: false },
       { state: "not-started", isStopped: true },

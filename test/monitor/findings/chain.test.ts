@@ -22,7 +22,11 @@ describe("lost votes", () => {
       severity: "error",
       nodes: ["sim_1", "sim_2"],
       message:
-        "Finality has stalled for 14 slots: 2 of 4 validators are online and 3 are needed. sim_1 and sim_2 are paused: `spin-node resume --node sim_1,sim_2`",
+        "Finality has stalled for 14 slots: 2 of 4 validators are online and 3 are needed. sim_1 and sim_2 are paused. Run `spin-node resume --node sim_1,sim_2`.",
+      cause:
+        "Finality has stalled for 14 slots: 2 of 4 validators are online and 3 are needed. sim_1 and sim_2 are paused.",
+      fix: "Run `spin-node resume --node sim_1,sim_2`.",
+      causedBy: ["no-supermajority"],
     });
   });
 
@@ -53,7 +57,7 @@ describe("lost votes", () => {
     const status = await net.status();
     expect(codesOf(status)).toEqual(["warning node-unresponsive", "error no-aggregator", "error finality-stalled"]);
     expect(status.findings[1].message).toBe(
-      "Subnet 0 has no running aggregator, so the votes of 3 of 4 validators are lost. sim_0 is paused: `spin-node resume --node sim_0`",
+      "Subnet 0 has no running aggregator, so the votes of 3 of 4 validators are lost. sim_0 is paused. Run `spin-node resume --node sim_0`.",
     );
   });
 

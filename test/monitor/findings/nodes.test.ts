@@ -49,7 +49,9 @@ describe("an absent node", () => {
         severity: "error",
         nodes: ["sim_3"],
         message:
-          "sim_3 is down (exit code 2): see `spin-node logs --node sim_3`, then `spin-node restart --node sim_3`",
+          "sim_3 is down (exit code 2). See `spin-node logs --node sim_3`, then run `spin-node restart --node sim_3`.",
+        cause: "sim_3 is down (exit code 2).",
+        fix: "See `spin-node logs --node sim_3`, then run `spin-node restart --node sim_3`.",
       },
     ]);
     expect(status.nodes[3]).toMatchObject({ state: "down", head: null, finalized: null, peers: null });
@@ -168,10 +170,10 @@ test("a node that lacks only the block after a run of empty slots is not behind"
 
 test.each([
   [921, undefined],
-  [922, "The validator keys expire in 4 days, at slot 1024"],
-  [1024, "The validator keys expired at slot 1024"],
+  [922, "The validator keys expire in 4 days, at slot 1024."],
+  [1024, "The validator keys expired at slot 1024."],
 ])("keys for 1024 slots, in slot %i", async (slot, expected) => {
   const net = await fakeNetwork({ slot });
   net.network.activeEpoch = 10;
-  expect(findingOf(await net.status(), "keys-expiring")?.message.split(":")[0]).toBe(expected);
+  expect(findingOf(await net.status(), "keys-expiring")?.cause).toBe(expected);
 });

@@ -242,7 +242,7 @@ describe("a 503 says why", () => {
     expect([await server.line("/healthz"), await server.reason("/healthz")]).toEqual(["503 no_consensus\n", why]);
     net.set([1], { lifecycle: "paused" });
     await server.refresh();
-    expect(await server.reason(BLOCK)).toContain("; sim_1 is paused: `spin-node resume --node sim_1`.");
+    expect(await server.reason(BLOCK)).toContain(". sim_1 is paused. Run `spin-node resume --node sim_1`.");
   });
 
   test("when the nodes agree", async () => {
