@@ -18,9 +18,9 @@ import {
 } from "../flags/launch-options.ts";
 import { bothSpellings } from "../flags/options.ts";
 import { print, printJson, printWarning } from "../output.ts";
-import { findKeyPlace, type PlaceFlags, withPlace } from "./keys-place.ts";
+import { addLocationOptions, findKeyLocation, type LocationFlags } from "./keys-location.ts";
 
-interface Flags extends KeyFlags, PlaceFlags {
+interface Flags extends KeyFlags, LocationFlags {
   readonly validatorConfig?: string;
   readonly single?: boolean;
   readonly subnets?: number;
@@ -30,7 +30,7 @@ interface Flags extends KeyFlags, PlaceFlags {
 }
 
 export function keysGenerateCommand(command: Command): void {
-  withPlace(command)
+  addLocationOptions(command)
     .addOption(
       bothSpellings("--validatorConfig <file>", "read this config instead of the folder's").argParser(absolutePath),
     )
@@ -41,17 +41,17 @@ export function keysGenerateCommand(command: Command): void {
 }
 
 async function generate(dir: string | undefined, flags: Flags): Promise<void> {
-  const place = findKeyPlace(dir, flags);
-  const context = contextFor(flags, place);
+  const location = findKeyLocation(dir, flags);
+  const context = contextFor(flags, location);
   const [{ loadNetwork }, { chooseTools }, { ensureKeys }] = await Promise.all([
     import("../../config/load.ts"),
     import("../../devnet/genesis/choose-tools.ts"),
     import("../../genesis/keys/make/ensure.ts"),
   ]);
   if (flags.forceKeyGen) await (await import("../../devnet/genesis/generate.ts")).refuseWhileRunning(context);
-  const network = await loadNetwork(flags.validatorConfig ?? place.configFile, flags);
+  const network = await loadNetwork(flags.validatorConfig ?? location.configFile, flags);
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
-  const { keysDir } = place;
+  const { keysDir } = location;
   const { validatorCount } = network;
   const { validators, scheme, activeEpoch, made } = await ensureKeys({
     keysDir,
@@ -64,8 +64,8 @@ async function generate(dir: string | undefined, flags: Flags): Promise<void> {
     signal: context.signal,
     ...keySettings(flags, network),
   });
-  if (await hasOtherGenesis(place.genesisDir, validators)) {
-    printWarning(`The genesis in ${place.genesisDir} is for other keys. Make a new one with --generateGenesis.`);
+  if (await hasOtherGenesis(location.genesisDir, validators)) {
+    printWarning(`The genesis in ${location.genesisDir} is for other keys. Make a new one with --generateGenesis.`);
   }
   if (flags.json) return printJson({ keysDir, scheme, activeEpoch, validatorCount, made });
   print(

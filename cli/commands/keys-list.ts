@@ -5,24 +5,24 @@ import { roughDuration } from "../../genesis/keys/make/progress.ts";
 import { nodeOption } from "../flags/options.ts";
 import { print, printJson, printWarning } from "../output.ts";
 import { formatTable } from "../views/table.ts";
-import { type PlaceFlags, withPlace } from "./keys-place.ts";
+import { addLocationOptions, type LocationFlags } from "./keys-location.ts";
 import { readStoredKeys, type StoredKeys } from "./keys-stored.ts";
 
 const LATEST_DATE_MS = 8.64e15;
 
 export function keysListCommand(command: Command): void {
-  withPlace(command).addOption(nodeOption("only these nodes' keys")).action(list);
+  addLocationOptions(command).addOption(nodeOption("only these nodes' keys")).action(list);
 }
 
-async function list(dir: string | undefined, flags: PlaceFlags): Promise<void> {
+async function list(dir: string | undefined, flags: LocationFlags): Promise<void> {
   const stored = await readStoredKeys(dir, flags);
   const { folder, genesis } = stored;
-  const [{ endSlotOf, endSlotOfSet, surveyKeys }, { describeScheme, strangerFaults }] = await Promise.all([
+  const [{ endSlotOf, endSlotOfSet, inspectSet }, { describeScheme, genesisMismatches }] = await Promise.all([
     import("../../genesis/keys/check/find-keys.ts"),
     import("../../genesis/keys/check/check.ts"),
   ]);
-  const survey = surveyKeys(folder, stored.ids);
-  const keys = survey.keys.map((key) => {
+  const inspected = inspectSet(folder, stored.ids);
+  const keys = inspected.keys.map((key) => {
     const { index: validator, role, publicKey, file } = key;
     const slots = endSlotOf(key, folder) ?? null;
     return {
@@ -35,12 +35,16 @@ async function list(dir: string | undefined, flags: PlaceFlags): Promise<void> {
       expiresAt: dateOf(stored, slots),
     };
   });
-  const slots = endSlotOfSet(folder, survey) ?? null;
-  const troubles =
-    survey.faults.length + survey.missing.length + strangerFaults(folder, survey, genesis?.keys ?? []).length;
-  if (troubles > 0) printWarning(`${plural(troubles, "key")} cannot be used: \`spin-node keys verify\` says why.`);
-  const description = describeScheme(folder, survey);
-  if (flags.json) return printJson({ scheme: survey.kind, description, slots, expiresAt: dateOf(stored, slots), keys });
+  const slots = endSlotOfSet(folder, inspected) ?? null;
+  const problemCount =
+    inspected.problems.length +
+    inspected.missing.length +
+    genesisMismatches(folder, inspected, genesis?.keys ?? []).length;
+  if (problemCount > 0)
+    printWarning(`${plural(problemCount, "key")} cannot be used: \`spin-node keys verify\` says why.`);
+  const description = describeScheme(folder, inspected);
+  if (flags.json)
+    return printJson({ scheme: inspected.kind, description, slots, expiresAt: dateOf(stored, slots), keys });
   const rows = keys.map((key) => [
     ...[key.validator, key.node ?? "", key.role, `${key.publicKey.slice(0, 16)}…`],
     ...[key.slots ?? "unknown", key.expiresAt ? readable(key.expiresAt) : ""],

@@ -7,7 +7,7 @@ import type { Genesis } from "../../genesis/files/read.ts";
 import type { GenesisKeys } from "../../genesis/keys/check/annotated.ts";
 import type { KeyId } from "../../genesis/keys/key.ts";
 import type { KeyFolder } from "../../genesis/keys/store/folder.ts";
-import { findKeyPlace, type PlaceFlags } from "./keys-place.ts";
+import { findKeyLocation, type LocationFlags } from "./keys-location.ts";
 
 export interface StoredKeys {
   readonly folder: KeyFolder;
@@ -18,8 +18,8 @@ export interface StoredKeys {
   readonly nodeNames: ReadonlyMap<number, string>;
 }
 
-export async function readStoredKeys(dir: string | undefined, flags: PlaceFlags): Promise<StoredKeys> {
-  const { keysDir, genesisDir } = findKeyPlace(dir, { ...flags, dryRun: true });
+export async function readStoredKeys(dir: string | undefined, flags: LocationFlags): Promise<StoredKeys> {
+  const { keysDir, genesisDir } = findKeyLocation(dir, { ...flags, dryRun: true });
   const [{ openFolder }, { idsOf }, { publicKeysOf }, { readGenesis }, { readAssignments }] = await Promise.all([
     import("../../genesis/keys/store/folder.ts"),
     import("../../genesis/keys/key.ts"),
@@ -29,10 +29,10 @@ export async function readStoredKeys(dir: string | undefined, flags: PlaceFlags)
   ]);
   const folder = await openFolder(keysDir);
   if (!folder.form) {
-    throw new SpinNodeError(
-      "keys-damaged",
-      `There are no keys in ${keysDir}. Make them with \`spin-node keys generate\`.`,
-    );
+    throw new SpinNodeError("keys-damaged", {
+      reason: `There are no keys in ${keysDir}.`,
+      fix: "Make them with `spin-node keys generate`.",
+    });
   }
   const chain = existsSync(join(genesisDir, "config.yaml")) ? await readGenesis(genesisDir) : undefined;
   const genesis = chain && { ...chain, dir: genesisDir, keys: publicKeysOf(chain.validators) };

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { listed, plural } from "../../base/wording.ts";
-import { formatFault } from "../../genesis/keys/check/problems.ts";
-import type { Verdict } from "../../genesis/keys/check/verify.ts";
+import { formatKeyProblem } from "../../genesis/keys/check/problems.ts";
+import type { VerifyResult } from "../../genesis/keys/check/verify.ts";
 import { nameOf } from "../../genesis/keys/key.ts";
 import { progressLine } from "../../genesis/keys/make/progress.ts";
 import { jobsOption } from "../flags/key-options.ts";
@@ -9,21 +9,21 @@ import { nodeOption } from "../flags/options.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { paint, print, printError, printJson, printWarning } from "../output.ts";
 import { reporter } from "../reporter.ts";
-import { type PlaceFlags, withPlace } from "./keys-place.ts";
+import { addLocationOptions, type LocationFlags } from "./keys-location.ts";
 import { readStoredKeys } from "./keys-stored.ts";
 
 export function keysVerifyCommand(command: Command): void {
-  withPlace(command).addOption(nodeOption("only these nodes' keys")).addOption(jobsOption()).action(verify);
+  addLocationOptions(command).addOption(nodeOption("only these nodes' keys")).addOption(jobsOption()).action(verify);
 }
 
-async function verify(dir: string | undefined, flags: PlaceFlags & { jobs?: number }): Promise<void> {
+async function verify(dir: string | undefined, flags: LocationFlags & { jobs?: number }): Promise<void> {
   const stored = await readStoredKeys(dir, flags);
   const [{ verifyKeys }, { describeScheme }] = await Promise.all([
     import("../../genesis/keys/check/verify.ts"),
     import("../../genesis/keys/check/check.ts"),
   ]);
   const start = performance.now();
-  const run = (progress: (detail: string) => void): Promise<Verdict> =>
+  const run = (progress: (detail: string) => void): Promise<VerifyResult> =>
     verifyKeys({
       ...stored,
       jobs: flags.jobs,
@@ -31,24 +31,25 @@ async function verify(dir: string | undefined, flags: PlaceFlags & { jobs?: numb
       onProgress: (done, total) => progress(progressLine(done, total, performance.now() - start)),
     });
   const title = `Checking ${plural(stored.ids.length, "key")} in ${stored.folder.dir}`;
-  const [verdict] = (await reporter.track([{ title, run }])) as [Verdict];
-  const { faults, kind, comparedWith } = verdict;
-  const ok = faults.length === 0;
-  const description = describeScheme(stored.folder, verdict);
+  const [result] = (await reporter.track([{ title, run }])) as [VerifyResult];
+  const { problems, kind, comparedWith } = result;
+  const ok = problems.length === 0;
+  const description = describeScheme(stored.folder, result);
   const validatorCount = new Set(stored.ids.map((id) => id.index)).size;
-  const keyCount = new Set(verdict.keys.map(nameOf)).size;
+  const keyCount = new Set(result.keys.map(nameOf)).size;
   process.exitCode = ok ? 0 : 1;
   if (kind === "unknown" && keyCount > 0)
     printWarning("The hashes of this scheme cannot be recomputed, so the files were only compared.");
-  if (flags.json) return printJson({ ok, scheme: kind, description, validatorCount, keyCount, comparedWith, faults });
+  if (flags.json)
+    return printJson({ ok, scheme: kind, description, validatorCount, keyCount, comparedWith, faults: problems });
   if (keyCount > 0) print(`Scheme: ${description}`);
-  for (const fault of faults) printError(formatFault(fault));
+  for (const problem of problems) printError(formatKeyProblem(problem));
   if (ok) {
     const others = listed(["their public files", ...comparedWith]);
     return print(`The keys of ${plural(validatorCount, "validator")} ${paint("green", "agree")} with ${others}.`);
   }
   print(
-    `${paint("red", plural(faults.length, "fault"))}. Restore these files. Or delete the damaged keys and start with ` +
+    `${paint("red", plural(problems.length, "problem"))}. Restore these files. Or delete the damaged keys and start with ` +
       "--generateGenesis, which makes the missing ones and a new chain; --forceKeyGen replaces all keys.",
   );
 }

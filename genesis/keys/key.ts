@@ -28,7 +28,7 @@ export interface KeyPair {
 
 export type RandomBytes = (length: number) => Buffer;
 
-/** A key whose secrets are drawn and whose tree is still to be hashed. It signs from slot 0. */
+/** A key that has its secrets, and whose tree is not hashed yet. It signs from slot 0. */
 export interface KeyPlan {
   readonly tree: TreeSecrets;
   /** The end of the public key. */
@@ -62,28 +62,28 @@ export interface KeyBytes {
   read(offset: number, length: number): Buffer;
 }
 
-/** `shallow` takes microseconds; `quick` also recomputes leaves; `full` every stored node, and sampled leaves. */
-export type Depth = "shallow" | "quick" | "full";
+/** `shallow` takes microseconds; `quick` also recomputes leaves; `full` also every stored inner node. */
+export type CheckLevel = "shallow" | "quick" | "full";
 
 export type KeyKind = KeyScheme | "poseidon-test" | "unknown";
 
-/** What a secret key says about itself. */
-export interface KeyFacts {
-  /** Told by recomputing hashes, never by a label. */
+/** What was found in a secret key. */
+export interface KeyInfo {
+  /** Found by recomputing hashes, never taken from the manifest. */
   readonly kind: KeyKind;
   /** Known whenever the file's layout is, even if its hash function is not. */
   readonly publicKey?: string;
   readonly firstSlot?: number;
   /** The first slot that the key can no longer sign. */
   readonly endSlot?: number;
-  /** Goes after the file's name. */
-  readonly fault?: string;
+  /** The rest of a sentence that begins with the file's name. */
+  readonly problem?: string;
 }
 
-/** Thrown by the parsers of key files. The message goes after the file's name. */
+/** Thrown by the parsers of key files. The message is the rest of a sentence that begins with the file's name. */
 export class MalformedKey extends Error {}
 
-export function faultOf(error: unknown): string {
+export function problemOf(error: unknown): string {
   if (error instanceof MalformedKey) return error.message;
   throw error;
 }

@@ -4,7 +4,7 @@ import { type GenesisYaml, isMapping, readGenesisYaml } from "../../files/genesi
 import type { KeyId } from "../key.ts";
 import { filesOf, type KeyFolder, locateKey } from "../store/folder.ts";
 import type { PublicKey } from "../store/manifest.ts";
-import type { KeyFault } from "./problems.ts";
+import type { KeyProblem } from "./problems.ts";
 
 export const ANNOTATED = GENESIS_NAMES.annotatedValidators;
 
@@ -22,42 +22,42 @@ interface Entry {
 }
 
 /** Clients take their secret keys from this file, so a wrong entry makes one sign with another validator's key. */
-export async function annotatedFaults(
+export async function annotatedProblems(
   folder: KeyFolder,
   ids: readonly KeyId[],
   genesis: GenesisKeys,
-): Promise<KeyFault[]> {
+): Promise<KeyProblem[]> {
   const file = join(genesis.dir, ANNOTATED);
   const inGenesis = new Map(genesis.keys.map((key) => [`${key.index} ${key.publicKey}`, key]));
   const unassigned = new Set(genesis.keys);
-  const faults: KeyFault[] = [];
+  const problems: KeyProblem[] = [];
   for (const { node, index, publicKey, secretFile } of entriesOf(await readGenesisYaml(genesis.dir, ANNOTATED))) {
     const key = inGenesis.get(`${index} ${publicKey}`);
-    const add = (message: string): number => faults.push({ validator: index, file, message });
+    const add = (message: string): number => problems.push({ validator: index, file, message });
     if (!key) add(`gives ${node} a public key that config.yaml does not have for this validator`);
-    else if (!unassigned.delete(key)) add(`gives ${node} a key that it has already given out`);
+    else if (!unassigned.delete(key)) add(`gives ${node} a key that another entry already has`);
     else if (locateKey(folder, key) && !filesOf(folder, key).includes(secretFile)) {
       add(`gives ${node} the file ${secretFile} for the key that is in ${locateKey(folder, key)}`);
     }
   }
-  const blamed = new Set(faults.map((fault) => fault.validator));
+  const reported = new Set(problems.map((problem) => problem.validator));
   for (const { index, role } of unassigned) {
-    if (!blamed.has(index)) faults.push({ validator: index, file, message: `gives the ${role} key to no node` });
+    if (!reported.has(index)) problems.push({ validator: index, file, message: `gives the ${role} key to no node` });
   }
   const asked = new Set(ids.map((id) => id.index));
   const inChain = new Set(genesis.keys.map((key) => key.index));
-  return faults.filter(({ validator }) => asked.has(validator) || !inChain.has(validator));
+  return problems.filter(({ validator }) => asked.has(validator) || !inChain.has(validator));
 }
 
-function entriesOf({ value, fault }: GenesisYaml): Entry[] {
-  if (!isMapping(value)) throw fault([], "it does not map node names to keys");
+function entriesOf({ value, fault: errorAt }: GenesisYaml): Entry[] {
+  if (!isMapping(value)) throw errorAt([], "it does not map node names to keys");
   return Object.entries(value).flatMap(([node, entries]) => {
-    if (!Array.isArray(entries)) throw fault([node], `${node} has no list of keys`);
+    if (!Array.isArray(entries)) throw errorAt([node], `${node} has no list of keys`);
     return entries.map((entry: unknown, at) => {
       const { index, pubkey_hex: hex, privkey_file: secretFile } = isMapping(entry) ? entry : {};
       const hasIndex = typeof index === "string" && /^\d+$/.test(index);
       if (!hasIndex || typeof hex !== "string" || typeof secretFile !== "string") {
-        throw fault([node, at], `a key of ${node} lacks its index, pubkey_hex or privkey_file`);
+        throw errorAt([node, at], `a key of ${node} lacks its index, pubkey_hex or privkey_file`);
       }
       return { node, index: Number(index), publicKey: hex.toLowerCase().replace(/^0x/, ""), secretFile };
     });

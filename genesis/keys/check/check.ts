@@ -7,8 +7,8 @@ import { type KeyKind, nameOf } from "../key.ts";
 import { isBuiltIn, KIND_NAMES } from "../schemes/schemes.ts";
 import { type KeyFolder, openFolder, secretFileOf } from "../store/folder.ts";
 import { type PublicKey, publicKeysOf } from "../store/manifest.ts";
-import { endSlotOfSet, type Survey, surveyKeys } from "./find-keys.ts";
-import { type KeyFault, refuseFaults } from "./problems.ts";
+import { endSlotOfSet, type InspectedSet, inspectSet } from "./find-keys.ts";
+import { type KeyProblem, refuseProblems } from "./problems.ts";
 
 export interface KeyCheck {
   readonly keysDir: string;
@@ -18,7 +18,7 @@ export interface KeyCheck {
   readonly indices?: readonly number[];
   /** The network's scheme. Keys of another built-in one are refused. */
   readonly scheme?: KeyScheme;
-  /** The network's. Keys with a shorter life get a warning: the chain can run until they end. */
+  /** Keys with a shorter life only get a warning, since the chain can run until they end. */
   readonly activeEpoch?: number;
   readonly reporter: Reporter;
 }
@@ -36,15 +36,19 @@ export async function checkKeys({
   const expected = publicKeysOf(validators).filter((key) => wanted.has(key.index));
   if (expected.length === 0) return;
   const folder = await openFolder(keysDir);
-  const survey = surveyKeys(folder, expected);
-  refuseFaults(
-    [...survey.faults, ...missingFaults(folder, survey), ...strangerFaults(folder, survey, expected)],
+  const inspected = inspectSet(folder, expected);
+  refuseProblems(
+    [
+      ...inspected.problems,
+      ...missingKeyProblems(folder, inspected),
+      ...genesisMismatches(folder, inspected, expected),
+    ],
     "Restore the files that belong to this genesis. Or start a new chain: delete the damaged files and add " +
       "--generateGenesis, which makes only the missing keys; --forceKeyGen replaces all of them.",
   );
-  if (scheme) refuseOtherScheme(keysDir, survey.kind, scheme);
-  warnIfUnknown(folder, survey, reporter);
-  const endSlot = endSlotOfSet(folder, survey);
+  if (scheme) refuseOtherScheme(keysDir, inspected.kind, scheme);
+  warnIfUnknown(folder, inspected, reporter);
+  const endSlot = endSlotOfSet(folder, inspected);
   if (endSlot !== undefined && endSlot < 2 ** activeEpoch) {
     reporter.warn(
       `The keys in ${keysDir} run out at slot ${endSlot}, sooner than activeEpoch ${activeEpoch} says. ` +
@@ -53,15 +57,19 @@ export async function checkKeys({
   }
 }
 
-export function missingFaults({ dir }: KeyFolder, { missing }: Survey): KeyFault[] {
+export function missingKeyProblems({ dir }: KeyFolder, { missing }: InspectedSet): KeyProblem[] {
   return missing.map((id) => ({ validator: id.index, file: join(dir, secretFileOf(id)), message: "is missing" }));
 }
 
-/** Sound keys that are not the ones which `config.yaml` lists. */
-export function strangerFaults({ dir }: KeyFolder, { keys }: Survey, expected: readonly PublicKey[]): KeyFault[] {
+/** Undamaged keys that are not the ones that `config.yaml` lists. */
+export function genesisMismatches(
+  { dir }: KeyFolder,
+  { keys }: InspectedSet,
+  expected: readonly PublicKey[],
+): KeyProblem[] {
   const publicKeys = new Map(expected.map((key) => [nameOf(key), key.publicKey]));
   return keys
-    .filter((key) => !key.fault && !key.mismatch && (publicKeys.get(nameOf(key)) ?? key.publicKey) !== key.publicKey)
+    .filter((key) => !key.problem && !key.mismatch && (publicKeys.get(nameOf(key)) ?? key.publicKey) !== key.publicKey)
     .map((key) => ({
       validator: key.index,
       file: join(dir, key.file),
@@ -71,25 +79,24 @@ export function strangerFaults({ dir }: KeyFolder, { keys }: Survey, expected: r
 
 export function refuseOtherScheme(keysDir: string, kind: KeyKind, scheme: KeyScheme): void {
   if (!isBuiltIn(kind) || kind === scheme) return;
-  throw new SpinNodeError(
-    "keys-mismatch",
-    `The keys in ${keysDir} are ${KIND_NAMES[kind]}, but the network uses ${KIND_NAMES[scheme]}. ` +
-      `Replace them with --forceKeyGen, or keep them by setting \`keyScheme: ${kind}\` under \`config:\`.`,
-  );
+  throw new SpinNodeError("keys-mismatch", {
+    reason: `The keys in ${keysDir} are ${KIND_NAMES[kind]}, but the network uses ${KIND_NAMES[scheme]}.`,
+    fix: `Replace them with --forceKeyGen, or keep them by setting \`keyScheme: ${kind}\` under \`config:\`.`,
+  });
 }
 
-/** The scheme's name, with what the manifest says where the keys tell nothing. */
-export function describeScheme({ manifest }: KeyFolder, { kind, keys }: Survey): string {
+/** The scheme's name. For an unknown scheme, it adds what the manifest says. */
+export function describeScheme({ manifest }: KeyFolder, { kind, keys }: InspectedSet): string {
   if (kind !== "unknown") return KIND_NAMES[kind];
   const { key_scheme, hash_function } = manifest?.label.fields ?? {};
   const size = keys[0]?.publicKey && `${keys[0].publicKey.length / 2}-byte public keys`;
   return `${KIND_NAMES.unknown} (${[key_scheme, hash_function, size].filter(Boolean).join(", ")})`;
 }
 
-export function warnIfUnknown(folder: KeyFolder, survey: Survey, reporter: Reporter): void {
-  if (isBuiltIn(survey.kind) || survey.keys.length === 0) return;
+export function warnIfUnknown(folder: KeyFolder, inspected: InspectedSet, reporter: Reporter): void {
+  if (isBuiltIn(inspected.kind) || inspected.keys.length === 0) return;
   reporter.warn(
-    `The keys in ${folder.dir} are of ${describeScheme(folder, survey)}. They are used as they are, and suit only ` +
+    `The keys in ${folder.dir} are of ${describeScheme(folder, inspected)}. They are used as they are, and work only with  ` +
       "clients built for that scheme. --forceKeyGen replaces them.",
   );
 }

@@ -4,44 +4,50 @@ import { planKey } from "../make/randomness.ts";
 import type { KeyRequest } from "../make/request.ts";
 import { type KeyFolder, openFolder } from "../store/folder.ts";
 import { refuseOtherScheme } from "./check.ts";
-import { endSlotOf, type Survey, surveyKeys } from "./find-keys.ts";
-import { refuseFaults } from "./problems.ts";
+import { endSlotOf, type InspectedSet, inspectSet } from "./find-keys.ts";
+import { refuseProblems } from "./problems.ts";
 
-export interface ExistingKeys extends Survey {
+export interface ExistingKeys extends InspectedSet {
   readonly folder: KeyFolder;
 }
 
-/** The keys that a folder has for a request. Throws when one of them is damaged or does not suit it. */
+/** The keys that a folder has for a request. Throws when one of them is damaged or does not match the request. */
 export async function existingKeys(request: KeyRequest, dir: string): Promise<ExistingKeys> {
   const folder = await openFolder(dir);
   const ids = idsOf(Array(request.validatorCount).keys(), folder.form ?? request.form ?? "dual");
-  const found = { ...surveyKeys(folder, ids), folder };
-  refuseFaults(
-    found.faults,
+  const found = { ...inspectSet(folder, ids), folder };
+  refuseProblems(
+    found.problems,
     "Restore these files, or delete them to have only those keys made again. --forceKeyGen replaces all keys.",
   );
   refuseOtherScheme(dir, found.kind, request.scheme);
-  const cause = unsuitability(request, found);
-  if (cause)
-    throw new SpinNodeError("keys-mismatch", `The keys in ${dir} ${cause}, or replace them with --forceKeyGen.`);
+  refuseMismatch(request, found);
   return found;
 }
 
-function unsuitability(request: KeyRequest, { folder, keys }: ExistingKeys): string | undefined {
+function refuseMismatch(request: KeyRequest, { folder, keys }: ExistingKeys): void {
   const { activeEpoch, form, seed } = request;
+  const refuse = (reason: string, fix: string): never => {
+    throw new SpinNodeError("keys-mismatch", {
+      reason: `The keys in ${folder.dir} ${reason}.`,
+      fix: `${fix}, or replace them with --forceKeyGen.`,
+    });
+  };
   if (form && folder.form && form !== folder.form)
-    return `are ${folder.form} keys, not ${form} ones. Use another folder`;
+    refuse(`are ${folder.form} keys, not ${form} ones`, "Use another folder");
   for (const key of keys) {
     const endSlot = endSlotOf(key, folder) ?? Number.POSITIVE_INFINITY;
     if (key.firstSlot)
-      return `cannot sign from genesis: ${key.file} begins at slot ${key.firstSlot}. Restore that file`;
+      refuse(`cannot sign from genesis: ${key.file} begins at slot ${key.firstSlot}`, "Restore that file");
     if (endSlot < 2 ** activeEpoch) {
       const need = `activeEpoch ${activeEpoch} needs ${2 ** activeEpoch} slots, and ${key.file} has ${endSlot}`;
-      return `are too short-lived: ${need}. Lower activeEpoch to ${Math.floor(Math.log2(endSlot))}`;
+      refuse(`are too short-lived: ${need}`, `Lower activeEpoch to ${Math.floor(Math.log2(endSlot))}`);
     }
     if (seed && !key.publicKey.endsWith(planKey(request, key).parameter.toString("hex"))) {
-      return `were not made from this seed and activeEpoch (${key.file} is the first that differs). Leave out --seed`;
+      refuse(
+        `were not made from this seed and activeEpoch (${key.file} is the first that differs)`,
+        "Leave out --seed",
+      );
     }
   }
-  return undefined;
 }

@@ -1,21 +1,21 @@
 import { SpinNodeError } from "../../../base/errors.ts";
 
-export interface KeyFault {
+export interface KeyProblem {
   readonly validator: number;
   readonly file: string;
-  /** Goes after the file's name. */
+  /** The rest of a sentence that begins with the file's name. */
   readonly message: string;
 }
 
-const FAULTS_SHOWN = 10;
+const PROBLEMS_SHOWN = 10;
 
-export function formatFault({ validator, file, message }: KeyFault): string {
+export function formatKeyProblem({ validator, file, message }: KeyProblem): string {
   return `validator ${validator}: ${file} ${message}`;
 }
 
-export function refuseFaults(faults: readonly KeyFault[], fix: string): void {
-  if (faults.length === 0) return;
-  const lines = faults.slice(0, FAULTS_SHOWN).map(formatFault);
-  if (faults.length > FAULTS_SHOWN) lines.push(`and ${faults.length - FAULTS_SHOWN} more`);
-  throw new SpinNodeError("keys-damaged", `The keys fail their check:\n  ${lines.join("\n  ")}\n${fix}`);
+export function refuseProblems(problems: readonly KeyProblem[], fix: string): void {
+  if (problems.length === 0) return;
+  const lines = problems.slice(0, PROBLEMS_SHOWN).map(formatKeyProblem);
+  if (problems.length > PROBLEMS_SHOWN) lines.push(`and ${problems.length - PROBLEMS_SHOWN} more`);
+  throw new SpinNodeError("keys-damaged", { reason: `The keys fail their check:\n  ${lines.join("\n  ")}`, fix });
 }

@@ -1,16 +1,16 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { MANIFEST_FILE } from "../../files/public-keys.ts";
-import { type Depth, type KeyId, nameOf } from "../key.ts";
+import { type CheckLevel, type KeyId, nameOf } from "../key.ts";
 import { type PoolOptions, runSteps, type Step } from "../make/pool.ts";
-import type { FileFacts } from "../schemes/inspect-file.ts";
+import type { KeyFileInfo } from "../schemes/inspect-file.ts";
 import { filesOf, type KeyFolder, publicFileFor } from "../store/folder.ts";
-import { ANNOTATED, annotatedFaults, type GenesisKeys } from "./annotated.ts";
-import { missingFaults, strangerFaults } from "./check.ts";
-import { type FoundKey, foundKey, judgeSet, type Survey } from "./find-keys.ts";
-import type { KeyFault } from "./problems.ts";
+import { ANNOTATED, annotatedProblems, type GenesisKeys } from "./annotated.ts";
+import { genesisMismatches, missingKeyProblems } from "./check.ts";
+import { compareKeys, type FoundKey, foundKey, type InspectedSet } from "./find-keys.ts";
+import type { KeyProblem } from "./problems.ts";
 
-export interface Verification extends PoolOptions {
+export interface VerifyRequest extends PoolOptions {
   readonly folder: KeyFolder;
   /** The keys that must be in the folder. */
   readonly ids: readonly KeyId[];
@@ -18,42 +18,42 @@ export interface Verification extends PoolOptions {
   onProgress?(done: number, total: number): void;
 }
 
-export interface Verdict extends Survey {
+export interface VerifyResult extends InspectedSet {
   /** The files, besides the keys' own, that they were compared with. */
   readonly comparedWith: readonly string[];
 }
 
 /** Rehashes every stored node and sampled leaves of each key, and compares it with every file that names it. */
-export async function verifyKeys(request: Verification): Promise<Verdict> {
+export async function verifyKeys(request: VerifyRequest): Promise<VerifyResult> {
   const { folder, ids, genesis } = request;
-  const survey = judgeSet(folder, ids, await inspectAll(request));
+  const inspected = compareKeys(folder, ids, await inspectAll(request));
   const hasAnnotated = genesis !== undefined && existsSync(join(genesis.dir, ANNOTATED));
-  const faults = [
-    ...survey.faults,
-    ...missingFaults(folder, survey),
-    ...survey.keys.flatMap((key) => omissions(request, key)),
-    ...(genesis ? strangerFaults(folder, survey, genesis.keys) : []),
-    ...(hasAnnotated ? await annotatedFaults(folder, ids, genesis) : []),
+  const problems = [
+    ...inspected.problems,
+    ...missingKeyProblems(folder, inspected),
+    ...inspected.keys.flatMap((key) => missingFilesAndEntries(request, key)),
+    ...(genesis ? genesisMismatches(folder, inspected, genesis.keys) : []),
+    ...(hasAnnotated ? await annotatedProblems(folder, ids, genesis) : []),
   ];
   const comparedWith = [folder.manifest && MANIFEST_FILE, genesis && "config.yaml", hasAnnotated && ANNOTATED];
   return {
-    ...survey,
-    faults: faults.sort((a, b) => a.validator - b.validator),
+    ...inspected,
+    problems: problems.sort((a, b) => a.validator - b.validator),
     comparedWith: comparedWith.filter((name) => typeof name === "string"),
   };
 }
 
-async function inspectAll(request: Verification): Promise<FoundKey[]> {
+async function inspectAll(request: VerifyRequest): Promise<FoundKey[]> {
   const { folder, ids, onProgress } = request;
   const files = ids.flatMap((id) => filesOf(folder, id).map((file) => ({ id, file })));
   const keys: FoundKey[] = [];
   let done = 0;
-  function* steps(): Generator<Step<{ path: string; depth: Depth }, FileFacts>> {
+  function* steps(): Generator<Step<{ path: string; check: CheckLevel }, KeyFileInfo>> {
     for (const [at, { id, file }] of files.entries()) {
       yield {
-        job: { path: join(folder.dir, file), depth: "full" },
-        use(facts) {
-          keys[at] = foundKey(folder, id, file, facts);
+        job: { path: join(folder.dir, file), check: "full" },
+        use(info) {
+          keys[at] = foundKey(folder, id, file, info);
           onProgress?.(++done, files.length);
         },
       };
@@ -63,13 +63,17 @@ async function inspectAll(request: Verification): Promise<FoundKey[]> {
   return keys;
 }
 
-function omissions({ folder, genesis }: Verification, key: FoundKey): KeyFault[] {
+function missingFilesAndEntries({ folder, genesis }: VerifyRequest, key: FoundKey): KeyProblem[] {
   const { dir, names, listed, manifest } = folder;
-  // Loose key files need no manifest, but the clients of a genesis do.
+  // A folder of key files alone needs no manifest. With a genesis it does, since clients read it.
   const isListed = listed.has(nameOf(key)) || (!manifest && !genesis);
-  const fault = (name: string, message: string): KeyFault => ({ validator: key.index, file: join(dir, name), message });
+  const problem = (name: string, message: string): KeyProblem => ({
+    validator: key.index,
+    file: join(dir, name),
+    message,
+  });
   return [
-    ...(names.has(publicFileFor(key.file)) ? [] : [fault(publicFileFor(key.file), "is missing")]),
-    ...(isListed ? [] : [fault(key.file, manifest ? "is not in the manifest" : "has no manifest")]),
+    ...(names.has(publicFileFor(key.file)) ? [] : [problem(publicFileFor(key.file), "is missing")]),
+    ...(isListed ? [] : [problem(key.file, manifest ? "is not in the manifest" : "has no manifest")]),
   ];
 }

@@ -58,17 +58,17 @@ async function completeSet(request: KeyRequest): Promise<number> {
 }
 
 async function replaceSet(request: KeyRequest): Promise<number> {
-  // An interrupted replacement leaves keys that have never signed, and the same request goes on from them.
+  // An interrupted replacement leaves keys that have never signed, so the same request can keep them and make the rest.
   const { scheme, activeEpoch, form, seed, cacheMaker } = request;
-  const recipe = JSON.stringify([scheme, activeEpoch, form, seed && [...seed], cacheMaker]);
-  const name = NEXT_SET + createHash("sha256").update(recipe).digest("hex").slice(0, 12);
+  const parameters = JSON.stringify([scheme, activeEpoch, form, seed && [...seed], cacheMaker]);
+  const name = NEXT_SET + createHash("sha256").update(parameters).digest("hex").slice(0, 12);
   const dir = join(request.keysDir, name);
-  const startAfresh = (error: unknown): Promise<ExistingKeys> => {
+  const startAgain = (error: unknown): Promise<ExistingKeys> => {
     if (!(error instanceof SpinNodeError)) throw error;
     rmSync(dir, { recursive: true });
     return existingKeys(request, dir);
   };
-  const found = await existingKeys(request, dir).catch(startAfresh);
+  const found = await existingKeys(request, dir).catch(startAgain);
   mkdirSync(dir, { recursive: true });
   const made = await fillFolder(request, found);
   replaceSetWith(request.keysDir, name);

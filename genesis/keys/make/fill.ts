@@ -4,7 +4,7 @@ import type { ExistingKeys } from "../check/existing.ts";
 import { type KeyId, nameOf } from "../key.ts";
 import { isBuiltIn, KIND_NAMES, SCHEMES } from "../schemes/schemes.ts";
 import { secretFileOf } from "../store/folder.ts";
-import { GrowingSet } from "../store/growing-set.ts";
+import { SetWriter } from "../store/set-writer.ts";
 import { type Progress, progressLine } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
@@ -13,12 +13,12 @@ import { makeWithTool } from "./tool-keys.ts";
 /** Adds the missing keys to a folder, from the cache or new, and gives the number of new ones. */
 export async function fillFolder(request: KeyRequest, found: ExistingKeys): Promise<number> {
   const { reporter, seed } = request;
-  const set = new GrowingSet(request, found);
+  const set = new SetWriter(request, found);
   const lost = found.missing.filter((id) => found.folder.listed.has(nameOf(id)));
   if (lost[0]) {
     const others = lost.length > 1 ? ` and ${plural(lost.length - 1, "more key")}` : "";
     reporter.warn(
-      `The manifest lists ${secretFileOf(lost[0])}${others}, which ${found.folder.dir} lacks. Public keys may change.`,
+      `The manifest lists ${secretFileOf(lost[0])}${others}, missing from ${found.folder.dir}. Public keys may change.`,
     );
     set.writeManifest();
   }
@@ -27,8 +27,8 @@ export async function fillFolder(request: KeyRequest, found: ExistingKeys): Prom
   try {
     if (set.missing().length > 0) {
       const tool = seed ? undefined : await request.keyTool?.();
-      if (!tool) refuseForeignSet(set);
-      noteSizeFloor(request);
+      if (!tool) refuseUnknownScheme(set);
+      noteMinimumSize(request);
       const maker = tool ? tool.tool.name : `the built-in generator${seed ? ", from the seed" : ""}`;
       const run = (progress: Progress): Promise<void> =>
         tool ? makeWithTool(request, set, tool, progress) : makeBuiltIn(request, set, progress);
@@ -37,33 +37,32 @@ export async function fillFolder(request: KeyRequest, found: ExistingKeys): Prom
       ]);
     }
   } catch (error) {
-    // Only a manifest can say what scheme a tool's finished keys are of.
-    if (set.made > 0 && set.nature?.kind === "unknown") set.writeManifest();
+    // The keys that a tool has finished need a manifest: nothing else names their scheme.
+    if (set.made > 0 && set.format?.kind === "unknown") set.writeManifest();
     throw error;
   }
   set.writeManifest();
   return set.made;
 }
 
-function noteSizeFloor({ scheme, activeEpoch, reporter }: KeyRequest): void {
+function noteMinimumSize({ scheme, activeEpoch, reporter }: KeyRequest): void {
   const height = SCHEMES[scheme].heightFor(activeEpoch);
   if (height === activeEpoch) return;
   reporter.info(
     `A ${scheme} key has at least 2^${height} slots, so activeEpoch ${activeEpoch} saves no time. ` +
-      "`keyScheme: blake2s` under `config:` is quick, if your clients take it.",
+      "`keyScheme: blake2s` under `config:` is quick, if your clients support it.",
   );
 }
 
-function refuseForeignSet({ dir, nature }: GrowingSet): void {
-  if (!nature || isBuiltIn(nature.kind)) return;
-  throw new SpinNodeError(
-    "keys-mismatch",
-    `Keys are missing in ${dir}, and the built-in generator cannot add to a set of ${KIND_NAMES[nature.kind]}. ` +
-      "Use --generator docker with the image that made the set (HASH_SIG_CLI_IMAGE), or replace it with --forceKeyGen.",
-  );
+function refuseUnknownScheme({ dir, format }: SetWriter): void {
+  if (!format || isBuiltIn(format.kind)) return;
+  throw new SpinNodeError("keys-mismatch", {
+    reason: `Keys are missing in ${dir}, and the built-in generator cannot add to a set of ${KIND_NAMES[format.kind]}.`,
+    fix: "Use --generator docker with the image that made the set (HASH_SIG_CLI_IMAGE), or replace it with --forceKeyGen.",
+  });
 }
 
-async function makeBuiltIn(request: KeyRequest, set: GrowingSet, progress: Progress): Promise<void> {
+async function makeBuiltIn(request: KeyRequest, set: SetWriter, progress: Progress): Promise<void> {
   const { hashKeys } = await import("./hash-keys.ts");
   const ids = set.missing();
   const start = performance.now();
@@ -73,6 +72,6 @@ async function makeBuiltIn(request: KeyRequest, set: GrowingSet, progress: Progr
     jobs: request.jobs,
     signal: request.signal,
     onProgress: (done) => progress(progressLine(done, ids.length, performance.now() - start)),
-    onKey: (position, pair) => set.add(ids[position] as KeyId, pair, set.builtInNature),
+    onKey: (position, pair) => set.add(ids[position] as KeyId, pair, set.builtInFormat),
   });
 }

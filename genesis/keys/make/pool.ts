@@ -16,7 +16,7 @@ export interface Step<Job, Result> {
   use(result: Result): void;
 }
 
-/** Gives the `count` steps, in order, to the default export of `worker`. Steps are drawn only as workers get free. */
+/** Gives the `count` steps, in order, to the default export of `worker`. A step is created only when a worker is free. */
 export async function runSteps<Job, Result>(
   worker: string,
   count: number,
@@ -28,11 +28,11 @@ export async function runSteps<Job, Result>(
     filename: pathToFileURL(builtFile(`genesis/keys/${worker}.js`)).href,
     minThreads: threads,
     maxThreads: threads,
-    // With a second job in hand, a worker never waits for this thread.
+    // With a second job queued, a worker never waits for this thread.
     concurrentTasksPerWorker: 2,
     // A worker would inherit flags such as --input-type, which it cannot start with.
     execArgv: [],
-    // And with NODE_OPTIONS, the loaders of the program that uses the library.
+    // Through NODE_OPTIONS, it would also inherit the loaders of the program that uses the library.
     env: {},
   });
   // The loops share one generator: when one of them throws, it is closed for all.

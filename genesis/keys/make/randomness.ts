@@ -3,7 +3,7 @@ import type { KeyScheme } from "../../../config/choices.ts";
 import type { KeyId, KeyPlan, RandomBytes } from "../key.ts";
 import { SCHEMES } from "../schemes/schemes.ts";
 
-export interface KeyRecipe {
+export interface KeyParameters {
   readonly scheme: KeyScheme;
   readonly activeEpoch: number;
   readonly seed?: Uint8Array;
@@ -16,8 +16,8 @@ function seededBytes(seed: Uint8Array, name: string): RandomBytes {
     createHash("shake256", { outputLength }).update(`spin-node keys v1/${name}/${draw++}/`).update(seed).digest();
 }
 
-/** Draws a key's secrets. With a seed they depend on nothing but the recipe and the key's place. */
-export function planKey({ scheme, activeEpoch, seed }: KeyRecipe, { index, role }: KeyId): KeyPlan {
+/** Chooses a key's secrets. With a seed they depend only on the parameters, the validator and the role. */
+export function planKey({ scheme, activeEpoch, seed }: KeyParameters, { index, role }: KeyId): KeyPlan {
   const name = [scheme, SCHEMES[scheme].heightFor(activeEpoch), index, role].join("/");
   return SCHEMES[scheme].plan(seed ? seededBytes(seed, name) : randomBytes, activeEpoch);
 }

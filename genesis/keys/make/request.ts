@@ -1,9 +1,9 @@
 import type { Reporter } from "../../../base/reporter.ts";
 import type { KeyForm } from "../../../config/file-names.ts";
-import type { KeyRecipe } from "./randomness.ts";
+import type { KeyParameters } from "./randomness.ts";
 import type { KeyTool } from "./tool-batch.ts";
 
-export interface KeyRequest extends KeyRecipe {
+export interface KeyRequest extends KeyParameters {
   readonly keysDir: string;
   readonly validatorCount: number;
   /** By default the form of the keys that are there, else the tool's, else dual. */
@@ -14,6 +14,7 @@ export interface KeyRequest extends KeyRecipe {
   readonly jobs?: number;
   /** No cache without it. */
   readonly cacheDir?: string;
+  /** Names the tool that the user asked for. The cache keeps its keys apart from all others. */
   readonly cacheMaker?: string;
   /** Asked only when a key must be made. Undefined means the built-in generator. */
   readonly keyTool?: () => Promise<KeyTool | undefined>;

@@ -4,9 +4,9 @@ import { PARTIAL } from "../../../base/atomic-file.ts";
 import { SpinNodeError } from "../../../base/errors.ts";
 import type { KeyForm, KeyRole } from "../../../config/file-names.ts";
 import type { Tool } from "../../tools/tool.ts";
-import { missingFaults } from "../check/check.ts";
-import { endSlotOfSet, surveyKeys } from "../check/find-keys.ts";
-import { formatFault } from "../check/problems.ts";
+import { missingKeyProblems } from "../check/check.ts";
+import { endSlotOfSet, inspectSet } from "../check/find-keys.ts";
+import { formatKeyProblem } from "../check/problems.ts";
 import { idsOf, type KeyKind, type KeyPair, type SetLabel } from "../key.ts";
 import { openFolder, readSecretKey } from "../store/folder.ts";
 
@@ -45,7 +45,7 @@ function argumentsFor({ dialect, count, activeEpoch }: ToolRun, outputDir: strin
   return dialect === "keygen" ? ["keygen", ...flags] : ["generate", ...flags, "--export-format", "ssz"];
 }
 
-/** The tools cannot add to a set and do not write atomically, so they work in a scratch folder that `use` takes from. */
+/** The tools cannot add to a set and do not write atomically, so they write to a scratch folder, and `use` copies from it. */
 export async function withToolBatch(run: ToolRun, use: (batch: Batch) => void): Promise<void> {
   const workDir = mkdtempSync(join(run.dir, PARTIAL));
   try {
@@ -59,24 +59,24 @@ export async function withToolBatch(run: ToolRun, use: (batch: Batch) => void): 
 
 async function readBatch({ tool, count }: ToolRun, dir: string): Promise<Batch> {
   const refuse = (cause: string): never => {
-    throw new SpinNodeError(
-      "tool-failed",
-      `${tool.name} did not make usable keys: ${cause}. Try another release of it, or --generator builtin.`,
-    );
+    throw new SpinNodeError("tool-failed", {
+      reason: `${tool.name} did not make usable keys: ${cause}.`,
+      fix: "Try another release of it, or --generator builtin.",
+    });
   };
   const folder = await openFolder(dir).catch(() => refuse("its manifest cannot be read"));
   const { manifest } = folder;
   if (!manifest) return refuse("it wrote no manifest");
-  const survey = surveyKeys(folder, idsOf(Array(count).keys(), manifest.form));
-  const [fault] = [...survey.faults, ...missingFaults(folder, survey)];
-  if (fault) refuse(formatFault(fault).replace(`${dir}/`, ""));
+  const inspected = inspectSet(folder, idsOf(Array(count).keys(), manifest.form));
+  const [problem] = [...inspected.problems, ...missingKeyProblems(folder, inspected)];
+  if (problem) refuse(formatKeyProblem(problem).replace(`${dir}/`, ""));
   return {
-    kind: survey.kind,
+    kind: inspected.kind,
     form: manifest.form,
     label: manifest.label,
-    endSlot: endSlotOfSet(folder, survey) ?? Number.POSITIVE_INFINITY,
+    endSlot: endSlotOfSet(folder, inspected) ?? Number.POSITIVE_INFINITY,
     pair(position, role) {
-      const key = survey.keys.find((each) => each.index === position && each.role === role);
+      const key = inspected.keys.find((each) => each.index === position && each.role === role);
       if (!key) return refuse(`it made no ${role} key`);
       return { publicKey: Buffer.from(key.publicKey, "hex"), secretKey: readSecretKey(join(dir, key.file)) };
     },

@@ -1,23 +1,24 @@
 import { availableParallelism } from "node:os";
-import { SpinNodeError } from "../../../base/errors.ts";
+import { type Explanation, SpinNodeError } from "../../../base/errors.ts";
 import { leaves } from "../kernels/kernel.ts";
 import { ROLES } from "../key.ts";
 import { isBuiltIn, KIND_NAMES } from "../schemes/schemes.ts";
-import type { GrowingSet } from "../store/growing-set.ts";
+import type { SetWriter } from "../store/set-writer.ts";
 import { type Progress, progressLine } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
 import { type Batch, type KeyTool, withToolBatch } from "./tool-batch.ts";
 
-// A tool's run is lost when interrupted, so it gets several validators only while they take about this long.
+// An interrupted run of a tool is lost, so one run gets only as many validators as take about this long.
 const TOOL_RUN_MS = 10_000;
-// Roughly how many times the kernel's time both tools take.
-const TOOL_SLOWNESS = 4;
+// Both tools take about this many times as long as the built-in kernel.
+const TOOL_TIME_RATIO = 4;
 const SAMPLE_SLOTS = 16;
+const USE_BUILT_IN = "Use --generator builtin.";
 
 export async function makeWithTool(
   request: KeyRequest,
-  set: GrowingSet,
+  set: SetWriter,
   keyTool: KeyTool,
   progress: Progress,
 ): Promise<void> {
@@ -37,8 +38,9 @@ export async function makeWithTool(
     while (done < indices.length) {
       request.signal?.throwIfAborted();
       await withToolBatch({ ...request, ...keyTool, dir: set.dir, count }, (batch) => {
-        const cause = misfit(request, set, batch) ?? adopt(set, batch, indices.slice(done, done + count));
-        if (cause) throw new SpinNodeError("keys-mismatch", `${keyTool.tool.name} ${cause}`);
+        const problem = batchMismatch(request, set, batch) ?? addBatch(set, batch, indices.slice(done, done + count));
+        if (problem)
+          throw new SpinNodeError("keys-mismatch", { ...problem, reason: `${keyTool.tool.name} ${problem.reason}` });
       });
       done += count;
       msPerValidator = (performance.now() - start) / done;
@@ -49,7 +51,7 @@ export async function makeWithTool(
   }
 }
 
-/** Until the tool has finished a validator, this machine's speed is judged by the kernel's. */
+/** Until the tool has finished a validator, its time is estimated from the kernel's speed on this machine. */
 function guessMsPerValidator(request: KeyRequest): number {
   const { tree, height } = planKey(request, { index: 0, role: "proposer" });
   const times = Array.from({ length: 20 }, () => {
@@ -58,34 +60,41 @@ function guessMsPerValidator(request: KeyRequest): number {
     return performance.now() - start;
   });
   const slots = ROLES.dual.length * 2 ** height;
-  return (TOOL_SLOWNESS * Math.min(...times) * slots) / SAMPLE_SLOTS / availableParallelism();
+  return (TOOL_TIME_RATIO * Math.min(...times) * slots) / SAMPLE_SLOTS / availableParallelism();
 }
 
 /** Gives the batch's keys to the validators that lack them. Returns what went wrong, if anything did. */
-function adopt(set: GrowingSet, batch: Batch, indices: readonly number[]): string | undefined {
+function addBatch(set: SetWriter, batch: Batch, indices: readonly number[]): Explanation | undefined {
   for (const [position, index] of indices.entries()) {
     for (const role of ROLES[batch.form].filter((role) => !set.has({ index, role }))) {
       if (!set.add({ index, role }, batch.pair(position, role), batch))
-        return "made the same key twice. Use --generator builtin.";
+        return { reason: "made the same key twice.", fix: USE_BUILT_IN };
     }
   }
   return undefined;
 }
 
-function misfit(
+function batchMismatch(
   { scheme, form, activeEpoch }: KeyRequest,
-  { nature, dir }: GrowingSet,
+  { format, dir }: SetWriter,
   batch: Batch,
-): string | undefined {
+): Explanation | undefined {
   const makes = `makes ${batch.form} keys of ${KIND_NAMES[batch.kind]}`;
   if (isBuiltIn(batch.kind) && batch.kind !== scheme) {
-    return `${makes}, but the network uses ${KIND_NAMES[scheme]}. If its clients match that tool, set \`keyScheme: ${batch.kind}\` under \`config:\`; else use --generator builtin.`;
+    return {
+      reason: `${makes}, but the network uses ${KIND_NAMES[scheme]}.`,
+      fix: `If its clients match that tool, set \`keyScheme: ${batch.kind}\` under \`config:\`; else use --generator builtin.`,
+    };
   }
-  if (form && form !== batch.form) return `${makes}. Use --generator builtin for ${form} keys.`;
-  if (batch.endSlot < 2 ** activeEpoch) return `made keys for only ${batch.endSlot} slots. Use --generator builtin.`;
-  if (!nature) return undefined;
-  const isLabelled = nature.kind === "unknown" && nature.label.fields.key_scheme !== "unknown";
-  const hasOtherLabel = isLabelled && JSON.stringify(nature.label.fields) !== JSON.stringify(batch.label.fields);
-  if (nature.kind === batch.kind && nature.form === batch.form && !hasOtherLabel) return undefined;
-  return `${makes}, unlike those in ${dir}. Use the generator that made them, or replace them with --forceKeyGen.`;
+  if (form && form !== batch.form) return { reason: `${makes}.`, fix: `Use --generator builtin for ${form} keys.` };
+  if (batch.endSlot < 2 ** activeEpoch)
+    return { reason: `made keys for only ${batch.endSlot} slots.`, fix: USE_BUILT_IN };
+  if (!format) return undefined;
+  const isLabelled = format.kind === "unknown" && format.label.fields.key_scheme !== "unknown";
+  const hasOtherLabel = isLabelled && JSON.stringify(format.label.fields) !== JSON.stringify(batch.label.fields);
+  if (format.kind === batch.kind && format.form === batch.form && !hasOtherLabel) return undefined;
+  return {
+    reason: `${makes}, unlike those in ${dir}.`,
+    fix: "Use the generator that made them, or replace them with --forceKeyGen.",
+  };
 }

@@ -1,5 +1,5 @@
 import type { KeyScheme } from "../../../config/choices.ts";
-import type { Depth, KeyBytes, KeyFacts, KeyKind, Scheme } from "../key.ts";
+import type { CheckLevel, KeyBytes, KeyInfo, KeyKind, Scheme } from "../key.ts";
 import { inspectBlake2s } from "./blake2s/inspect.ts";
 import { blake2sScheme } from "./blake2s/scheme.ts";
 import { inspectPoseidon } from "./poseidon/inspect.ts";
@@ -23,7 +23,7 @@ export function isBuiltIn(kind: KeyKind): kind is KeyScheme {
   return kind in SCHEMES;
 }
 
-export function inspectKey(file: KeyBytes, depth: Depth): KeyFacts {
-  if (file.size === 0) return { kind: "unknown", fault: "is empty" };
-  return inspectPoseidon(file, depth) ?? inspectBlake2s(file, depth) ?? { kind: "unknown" };
+export function inspectKey(file: KeyBytes, check: CheckLevel): KeyInfo {
+  if (file.size === 0) return { kind: "unknown", problem: "is empty" };
+  return inspectPoseidon(file, check) ?? inspectBlake2s(file, check) ?? { kind: "unknown" };
 }

@@ -7,16 +7,16 @@ import { replaceFile } from "../../../base/atomic-file.ts";
 import { messageOf } from "../../../base/errors.ts";
 import type { Reporter } from "../../../base/reporter.ts";
 import { bytesOf, type KeyId, type KeyPair, nameOf } from "../key.ts";
-import type { KeyRecipe } from "../make/randomness.ts";
+import type { KeyParameters } from "../make/randomness.ts";
 import { inspectKey, SCHEMES } from "../schemes/schemes.ts";
 import { isWorthFlushing, namesIn } from "./folder.ts";
 
 /** Another format gets another folder, so versions never read or overwrite each other's files. */
 const FORMAT = "v1";
 const CHECKSUM_BYTES = 32;
-const SHELF_NAME = /^(.+?)\.(\d+)(?:\.(.+))?$/;
+const SET_NAME = /^(.+?)\.(\d+)(?:\.(.+))?$/;
 
-export interface CacheRequest extends KeyRecipe {
+export interface CacheRequest extends KeyParameters {
   readonly cacheDir: string;
   /** Names the tool that the user asked for, whose keys are kept apart from all others. */
   readonly cacheMaker?: string;
@@ -24,7 +24,7 @@ export interface CacheRequest extends KeyRecipe {
 }
 
 export interface KeyCache {
-  /** Undefined unless the cache has a sound key for this place. */
+  /** Undefined unless the cache has an undamaged key for this validator and role. */
   take(id: KeyId): KeyPair | undefined;
   /** Never fails: keys are usable without a cache. */
   put(id: KeyId, pair: KeyPair): void;
@@ -35,23 +35,23 @@ const checksum = (bytes: Buffer): Buffer => createHash("sha256").update(bytes).d
 export function openCache({ cacheDir, cacheMaker, scheme, activeEpoch, reporter }: CacheRequest): KeyCache {
   const height = SCHEMES[scheme].heightFor(activeEpoch);
   const maker = cacheMaker ? [encodeURIComponent(cacheMaker).slice(-200)] : [];
-  const shelf = join(cacheDir, FORMAT, [scheme, height, ...maker].join("."));
+  const setDir = join(cacheDir, FORMAT, [scheme, height, ...maker].join("."));
   let isWritable = true;
   return {
     take(id) {
-      const secretKey = readEntry(join(shelf, nameOf(id)));
-      const facts = secretKey && inspectKey(bytesOf(secretKey), "shallow");
-      const fits = facts?.kind === scheme && !facts.fault && facts.firstSlot === 0 && facts.endSlot === 2 ** height;
-      return fits && secretKey && facts.publicKey
-        ? { secretKey, publicKey: Buffer.from(facts.publicKey, "hex") }
+      const secretKey = readEntry(join(setDir, nameOf(id)));
+      const info = secretKey && inspectKey(bytesOf(secretKey), "shallow");
+      const fits = info?.kind === scheme && !info.problem && info.firstSlot === 0 && info.endSlot === 2 ** height;
+      return fits && secretKey && info.publicKey
+        ? { secretKey, publicKey: Buffer.from(info.publicKey, "hex") }
         : undefined;
     },
     put(id, { secretKey }) {
       if (!isWritable) return;
       try {
-        mkdirSync(shelf, { recursive: true, mode: 0o700 });
+        mkdirSync(setDir, { recursive: true, mode: 0o700 });
         const entry = Buffer.concat([secretKey, checksum(secretKey)]);
-        replaceFile(join(shelf, nameOf(id)), entry, { flush: isWorthFlushing(entry), isShared: true });
+        replaceFile(join(setDir, nameOf(id)), entry, { flush: isWorthFlushing(entry), isShared: true });
       } catch (error) {
         isWritable = false;
         reporter.warn(`The new keys are not cached: ${messageOf(error)}. --no-key-cache turns the cache off.`);
@@ -70,7 +70,7 @@ function readEntry(file: string): Buffer | undefined {
   }
 }
 
-export interface Shelf {
+export interface CachedSet {
   readonly scheme: string;
   readonly activeEpoch: number;
   readonly maker?: string;
@@ -78,14 +78,14 @@ export interface Shelf {
   readonly bytes: number;
 }
 
-export function listCache(cacheDir: string): Shelf[] {
+export function listCache(cacheDir: string): CachedSet[] {
   return namesIn(join(cacheDir, FORMAT)).flatMap((name) => {
-    const [, scheme, height, maker] = SHELF_NAME.exec(name) ?? [];
-    const shelf = join(cacheDir, FORMAT, name);
-    if (!scheme || !statSync(shelf, { throwIfNoEntry: false })?.isDirectory()) return [];
-    const files = namesIn(shelf);
+    const [, scheme, height, maker] = SET_NAME.exec(name) ?? [];
+    const setDir = join(cacheDir, FORMAT, name);
+    if (!scheme || !statSync(setDir, { throwIfNoEntry: false })?.isDirectory()) return [];
+    const files = namesIn(setDir);
     const bytes = files.reduce(
-      (sum, file) => sum + (statSync(join(shelf, file), { throwIfNoEntry: false })?.size ?? 0),
+      (sum, file) => sum + (statSync(join(setDir, file), { throwIfNoEntry: false })?.size ?? 0),
       0,
     );
     const keys = files.filter((file) => !file.startsWith(".")).length;

@@ -32,7 +32,7 @@ export async function openFolder(dir: string): Promise<KeyFolder> {
   const file = join(dir, MANIFEST_FILE);
   const refuse = (line: number, cause: string): never => {
     const fix = "Correct it, or delete it and run `spin-node keys generate`, which writes it again from the key files.";
-    throw new SpinNodeError("keys-damaged", `${file}:${line}: ${cause}. ${fix}`);
+    throw new SpinNodeError("keys-damaged", { reason: `${file}:${line}: ${cause}.`, fix });
   };
   const manifest = names.has(MANIFEST_FILE) ? await parseManifest(readFileSync(file, "utf8"), refuse) : undefined;
   const found = [...names].flatMap((name) => {
@@ -100,7 +100,7 @@ export function isWorthFlushing(content: Buffer | string): boolean {
   return content.length >= 4096;
 }
 
-/** A key exists once its secret file does, so that goes last. */
+/** A key exists once its secret file does, so that file is written last. */
 export function writeKey(dir: string, id: KeyId, { publicKey, secretKey }: KeyPair): void {
   replaceFile(join(dir, keyFileName(id.index, id.role, "pk")), publicKey, { mode: 0o644 });
   replaceFile(join(dir, secretFileOf(id)), secretKey, { flush: isWorthFlushing(secretKey) });

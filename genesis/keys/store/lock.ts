@@ -10,17 +10,17 @@ import { finishReplacement, NEXT_SET } from "./replace.ts";
 export async function withKeyFolder<T>({ keysDir, reporter, signal }: KeyRequest, work: () => Promise<T>): Promise<T> {
   mkdirSync(keysDir, { recursive: true });
   let isAnnounced = false;
-  const onWait = (rival: number): void => {
-    if (!isAnnounced) reporter.info(`Waiting for another run (pid ${rival}) that makes keys in ${keysDir}`);
+  const onWait = (holder: number): void => {
+    if (!isAnnounced) reporter.info(`Waiting for another run (pid ${holder}) that makes keys in ${keysDir}`);
     isAnnounced = true;
   };
   return withFolderLock(keysDir, { signal, onWait }, () => {
-    clearUpAfterKilledRun(keysDir);
+    cleanUpAfterKilledRun(keysDir);
     return work();
   });
 }
 
-function clearUpAfterKilledRun(keysDir: string): void {
+function cleanUpAfterKilledRun(keysDir: string): void {
   const nextSets = namesIn(keysDir).filter((name) => name.startsWith(NEXT_SET));
   for (const dir of [keysDir, ...nextSets.map((name) => join(keysDir, name))]) {
     for (const name of namesIn(dir).filter((name) => name.startsWith(PARTIAL))) {

@@ -16,7 +16,7 @@ const PLAIN_LINE = /^( {2}- | {4}|)([a-z][a-z_]*): (\w[\w.-]*)$/;
 
 /** Every value stays text: read as a number, a `0x…` key would lose its digits. */
 export async function parseManifestSyntax(text: string, refuse: Refuse): Promise<ManifestSyntax> {
-  // Not decoded for them, since clients read this file too.
+  // UTF-16 is refused, not converted, since clients read this file too.
   if (text.includes("\0")) refuse(1, "this is not UTF-8 text (PowerShell's `>` writes UTF-16)");
   return parseToolLayout(text) ?? (await parseAnyYaml(text, refuse));
 }

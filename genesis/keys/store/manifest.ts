@@ -27,14 +27,20 @@ export interface Manifest {
 const COUNT_FIELDS = ["log_num_active_epochs", "num_active_epochs", "num_validators"];
 const prefixOf = (role: KeyRole): string => (role === "single" ? "" : `${role}_key_`);
 
-/** Reads a manifest that stands for a whole validator set: indices from 0 on, and keys that are alike and distinct. */
+/** Reads a manifest of a whole validator set. Its indices must run from 0, and its keys must be distinct and of one length. */
 export async function readManifest(file: string): Promise<Manifest & { validators: ValidatorKeys[] }> {
   const refuse: Refuse = (line, cause) => {
-    throw new SpinNodeError("invalid-config", `${file}:${line}: ${cause}. Correct it, or ask its maker for a new one.`);
+    throw new SpinNodeError("invalid-config", {
+      reason: `${file}:${line}: ${cause}.`,
+      fix: "Correct it, or get a new copy from whoever made the keys.",
+    });
   };
   const text = await readFile(file, "utf8").catch((error: unknown) => {
     if (systemCodeOf(error) !== "ENOENT" && systemCodeOf(error) !== "EISDIR") throw error;
-    throw new SpinNodeError("invalid-usage", `${file} is not a file. Give the path of a ${MANIFEST_FILE}.`);
+    throw new SpinNodeError("invalid-usage", {
+      reason: `${file} is not a file.`,
+      fix: `Give the path of a ${MANIFEST_FILE}.`,
+    });
   });
   const manifest = await parseManifest(text, refuse);
   const owners = new Map<string, number>();
@@ -82,7 +88,7 @@ function listedKey({ line, fields }: ManifestRow, id: KeyId, refuse: Refuse): Li
 }
 
 /** The keys of each validator that has all of its own, by rising index. */
-function wholeValidators(keys: readonly PublicKey[]): PublicKey[][] {
+function completeValidators(keys: readonly PublicKey[]): PublicKey[][] {
   const inOrder = keys.toSorted((a, b) => a.index - b.index || (a.role === "proposer" ? -1 : 1));
   const groups = groupBy(inOrder, (key) => key.index);
   return [...groups.values()].filter((group) => group.length === 2 || group[0]?.role === "single");
@@ -93,7 +99,7 @@ export function publicKeysOf(validators: readonly ValidatorKeys[]): PublicKey[] 
 }
 
 export function byValidator(keys: readonly PublicKey[]): ValidatorKeys[] {
-  return wholeValidators(keys).map((group) => {
+  return completeValidators(keys).map((group) => {
     const [first = "", attester] = group.map((key) => key.publicKey);
     return attester ? { attester, proposer: first } : { single: first };
   });
@@ -105,7 +111,7 @@ export function renderManifest(
   activeEpoch: number,
   keys: readonly PublicKey[],
 ): string | undefined {
-  const entries = wholeValidators(keys).map((group) => {
+  const entries = completeValidators(keys).map((group) => {
     const lines = group.flatMap(({ index, role, publicKey }) => [
       `    ${prefixOf(role)}pubkey_hex: 0x${publicKey}\n`,
       `    ${prefixOf(role)}privkey_file: ${keyFileName(index, role, "sk")}\n`,

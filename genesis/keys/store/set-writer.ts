@@ -4,7 +4,7 @@ import { replaceFile } from "../../../base/atomic-file.ts";
 import type { KeyForm } from "../../../config/file-names.ts";
 import { MANIFEST_FILE } from "../../files/public-keys.ts";
 import type { ExistingKeys } from "../check/existing.ts";
-import { surveyKeys } from "../check/find-keys.ts";
+import { inspectSet } from "../check/find-keys.ts";
 import { idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "../key.ts";
 import type { KeyRequest } from "../make/request.ts";
 import { isBuiltIn, SCHEMES } from "../schemes/schemes.ts";
@@ -13,7 +13,7 @@ import { isWorthFlushing, publicFileFor, readSecretKey, secretFileOf, writeKey }
 import { type PublicKey, renderManifest } from "./manifest.ts";
 
 /** What all keys of a set have in common. */
-export interface SetNature {
+export interface SetFormat {
   readonly kind: KeyKind;
   readonly form: KeyForm;
   readonly label: SetLabel;
@@ -21,11 +21,11 @@ export interface SetNature {
 
 const NO_LABEL: SetLabel = { author: "another tool", fields: { key_scheme: "unknown" } };
 
-/** A key folder that keys are being added to. At every moment its manifest is true, though it may lag behind. */
-export class GrowingSet {
+/** Adds keys to a folder. The manifest never lists a wrong key, but it may not list the newest keys yet. */
+export class SetWriter {
   readonly dir: string;
   /** Undefined until the set has a key. */
-  nature?: SetNature;
+  format?: SetFormat;
   /** How many keys were computed, as opposed to found or taken from the cache. */
   made = 0;
   readonly #request: KeyRequest;
@@ -40,15 +40,15 @@ export class GrowingSet {
     this.#cache = cacheDir && !seed ? openCache({ ...request, cacheDir }) : undefined;
     if (keys.length > 0 && folder.form) {
       const label = folder.manifest?.label ?? (isBuiltIn(kind) ? SCHEMES[kind].label : NO_LABEL);
-      this.nature = { kind, form: folder.form, label };
+      this.format = { kind, form: folder.form, label };
     }
-    // The keys of validators that the network has lost stay listed, for when it grows again.
+    // The keys of validators that were removed from the config stay listed, in case they are added again.
     const spareIds = folder.ids.filter((id) => id.index >= request.validatorCount);
-    const spare = surveyKeys(folder, spareIds).keys.filter((key) => key.kind === kind && !key.fault && !key.mismatch);
+    const spare = inspectSet(folder, spareIds).keys.filter((key) => key.kind === kind && !key.problem && !key.mismatch);
     for (const key of [...keys, ...spare]) this.#note(key);
     for (const key of keys) {
       if (key.file === secretFileOf(key) && folder.names.has(publicFileFor(key.file))) continue;
-      // It lacks its public file, or has a name or form that clients are not pointed to.
+      // Its public file is missing, or it is not in the SSZ file that the genesis names.
       writeKey(this.dir, key, {
         publicKey: Buffer.from(key.publicKey, "hex"),
         secretKey: readSecretKey(join(this.dir, key.file)),
@@ -61,13 +61,13 @@ export class GrowingSet {
     this.#publicKeys.add(key.publicKey);
   }
 
-  get builtInNature(): SetNature {
+  get builtInFormat(): SetFormat {
     const { scheme, form = "dual" } = this.#request;
-    return { kind: scheme, form: this.nature?.form ?? form, label: SCHEMES[scheme].label };
+    return { kind: scheme, form: this.format?.form ?? form, label: SCHEMES[scheme].label };
   }
 
   missing(): KeyId[] {
-    return idsOf(Array(this.#request.validatorCount).keys(), this.builtInNature.form).filter((id) => !this.has(id));
+    return idsOf(Array(this.#request.validatorCount).keys(), this.builtInFormat.form).filter((id) => !this.has(id));
   }
 
   has(id: KeyId): boolean {
@@ -75,35 +75,35 @@ export class GrowingSet {
   }
 
   /** False, and nothing is stored, when another validator has that key. */
-  #store({ index, role }: KeyId, pair: KeyPair, nature: SetNature): boolean {
+  #store({ index, role }: KeyId, pair: KeyPair, format: SetFormat): boolean {
     const publicKey = pair.publicKey.toString("hex");
     if (this.#publicKeys.has(publicKey)) return false;
     writeKey(this.dir, { index, role }, pair);
     this.#note({ index, role, publicKey });
-    this.nature ??= nature;
+    this.format ??= format;
     return true;
   }
 
-  add(id: KeyId, pair: KeyPair, nature: SetNature): boolean {
-    if (!this.#store(id, pair, nature)) return false;
+  add(id: KeyId, pair: KeyPair, format: SetFormat): boolean {
+    if (!this.#store(id, pair, format)) return false;
     this.made++;
-    if (nature.kind === this.#request.scheme) this.#cache?.put(id, pair);
+    if (format.kind === this.#request.scheme) this.#cache?.put(id, pair);
     return true;
   }
 
   /** Gives the number of keys that the cache had. */
   fillFromCache(): number {
     const { force, scheme } = this.#request;
-    if (force || (this.nature && this.nature.kind !== scheme)) return 0;
+    if (force || (this.format && this.format.kind !== scheme)) return 0;
     return this.missing().filter((id) => {
       const pair = this.#cache?.take(id);
-      return pair && this.#store(id, pair, this.builtInNature);
+      return pair && this.#store(id, pair, this.builtInFormat);
     }).length;
   }
 
   writeManifest(): void {
     const file = join(this.dir, MANIFEST_FILE);
-    const { label } = this.nature ?? this.builtInNature;
+    const { label } = this.format ?? this.builtInFormat;
     const text = renderManifest(label, this.#request.activeEpoch, [...this.#keys.values()]);
     if (text) replaceFile(file, text, { mode: 0o644, flush: isWorthFlushing(text) });
     else rmSync(file, { force: true });

@@ -1,7 +1,7 @@
 import { realpathSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { findKeyPlace } from "../../../cli/commands/keys-place.ts";
+import { findKeyLocation } from "../../../cli/commands/keys-location.ts";
 import { tempDir } from "../../support/folders.ts";
 
 // The network folder has the run record, by which --forceKeyGen is refused while nodes run.
@@ -13,5 +13,5 @@ test.each([
   const dir = realpathSync(tempDir({ "net/a": "", "net2/genesis/config.yaml": "", "disk/hash-sig-keys/a": "" }));
   symlinkSync(join(dir, "disk"), join(dir, link));
   const networkDir = join(dir, link.split("/")[0]);
-  expect(findKeyPlace(join(dir, named), {})).toMatchObject({ networkDir, keysDir: join(dir, keys) });
+  expect(findKeyLocation(join(dir, named), {})).toMatchObject({ networkDir, keysDir: join(dir, keys) });
 });

@@ -68,7 +68,7 @@ export function fuzzKeyFiles(numRuns) {
     run(
       fc.property(mutationsOf(secretKey, anyBytes), (changed) => {
         const [, , facts] = ["shallow", "quick", "full"].map((depth) => inspectKey(bytesOf(changed), depth));
-        if (facts.kind === kind && !facts.fault && facts.publicKey === sound.publicKey) {
+        if (facts.kind === kind && !facts.problem && facts.publicKey === sound.publicKey) {
           expect(withoutUnused(changed)).toEqual(withoutUnused(secretKey));
         }
       }),

@@ -56,7 +56,7 @@ export function node(secrets: Secrets, level: number, index: number, children: B
   return hash(secrets.parameter, 3, level, index, children);
 }
 
-/** Stands in for a node that has no slot of the key below it. */
+/** Replaces a node that has no slot of the key below it. */
 export function filler({ variant, parameter, seed }: Secrets, level: number, index: number): Buffer {
   return hash(parameter, VARIANTS[variant].filler, level, index, seed);
 }

@@ -86,20 +86,20 @@ export function decodeHead(file: KeyBytes): StoredHead | undefined {
 }
 
 /** Where a layer's nodes are in the file. */
-export interface LayerPlace {
+export interface LayerPosition {
   readonly level: number;
   readonly first: number;
   readonly count: number;
   readonly offset: number;
 }
 
-export interface Places {
-  readonly top: readonly LayerPlace[];
-  readonly bottoms: readonly (readonly LayerPlace[])[];
+export interface Positions {
+  readonly top: readonly LayerPosition[];
+  readonly bottoms: readonly (readonly LayerPosition[])[];
   readonly size: number;
 }
 
-function place(start: number, layers: readonly Omit<LayerPlace, "offset">[]): [LayerPlace[], end: number] {
+function layOut(start: number, layers: readonly Omit<LayerPosition, "offset">[]): [LayerPosition[], end: number] {
   let end = start + TREE_HEAD + 4 * layers.length;
   const places = layers.map((layer) => {
     const offset = end + LAYER_HEAD;
@@ -109,8 +109,15 @@ function place(start: number, layers: readonly Omit<LayerPlace, "offset">[]): [L
   return [places, end];
 }
 
-/** The head fixes the place of every node. */
-export function placesOf({ depth, firstSlot, slotCount, leftIndex, leftOffset, rightOffset }: StoredHead): Places {
+/** The position of every node follows from the head. */
+export function positionsOf({
+  depth,
+  firstSlot,
+  slotCount,
+  leftIndex,
+  leftOffset,
+  rightOffset,
+}: StoredHead): Positions {
   const height = depth / 2;
   const [firstTree, endTree] = [firstSlot / 2 ** height, (firstSlot + slotCount) / 2 ** height];
   const isAligned = Number.isInteger(firstTree) && Number.isInteger(endTree) && endTree <= 2 ** height;
@@ -123,19 +130,19 @@ export function placesOf({ depth, firstSlot, slotCount, leftIndex, leftOffset, r
     const [first, last] = [(firstTree >> step) & ~1, ((endTree - 1) >> step) | 1];
     return { level: height + step, first, count: last - first + 1 };
   });
-  const bottomLayers = (index: number): Omit<LayerPlace, "offset">[] =>
+  const bottomLayers = (index: number): Omit<LayerPosition, "offset">[] =>
     steps.map((level) => ({ level, first: index * 2 ** (height - level), count: 2 ** (height - level) }));
-  const [top, topEnd] = place(HEAD, topLayers);
-  const [left, leftEnd] = place(topEnd, bottomLayers(leftIndex));
-  const [right, size] = place(leftEnd, bottomLayers(leftIndex + 1));
+  const [top, topEnd] = layOut(HEAD, topLayers);
+  const [left, leftEnd] = layOut(topEnd, bottomLayers(leftIndex));
+  const [right, size] = layOut(leftEnd, bottomLayers(leftIndex + 1));
   if (leftOffset !== topEnd || rightOffset !== leftEnd)
     throw new MalformedKey("has trees that do not fit its range of slots");
   return { top, bottoms: [left, right], size };
 }
 
 export function decode(file: KeyBytes, head: StoredHead): SecretKey {
-  const { top, bottoms } = placesOf(head);
-  const tree = (places: readonly LayerPlace[] = []): Tree => ({
+  const { top, bottoms } = positionsOf(head);
+  const tree = (places: readonly LayerPosition[] = []): Tree => ({
     depth: head.depth,
     lowestLevel: places[0]?.level ?? 0,
     layers: places.map(({ first, count, offset }) => ({ first, nodes: file.read(offset, count * NODE) })),

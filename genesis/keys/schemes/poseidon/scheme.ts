@@ -59,7 +59,7 @@ export function poseidonScheme(shape: Shape = PRODUCTION): Scheme {
   const bottomHeight = shape.depth / 2;
   const heightFor = (activeEpoch: number): number => Math.max(activeEpoch, bottomHeight + 1);
   return {
-    // hash-sig-cli's own text, down to the stale "Poseidon2", so that tools which compare manifests see no difference.
+    // hash-sig-cli's own text, even its outdated "Poseidon2", so that tools which compare manifests see no difference.
     label: {
       author: "hash-sig-cli",
       fields: {
