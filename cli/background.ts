@@ -4,9 +4,9 @@ import { layoutOf } from "../devnet/state/layout.ts";
 
 /** For a process that spin-node itself starts. SIGTERM aborts the signal, and warnings go to its log. */
 export function backgroundContext(networkDir: string): Context {
-  const ending = new AbortController();
-  process.on("SIGTERM", () => ending.abort());
-  // Under sudo it shares the command's terminal, whose signals are not meant for it.
+  const stop = new AbortController();
+  process.on("SIGTERM", () => stop.abort());
+  // Under sudo this process shares the command's terminal, so it must ignore the terminal's signals.
   for (const signal of ["SIGINT", "SIGHUP"]) process.on(signal, () => {});
   process.stderr.on("error", () => {});
 
@@ -16,5 +16,5 @@ export function backgroundContext(networkDir: string): Context {
     lastWarning = message;
   };
   const reporter = { ...silentReporter, warn };
-  return { layout: layoutOf(networkDir), cwd: networkDir, variables: process.env, reporter, signal: ending.signal };
+  return { layout: layoutOf(networkDir), cwd: networkDir, variables: process.env, reporter, signal: stop.signal };
 }

@@ -20,7 +20,7 @@ import {
   sudoOption,
 } from "./flags/launch-options.ts";
 import { bothSpellings, jsonOption, wholeNumber } from "./flags/options.ts";
-import { layoutAround, supplyInput } from "./genesis-folder.ts";
+import { copyInputFile, layoutAround } from "./genesis-folder.ts";
 import { printJson, printWarning } from "./output.ts";
 
 interface Flags extends KeyFlags {
@@ -69,8 +69,8 @@ async function generate(dir: string, flags: Flags): Promise<void> {
   const publicKeys = manifest ? await publicKeysIn(manifest, network) : undefined;
   const options = { ...flags, keys: () => keySettings(flags, network) };
   const { genesisTime, stateRoot, blockRoot, validators } = await generateOnly(context, network, options, publicKeys);
-  if (validatorConfig) supplyInput(validatorConfig, layout.configFile);
-  if (manifest) supplyInput(manifest, join(layout.genesisDir, KEYS_FOLDER, MANIFEST_FILE));
+  if (validatorConfig) copyInputFile(validatorConfig, layout.configFile);
+  if (manifest) copyInputFile(manifest, join(layout.genesisDir, KEYS_FOLDER, MANIFEST_FILE));
   if (flags.json) printJson({ genesisTime, stateRoot, blockRoot, validatorCount: validators.length });
 }
 
@@ -78,6 +78,6 @@ async function publicKeysIn(manifest: string, { validatorCount, file }: Network)
   const { readManifest } = await import("../genesis/keys/store/manifest.ts");
   const { validators } = await readManifest(manifest);
   if (validators.length >= validatorCount) return validators.slice(0, validatorCount);
-  const cause = `${manifest} lists ${plural(validators.length, "validator")}, but ${file} has ${validatorCount}.`;
-  throw new SpinNodeError("invalid-config", `${cause} Add the missing keys, or lower a count.`);
+  const reason = `${manifest} lists ${plural(validators.length, "validator")}, but ${file} has ${validatorCount}.`;
+  throw new SpinNodeError("invalid-config", { reason, fix: "Add the missing keys, or lower a count." });
 }

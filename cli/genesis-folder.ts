@@ -4,28 +4,29 @@ import { SpinNodeError } from "../base/errors.ts";
 import { type Layout, layoutOf } from "../devnet/state/layout.ts";
 import { printWarning } from "./output.ts";
 
-/** Any folder will do. One named `genesis` belongs to the network folder around it, whose nodes may be running. */
+/** The layout for a genesis folder of any name. One named `genesis` belongs to the network folder around it, whose nodes may be running. */
 export function layoutAround(dir: string): Layout {
   const path = resolve(dir);
-  const refuse = (message: string): SpinNodeError => new SpinNodeError("invalid-usage", `${path} ${message}`);
-  if (!existsSync(path)) throw refuse("does not exist. Make that folder, and put a validator-config.yaml in it.");
-  if (!statSync(path).isDirectory()) throw refuse(`is a file. Give the genesis folder, such as ${dirname(dir)}.`);
+  const refuse = (problem: string, fix: string): SpinNodeError =>
+    new SpinNodeError("invalid-usage", { reason: `${path} ${problem}`, fix });
+  if (!existsSync(path)) throw refuse("does not exist.", "Make that folder, and put a validator-config.yaml in it.");
+  if (!statSync(path).isDirectory()) throw refuse("is a file.", `Give the genesis folder, such as ${dirname(dir)}.`);
   const genesisDir = realpathSync(path);
   const inner = layoutOf(genesisDir);
   const configFile = join(genesisDir, basename(inner.configFile));
   if (!existsSync(configFile) && existsSync(inner.configFile)) {
-    throw refuse(`is a network folder. Give its genesis folder: ${join(dir, basename(inner.genesisDir))}`);
+    throw refuse("is a network folder.", `Give its genesis folder: ${join(dir, basename(inner.genesisDir))}`);
   }
   const named = [path, genesisDir].find((each) => basename(each) === basename(inner.genesisDir));
   return { ...(named ? layoutOf(realpathSync(dirname(named))) : inner), genesisDir, configFile };
 }
 
-/** Clients look for an input in the genesis folder. It is copied there, but never over a file of the user's. */
-export function supplyInput(source: string, target: string): void {
+/** Copies an input into the genesis folder, where clients look for it. An existing file is never overwritten. */
+export function copyInputFile(source: string, target: string): void {
   if (!existsSync(target)) {
     mkdirSync(dirname(target), { recursive: true });
     copyFileSync(source, target);
   } else if (!readFileSync(source).equals(readFileSync(target))) {
-    printWarning(`${target} was left as it is, but this genesis was made from ${source}. Clients need the latter.`);
+    printWarning(`${target} was left as it is, but this genesis was made from ${source}. Clients need that file.`);
   }
 }

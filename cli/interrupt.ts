@@ -15,7 +15,7 @@ export function interruptSignal(): AbortSignal {
   return controller.signal;
 }
 
-/** For a command that prints until Ctrl-C: a reader that has had enough, such as `head`, ends it in the same way. */
+/** For a command that prints until Ctrl-C. A closed stdout, as with `| head`, then has the same effect. */
 export function interruptWhenUnread(): void {
   interruptSignal();
   process.stdout.once("error", interrupt);

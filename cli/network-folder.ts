@@ -21,27 +21,27 @@ export function findNetworkFolder({ networkDir, deploymentMode, dryRun }: Networ
   if (!networkDir && existsSync(layoutOf(process.cwd()).configFile)) return layoutOf(process.cwd());
   const name = networkDir || (deploymentMode === "ansible" ? "ansible-devnet" : "local-devnet");
   // Containers are labelled with this path, so every spelling of it must give the same text.
-  if (existsSync(name)) return existing(name);
+  if (existsSync(name)) return existingFolder(name);
   const inPackage = resolve(PACKAGE_ROOT, name);
   const isShipped = SHIPPED.some((shipped) => join(PACKAGE_ROOT, shipped) === inPackage);
-  if (existsSync(inPackage) && (isCheckout() || (isShipped && dryRun))) return existing(inPackage);
+  if (existsSync(inPackage) && (isCheckout() || (isShipped && dryRun))) return existingFolder(inPackage);
   if (isShipped) return copyShipped(layoutOf(inPackage), layoutOf(resolve(name)));
-  throw new SpinNodeError(
-    "invalid-usage",
-    `The network folder ${resolve(name)} does not exist.${didYouMean(name, SHIPPED)} Name another with NETWORK_DIR or --network-dir, or make one with \`spin-node init\`.`,
-  );
+  throw new SpinNodeError("invalid-usage", {
+    reason: `The network folder ${resolve(name)} does not exist.${didYouMean(name, SHIPPED)}`,
+    fix: "Name another with NETWORK_DIR or --network-dir, or make one with `spin-node init`.",
+  });
 }
 
-/** People also name the genesis folder, as `generate-genesis` wants it, or the config itself. */
-function existing(path: string): Layout {
+/** Explains two common mistakes: naming the genesis folder, as for `generate-genesis`, or the config file. */
+function existingFolder(path: string): Layout {
   const layout = layoutOf(realpathSync(path));
   const isFile = !statSync(path).isDirectory();
   const around = layoutOf(resolve(path, isFile ? "../.." : ".."));
   const isInside = [around.genesisDir, around.configFile].includes(resolve(path)) && existsSync(around.configFile);
   if (existsSync(layout.configFile) || !(isFile || isInside)) return layout;
-  const cause = `${resolve(path)} is ${isFile ? "a file" : "a genesis folder"}, not a network folder.`;
+  const reason = `${resolve(path)} is ${isFile ? "a file" : "a genesis folder"}, not a network folder.`;
   const fix = isInside ? `Name ${around.networkDir} instead.` : "Name the folder that has genesis/ in it.";
-  throw new SpinNodeError("invalid-usage", `${cause} ${fix}`);
+  throw new SpinNodeError("invalid-usage", { reason, fix });
 }
 
 function copyShipped(from: Layout, to: Layout): Layout {

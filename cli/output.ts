@@ -12,7 +12,7 @@ export function reserveStdoutForJson(): void {
 }
 
 /** Whether `--json` was given and its document is still to come. */
-export function owesJson(): boolean {
+export function isJsonPending(): boolean {
   return isJson && !hasPrintedJson;
 }
 
@@ -21,7 +21,7 @@ export function textStream(): NodeJS.WriteStream {
   return isJson ? process.stderr : process.stdout;
 }
 
-/** Gives `copy` every line printed from now on. */
+/** Passes every line printed from now on to `copy`. */
 export function copyOutput(copy: (line: string) => void): void {
   copies.push(copy);
 }

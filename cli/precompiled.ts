@@ -1,6 +1,6 @@
-// Finding, reading and compiling modules took longer than most commands' own work. So the build bundles them, and keeps
+// Finding, reading and compiling modules takes longer than most commands' own work. So the build bundles them, and keeps
 // V8's bytecode of a few typical runs beside the bundle. Another Node.js version rejects that, and compiles as usual.
-// Importing Node's own modules would load all that they offer, hence getBuiltinModule.
+// An import of a built-in module loads all of its exports. getBuiltinModule is quicker.
 const { existsSync, readFileSync, writeFileSync } = process.getBuiltinModule("node:fs");
 const { createRequire } = process.getBuiltinModule("node:module");
 const { Script } = process.getBuiltinModule("node:vm");

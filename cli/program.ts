@@ -1,14 +1,14 @@
 import { Command } from "commander";
 import { packageVersion } from "../base/package-paths.ts";
 import { addRunFlags, type RunFlags } from "./flags/start-flags.ts";
-import { explainStrayNodes, refuseStrayWords } from "./flags/unexpected-arguments.ts";
+import { explainUnexpectedArguments, refuseUnexpectedArguments } from "./flags/unexpected-arguments.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
 export function newProgram(name: string): Command {
   return new Command(name).version(packageVersion()).exitOverride().enablePositionalOptions();
 }
 
-/** The `spin-node` command, with the flags of those subcommands that `isNeeded` accepts. */
+/** The `spin-node` command, with the flags of the subcommands that `isNeeded` accepts. Completion needs them all. */
 export async function spinNodeProgram(isNeeded: (subcommand: string) => boolean): Promise<Command> {
   const program = newProgram("spin-node").description("Start, watch and break Lean Ethereum devnets.");
   addRunFlags(program);
@@ -17,13 +17,13 @@ export async function spinNodeProgram(isNeeded: (subcommand: string) => boolean)
       .command(name)
       .description(summary)
       .showHelpAfterError(`\`spin-node ${name} --help\` shows how to use it.`);
-    if (isNeeded(name)) (await load()).default(command);
-    explainStrayNodes(command);
+    if (isNeeded(name) || isNeeded("completion")) (await load()).default(command);
+    explainUnexpectedArguments(command);
   }
-  // After the subcommands, which would inherit it.
+  // Set after the subcommands are added, or they would inherit it.
   program.allowExcessArguments().helpCommand(true);
   return program.action(async (flags: RunFlags) => {
-    refuseStrayWords(program, flags);
+    refuseUnexpectedArguments(program, flags);
     await (await import("./run/run.ts")).run(flags);
   });
 }

@@ -11,7 +11,7 @@ export async function generateGenesis(): Promise<void> {
   await runProgram(generateGenesisCommand(newProgram("generate-genesis")));
 }
 
-/** Started by spin-node itself, with the network folder and the id of the start to look after. */
+/** Started by spin-node itself, with the network folder and the id of the launch to supervise. */
 export async function supervisor(): Promise<void> {
   const [networkDir = "", launchId = ""] = process.argv.slice(2);
   const [{ supervise }, { backgroundContext }] = await Promise.all([

@@ -1,8 +1,8 @@
 import { type Reporter, settleAll, type Task } from "../base/reporter.ts";
 import { print, printWarning, textStream } from "./output.ts";
 
-/** Off a terminal every report is a line, so they come less and less often. */
-const PLAIN_PROGRESS_MS = { first: 5000, most: 60_000 };
+/** Without a terminal each progress report is a new line, so the pause between them grows. */
+const PLAIN_PROGRESS_MS = { first: 5000, longest: 60_000 };
 
 export const reporter: Reporter = {
   info: print,
@@ -19,7 +19,7 @@ function trackPlain<T>(tasks: readonly Task<T>[]): Promise<T[]> {
       let pauseMs = PLAIN_PROGRESS_MS.first;
       return task.run((detail) => {
         if (Date.now() - printedAt < pauseMs) return;
-        pauseMs = Math.min(2 * pauseMs, PLAIN_PROGRESS_MS.most);
+        pauseMs = Math.min(2 * pauseMs, PLAIN_PROGRESS_MS.longest);
         printedAt = Date.now();
         print(`${task.title}: ${detail}`);
       });

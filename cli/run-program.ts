@@ -2,7 +2,7 @@ import { type Command, CommanderError } from "commander";
 import { isUsageError, messageOf, SpinNodeError, systemCodeOf } from "../base/errors.ts";
 import { commandFirst } from "./flags/command-first.ts";
 import { wasInterrupted } from "./interrupt.ts";
-import { owesJson, printError, printJson, reserveStdoutForJson } from "./output.ts";
+import { isJsonPending, printError, printJson, reserveStdoutForJson } from "./output.ts";
 
 const FIX_BY_SYSTEM_CODE: Readonly<Record<string, string>> = {
   ENOSPC: "Free some disk space, then run the command again.",
@@ -14,7 +14,7 @@ const FIX_BY_SYSTEM_CODE: Readonly<Record<string, string>> = {
 
 /** Runs a command line, and turns whatever it throws into a message and an exit code. */
 export async function runProgram(program: Command): Promise<void> {
-  // A reader that went away (`| head`, a closed terminal) must not cut a clean-up short.
+  // A closed output (`| head`, a closed terminal) must not interrupt the clean-up.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   if (process.argv.includes("--json")) reserveStdoutForJson();
   try {
@@ -27,12 +27,13 @@ export async function runProgram(program: Command): Promise<void> {
 function report(error: unknown): number {
   if (error instanceof CommanderError) {
     if (error.exitCode === 0) return 0;
-    if (owesJson()) printJson({ error: { code: "invalid-usage", message: error.message.replace(/^error: /, "") } });
+    if (isJsonPending())
+      printJson({ error: { code: "invalid-usage", message: error.message.replace(/^error: /, "") } });
     return 2;
   }
   const message = describe(error);
   printError(message);
-  if (owesJson()) printJson({ error: { code: systemCodeOf(error) ?? "internal", message } });
+  if (isJsonPending()) printJson({ error: { code: systemCodeOf(error) ?? "internal", message } });
   return error instanceof SpinNodeError && isUsageError(error) ? 2 : 1;
 }
 

@@ -28,7 +28,7 @@ export type Upstreams = Pick<ServerOptions, "source" | "replacesLeanpoint" | "is
 export function addServeOptions(command: Command): Command {
   const option = (flags: string, variable: string, description: string): Option => {
     const name = `LEANPOINT_${variable}`;
-    // CI and Compose pass a setting that nobody made as an empty variable.
+    // CI and Compose pass an unset setting as an empty variable.
     return process.env[name] === "" ? new Option(flags, description) : new Option(flags, description).env(name);
   };
   const millis = wholeNumber(1, 2 ** 31 - 1);
@@ -74,7 +74,11 @@ export async function serve(flags: ServeFlags, upstreams: Upstreams, pageDir: st
     printWarning(`--static-dir ${staticDir} is not a folder, so the built-in page is served.`);
     staticDir = undefined;
   }
-  if (!flags.bind) throw new SpinNodeError("invalid-usage", "--bind is empty. Give an address, such as 127.0.0.1.");
+  if (!flags.bind)
+    throw new SpinNodeError("invalid-usage", {
+      reason: "--bind is empty.",
+      fix: "Give an address, such as 127.0.0.1.",
+    });
   const server = await startServer({ ...flags, ...upstreams, staticDir, pageDir, warn: printWarning });
   if (server.url) print(`Page: ${server.url}/\nCheckpoint sync: ${server.url}${FINALIZED_STATE}`);
   if (!signal.aborted) await once(signal, "abort");

@@ -4,7 +4,7 @@ import { appendFileSync } from "node:fs";
 import { print } from "../output.ts";
 
 export function setOutputs(outputs: Readonly<Record<string, string | number | undefined>>): void {
-  // No value can guess the delimiter, and so none can add an output.
+  // The delimiter is random, so a value cannot contain it and add an output of its own.
   const end = randomUUID();
   const entries = Object.entries(outputs).map(([name, value = ""]) => `${name}<<${end}\n${value}\n${end}\n`);
   append(process.env.GITHUB_OUTPUT, entries.join(""));
@@ -19,7 +19,7 @@ export function annotateError(message: string): void {
   print(`::error title=spin-node::${message.replaceAll(/[%\r\n]/g, encodeURIComponent)}`);
 }
 
-/** While `work` runs, no printed line is taken for a command to the runner: some quote a node's output. */
+/** While `work` runs, the runner does not treat printed lines as commands. Some lines quote a node's output. */
 export async function withoutCommands<T>(work: () => Promise<T>): Promise<T> {
   const token = randomUUID();
   print(`::stop-commands::${token}`);

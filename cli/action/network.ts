@@ -23,7 +23,7 @@ export function devnetOptionsOf(inputs: Inputs): DevnetOptions {
   return { mode, images, binaries, clientDirs, profile, subnets, pull, keyCache, sudo: inputs.sudo === "true" };
 }
 
-/** A list of clients becomes a folder in `workDir`. It outlasts a failed start, so that a bundle can be made of it. */
+/** A list of clients becomes a folder in `workDir`. It is kept after a failed start, for the bundle. */
 export async function networkContext(inputs: Inputs, workDir: string): Promise<Context> {
   const { clients, networkDir } = inputs;
   const layout = clients ? layoutOf(join(workDir, "devnet")) : findNetworkFolder({ networkDir });
@@ -32,7 +32,7 @@ export async function networkContext(inputs: Inputs, workDir: string): Promise<C
   return context;
 }
 
-/** Where this network's keys are cached, and names for that folder in GitHub's cache. None if they are not cached. */
+/** Where this network's keys are cached, and names for that folder in GitHub's cache. Empty if they are not cached. */
 export async function keyCacheOf(inputs: Inputs): Promise<Record<string, string>> {
   const workDir = newWorkDir();
   try {
@@ -41,7 +41,7 @@ export async function keyCacheOf(inputs: Inputs): Promise<Record<string, string>
     const { cacheDir, cacheMaker = "" } = keySettings(devnetOptionsOf(inputs), network);
     if (!cacheDir) return {};
     const maker = createHash("sha256").update(cacheMaker).digest("hex").slice(0, 8);
-    // The keys of a smaller network are a head start for a larger one.
+    // A larger network can reuse a smaller one's keys, so the count is not in the prefix.
     const prefix = `spin-node-keys-v1-${network.keyScheme}-${network.activeEpoch}-${maker}-`;
     return {
       "cache-dir": cacheDir,

@@ -1,10 +1,10 @@
 import type { ScenarioResult } from "../../experiments/scenario/result.ts";
 import type { Status } from "../../library/types.ts";
-import type { Trial } from "./trial.ts";
+import type { TestResult } from "./test-run.ts";
 
 type Cell = string | number | null;
 
-/** Names and messages come from users and from nodes, so all that Markdown or HTML could act on is an entity. */
+/** Names and messages come from users and from nodes, so every special character of Markdown and HTML is escaped. */
 function escaped(cell: Cell): string {
   return String(cell ?? "-").replaceAll(/[\\`*_~[\]<>&|$@#:\r\n]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
@@ -31,7 +31,7 @@ function scenarioParts({ name, steps }: ScenarioResult): string[] {
 }
 
 /** The job summary, in GitHub's Markdown. */
-export function summaryOf({ failure, status, scenario, bundle }: Trial): string {
+export function summaryOf({ failure, status, scenario, bundle }: TestResult): string {
   const parts = [
     `### spin-node: ${failure === undefined ? "passed" : "failed"}`,
     failure && `<pre>${escaped(failure)}</pre>`,

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { messageOf } from "../../base/errors.ts";
-import { readRun } from "../../devnet/bundle/run.ts";
+import { readLastRun } from "../../devnet/bundle/last-run.ts";
 import { writeBundle } from "../../devnet/bundle/write.ts";
 import { type Context, uninterruptible } from "../../devnet/context.ts";
 import type { Scenario } from "../../experiments/scenario/format.ts";
@@ -15,7 +15,7 @@ import { stepPrinter } from "../views/scenario.ts";
 import type { Inputs } from "./inputs.ts";
 import { devnetOptionsOf } from "./network.ts";
 
-export interface Trial {
+export interface TestResult {
   /** Why it failed, without secrets. Absent when it passed. */
   failure?: string;
   status?: Status;
@@ -23,10 +23,10 @@ export interface Trial {
   bundle?: string;
 }
 
-/** Starts the network, waits for the slot, plays the scenario and stops. Files go into `resultsDir`. */
-export async function runTrial(context: Context, inputs: Inputs, resultsDir: string): Promise<Trial> {
+/** Starts the network, waits for the slot, runs the scenario and stops. Files go into `resultsDir`. */
+export async function runTest(context: Context, inputs: Inputs, resultsDir: string): Promise<TestResult> {
   const scenario = inputs.scenario === undefined ? undefined : await loadScenario(inputs.scenario, context.cwd);
-  const trial: Trial = {};
+  const outcome: TestResult = {};
   let devnet: Devnet | undefined;
   try {
     devnet = await start(context, inputs);
@@ -35,18 +35,18 @@ export async function runTrial(context: Context, inputs: Inputs, resultsDir: str
       print(`Waiting for slot ${slot} to be finalized…`);
       await devnet.waitForFinality({ slot, timeoutMs: inputs.timeout * 1000 });
     }
-    if (scenario) trial.scenario = await play(context, scenario, resultsDir);
-    if (trial.scenario?.passed === false) trial.failure = describeFailure(trial.scenario);
+    if (scenario) outcome.scenario = await runAndReport(context, scenario, resultsDir);
+    if (outcome.scenario?.passed === false) outcome.failure = describeFailure(outcome.scenario);
   } catch (error) {
-    trial.failure = messageOf(error);
+    outcome.failure = messageOf(error);
   }
   try {
-    trial.status = await devnet?.status().catch(() => undefined);
-    if (trial.failure !== undefined) await addEvidence(uninterruptible(context), trial, trial.failure, resultsDir);
+    outcome.status = await devnet?.status().catch(() => undefined);
+    if (outcome.failure !== undefined) await addBundle(uninterruptible(context), outcome, outcome.failure, resultsDir);
   } finally {
     await devnet?.stop();
   }
-  return trial;
+  return outcome;
 }
 
 function start({ layout, signal, variables }: Context, inputs: Inputs): Promise<Devnet> {
@@ -63,17 +63,17 @@ function start({ layout, signal, variables }: Context, inputs: Inputs): Promise<
   );
 }
 
-async function play(context: Context, scenario: Scenario, out: string): Promise<ScenarioResult> {
+async function runAndReport(context: Context, scenario: Scenario, out: string): Promise<ScenarioResult> {
   const result = await runScenario(context, scenario, { ...stepPrinter, leaveFaults: true });
   await writeReports(result, { junit: join(out, "junit.xml"), report: join(out, "report.html"), out });
   return result;
 }
 
-async function addEvidence(context: Context, trial: Trial, failure: string, resultsDir: string): Promise<void> {
+async function addBundle(context: Context, outcome: TestResult, failure: string, resultsDir: string): Promise<void> {
   try {
     // The failure may quote a node's last lines.
-    trial.failure = (await readRun(context)).scrub(failure);
-    trial.bundle = (await writeBundle(context, join(resultsDir, "bundle.tar.gz"))).file;
+    outcome.failure = (await readLastRun(context)).scrub(failure);
+    outcome.bundle = (await writeBundle(context, join(resultsDir, "bundle.tar.gz"))).file;
   } catch (error) {
     printWarning(`There is no bundle: ${messageOf(error)}`);
   }

@@ -6,7 +6,7 @@ import { addSummary, annotateError, setOutputs, withoutCommands } from "../actio
 import { type Inputs, readInputs } from "../action/inputs.ts";
 import { keyCacheOf, networkContext, newWorkDir } from "../action/network.ts";
 import { summaryOf } from "../action/summary.ts";
-import { runTrial } from "../action/trial.ts";
+import { runTest } from "../action/test-run.ts";
 import { print } from "../output.ts";
 import { newProgram } from "../program.ts";
 import { runProgram } from "../run-program.ts";
@@ -15,15 +15,15 @@ async function run(inputs: Inputs): Promise<void> {
   const workDir = newWorkDir();
   const results = join(workDir, "results");
   const context = await networkContext(inputs, workDir);
-  const trial = await withoutCommands(() => runTrial(context, inputs, results));
-  const { failure, status, scenario, bundle } = trial;
-  addSummary(summaryOf(trial));
+  const outcome = await withoutCommands(() => runTest(context, inputs, results));
+  const { failure, status, scenario, bundle } = outcome;
+  addSummary(summaryOf(outcome));
   setOutputs({
     finalized: status?.finalized.slot,
     bundle,
     results: bundle || scenario ? results : undefined,
     "artifact-name": basename(workDir),
-    // A cache entry can never be replaced, and only a launch shows that the set is whole.
+    // A cache entry can never be replaced, so save the keys only if a launch has shown that they are complete.
     "has-keys": String(readRecord(context.layout) !== undefined),
   });
   if (failure === undefined) return print(`Passed, with slot ${status?.finalized.slot ?? 0} finalized.`);

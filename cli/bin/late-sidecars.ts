@@ -1,4 +1,4 @@
-// Started by spin-node itself, with the network folder and a file of the sidecars whose images are slow to come.
+// Started by spin-node itself, with the network folder and a file that lists the sidecars whose images are still being pulled.
 import { startLateSidecars } from "../../devnet/runners/local/sidecars/late.ts";
 import { backgroundContext } from "../background.ts";
 

@@ -1,4 +1,4 @@
-// Started when a process dies that had a devnet in a temporary folder, with that folder.
+// Removes a temporary devnet after the process that owned it has died. Its argument is the network folder.
 import { silentReporter } from "../../base/reporter.ts";
 import { layoutOf } from "../../devnet/state/layout.ts";
 import { discardNetwork, isTemporary } from "../../library/temporary.ts";

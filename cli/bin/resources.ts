@@ -1,4 +1,4 @@
-// Started by `--metrics`, with the network folder and where to listen: the nodes' processor time and memory.
+// Exports the nodes' processor time and memory for `--metrics`. Its arguments are the network folder, address and port.
 import { createServer } from "node:http";
 import { Registry } from "prom-client";
 import { messageOf } from "../../base/errors.ts";

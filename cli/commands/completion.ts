@@ -1,10 +1,9 @@
 import { Argument, type Command } from "commander";
 import { bashScript } from "../completion/bash.ts";
+import { listCommands } from "../completion/command-list.ts";
 import { fishScript } from "../completion/fish.ts";
-import { placesOf } from "../completion/places.ts";
 import { zshScript } from "../completion/zsh.ts";
 import { print } from "../output.ts";
-import { spinNodeProgram } from "../program.ts";
 
 const SCRIPTS = { bash: bashScript, zsh: zshScript, fish: fishScript };
 
@@ -18,5 +17,5 @@ export default function completionCommand(command: Command): void {
   command
     .addArgument(new Argument("<shell>", "the shell").choices(Object.keys(SCRIPTS)))
     .addHelpText("after", HOW_TO_INSTALL)
-    .action(async (shell: keyof typeof SCRIPTS) => print(SCRIPTS[shell](placesOf(await spinNodeProgram(() => true)))));
+    .action((shell: keyof typeof SCRIPTS) => print(SCRIPTS[shell](listCommands(command.parent ?? command))));
 }

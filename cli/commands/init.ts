@@ -27,7 +27,7 @@ interface Flags {
 }
 
 const DEFAULT_CLIENTS: Clients = [{ client: "sim", count: 4 }];
-/** Between the starts of the QUIC, metrics and API ports: room for the clones that `--subnets` makes. */
+/** The distance between the QUIC, metrics and API port ranges. It leaves room for the nodes that `--subnets` adds. */
 const RANGE_GAP = 250;
 
 export default function initCommand(command: Command): void {
@@ -70,18 +70,22 @@ async function init(dir: string | undefined, { clients = DEFAULT_CLIENTS, profil
 }
 
 function startCommand({ networkDir }: Layout, flags: Flags): string {
-  const near = relative(process.cwd(), networkDir);
-  const folder = near || flags.networkDir ? ["--network-dir", near.startsWith("..") ? networkDir : near || "."] : [];
+  const relativeDir = relative(process.cwd(), networkDir);
+  const folder =
+    relativeDir || flags.networkDir
+      ? ["--network-dir", relativeDir.startsWith("..") ? networkDir : relativeDir || "."]
+      : [];
   const plugins = (flags.clientCmds ?? []).flatMap((dir) => ["--client-cmds", dir]);
   return shellLine(["spin-node", ...folder, ...plugins, "--node", "all", "--generateGenesis"]);
 }
 
-/** Three runs of `count` ports, from a random start so that two networks do not meet. */
+/** Three ranges of `count` ports. The start is random, so that two networks get different ports. */
 async function freePortRanges(count: number): Promise<number[]> {
   const [start = 0] = await findFreePorts(1);
   const ports: number[] = [];
   for (let port = start; ports.length < 3 * count; port++) {
-    if (port > MAX_PORT) throw new SpinNodeError("port-busy", "Too few ports are free. Ask for fewer nodes.");
+    if (port > MAX_PORT)
+      throw new SpinNodeError("port-busy", { reason: "Too few ports are free.", fix: "Ask for fewer nodes." });
     if (!(await isPortFree({ port, protocol: ports.length < count ? "udp" : "tcp" }))) continue;
     ports.push(port);
     if (ports.length % count === 0) port = Math.max(port, start + (ports.length / count) * RANGE_GAP - 1);
@@ -96,13 +100,16 @@ function writeNetwork({ networkDir, genesisDir, configFile }: Layout, text: stri
   } catch (error) {
     if (systemCodeOf(error) === "EEXIST") {
       const fix = "Edit it, or name another folder: spin-node init DIR.";
-      throw new SpinNodeError("invalid-usage", `${configFile} already exists, and init never overwrites. ${fix}`);
+      throw new SpinNodeError("invalid-usage", {
+        reason: `${configFile} already exists, and init never overwrites.`,
+        fix,
+      });
     }
     // Only a failed write leaves a file of ours behind.
     if ((error as NodeJS.ErrnoException).syscall === "write") rmSync(configFile, { force: true });
     throw error;
   }
-  // A copy resolves offline, and also once the package has moved.
+  // An editor finds a copy of the schema offline, and also after the package has moved.
   const schemaFile = join(networkDir, JSON_SCHEMA_FILE);
   if (!existsSync(schemaFile)) copyFileSync(builtFile(JSON_SCHEMA_FILE), schemaFile);
 }

@@ -25,12 +25,15 @@ export default function statusCommand(command: Command): void {
     .addOption(jsonOption())
     .action(async (flags: Flags) => {
       const layout = findNetworkFolder({ ...flags, dryRun: true });
-      const idle = `No node of ${layout.networkDir} is running. Start the network with \`spin-node --node all\`, or name another with NETWORK_DIR or --network-dir.`;
+      const notRunning = new SpinNodeError("not-running", {
+        reason: `No node of ${layout.networkDir} is running.`,
+        fix: "Start the network with `spin-node --node all`, or name another with NETWORK_DIR or --network-dir.",
+      });
       const monitor = createMonitor(networkSource(layout));
       try {
-        if (flags.watch) return await watch(monitor, flags, idle);
+        if (flags.watch) return await watch(monitor, flags, notRunning.message);
         const status = await monitor.status();
-        if (!status) throw new SpinNodeError("not-running", idle);
+        if (!status) throw notRunning;
         if (flags.json) printJson(status);
         else print(formatStatus(status));
         if (hasErrors(status)) process.exitCode = 1;

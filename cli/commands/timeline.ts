@@ -31,10 +31,10 @@ export default function timelineCommand(command: Command): void {
       const layout = findNetworkFolder({ ...flags, dryRun: true });
       const stored = readTimeline(layout.stateDir);
       if (!stored?.slots.length) {
-        throw new SpinNodeError(
-          "not-running",
-          `${layout.networkDir} has no timeline yet. It is recorded from slot 1 by the checkpoint server, which a local network starts unless --skip-leanpoint is given. Otherwise, and for a remote network, run \`spin-node serve\` here.`,
-        );
+        throw new SpinNodeError("not-running", {
+          reason: `${layout.networkDir} has no timeline yet. It is recorded from slot 1 by the checkpoint server, which a local network starts unless --skip-leanpoint is given.`,
+          fix: "Otherwise, and for a remote network, run `spin-node serve` here.",
+        });
       }
       if ((readRecord(layout)?.chain.genesisRoot ?? stored.genesisRoot) !== stored.genesisRoot) {
         printWarning("This is the timeline of an earlier genesis. `spin-node serve` records the current one.");

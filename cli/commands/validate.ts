@@ -2,6 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import type { Command } from "commander";
 import { plural } from "../../base/wording.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { CONFIG_FILE } from "../../config/file-names.ts";
 import { type LoadOptions, loadNetworkWithSource } from "../../config/load.ts";
 import type { ConfigProblem, Network } from "../../config/network.ts";
@@ -24,7 +25,7 @@ interface Flags extends LoadOptions {
   readonly json?: boolean;
 }
 
-interface Verdict {
+interface Validation {
   readonly network?: Network;
   readonly errors: readonly ConfigProblem[];
   readonly warnings: readonly ConfigProblem[];
@@ -45,7 +46,7 @@ export default function validateCommand(command: Command): void {
 
 async function validate(argument: string | undefined, flags: Flags): Promise<void> {
   const layout = locate(argument ?? flags.validatorConfig, flags);
-  const { network, errors, warnings } = await judge(layout, flags);
+  const { network, errors, warnings } = await checkConfig(layout, flags);
   const ok = errors.length === 0;
   const file = layout.configFile;
   process.exitCode = ok ? 0 : 2;
@@ -87,7 +88,7 @@ function isFolder(path: string): boolean {
   }
 }
 
-async function judge(layout: Layout, flags: Flags): Promise<Verdict> {
+async function checkConfig(layout: Layout, flags: Flags): Promise<Validation> {
   let network: Network;
   let source: YamlSource;
   try {
@@ -100,21 +101,27 @@ async function judge(layout: Layout, flags: Flags): Promise<Verdict> {
   const registry = await clientsFor(layout, flags);
   const findings = await checkClients(network, registry, layout);
   if (findings.length === 0) return { network, errors: [], warnings: network.warnings };
-  const { problems, warnings } = placeFindings(network, source, findings);
+  // A finding that disappears with the default slot time is caused by `secondsPerSlot`, and is shown on that line.
+  const nodeFindings =
+    network.secondsPerSlot === DEFAULT_SECONDS_PER_SLOT
+      ? findings
+      : await checkClients({ ...network, secondsPerSlot: DEFAULT_SECONDS_PER_SLOT }, registry, layout);
+  const { problems, warnings } = locateFindings(network, source, findings, nodeFindings);
   return { network, errors: problems, warnings: [...network.warnings, ...warnings].sort((a, b) => a.line - b.line) };
 }
 
-function placeFindings(
+function locateFindings(
   network: Network,
   { root, lineOf }: YamlSource,
   findings: readonly ClientFinding[],
+  nodeFindings: readonly ClientFinding[],
 ): ConfigError {
   const list = childOf(root, "validators");
   const clonesPerRow = list?.kind === "list" ? network.nodes.length / list.items.length : 1;
   const problems = new Problems(network.file, lineOf);
   for (const { severity, node, message } of findings) {
     const row = ["validators", Math.floor(network.nodes.indexOf(node) / clonesPerRow), "name"];
-    const path = message.includes("secondsPerSlot") ? ["config", "secondsPerSlot"] : row;
+    const path = nodeFindings.some((finding) => finding.message === message) ? row : ["config", "secondsPerSlot"];
     if (severity === "error") problems.error(path, message);
     else problems.warn(path, message);
   }

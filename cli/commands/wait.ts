@@ -41,7 +41,7 @@ export default function waitCommand(command: Command): void {
       });
       if (!status) {
         const fix = `Start the network in ${layout.networkDir} with \`spin-node --node all\`, or name another with NETWORK_DIR or --network-dir.`;
-        throw new SpinNodeError("not-running", `${reason} ${fix}`);
+        throw new SpinNodeError("not-running", { reason: reason ?? "", fix });
       }
       if (reached) {
         print(`${formatFindings(status)}\nEvery started node has finalized slot ${flags.finalized} or later.`.trim());

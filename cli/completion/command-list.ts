@@ -15,7 +15,7 @@ export interface Flag {
 }
 
 /** A command or subcommand, with all that can follow it. */
-export interface Place {
+export interface CommandInfo {
   /** Such as "spin-node keys cache". */
   readonly path: string;
   readonly flags: readonly Flag[];
@@ -25,16 +25,16 @@ export interface Place {
 
 const PATH_LIKE = /\b(file|dir|path)\b/;
 
-export function placesOf(command: Command, path = command.name()): Place[] {
+export function listCommands(command: Command, path = command.name()): CommandInfo[] {
   const help = command.createHelp();
   const [argument] = command.registeredArguments;
-  const place = {
+  const info = {
     path,
     flags: help.visibleOptions(command).map(flagOf),
     subcommands: help.visibleCommands(command).map((sub) => ({ name: sub.name(), description: sub.description() })),
     values: argumentValues(command, argument),
   };
-  return [place, ...command.commands.flatMap((sub) => placesOf(sub, `${path} ${sub.name()}`))];
+  return [info, ...command.commands.flatMap((sub) => listCommands(sub, `${path} ${sub.name()}`))];
 }
 
 function flagOf({ short, long, description, flags, required, optional, argChoices }: Option): Flag {
@@ -53,11 +53,11 @@ function argumentValues(command: Command, argument: Argument | undefined): Value
 }
 
 /** The patterns of a shell's `case` that match every subcommand's path. */
-export function subcommandPaths(places: readonly Place[]): string[] {
-  return places.slice(1).map(({ path }) => `'${path}'`);
+export function subcommandPaths(commands: readonly CommandInfo[]): string[] {
+  return commands.slice(1).map(({ path }) => `'${path}'`);
 }
 
-/** The same for a place and its flag, as in 'spin-node --mode'. */
-export function flagPaths({ path }: Place, { spellings }: Flag): string[] {
+/** The same for a command and its flag, as in 'spin-node --mode'. */
+export function flagPaths({ path }: CommandInfo, { spellings }: Flag): string[] {
   return spellings.map((spelling) => `'${path} ${spelling}'`);
 }

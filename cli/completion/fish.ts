@@ -1,4 +1,4 @@
-import { type Flag, type Place, subcommandPaths, type Values } from "./places.ts";
+import { type CommandInfo, type Flag, subcommandPaths, type Values } from "./command-list.ts";
 
 const quoted = (text: string): string => `'${text.replaceAll(/[\\']/g, "\\$&")}'`;
 
@@ -11,7 +11,7 @@ function flagWords({ spellings, description, values }: Flag): string[] {
   return [...names, ...(values ? ["-r", ...offer(values)] : []), "-d", quoted(description)];
 }
 
-function linesOf({ path, flags, subcommands, values }: Place): string[] {
+function linesOf({ path, flags, subcommands, values }: CommandInfo): string[] {
   const rules = [
     offer(values),
     ...subcommands.map(({ name, description }) => ["-a", name, "-d", quoted(description)]),
@@ -20,14 +20,14 @@ function linesOf({ path, flags, subcommands, values }: Place): string[] {
   return rules.map((rule) => `complete -c spin-node -n '__spin_node_at ${path}' ${rule.join(" ")}`);
 }
 
-export function fishScript(places: readonly Place[]): string {
+export function fishScript(commands: readonly CommandInfo[]): string {
   return `function __spin_node_at
     set -l place spin-node
     for word in (commandline -opc)[2..-1]
-        contains -- "$place $word" ${subcommandPaths(places).join(" ")}; and set place "$place $word"
+        contains -- "$place $word" ${subcommandPaths(commands).join(" ")}; and set place "$place $word"
     end
     test "$place" = "$argv"
 end
-${places.flatMap(linesOf).join("\n")}
+${commands.flatMap(linesOf).join("\n")}
 complete -c spin-node.sh -w spin-node`;
 }

@@ -1,35 +1,35 @@
 import { shellLine } from "../../base/wording.ts";
-import { flagPaths, type Place, subcommandPaths, type Values } from "./places.ts";
+import { type CommandInfo, flagPaths, subcommandPaths, type Values } from "./command-list.ts";
 
 const described = (word: string, description: string): string => `${word}:${description}`;
 const offer = (words: readonly string[], { files }: Values): string =>
   `offers=(${shellLine(words)})${files ? "; files=1" : ""}`;
 
-function valueCases(place: Place): string[] {
-  return place.flags.flatMap((flag) =>
-    flag.values ? [`    (${flagPaths(place, flag).join("|")}) ${offer(flag.values.words, flag.values)} ;;`] : [],
+function valueCases(command: CommandInfo): string[] {
+  return command.flags.flatMap((flag) =>
+    flag.values ? [`    (${flagPaths(command, flag).join("|")}) ${offer(flag.values.words, flag.values)} ;;`] : [],
   );
 }
 
-function placeCase({ path, flags, subcommands, values }: Place): string {
+function commandCase({ path, flags, subcommands, values }: CommandInfo): string {
   const words = [...subcommands.map(({ name, description }) => described(name, description)), ...values.words];
   const spellings = flags.flatMap((flag) => flag.spellings.map((spelling) => described(spelling, flag.description)));
   return `    ('${path} '*) flags=(${shellLine(spellings)}); ${offer(words, values)} ;;`;
 }
 
 /** It can be sourced, or saved as `_spin-node` in a folder of `fpath`. */
-export function zshScript(places: readonly Place[]): string {
-  const deepestFirst = places.toSorted((a, b) => b.path.length - a.path.length);
+export function zshScript(commands: readonly CommandInfo[]): string {
+  const deepestFirst = commands.toSorted((a, b) => b.path.length - a.path.length);
   return `#compdef spin-node spin-node.sh
 _spin-node() {
   local place=spin-node previous=$words[CURRENT-1] word files=
   local -a offers flags
   for word in "\${(@)words[2,CURRENT-1]}"; do
-    case "$place $word" in (${subcommandPaths(places).join("|")}) place="$place $word" ;; esac
+    case "$place $word" in (${subcommandPaths(commands).join("|")}) place="$place $word" ;; esac
   done
   if [[ $PREFIX == --*=* ]]; then previous=\${PREFIX%%=*}; compset -P 1 '*='; fi
   case "$place $previous" in
-${[...places.flatMap(valueCases), ...deepestFirst.map(placeCase)].join("\n")}
+${[...commands.flatMap(valueCases), ...deepestFirst.map(commandCase)].join("\n")}
   esac
   if [[ $PREFIX == -* || -z $offers$files ]]; then offers=("$flags[@]") files=; fi
   local result=1

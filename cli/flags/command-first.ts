@@ -7,10 +7,10 @@ import type { Command } from "commander";
 export function commandFirst(program: Command, args: readonly string[], parent: Command = program): string[] {
   const takesValue = (word: string): boolean =>
     program.options.some(({ long, short, required }) => required && (word === long || word === short));
-  let place = 0;
-  for (let word = args[0]; word?.startsWith("-") && word !== "--"; word = args[place]) {
-    place += takesValue(word) ? 2 : 1;
+  let index = 0;
+  for (let word = args[0]; word?.startsWith("-") && word !== "--"; word = args[index]) {
+    index += takesValue(word) ? 2 : 1;
   }
-  const command = parent.commands.find((each) => each.name() === args[place]);
-  return command ? [command.name(), ...commandFirst(program, args.toSpliced(place, 1), command)] : [...args];
+  const command = parent.commands.find((each) => each.name() === args[index]);
+  return command ? [command.name(), ...commandFirst(program, args.toSpliced(index, 1), command)] : [...args];
 }

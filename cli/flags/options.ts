@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from "commander";
 
-/** A flag in lean-quickstart's camelCase that also answers to its kebab-case spelling, and the reverse. */
+/** A flag that can be typed in lean-quickstart's camelCase or in kebab-case. */
 export function bothSpellings(flag: string, description: string): Option {
   const [name = "", ...value] = flag.split(" ");
   const kebab = name.replaceAll(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

@@ -16,7 +16,7 @@ export interface RemoteFlags {
   readonly verbose?: boolean;
 }
 
-/** lean-quickstart's list, then those of ours that act on nodes. */
+/** The flags that lean-quickstart refuses, then our own flags that act on nodes. */
 const REFUSED_WITH_PREPARE = [
   ...["node", "cleanData", "generateGenesis", "forceKeyGen", "stop", "restartClient", "checkpointSyncUrl", "tag"],
   ...["aggregator", "coreDumps", "metrics", "popupTerminal", "dockerWithSudo", "skipLeanpoint", "skipNemo"],
@@ -60,7 +60,7 @@ export function remoteOptions({ yes, verbose }: RemoteFlags): RemoteOptions {
   return { verbose, confirm: !yes && process.stdin.isTTY && process.stderr.isTTY ? askInTerminal : undefined };
 }
 
-/** Ctrl-C and Ctrl-D are a no. */
+/** Ctrl-C and Ctrl-D count as "no". */
 async function askInTerminal(question: string): Promise<boolean> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const closed = new Promise<string>((resolve) => terminal.once("close", () => resolve("")));

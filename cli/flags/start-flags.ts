@@ -110,7 +110,7 @@ export function addRunFlags(program: Command): void {
   ]);
 }
 
-const SHAPING = [
+const NEW_NETWORK_FLAGS = [
   ...["node", "validatorConfig", "subnets", "aggregator", "profile", "network", "deploymentMode"],
   ...["sshKey", "privateKey", "useRoot", "remoteDir", "yes", "verbose"],
   ...["generator", "offset", "forceKeyGen", "seed", "jobs", "keyCache"],
@@ -118,9 +118,9 @@ const SHAPING = [
   ...["prefix", "metrics", "skipLeanpoint", "skipNemo"],
 ];
 
-/** The flags that shape a new network, for a subcommand that starts one. */
+/** The flags that describe a new network, for a subcommand that starts one. */
 export function startFlags(): Option[] {
   const all = new Command();
   addRunFlags(all);
-  return all.options.filter((option) => SHAPING.includes(option.attributeName()));
+  return all.options.filter((option) => NEW_NETWORK_FLAGS.includes(option.attributeName()));
 }

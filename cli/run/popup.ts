@@ -39,7 +39,7 @@ export function windowCommand(
   return terminal && [...terminal, ...command];
 }
 
-/** A window only shows a log, so closing one does nothing to its node. Tells whether any could be opened. */
+/** A window only shows a log, so closing one does nothing to its node. Returns false if no window can be opened. */
 export function openLogWindows({ layout, variables }: Context, names: readonly string[]): boolean {
   for (const name of names) {
     const logs = [

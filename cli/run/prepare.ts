@@ -5,7 +5,7 @@ import type { RunFlags } from "../flags/start-flags.ts";
 import { print, printJson } from "../output.ts";
 import { formatTable } from "../views/table.ts";
 
-/** A new chain needs the flags of this command again. */
+/** The command that deploys the network. It repeats this command's flags, because a new chain does not remember them. */
 function deployCommand(): string {
   const flags = process.argv.slice(2).filter((word) => !["--prepare", "--json"].includes(word));
   return shellLine(["spin-node", ...flags, "--node", "all", "--generateGenesis"]);

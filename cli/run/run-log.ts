@@ -9,16 +9,16 @@ import type { Context } from "../../devnet/context.ts";
 import type { RunFlags } from "../flags/start-flags.ts";
 import { copyOutput, print } from "../output.ts";
 
-/** `--logs`: a copy of the output and of the config, and a line in `devnet.log` at each end, under lean-quickstart's names. */
+/** For `--logs`: copies the output and the config, and notes start and end in `devnet.log`. The names are lean-quickstart's. */
 export function keepRunLog({ layout, cwd }: Context, flags: RunFlags): void {
   const dir = join(isCheckout() ? PACKAGE_ROOT : cwd, "tmp");
   const startedAt = new Date();
   const [year, month, day, hour, minute] = startedAt.toISOString().split(/\D/);
-  const stamp = [day, month, year, hour, minute].join("-");
+  const timestamp = [day, month, year, hour, minute].join("-");
   const config = flags.validatorConfig || layout.configFile;
   const text = existsSync(config) ? readFileSync(config) : undefined;
   const mode = flags.deploymentMode ?? statedMode(config);
-  const file = join(dir, `${mode}-run-${stamp}.log`);
+  const file = join(dir, `${mode}-run-${timestamp}.log`);
   const append = (path: string, line: string): void => {
     try {
       appendFileSync(path, `${stripVTControlCharacters(line)}\n`);
@@ -30,7 +30,9 @@ export function keepRunLog({ layout, cwd }: Context, flags: RunFlags): void {
 
   mkdirSync(dir, { recursive: true });
   if (text)
-    writeFileSync(join(dir, `${flags.network ?? basename(layout.networkDir)}-${stamp}.yaml`), text, { mode: 0o600 });
+    writeFileSync(join(dir, `${flags.network ?? basename(layout.networkDir)}-${timestamp}.yaml`), text, {
+      mode: 0o600,
+    });
   note(`START spin-node ${shellLine(process.argv.slice(2).map(redactUrls))}`);
   process.once("exit", (code) =>
     note(`END exit code ${code} after ${Math.round((Date.now() - startedAt.getTime()) / 1000)} s`),

@@ -15,16 +15,16 @@ export async function showProgress({ layout, signal }: Context): Promise<void> {
   let known = new Set<string>();
   const show = (status: Status): void => {
     const keyOf = ({ code, nodes }: Finding): string => `${code} ${nodes.join()}`;
-    // Every node is "still starting" at first, and the start itself warns of one that stays silent.
+    // Every node is "still starting" at first, and the start itself warns about a node that does not answer.
     const findings = status.findings.filter(
       ({ code, severity }) => code !== "node-unresponsive" || severity !== "info",
     );
-    const fresh = findings.filter((finding) => !known.has(keyOf(finding)));
+    const newFindings = findings.filter((finding) => !known.has(keyOf(finding)));
     known = new Set(findings.map(keyOf));
     const line = progressLine(status);
     if (line !== lastLine && status.head.slot > 0) print(paint("bold", line));
     lastLine = line;
-    if (fresh.length > 0) print(formatFindings({ findings: fresh }));
+    if (newFindings.length > 0) print(formatFindings({ findings: newFindings }));
   };
   try {
     for (;;) {

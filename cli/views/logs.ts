@@ -7,7 +7,7 @@ const COLOURS = ["cyan", "magenta", "blue", "green", "yellow"] as const;
 export function logPrinter(names: readonly string[]): (line: LogLine) => void {
   const width = Math.max(...names.map((name) => name.length));
   const prefixes = new Map(
-    names.map((name, place) => [name, paint(COLOURS[place % COLOURS.length] ?? "cyan", `${name.padEnd(width)} |`)]),
+    names.map((name, index) => [name, paint(COLOURS[index % COLOURS.length] ?? "cyan", `${name.padEnd(width)} |`)]),
   );
   return ({ name, text }) => print(`${prefixes.get(name)} ${text}`);
 }

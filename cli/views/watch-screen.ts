@@ -14,7 +14,7 @@ export interface WatchScreen {
   close(): void;
 }
 
-/** Redraws in place on a terminal, and leaves the last status behind. Elsewhere it prints each change. */
+/** Redraws in place on a terminal, and prints the last status on closing. Elsewhere it prints each change. */
 export function watchScreen(): WatchScreen {
   const out = process.stdout;
   let last = "";
@@ -23,7 +23,7 @@ export function watchScreen(): WatchScreen {
     show(status, idle) {
       const text = status ? formatStatus(status) : idle;
       if (out.isTTY) {
-        const frame = status ? fitted(status, out.columns || 80, out.rows || 24) : idle;
+        const frame = status ? fitToScreen(status, out.columns || 80, out.rows || 24) : idle;
         out.write(HOME + CLEAR_BELOW + frame);
       } else if (text !== last) print(`${text}\n`);
       last = text;
@@ -36,8 +36,8 @@ export function watchScreen(): WatchScreen {
   };
 }
 
-/** On a short screen the findings stay, and nodes in trouble go before healthy ones. */
-export function fitted(status: Status, columns: number, rows: number): string {
+/** On a short screen the findings stay, and nodes that are not online are listed first. */
+export function fitToScreen(status: Status, columns: number, rows: number): string {
   const summary = `\n${formatVerdict(status)}\n${formatFindings(status)}`.trimEnd();
   const heightOf = (line: string): number => Math.max(1, Math.ceil(stripVTControlCharacters(line).length / columns));
   const room = rows - 1 - sum(summary.split("\n").map(heightOf));

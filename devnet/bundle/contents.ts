@@ -15,39 +15,39 @@ import type { Context } from "../context.ts";
 import { networkSource } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
 import type { RunRecord, ServiceRecord } from "../state/record.ts";
-import { copyLogs, type Put } from "./logs.ts";
-import { attempt, readRun } from "./run.ts";
+import { readLastRun, tryOrNote } from "./last-run.ts";
+import { type AddFile, copyLogs } from "./logs.ts";
 
 const FORMAT = 1;
 
-/** Hands every file of the bundle to `put`; a log comes in several parts. Gives the notes on what is missing. */
-export async function collect(context: Context, tail: number, put: Put): Promise<string[]> {
+/** Passes each file of the bundle to `addFile`, a log in several parts. Returns notes on what is missing. */
+export async function collectFiles(context: Context, tail: number, addFile: AddFile): Promise<string[]> {
   const { layout, signal } = context;
-  const run = await readRun(context);
+  const run = await readLastRun(context);
   const { record, network, services, scrub, notes } = run;
-  const putJson = (path: string, value: unknown): void =>
-    put(path, `${JSON.stringify(value, (_, item) => (typeof item === "string" ? scrub(item) : item), 2)}\n`);
+  const addJson = (path: string, value: unknown): void =>
+    addFile(path, `${JSON.stringify(value, (_, item) => (typeof item === "string" ? scrub(item) : item), 2)}\n`);
 
   const monitor = createMonitor(networkSource(layout));
-  const status = await attempt(notes, "The status is left out", () => monitor.status(signal));
+  const status = await tryOrNote(notes, "The status is left out", () => monitor.status(signal));
   monitor.close();
-  if (status) putJson("status.json", status);
+  if (status) addJson("status.json", status);
   else notes.push("There is no status: no node is started.");
 
-  const timeline = await attempt(notes, "The timeline is left out", () => readTimeline(layout.stateDir));
-  if (timeline && timeline.genesisRoot === record?.chain.genesisRoot) putJson("timeline.json", timeline);
+  const timeline = await tryOrNote(notes, "The timeline is left out", () => readTimeline(layout.stateDir));
+  if (timeline && timeline.genesisRoot === record?.chain.genesisRoot) addJson("timeline.json", timeline);
   else notes.push("There is no timeline: the checkpoint server has recorded none of this chain.");
 
-  if (network) put(CONFIG_FILE, scrub(renderRedactedConfig(asRun(network, record))));
+  if (network) addFile(CONFIG_FILE, scrub(renderRedactedConfig(withChosenAggregators(network, record))));
   for (const name of [...GENESIS_FILES, join(KEYS_FOLDER, MANIFEST_FILE)]) {
     const file = join(layout.genesisDir, name);
-    if (existsSync(file)) put(join("genesis", name), readFileSync(file));
+    if (existsSync(file)) addFile(join("genesis", name), readFileSync(file));
   }
-  putJson("commands.json", services.map(commandOf));
-  await attempt(notes, "Some logs are left out", () => copyLogs(context, run, tail, put));
+  addJson("commands.json", services.map(commandOf));
+  await tryOrNote(notes, "Some logs are left out", () => copyLogs(context, run, tail, addFile));
   signal?.throwIfAborted();
 
-  putJson("bundle.json", {
+  addJson("bundle.json", {
     format: FORMAT,
     createdAt: new Date().toISOString(),
     spinNode: packageVersion(),
@@ -62,15 +62,15 @@ export async function collect(context: Context, tail: number, put: Put): Promise
   return notes.map(scrub);
 }
 
-/** With the aggregators that the start chose. */
-function asRun(network: Network, record: RunRecord | undefined): Network {
+/** The network with the aggregators that its start chose. */
+function withChosenAggregators(network: Network, record: RunRecord | undefined): Network {
   const chosen = namesOf(record?.nodes.filter((node) => node.isAggregator) ?? []);
   return chooseAggregators(network, { requested: chosen.filter((name) => namesOf(network.nodes).includes(name)) });
 }
 
 function commandOf({ name, spec, imageDigest, startedAt }: ServiceRecord): object {
   const { role, client, host, program, args, env, dataDir, configDir = dataDir } = spec;
-  // `--node-key FILE` names a secret without holding it.
+  // `--node-key FILE` is only the path of a secret, so it need not be hidden.
   const isOwnPath = (word = ""): boolean =>
     [dataDir, configDir, "/data", "/config"].some((dir) => word.startsWith(`${dir}/`));
   return {
@@ -82,7 +82,7 @@ function commandOf({ name, spec, imageDigest, startedAt }: ServiceRecord): objec
     ...(program.mode === "docker"
       ? { image: program.image, imageDigest, dockerOptions: program.options }
       : { command: program.command }),
-    args: redactArguments(args).map((word, place) => (isOwnPath(args[place]) ? args[place] : word)),
+    args: redactArguments(args).map((word, index) => (isOwnPath(args[index]) ? args[index] : word)),
     env: Object.keys(env),
     startedAt: new Date(startedAt).toISOString(),
   };

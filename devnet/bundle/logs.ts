@@ -4,34 +4,34 @@ import type { Context } from "../context.ts";
 import { namesOf } from "../plan/service.ts";
 import { supervisorLog } from "../runners/local/supervisor/background.ts";
 import { runnerFor } from "../runners/runner.ts";
-import type { Run } from "./run.ts";
+import type { LastRun } from "./last-run.ts";
 
 const LINES_PER_PART = 1000;
 
-/** Adds to a file of the bundle. */
-export type Put = (path: string, content: string | Uint8Array) => void;
+/** Appends to a file of the bundle. */
+export type AddFile = (path: string, content: string | Uint8Array) => void;
 
-/** What did arrive is kept when a host does not answer. */
+/** If a host does not answer, the lines received so far are kept. */
 export async function copyLogs(
   context: Context,
-  { record, services, scrub }: Run,
+  { record, services, scrub }: LastRun,
   tail: number,
-  put: Put,
+  addFile: AddFile,
 ): Promise<void> {
-  const own = supervisorLog(context);
-  const ownLines = existsSync(own)
-    ? readFileSync(own, "utf8")
+  const supervisorFile = supervisorLog(context);
+  const supervisorLines = existsSync(supervisorFile)
+    ? readFileSync(supervisorFile, "utf8")
         .split("\n")
         .slice(-tail - 1)
     : [];
-  if (ownLines.length > 1) put("logs/supervisor.log", ownLines.map(scrub).join("\n"));
+  if (supervisorLines.length > 1) addFile("logs/supervisor.log", supervisorLines.map(scrub).join("\n"));
 
   const parts = new Map<string, string[]>();
-  const flush = (lines: string[], path: string): void => put(path, lines.splice(0).join(""));
+  const flush = (lines: string[], path: string): void => addFile(path, lines.splice(0).join(""));
   const names = [...new Set(namesOf([...(record?.nodes ?? []), ...services]))];
   try {
     await runnerFor(context, record).logs(names, { tail }, ({ name, stream, text }) => {
-      // A remote host says whose line this is, and the name becomes a path.
+      // The name comes from a remote host and becomes a path, so accept only known names.
       if (!names.includes(name)) return;
       const path = join("logs", name, stream === "stderr" ? "stderr.log" : "stdout.log");
       const lines = parts.get(path) ?? [];

@@ -9,7 +9,7 @@ export interface Secrets {
 
 export type Scrub = (text: string) => string;
 
-// Every 16 digits of a key are indexed, and a candidate is probed at every 8th: any 12 bytes of a key are found.
+// Each 16-digit substring of a key is indexed, and text is checked at every 8th digit. So any 12 bytes of a key are found.
 const WINDOW = 16;
 const STRIDE = 8;
 
@@ -23,52 +23,59 @@ const BASE58_DIGITS = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxy
 
 /** Hides the secrets in a text. It decodes whatever could be bytes, so its speed does not depend on the number of keys. */
 export function scrubberFor({ keys, texts }: Secrets): Scrub {
-  const windows = new Set(keys.flatMap(windowsOf));
+  const windows = new Set(keys.flatMap(substringsOf));
   const spellings = texts.flatMap((text) => [text, encodeURI(text), encodeURIComponent(text), escapedOf(text)]);
   const literals = [...new Set(spellings)].sort((a, b) => b.length - a.length);
 
-  const holdsKey = (hex: string): boolean => {
+  const containsKey = (hex: string): boolean => {
     for (let at = 0; at + WINDOW <= hex.length; at += STRIDE) if (windows.has(hex.slice(at, at + WINDOW))) return true;
     return false;
   };
-  const holdsEncoded = (run: string): boolean =>
+  const containsEncodedSecret = (match: string): boolean =>
     [0, 1, 2, 3].some((skipped) => {
-      const bytes = Buffer.from(run.slice(skipped), "base64");
+      const bytes = Buffer.from(match.slice(skipped), "base64");
       const text = bytes.toString();
-      return holdsKey(bytes.toString("hex")) || holdsKey(text.toLowerCase()) || texts.some((it) => text.includes(it));
+      return (
+        containsKey(bytes.toString("hex")) || containsKey(text.toLowerCase()) || texts.some((it) => text.includes(it))
+      );
     });
-  const rules: [RegExp, (run: string) => boolean][] = [
-    [DECIMAL, (run) => holdsKey(BigInt(run).toString(16))],
-    [HEX, (run) => holdsKey(run.toLowerCase()) || holdsKey(Buffer.from(run, "hex").toString("latin1").toLowerCase())],
-    [DECIMAL_BYTES, (run) => holdsKey(Buffer.from(run.split(/\D+/).map(Number)).toString("hex"))],
-    [HEX_BYTES, (run) => holdsKey(joinedBytes(run))],
-    [BASE58, (run) => holdsKey(fromBase58(run))],
-    [BASE64, holdsEncoded],
+  const rules: [RegExp, (match: string) => boolean][] = [
+    [DECIMAL, (match) => containsKey(BigInt(match).toString(16))],
+    [
+      HEX,
+      (match) =>
+        containsKey(match.toLowerCase()) || containsKey(Buffer.from(match, "hex").toString("latin1").toLowerCase()),
+    ],
+    [DECIMAL_BYTES, (match) => containsKey(Buffer.from(match.split(/\D+/).map(Number)).toString("hex"))],
+    [HEX_BYTES, (match) => containsKey(joinedBytes(match))],
+    [BASE58, (match) => containsKey(fromBase58(match))],
+    [BASE64, containsEncodedSecret],
   ];
 
   return (text) => {
     let clean = redactUrls(text);
     for (const literal of literals) clean = clean.replaceAll(literal, REDACTED);
-    for (const [pattern, isSecret] of rules) clean = clean.replace(pattern, (run) => (isSecret(run) ? REDACTED : run));
+    for (const [pattern, isSecret] of rules)
+      clean = clean.replace(pattern, (match) => (isSecret(match) ? REDACTED : match));
     return clean;
   };
 }
 
-function windowsOf(hex: string): string[] {
+function substringsOf(hex: string): string[] {
   return Array.from({ length: Math.max(0, hex.length - WINDOW + 1) }, (_, at) => hex.slice(at, at + WINDOW));
 }
 
 const escapedOf = (text: string): string => JSON.stringify(text).slice(1, -1);
 
-function joinedBytes(run: string): string {
+function joinedBytes(match: string): string {
   const bytes =
-    run
+    match
       .toLowerCase()
       .replaceAll(/0x|\\+x/g, " ")
       .match(/[\da-f]+/g) ?? [];
   return bytes.map((byte) => byte.padStart(2, "0")).join("");
 }
 
-function fromBase58(run: string): string {
-  return [...run].reduce((value, digit) => value * 58n + BigInt(BASE58_DIGITS.indexOf(digit)), 0n).toString(16);
+function fromBase58(match: string): string {
+  return [...match].reduce((value, digit) => value * 58n + BigInt(BASE58_DIGITS.indexOf(digit)), 0n).toString(16);
 }

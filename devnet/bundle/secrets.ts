@@ -12,11 +12,11 @@ import type { Secrets } from "./scrubber.ts";
 
 const SECRET_NAME = /secret|token|passw|credential|auth|jwt|(api|priv|private|access)[_-]?key/i;
 /** Hiding every "info" or "1" would ruin the logs, so a short value is hidden only under a name that suggests a secret. */
-const SHORTEST = { any: 8, secret: 4 };
+const MIN_LENGTH = { any: 8, secret: 4 };
 const SEED_BYTES = 32;
 const PARAMETER_BYTES = 16;
 
-type Named = readonly [name: string, value: string | undefined];
+type NamedValue = readonly [name: string, value: string | undefined];
 
 export interface SecretSources {
   readonly configFiles: readonly string[];
@@ -24,8 +24,8 @@ export interface SecretSources {
   readonly services: readonly ServiceRecord[];
 }
 
-/** What must not leave this machine. A key file that cannot be read throws, since its secret could not be found. */
-export function gatherSecrets(context: Context, sources: SecretSources): Secrets {
+/** The values that must not leave this machine. Throws if a key file is unreadable, since its secret could not be hidden. */
+export function findSecrets(context: Context, sources: SecretSources): Secrets {
   const { genesisDir, stagedDir } = context.layout;
   const keyFiles = [genesisDir, stagedDir].flatMap((dir) => filesIn(dir, /\.key$/));
   const configs = [...sources.configFiles, ...filesIn(stagedDir, /^validator-config\.yaml$/)];
@@ -46,10 +46,10 @@ function filesIn(dir: string, pattern: RegExp): string[] {
   return namesIn(dir).flatMap((name) => (pattern.test(name) ? [join(dir, name)] : []));
 }
 
-/** In every known layout the seed opens the file, or follows the parameter with which the public key ends. */
+/** In every known layout the seed is at the start of the file, or follows the parameter (the end of the public key). */
 function seedOf(file: string): string {
-  const head = orElse(() => withSecretKey(file, (bytes) => bytes.read(0, 2 * SEED_BYTES)));
-  const parameter = orElse(() => readPublicKey(publicFileFor(file))).subarray(-PARAMETER_BYTES);
+  const head = readOrEmpty(() => withSecretKey(file, (bytes) => bytes.read(0, 2 * SEED_BYTES)));
+  const parameter = readOrEmpty(() => readPublicKey(publicFileFor(file))).subarray(-PARAMETER_BYTES);
   if (parameter.length === 0) return head.toString("hex");
   const at = head.subarray(0, SEED_BYTES).indexOf(parameter);
   const start = at < 0 ? 0 : at + PARAMETER_BYTES;
@@ -57,7 +57,7 @@ function seedOf(file: string): string {
 }
 
 /** A missing or malformed file has no secret to find. */
-function orElse(read: () => Buffer): Buffer {
+function readOrEmpty(read: () => Buffer): Buffer {
   try {
     return read();
   } catch (error) {
@@ -70,7 +70,7 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
   const specs = services.map(({ spec }) => spec);
   const overrides = network?.nodes.map((node) => node.overrides) ?? [];
   const commands = [...specs, ...overrides].map(({ args = [] }) => args);
-  const given: Named[] = [
+  const nodeVariables: NamedValue[] = [
     ...[...specs.filter(({ role }) => role === "node"), ...overrides].flatMap(({ env = {} }) => Object.entries(env)),
     ...services.flatMap(({ request }) => Object.entries(request?.variables ?? {})),
   ];
@@ -80,15 +80,15 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
     ...(network?.nodes ?? []).map((node) => node.passthrough),
   ];
   // A binary inherits the whole environment, and may log it.
-  const possible: Named[] = [
+  const possibleSecrets: NamedValue[] = [
     ...[variables, ...specs.map(({ env }) => env)].flatMap((env) => Object.entries(env)),
     ...commands.flatMap(flagsOf),
-    ...fields.flatMap(leavesOf),
+    ...fields.flatMap(flatten),
   ];
-  const urls = [...[...given, ...possible].map(([, value]) => value), ...commands.flat()];
-  const named: Named[] = [
-    ...given,
-    ...possible.filter(([name]) => SECRET_NAME.test(name)),
+  const urls = [...[...nodeVariables, ...possibleSecrets].map(([, value]) => value), ...commands.flat()];
+  const named: NamedValue[] = [
+    ...nodeVariables,
+    ...possibleSecrets.filter(([name]) => SECRET_NAME.test(name)),
     ...[...urls, ...Object.values(network?.observability ?? {})].flatMap(loginOf),
   ];
   const folders = [
@@ -97,34 +97,37 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
     "/data",
     ...specs.flatMap((spec) => [spec.configDir ?? [], spec.dataDir].flat()),
   ];
-  const isPlain = (value: string): boolean =>
+  const isPublic = (value: string): boolean =>
     /^(true|false)$/i.test(value) ||
     specs.some((spec) => [spec.name, spec.client, spec.host, programName(spec)].includes(value)) ||
     folders.some((dir) => `${value}/`.startsWith(`${dir}/`));
   return named.flatMap(([name, value = ""]) => {
-    const shortest = SECRET_NAME.test(name) ? SHORTEST.secret : SHORTEST.any;
-    // Logs are read line by line, and so a value of several lines is too.
-    return isPlain(value) ? [] : value.split(/\r?\n/).filter((line) => line.length >= shortest);
+    const minLength = SECRET_NAME.test(name) ? MIN_LENGTH.secret : MIN_LENGTH.any;
+    // Logs are scrubbed line by line, so each line of a value is a secret of its own.
+    return isPublic(value) ? [] : value.split(/\r?\n/).filter((line) => line.length >= minLength);
   });
 }
 
-function flagsOf(words: readonly string[]): Named[] {
-  return words.flatMap((word, place): Named[] => {
-    const [, flag, value = words[place + 1]] = /^(--?[\w.-]+)(?:=(.*))?$/s.exec(word) ?? [];
+function flagsOf(words: readonly string[]): NamedValue[] {
+  return words.flatMap((word, index): NamedValue[] => {
+    const [, flag, value = words[index + 1]] = /^(--?[\w.-]+)(?:=(.*))?$/s.exec(word) ?? [];
     return flag && !value?.startsWith("--") ? [[flag, value]] : [];
   });
 }
 
-function leavesOf(fields: unknown): Named[] {
-  return Object.entries(fields ?? {}).flatMap(([name, value]): Named[] =>
-    typeof value === "object" ? leavesOf(value) : [[name, String(value)]],
+function flatten(fields: unknown): NamedValue[] {
+  return Object.entries(fields ?? {}).flatMap(([name, value]): NamedValue[] =>
+    typeof value === "object" ? flatten(value) : [[name, String(value)]],
   );
 }
 
-/** The password, or the user where that is all: a token. Also the values of a query's secret fields. */
-function loginOf(text = ""): Named[] {
+/** A URL's password, or its user if there is no password (that is a token), and its secret query fields. */
+function loginOf(text = ""): NamedValue[] {
   const [, user, password = user] = /:\/\/([^\s/:@]*)(?::(\S*))?@/.exec(text) ?? [];
   const query = [...new URLSearchParams(/:\/\/[^\s?]*\?(\S+)/.exec(text)?.[1])];
   const login = password ? [password, unescapeUrl(password)] : [];
-  return [...login.map((value): Named => ["password", value]), ...query.filter(([name]) => SECRET_NAME.test(name))];
+  return [
+    ...login.map((value): NamedValue => ["password", value]),
+    ...query.filter(([name]) => SECRET_NAME.test(name)),
+  ];
 }

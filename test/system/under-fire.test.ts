@@ -87,7 +87,9 @@ describe.skipIf(lacks("dockerd"))("under fire", () => {
     await engine.stop();
     expect(await net.spin(["--stop", "--node", "idle_1"])).toMatchObject({
       exitCode: 1,
-      stderr: expect.stringMatching(/No Docker engine answers.*has containers there: start it, or delete \S+run\.json/),
+      stderr: expect.stringMatching(
+        /No Docker engine answers.*has containers on that engine\. Start it, or delete \S+run\.json/,
+      ),
     });
     expect(await net.spin(["resume", "--node", "idle_0"])).toMatchObject({ exitCode: 1, stdout: "" });
     await engine.start();

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { fitted } from "../../../cli/views/watch-screen.ts";
+import { fitToScreen } from "../../../cli/views/watch-screen.ts";
 import { fakeNetwork } from "../../monitor/fake-network.ts";
 import { recordAsRunning } from "../../monitor/fake-record.ts";
 import { spinNode } from "../../support/cli.ts";
@@ -86,7 +86,7 @@ describe("status", () => {
   test("--watch keeps the findings and the nodes in trouble on a short screen", async () => {
     const net = await fakeNetwork({ count: 30 });
     net.set([29], { lifecycle: "paused" });
-    const lines = fitted(await net.status(), 100, 10).split("\n");
+    const lines = fitToScreen(await net.status(), 100, 10).split("\n");
     expect(lines).toHaveLength(10);
     expect([lines[1], lines.at(-1)]).toEqual([
       expect.stringMatching(/^sim_29 +paused/),

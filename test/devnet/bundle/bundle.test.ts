@@ -2,7 +2,6 @@ import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadNetwork } from "../../../config/load.ts";
-import { gatherSecrets } from "../../../devnet/bundle/secrets.ts";
 import { layoutOf } from "../../../devnet/state/layout.ts";
 import { GENESIS_FILES } from "../../../genesis/files/names.ts";
 import { unpackBundle } from "../../support/archive.ts";
@@ -121,6 +120,6 @@ test("a Poseidon key's secret opens its file, and its public parameter is not ta
     "genesis/hash-sig-keys/validator_0_sk.ssz": Buffer.concat([secret, parameter, Buffer.alloc(100)]),
     "genesis/hash-sig-keys/validator_0_pk.ssz": Buffer.concat([Buffer.alloc(32, 0xc3), parameter]),
   });
-  const { keys } = gatherSecrets({ layout: layoutOf(dir), variables: {} }, { configFiles: [], services: [] });
+  const { keys } = findSecrets({ layout: layoutOf(dir), variables: {} }, { configFiles: [], services: [] });
   expect(keys).toEqual([`${secret.toString("hex")}b2`]);
 });
