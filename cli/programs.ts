@@ -1,14 +1,14 @@
 // The root of the bundle that the commands run from. See precompiled.ts.
 import { newProgram, spinNodeProgram } from "./program.ts";
-import { runProgram } from "./run-program.ts";
+import { runCommandLine } from "./run-command-line.ts";
 
 export async function spinNode(): Promise<void> {
-  await runProgram(await spinNodeProgram((subcommand) => process.argv.includes(subcommand, 2)));
+  await runCommandLine(await spinNodeProgram((subcommand) => process.argv.includes(subcommand, 2)));
 }
 
 export async function generateGenesis(): Promise<void> {
   const { generateGenesisCommand } = await import("./generate-genesis.ts");
-  await runProgram(generateGenesisCommand(newProgram("generate-genesis")));
+  await runCommandLine(generateGenesisCommand(newProgram("generate-genesis")));
 }
 
 /** Started by spin-node itself, with the network folder and the id of the launch to supervise. */

@@ -13,7 +13,7 @@ const FIX_BY_SYSTEM_CODE: Readonly<Record<string, string>> = {
 };
 
 /** Runs a command line, and turns whatever it throws into a message and an exit code. */
-export async function runProgram(program: Command): Promise<void> {
+export async function runCommandLine(program: Command): Promise<void> {
   // A closed output (`| head`, a closed terminal) must not interrupt the clean-up.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   if (process.argv.includes("--json")) reserveStdoutForJson();

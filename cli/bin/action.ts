@@ -9,7 +9,7 @@ import { summaryOf } from "../action/summary.ts";
 import { runTest } from "../action/test-run.ts";
 import { print } from "../output.ts";
 import { newProgram } from "../program.ts";
-import { runProgram } from "../run-program.ts";
+import { runCommandLine } from "../run-command-line.ts";
 
 async function run(inputs: Inputs): Promise<void> {
   const workDir = newWorkDir();
@@ -43,4 +43,4 @@ const step = (work: (inputs: Inputs) => Promise<void>) => async (): Promise<void
 const program = newProgram("spin-node-action");
 program.command("plan").action(step(async (inputs) => setOutputs(await keyCacheOf(inputs))));
 program.command("run").action(step(run));
-await runProgram(program);
+await runCommandLine(program);

@@ -1,9 +1,7 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { appendFileSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { text } from "node:stream/consumers";
-import { messageOf, SpinNodeError } from "../../base/errors.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { runProgram } from "../../base/run-program.ts";
 import type { Context } from "../context.ts";
 import { recordFile } from "../state/record.ts";
 import { collectFiles } from "./contents.ts";
@@ -50,19 +48,13 @@ export async function writeBundle(context: Context, file: string, tail = DEFAULT
 }
 
 async function pack({ variables, signal }: Context, tempDir: string): Promise<void> {
-  const tar = spawn("tar", ["-czf", ARCHIVE, TOP_FOLDER], {
-    cwd: tempDir,
-    // macOS would add a file of attributes for each file.
-    env: { PATH: variables.PATH, COPYFILE_DISABLE: "1" },
-    stdio: ["ignore", "ignore", "pipe"],
-    signal,
-  });
-  const [[exitCode], errorOutput] = await Promise.all([once(tar, "close"), text(tar.stderr)]).catch((error) => {
-    signal?.throwIfAborted();
+  // Without COPYFILE_DISABLE, macOS adds a file of attributes for each file.
+  const env = { PATH: variables.PATH, COPYFILE_DISABLE: "1" };
+  const tar = await runProgram("tar", ["-czf", ARCHIVE, TOP_FOLDER], { cwd: tempDir, env, signal });
+  if (tar.startError)
     throw new SpinNodeError("tool-failed", {
-      reason: `tar could not be started (${messageOf(error)}).`,
+      reason: `tar could not be started (${tar.startError}).`,
       fix: "Install it.",
     });
-  });
-  if (exitCode !== 0) throw new SpinNodeError("tool-failed", `tar failed: ${errorOutput.trim()}`);
+  if (tar.exitCode !== 0) throw new SpinNodeError("tool-failed", `tar failed: ${tar.stderr.trim()}`);
 }

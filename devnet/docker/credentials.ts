@@ -1,3 +1,4 @@
+import { runProgram } from "../../base/run-program.ts";
 import type { Variables } from "../context.ts";
 import { readDockerConfig } from "./address.ts";
 import { DOCKER_HUB } from "./reference.ts";
@@ -30,13 +31,9 @@ export async function credentialsFor(registry: string, variables: Variables): Pr
 
 /** If the helper fails or has no login, the pull is anonymous. That is enough for public images. */
 async function askHelper(helper: string, serveraddress: string, env: Variables): Promise<Credentials | undefined> {
-  const { execa } = await import("execa");
+  const options = { input: serveraddress, env: { ...process.env, ...env }, timeoutMs: HELPER_TIMEOUT_MS };
+  const { stdout } = await runProgram(`docker-credential-${helper}`, ["get"], options);
   try {
-    const { stdout } = await execa(`docker-credential-${helper}`, ["get"], {
-      input: serveraddress,
-      env,
-      timeout: HELPER_TIMEOUT_MS,
-    });
     const { Username: username, Secret: secret } = JSON.parse(stdout) as { Username: string; Secret: string };
     if (!secret) return undefined;
     return username === "<token>"

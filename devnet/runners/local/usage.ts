@@ -1,8 +1,7 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import type Docker from "dockerode";
 import { Counter, Gauge, Registry } from "prom-client";
 import { isAlive } from "../../../base/process-identity.ts";
+import { runProgram } from "../../../base/run-program.ts";
 import type { Context } from "../../context.ts";
 import { listContainers } from "../../docker/containers.ts";
 import { connectEngine, type Engine, engineAddressFor } from "../../docker/engine.ts";
@@ -16,7 +15,7 @@ interface Usage {
   readonly memoryBytes: number;
 }
 
-/** Gives a function that measures the network's nodes, as Prometheus text. A node that cannot be measured is left out. */
+/** Returns a function that measures the network's nodes, as Prometheus text. A node that cannot be measured is left out. */
 export function usageMeter(context: Context): () => Promise<string> {
   let engine: Engine | undefined;
   const measureContainers = async (services: readonly ServiceRecord[]): Promise<[string, Usage][]> => {
@@ -56,7 +55,16 @@ export function usageMeter(context: Context): () => Promise<string> {
 /** A binary leads a process group, which also holds what a wrapper script started. */
 async function binaryUsage({ layout }: Context, services: readonly ServiceRecord[]): Promise<[string, Usage][]> {
   if (services.length === 0) return [];
-  const { stdout } = await promisify(execFile)("ps", ["-A", "-o", "pgid=", "-o", "rss=", "-o", "time="]);
+  const { exitCode, startError, stdout, stderr } = await runProgram("ps", [
+    "-A",
+    "-o",
+    "pgid=",
+    "-o",
+    "rss=",
+    "-o",
+    "time=",
+  ]);
+  if (exitCode !== 0) throw new Error(`ps failed: ${startError ?? stderr.trim()}`);
   const groups = usageByGroup(stdout);
   return services.flatMap((service): [string, Usage][] => {
     const { process } = readObservation(layout, service);

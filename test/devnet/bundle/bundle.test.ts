@@ -2,6 +2,7 @@ import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadNetwork } from "../../../config/load.ts";
+import { findSecrets } from "../../../devnet/bundle/secrets.ts";
 import { layoutOf } from "../../../devnet/state/layout.ts";
 import { GENESIS_FILES } from "../../../genesis/files/names.ts";
 import { unpackBundle } from "../../support/archive.ts";
