@@ -1,6 +1,6 @@
 import type { Block } from "./chain.ts";
 
-/** The blocks that any node has shown. Nodes forget what is finalized; this remembers a little longer. */
+/** The blocks that any node has shown. Nodes drop blocks once they are finalized; this keeps them a little longer. */
 export class BlockTree {
   readonly #blocks = new Map<string, Block>();
 
@@ -12,7 +12,7 @@ export class BlockTree {
     return root ? this.#blocks.get(root) : undefined;
   }
 
-  /** On any branch. */
+  /** Whether any branch has a block in this slot. */
   hasBlockIn(slot: number): boolean {
     return [...this.#blocks.values()].some((block) => block.slot === slot);
   }
@@ -34,7 +34,7 @@ export class BlockTree {
    * The blocks of `root`'s chain that `other`'s chain is known not to have, newest first. Empty when `root` is an
    * ancestor of `other`, and when too little is known to tell.
    */
-  blocksOff(root: string | null | undefined, other: string | null | undefined): Block[] {
+  blocksNotIn(root: string | null | undefined, other: string | null | undefined): Block[] {
     const theirs = this.ancestry(other);
     const off: Block[] = [];
     let their = theirs.next().value;
@@ -50,6 +50,6 @@ export class BlockTree {
   conflict(a: string | null | undefined, b: string | null | undefined): boolean {
     const [older, newer] = (this.get(a)?.slot ?? 0) <= (this.get(b)?.slot ?? 0) ? [a, b] : [b, a];
     // The older block cannot descend from the newer, so it is enough that the newer's chain lacks it.
-    return this.blocksOff(older, newer).length > 0;
+    return this.blocksNotIn(older, newer).length > 0;
   }
 }

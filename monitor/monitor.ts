@@ -1,7 +1,7 @@
 import { BlockTree } from "./block-tree.ts";
 import { diagnose } from "./findings/diagnose.ts";
 import { causeOfStall } from "./findings/finality.ts";
-import { History } from "./history.ts";
+import { OlderBlocks } from "./older-blocks.ts";
 import { HttpClient } from "./poll/http.ts";
 import { Metrics } from "./poll/parse-metrics.ts";
 import { DEADLINES, type Deadlines, isPolled, Poller } from "./poll/poller.ts";
@@ -31,20 +31,25 @@ export interface Monitor {
   close(): void;
 }
 
-/** What is remembered of one chain, and judges each round's answers. */
-class Judge {
+/** The pause between the rounds of a command that follows the chain. Some real clients log every request. */
+export function roundGapMs(network: { readonly secondsPerSlot: number } | undefined): number {
+  return (network?.secondsPerSlot ?? 0) >= 4 ? 1000 : 250;
+}
+
+/** Turns each round's answers into a status, with what earlier rounds showed of the same chain. */
+class ChainTracker {
   readonly #tree = new BlockTree();
-  readonly #history: History;
+  readonly #olderBlocks: OlderBlocks;
   #previous: Snapshot | undefined;
   #lastTroubleSlot = Number.NEGATIVE_INFINITY;
 
-  constructor(history: History) {
-    this.#history = history;
+  constructor(olderBlocks: OlderBlocks) {
+    this.#olderBlocks = olderBlocks;
   }
 
-  async judge(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, at: number): Promise<Round> {
+  async update(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, at: number): Promise<Round> {
     const snapshot = takeSnapshot(network, readings, this.#tree, at, this.#previous);
-    await this.#history.fillIn(snapshot);
+    await this.#olderBlocks.fillIn(snapshot);
     const findings = diagnose(snapshot, this.#lastTroubleSlot);
     const { slot, head, justified, finalized, quorum } = snapshot;
     if (causeOfStall(findings) || network.partition?.length) this.#lastTroubleSlot = slot;
@@ -56,7 +61,7 @@ class Judge {
 
 export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEADLINES): Monitor {
   const http = new HttpClient();
-  let chain: { id: string; poller: Poller; judge: Judge } | undefined;
+  let chain: { id: string; poller: Poller; tracker: ChainTracker } | undefined;
   let queue: Promise<unknown> = Promise.resolve();
 
   async function poll(signal?: AbortSignal): Promise<Round | undefined> {
@@ -65,12 +70,12 @@ export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEAD
     if (!network) return undefined;
     const id = `${network.genesisRoot} ${network.genesisTime}`;
     if (chain?.id !== id) {
-      chain = { id, poller: new Poller(http, deadlines), judge: new Judge(new History(http, deadlines)) };
+      chain = { id, poller: new Poller(http, deadlines), tracker: new ChainTracker(new OlderBlocks(http, deadlines)) };
     }
-    return chain.judge.judge(network, await chain.poller.round(network.nodes, signal), Date.now());
+    return chain.tracker.update(network, await chain.poller.round(network.nodes, signal), Date.now());
   }
 
-  /** Rounds take turns: one that began during another would find every node already being asked. */
+  /** Rounds run one at a time: one that began during another would find every node already being asked. */
   function round(signal?: AbortSignal): Promise<Round | undefined> {
     const result = queue.then(() => poll(signal));
     queue = result.catch(() => {});

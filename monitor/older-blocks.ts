@@ -1,17 +1,17 @@
 import { type Block, type Checkpoint, ZERO_ROOT } from "./chain.ts";
-import { Background } from "./poll/background.ts";
 import type { HttpClient } from "./poll/http.ts";
-import { parseIfSound } from "./poll/parse-json.ts";
+import { tryParse } from "./poll/parse-json.ts";
 import { historicalRoots, parseStatePrefix } from "./poll/parse-state.ts";
 import type { Deadlines } from "./poll/poller.ts";
 import { FINALIZED_STATE, MAX_SSZ_BYTES, SSZ } from "./poll/routes.ts";
+import { SideRequest } from "./poll/side-request.ts";
 import { MAX_TRACED_LAG, type Snapshot } from "./snapshot.ts";
 
-/** A node builds its whole state to answer. */
+/** The request is costly: a node serializes its whole state. */
 const ASK_AGAIN_MS = 30_000;
 
 interface Gap {
-  /** Of a node that has finalized the most. */
+  /** The node with the highest finalized slot. */
   readonly apiUrl: string;
   readonly finalized: Checkpoint;
   /** The oldest known block of its chain. */
@@ -20,10 +20,10 @@ interface Gap {
 }
 
 /**
- * A node lists no block from before its finalized one, so one that has finalized less could be on its chain or off it.
- * A finalized state has the root of every earlier slot, and this fills the tree from there.
+ * A node lists no block older than its finalized one, so its list cannot show whether a lagging node is on its chain.
+ * A finalized state has the root of every earlier slot. This class adds those blocks to the tree.
  */
-export class History {
+export class OlderBlocks {
   readonly #http: HttpClient;
   readonly #deadlines: Deadlines;
   #askAfter = 0;
@@ -41,9 +41,9 @@ export class History {
     const fill = async (): Promise<void> => {
       const options = { accept: SSZ, maxBytes: MAX_SSZ_BYTES, timeoutMs: this.#deadlines.hardMs };
       const state = await this.#http.get(gap.apiUrl + FINALIZED_STATE, options);
-      snapshot.tree.add(parseIfSound(state, (body) => blocksOf(gap, body)) ?? []);
+      snapshot.tree.add(tryParse(state, (body) => blocksOf(gap, body)) ?? []);
     };
-    await new Background(fill(), this.#deadlines.softMs).soon;
+    await new SideRequest(fill(), this.#deadlines.softMs).doneOrLate;
   }
 }
 
@@ -59,12 +59,12 @@ function gapIn({ nodes, tree }: Snapshot): Gap | undefined {
   const oldest = chain.at(-1);
   if (!oldest) return undefined;
   const known = new Set([oldest.parent, ...chain.map(({ root }) => root)]);
-  const apart = lagging.filter(({ head }) => ![...tree.ancestry(head.root)].some(({ root }) => known.has(root)));
-  const backToSlot = Math.max(floor, Math.min(...apart.map(({ finalized }) => finalized.slot)));
+  const unconnected = lagging.filter(({ head }) => ![...tree.ancestry(head.root)].some(({ root }) => known.has(root)));
+  const backToSlot = Math.max(floor, Math.min(...unconnected.map(({ finalized }) => finalized.slot)));
   return backToSlot < oldest.slot ? { ...best, oldest, backToSlot } : undefined;
 }
 
-/** The ancestors of `oldest`, down to the first in or before `backToSlot`. None from the state of another chain. */
+/** The ancestors of `oldest`, down to the first in or before `backToSlot`. Empty if the state is of another chain. */
 function blocksOf({ finalized, oldest, backToSlot }: Gap, state: Buffer): Block[] {
   const rootAt = historicalRoots(state);
   // A state lacks the root of its own block, which not every client lists.

@@ -1,4 +1,4 @@
-import type { Status, Verdict } from "./status.ts";
+import type { NetworkHealth, Status } from "./status.ts";
 import type { SlotRecord } from "./timeline/record.ts";
 
 /** What the page asks its server for. Both ship together, so this may change with any release. */
@@ -10,7 +10,7 @@ export interface PageData {
 export interface PageNetwork {
   readonly name: string;
   readonly secondsPerSlot: number;
-  readonly verdict: Verdict;
+  readonly verdict: NetworkHealth;
   readonly status: Status;
   readonly history: readonly [slot: number, head: number | null, justified: number | null, finalized: number | null][];
   readonly recent: readonly SlotRecord[];

@@ -3,7 +3,7 @@ import type { BlockTree } from "./block-tree.ts";
 import { type ChainView, type Checkpoint, slotAt, votesNeeded } from "./chain.ts";
 import type { Reading } from "./poll/probe.ts";
 import type { NodeStatus, Status } from "./status.ts";
-import { type Observed, vet } from "./validate-readings.ts";
+import { type Observed, validateReadings } from "./validate-readings.ts";
 import type { WatchedNetwork } from "./watched.ts";
 
 /** One round's answers, checked and put together. */
@@ -30,19 +30,19 @@ export function takeSnapshot(
   at: number,
   previous?: Snapshot,
 ): Snapshot {
-  const vetted = vet(network, readings, at);
-  const chains = vetted.flatMap(({ chain }) => chain ?? []);
+  const validated = validateReadings(network, readings, at);
+  const chains = validated.flatMap(({ chain }) => chain ?? []);
   for (const chain of chains) tree.add(chain.blocks);
   const genesis = { slot: 0, root: network.genesisRoot ?? null };
-  const finalized = agreed(chains, "finalized") ?? previous?.finalized ?? genesis;
-  const justified = agreed(chains, "justified") ?? previous?.justified ?? finalized;
-  const head = agreed(chains, "head") ?? previous?.head ?? justified;
+  const finalized = medianCheckpoint(chains, "finalized") ?? previous?.finalized ?? genesis;
+  const justified = medianCheckpoint(chains, "justified") ?? previous?.justified ?? finalized;
+  const head = medianCheckpoint(chains, "head") ?? previous?.head ?? justified;
   const lowest = Math.min(finalized.slot, ...chains.map((chain) => chain.finalized.slot));
   tree.forgetBefore(Math.max(lowest, finalized.slot - MAX_TRACED_LAG) - REMEMBERED_SLOTS);
 
   const clockSlot = slotOfTime(network, at);
-  const reportedSlots = vetted.flatMap(({ chain, reading }) => (chain && reading?.gauges?.clockSlot) ?? []);
-  const nodes = vetted.map((observed): Observed => {
+  const reportedSlots = validated.flatMap(({ chain, reading }) => (chain && reading?.gauges?.clockSlot) ?? []);
+  const nodes = validated.map((observed): Observed => {
     const { chain, reading } = observed;
     if (!chain?.head || !reading) return observed;
     // An answer carried over from an earlier round is judged by its own time.
@@ -89,7 +89,11 @@ export function validatorsOf(nodes: readonly Observed[]): number {
   return sum(nodes.map(({ node }) => node.validators.length));
 }
 
-function agreed(chains: readonly ChainView[], which: "head" | "justified" | "finalized"): Checkpoint | undefined {
+/** The highest checkpoint that half of the nodes have reached. */
+function medianCheckpoint(
+  chains: readonly ChainView[],
+  which: "head" | "justified" | "finalized",
+): Checkpoint | undefined {
   const points = chains.flatMap((chain) => chain[which] ?? []);
   const slot = upperMedian(points, (point) => point.slot)?.slot;
   if (slot === undefined) return undefined;

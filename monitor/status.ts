@@ -33,7 +33,7 @@ export interface Finding {
   readonly causedBy?: readonly FindingCode[];
 }
 
-/** Only `online` and `behind` nodes have a say in the network's slots and quorum. */
+/** Only `online` and `behind` nodes count for the network's slots and quorum. */
 export type NodeState =
   | "online"
   | "behind"
@@ -66,7 +66,7 @@ export interface NodeStatus {
 
 /** What `status --json` prints. The checkpoints are the highest that half of the answering nodes have reached. */
 export interface Status {
-  /** By the clock; 0 before genesis. */
+  /** By this machine's clock; 0 before genesis. */
   readonly slot: number;
   readonly head: Checkpoint;
   readonly justified: Checkpoint;
@@ -81,9 +81,9 @@ export function hasErrors(status: Status): boolean {
   return status.findings.some((finding) => finding.severity === "error");
 }
 
-export type Verdict = "Healthy" | "Starting" | "Degraded" | "Unhealthy";
+export type NetworkHealth = "Healthy" | "Starting" | "Degraded" | "Unhealthy";
 
-export function verdictOf(status: Status): Verdict {
+export function healthOf(status: Status): NetworkHealth {
   if (hasErrors(status)) return "Unhealthy";
   if (status.findings.some((finding) => finding.severity === "warning")) return "Degraded";
   return status.finalized.slot === 0 ? "Starting" : "Healthy";

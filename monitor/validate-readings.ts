@@ -10,9 +10,9 @@ export interface Observed {
   readonly node: WatchedNode;
   readonly state: NodeState;
   readonly reading?: Reading;
-  /** Set only when the answer passed every check, and so has a vote. */
+  /** Set only when the answer passed every check, so that the node counts as online. */
   readonly chain?: ChainView;
-  /** What gave away another genesis or a wrong clock. */
+  /** What shows that the node has another genesis or a wrong clock. */
   readonly evidence?: string;
 }
 
@@ -28,7 +28,11 @@ function majorityOf<T>(values: readonly (T | undefined)[]): T | undefined {
   return groups.find(([, group]) => group.length > values.length / 2)?.[0];
 }
 
-export function vet(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, now: number): Observed[] {
+export function validateReadings(
+  network: WatchedNetwork,
+  readings: ReadonlyMap<string, Reading>,
+  now: number,
+): Observed[] {
   const answers = [...readings.values()].filter((reading) => reading.chain && !reading.failure);
   const genesisTime = network.genesisTime ?? majorityOf(answers.flatMap((reading) => reading.genesisTime ?? []));
   // Clients whose state has changed shape derive another root from the right files. They then agree among themselves.
@@ -51,16 +55,20 @@ export function vet(network: WatchedNetwork, readings: ReadonlyMap<string, Readi
 
   return network.nodes.map((node): Observed => {
     const reading = readings.get(node.name);
-    if (!reading?.chain || reading.failure) return { node, reading, state: silentState(node, reading, now) };
-    const foreign = otherGenesis(reading, reading.chain);
-    if (foreign) return { node, reading, state: "wrong-genesis", evidence: foreign };
-    const future = fromFuture(network, reading.chain, reading.answeredAt);
+    if (!reading?.chain || reading.failure) return { node, reading, state: stateWithoutAnswer(node, reading, now) };
+    const mismatch = otherGenesis(reading, reading.chain);
+    if (mismatch) return { node, reading, state: "wrong-genesis", evidence: mismatch };
+    const future = slotInTheFuture(network, reading.chain, reading.answeredAt);
     if (future) return { node, reading, state: "clock-skew", evidence: future };
     return { node, reading, state: "online", chain: reading.chain };
   });
 }
 
-function fromFuture({ genesisTime, secondsPerSlot }: WatchedNetwork, chain: ChainView, at: number): string | undefined {
+function slotInTheFuture(
+  { genesisTime, secondsPerSlot }: WatchedNetwork,
+  chain: ChainView,
+  at: number,
+): string | undefined {
   if (genesisTime === undefined) return undefined;
   const slot = Math.max(0, slotAt({ genesisTime, secondsPerSlot }, at));
   const points = [chain.head, chain.justified, chain.finalized];
@@ -68,14 +76,14 @@ function fromFuture({ genesisTime, secondsPerSlot }: WatchedNetwork, chain: Chai
   return claimed > slot + 1 ? `slot ${claimed} during slot ${slot}` : undefined;
 }
 
-function silentState(node: WatchedNode, reading: Reading | undefined, now: number): NodeState {
+function stateWithoutAnswer(node: WatchedNode, reading: Reading | undefined, now: number): NodeState {
   if (node.lifecycle === "not-started" || node.lifecycle === "paused") return node.lifecycle;
   if (node.lifecycle !== "running") return "down";
   const kind = reading?.failure?.kind;
   if (kind === "malformed" || kind === "oversized") return "bad-answer";
   if (kind === "timeout") return "unresponsive";
   if (node.startedAt !== undefined && now - node.startedAt < START_GRACE_MS) return "starting";
-  // Of a local node it is known that its process lives; elsewhere a closed port is all there is to go by.
+  // We know that a local node's process is running. For a remote node, a closed port is the only sign of an exit.
   const isKnownAlive = node.startedAt !== undefined && isLoopback(node.apiUrl);
   return kind === "refused" && !isKnownAlive ? "down" : "unresponsive";
 }

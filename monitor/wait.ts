@@ -1,7 +1,7 @@
-import { pause, roundGapMs } from "../base/pause.ts";
+import { pause } from "../base/pause.ts";
 import { branchesOf } from "./findings/fork.ts";
 import { named, subject } from "./findings/phrases.ts";
-import { createMonitor, type Round } from "./monitor.ts";
+import { createMonitor, type Round, roundGapMs } from "./monitor.ts";
 import type { Status } from "./status.ts";
 import type { MonitoredNode, NetworkSource } from "./target.ts";
 
@@ -12,7 +12,7 @@ export interface WaitOptions {
   readonly nodes?: readonly string[];
   readonly signal?: AbortSignal;
   onStatus?(status: Status): void;
-  /** For each look that finds no network. */
+  /** Called for each round that finds no network. */
   onAbsent?(): void;
 }
 
@@ -58,7 +58,7 @@ export async function waitForFinality(source: NetworkSource, options: WaitOption
   }
 }
 
-/** A record in which nothing lives when the wait begins is left from an earlier run, and so are its dead nodes. */
+/** If every node is already dead when the wait begins, the record is from an earlier run. Those nodes are ignored. */
 function withoutEarlierRun(source: NetworkSource): NetworkSource {
   let earlier: Set<string> | undefined;
   return async () => {

@@ -5,12 +5,12 @@ export interface WatchedNode extends MonitoredNode {
   readonly slotsPath?: string;
 }
 
-type GenesisFacts = "genesisTime" | "genesisRoot" | "activeEpoch";
+type GenesisFields = "genesisTime" | "genesisRoot" | "activeEpoch";
 
 /** A network of which only the addresses may be known, as from an upstreams file. An unknown `validatorCount` is 0. */
 export interface WatchedNetwork
-  extends Omit<MonitoredNetwork, GenesisFacts | "nodes">,
-    Partial<Pick<MonitoredNetwork, GenesisFacts>> {
+  extends Omit<MonitoredNetwork, GenesisFields | "nodes">,
+    Partial<Pick<MonitoredNetwork, GenesisFields>> {
   readonly nodes: readonly WatchedNode[];
 }
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
-import { PACKAGE_ROOT } from "../config/package-paths.ts";
+import { PACKAGE_ROOT } from "../base/package-paths.ts";
 
 const MAY_IMPORT = {
   base: [],

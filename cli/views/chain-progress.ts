@@ -1,4 +1,4 @@
-import { pause, roundGapMs } from "../../base/pause.ts";
+import { pause } from "../../base/pause.ts";
 import type { Context } from "../../devnet/context.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import type { Finding, Status } from "../../monitor/status.ts";
@@ -6,7 +6,7 @@ import { paint, print } from "../output.ts";
 
 /** Prints the chain's slots whenever they move, and each finding when it appears, until the signal aborts. */
 export async function showProgress({ layout, signal }: Context): Promise<void> {
-  const [{ createMonitor }, { formatFindings, progressLine }] = await Promise.all([
+  const [{ createMonitor, roundGapMs }, { formatFindings, progressLine }] = await Promise.all([
     import("../../monitor/monitor.ts"),
     import("./status.ts"),
   ]);

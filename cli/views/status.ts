@@ -1,4 +1,4 @@
-import { type Finding, isOnline, type NodeStatus, type Status, stateWord, verdictOf } from "../../monitor/status.ts";
+import { type Finding, healthOf, isOnline, type NodeStatus, type Status, stateWord } from "../../monitor/status.ts";
 import { paint } from "../output.ts";
 import { formatTable } from "./table.ts";
 
@@ -44,7 +44,7 @@ export function formatNodes(nodes: readonly NodeStatus[]): string {
 }
 
 export function formatVerdict(status: Status): string {
-  const verdict = verdictOf(status);
+  const verdict = healthOf(status);
   return `${paint(VERDICT_STYLE[verdict], verdict)} at slot ${status.slot}: ${progressLine(status)}`;
 }
 

@@ -19,14 +19,16 @@ export function upstreamsOf(snapshot: Snapshot): Observed[] {
 export function findAgreement(upstreams: readonly Observed[]): Agreement | undefined {
   const votes = upstreams.flatMap((observed) => {
     const { finalized, justified = finalized } = observed.chain ?? {};
-    return finalized && justified ? { observed, finalized: known(finalized), justified: known(justified) } : [];
+    return finalized && justified
+      ? { observed, finalized: withoutZeroRoot(finalized), justified: withoutZeroRoot(justified) }
+      : [];
   });
   const isMajority = (group: readonly unknown[]): boolean => group.length > upstreams.length / 2;
   let group = [...groupBy(votes, (vote) => `${vote.justified.slot} ${vote.finalized.slot}`).values()].find(isMajority);
   for (const which of ["finalized", "justified"] as const) {
     const byRoot = groupBy(group ?? [], (vote) => vote[which].root);
     byRoot.delete(null);
-    // A node that gives no roots sides with the only root there is, and with neither of two.
+    // A node that gives no roots counts for the majority only while all others give the same root.
     if (byRoot.size > 1) group = [...byRoot.values()].find(isMajority);
   }
   const [first] = group ?? [];
@@ -38,7 +40,7 @@ export function findAgreement(upstreams: readonly Observed[]): Agreement | undef
   };
 }
 
-function known(point: Checkpoint): Checkpoint {
+function withoutZeroRoot(point: Checkpoint): Checkpoint {
   return point.root === ZERO_ROOT ? { slot: point.slot, root: null } : point;
 }
 

@@ -6,12 +6,11 @@ import { FINALIZED_STATE, SSZ_TIMEOUT_MS } from "../poll/routes.ts";
 import type { NetworkSource } from "../target.ts";
 import { findAgreement, upstreamsOf } from "./agreement.ts";
 import { describeDisagreement } from "./disagreement.ts";
-import { download, nodeThatMovedOn } from "./download.ts";
+import { download, nodeWithNewerState } from "./download.ts";
 
 /** Finality moves while nodes are asked, so one disagreement proves nothing. */
 const ATTEMPTS = 5;
 const RETRY_MS = 300;
-const NAME_ONE = "Or name a source with --checkpoint-sync-url.";
 
 /** The state URL of the best node among those that agree, leaving out the nodes that are to be synced. */
 export async function chooseCheckpointUrl(
@@ -29,21 +28,27 @@ export async function chooseCheckpointUrl(
       const round = await monitor.round(signal);
       const others = (round ? upstreamsOf(round.snapshot) : []).filter(({ node }) => !exclude.includes(node.name));
       if (others.length === 0) {
-        throw new SpinNodeError("checkpoint-unavailable", `No other node runs to sync from: start one. ${NAME_ONE}`);
+        throw new SpinNodeError("checkpoint-unavailable", {
+          reason: "No other node runs to sync from.",
+          fix: "Start one, or name a source with --checkpoint-sync-url.",
+        });
       }
       const agreement = findAgreement(others);
       // A round that waits for a slow node can outlast a slot, and then no state is ever the agreed one.
       const found =
         agreement &&
         ((await download(http, agreement, SSZ_TIMEOUT_MS))?.node ??
-          (await nodeThatMovedOn(http, agreement, SSZ_TIMEOUT_MS)));
+          (await nodeWithNewerState(http, agreement, SSZ_TIMEOUT_MS)));
       if (found) return found.apiUrl + FINALIZED_STATE;
       problem = agreement
-        ? `No node serves a state that matches the finalized block of slot ${agreement.finalized.slot}: try again.`
+        ? `No node serves a state that matches the finalized block of slot ${agreement.finalized.slot}.`
         : describeDisagreement(others, "other node");
     }
     signal?.throwIfAborted();
-    throw new SpinNodeError("checkpoint-unavailable", `${problem} ${NAME_ONE}`);
+    throw new SpinNodeError("checkpoint-unavailable", {
+      reason: problem,
+      fix: "Try again, or name a source with --checkpoint-sync-url.",
+    });
   } finally {
     signal?.removeEventListener("abort", stop);
     monitor.close();

@@ -4,13 +4,13 @@ import { type Checkpoint, shortRoot } from "../chain.ts";
 import { explainAbsence, listGroups, subject } from "../findings/phrases.ts";
 import type { Observed } from "../validate-readings.ts";
 
-const pointInWords = ({ slot, root }: Checkpoint): string => `slot ${slot}${root ? ` (${shortRoot(root)})` : ""}`;
+const describeCheckpoint = ({ slot, root }: Checkpoint): string => `slot ${slot}${root ? ` (${shortRoot(root)})` : ""}`;
 
 /** Why `findAgreement` finds none: who shows which checkpoints, and who shows none. `noun` is what each is called. */
 export function describeDisagreement(upstreams: readonly Observed[], noun: string): string {
   const groups = groupBy(upstreams, ({ chain }) => {
-    const justified = chain?.justified ? `justified ${pointInWords(chain.justified)} and ` : "";
-    return chain && `${justified}finalized ${pointInWords(chain.finalized)}`;
+    const justified = chain?.justified ? `justified ${describeCheckpoint(chain.justified)} and ` : "";
+    return chain && `${justified}finalized ${describeCheckpoint(chain.finalized)}`;
   });
   const sides = [...groups]
     .sort(([, a], [, b]) => b.length - a.length)

@@ -39,7 +39,7 @@ export async function download(
 }
 
 /** The best agreeing node that has since finalized a descendant of the agreed block. */
-export async function nodeThatMovedOn(
+export async function nodeWithNewerState(
   http: HttpClient,
   { finalized, nodes }: Agreement,
   timeoutMs: number,

@@ -1,6 +1,6 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import { type Answer, HttpClient } from "../poll/http.ts";
-import { parseIfSound, printable } from "../poll/parse-json.ts";
+import { printable, tryParse } from "../poll/parse-json.ts";
 import { parseStatePrefix } from "../poll/parse-state.ts";
 import { FINALIZED_BLOCK, FINALIZED_STATE, MAX_SSZ_BYTES, SSZ, SSZ_TIMEOUT_MS } from "../poll/routes.ts";
 import type { MonitoredNetwork } from "../target.ts";
@@ -18,10 +18,13 @@ export async function verifyCheckpointUrl(
   http.close();
   signal?.throwIfAborted();
 
-  const prefix = parseIfSound(state, parseStatePrefix);
+  const prefix = tryParse(state, parseStatePrefix);
   if (state.status !== 200 || !prefix) {
     const fix = "Check the URL, or leave it out to sync from a running node.";
-    throw new SpinNodeError("checkpoint-unavailable", `${shown} gives no finalized state: ${describe(state)}. ${fix}`);
+    throw new SpinNodeError("checkpoint-unavailable", {
+      reason: `${shown} gives no finalized state: ${describe(state)}.`,
+      fix,
+    });
   }
   const count = (await import("../poll/ssz-roots.ts")).readState(state.body)?.validatorCount;
   const difference =
@@ -31,7 +34,7 @@ export async function verifyCheckpointUrl(
       `it has ${count} validators, not ${network.validatorCount}`);
   if (difference) {
     const fix = "Name a node of this network, or leave the URL out.";
-    throw new SpinNodeError("genesis-mismatch", `${shown} serves another network: ${difference}. ${fix}`);
+    throw new SpinNodeError("genesis-mismatch", { reason: `${shown} serves another network: ${difference}.`, fix });
   }
   const warnings = [
     count === undefined && `The state from ${shown} has a shape that spin-node does not know, so it was not checked.`,

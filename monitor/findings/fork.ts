@@ -52,7 +52,8 @@ export function forkFindings(snapshot: Snapshot): Finding[] {
   const branches = branchesOf(snapshot, "head");
   const [main, ...others] = branches;
   if (!main || others.length === 0) return [];
-  const firstOwnSlot = (a: Branch, b: Branch): number => snapshot.tree.blocksOff(a.root, b.root).at(-1)?.slot ?? a.slot;
+  const firstOwnSlot = (a: Branch, b: Branch): number =>
+    snapshot.tree.blocksNotIn(a.root, b.root).at(-1)?.slot ?? a.slot;
   // Two chains conflict from the slot in which the second of them got a block of its own.
   const since = Math.min(...others.map((other) => Math.max(firstOwnSlot(other, main), firstOwnSlot(main, other))));
   const age = snapshot.slot - since;

@@ -1,10 +1,10 @@
 import { plural } from "../../base/wording.ts";
 import type { PageNetwork } from "../page-contract.ts";
-import { type Finding, isOnline, type Status, type Verdict } from "../status.ts";
+import { type Finding, isOnline, type NetworkHealth, type Status } from "../status.ts";
 import { byId, html, show, svg } from "./dom.ts";
-import { faviconUrl, sign, type Tone } from "./signs.ts";
+import { faviconUrl, icon, type Tone } from "./icons.ts";
 
-const TONES: Readonly<Record<Verdict, Tone>> = {
+const TONES: Readonly<Record<NetworkHealth, Tone>> = {
   Healthy: "good",
   Starting: "info",
   Degraded: "warning",
@@ -15,7 +15,7 @@ export function showHeadline(tone: Tone, verdict: string, subtitle: string): voi
   const banner = byId("banner");
   if (!banner.classList.contains(tone)) byId("icon").setAttribute("href", faviconUrl(tone));
   banner.className = `card ${tone}`;
-  show(byId("sign"), sign(tone));
+  show(byId("sign"), icon(tone));
   show(byId("verdict"), verdict);
   show(byId("subtitle"), subtitle);
   document.title = `${verdict} · ${subtitle}`;
@@ -72,7 +72,7 @@ function findingRow([{ severity, message }, codes]: [Finding, string[]]): HTMLEl
   return html(
     "li",
     { class: `card finding ${severity}` },
-    sign(severity),
+    icon(severity),
     html("p", {}, html("span", { class: "spoken" }, `${severity}: `), ...parts),
     html("span", { class: "note" }, [...new Set(codes)].join(" → ")),
   );

@@ -31,13 +31,13 @@ export function show(parent: Element, ...children: Child[]): void {
     const current = parent.childNodes[index];
     if (!current) parent.append(child);
     else if (current.isEqualNode(child)) continue;
-    else if (isSameShell(current, child)) show(current, ...child.childNodes);
+    else if (hasSameTagAndAttributes(current, child)) show(current, ...child.childNodes);
     else current.replaceWith(child);
   }
   while (parent.childNodes.length > wanted.length) parent.lastChild?.remove();
 }
 
-function isSameShell(current: Node, wanted: Node): current is Element {
+function hasSameTagAndAttributes(current: Node, wanted: Node): current is Element {
   return current instanceof Element && current.cloneNode().isEqualNode(wanted.cloneNode());
 }
 

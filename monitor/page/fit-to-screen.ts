@@ -3,7 +3,7 @@ const SCALES = [1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7];
 
 let fittedFor = "";
 
-/** Nobody scrolls a wall display, so the type shrinks until all fits. `shape` names what sets the page's height. */
+/** Nobody scrolls a wall display, so the text shrinks until everything fits. `shape` changes with the page's height. */
 export function drawToFit(shape: string, draw: () => void): void {
   const root = document.documentElement;
   const key = `${shape} ${innerWidth} ${innerHeight}`;

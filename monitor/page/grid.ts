@@ -9,9 +9,9 @@ const MAX_COLUMNS = 96;
 
 let describeAt: (x: number, y: number) => string | undefined = () => undefined;
 let pointer: [x: number, y: number] | undefined;
-let usualNote = "";
+let defaultNote = "";
 
-const showNote = (): void => show(byId("grid-note"), (pointer && describeAt(...pointer)) ?? usualNote);
+const showNote = (): void => show(byId("grid-note"), (pointer && describeAt(...pointer)) ?? defaultNote);
 
 export function setUpGrid(): void {
   const box = { x: 0, y: 0, w: 14, h: 14 };
@@ -90,7 +90,7 @@ export function showGrid({ status, recent, secondsPerSlot }: PageNetwork): void 
   show(byId("grid"), image);
 
   const resolution = recent.findLast(({ resolutionMs }) => resolutionMs)?.resolutionMs;
-  usualNote = `Late is after half a slot.${resolution ? ` Nodes are asked about every ${Math.round(resolution / 100) / 10 || 0.1} s.` : ""}`;
+  defaultNote = `Late is after half a slot.${resolution ? ` Nodes are asked about every ${Math.round(resolution / 100) / 10 || 0.1} s.` : ""}`;
   describeAt = (x, y) => {
     const record = x >= left ? records.get(first + Math.floor((x - left) / step)) : undefined;
     const name = names[Math.floor((y - top) / rowHeight)];
@@ -101,11 +101,11 @@ export function showGrid({ status, recent, secondsPerSlot }: PageNetwork): void 
 
 function describe(record: SlotRecord, node: string): string {
   const delay = delayOf(record, node);
-  const sighting = delay === undefined ? "has not shown it" : `showed it${delay === null ? "" : ` after ${delay} ms`}`;
+  const seen = delay === undefined ? "has not shown it" : `showed it${delay === null ? "" : ` after ${delay} ms`}`;
   const depths = record.reorgs.filter((reorg) => reorg.node === node).map(({ depth }) => `Reorg of depth ${depth}.`);
   return [
     `Slot ${record.slot}${record.proposer ? `, ${record.proposer.node}'s turn` : ""}: ${record.block}.`,
-    ...(record.block === "missed" || record.block === "unknown" ? [] : [`${node} ${sighting}.`]),
+    ...(record.block === "missed" || record.block === "unknown" ? [] : [`${node} ${seen}.`]),
     ...depths,
   ].join(" ");
 }

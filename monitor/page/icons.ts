@@ -5,7 +5,7 @@ export type Tone = "good" | "info" | "warning" | "error" | "idle";
 const CIRCLE = "M12 1a11 11 0 1 0 0 22a11 11 0 0 0 0-22z";
 
 /** Each tone has an outline and a mark of its own, so that colour is never the only difference. */
-const SIGNS: Readonly<Record<Tone, readonly [outline: string, mark: string, colour: string]>> = {
+const ICONS: Readonly<Record<Tone, readonly [outline: string, mark: string, colour: string]>> = {
   good: [CIRCLE, "M7 12.5l3.5 3.5l6.5-7.5", "#17803d"],
   info: [CIRCLE, "M12 6.5v6l4 2", "#1f66d0"],
   warning: ["M12 1.5L23.5 22H.5z", "M12 9v5.5M12 18.4v.1", "#b36b00"],
@@ -13,8 +13,8 @@ const SIGNS: Readonly<Record<Tone, readonly [outline: string, mark: string, colo
   idle: [CIRCLE, "M7.5 12h9", "#667085"],
 };
 
-export function sign(tone: Tone): SVGElement {
-  const [outline, mark] = SIGNS[tone];
+export function icon(tone: Tone): SVGElement {
+  const [outline, mark] = ICONS[tone];
   return svg(
     "svg",
     { class: `sign ${tone}`, viewBox: "0 0 24 24", "aria-hidden": "true" },
@@ -24,7 +24,7 @@ export function sign(tone: Tone): SVGElement {
 }
 
 export function faviconUrl(tone: Tone): string {
-  const [outline, mark, colour] = SIGNS[tone];
+  const [outline, mark, colour] = ICONS[tone];
   const image = svg(
     "svg",
     { viewBox: "0 0 24 24" },

@@ -2,7 +2,7 @@ import type { PageData } from "../page-contract.ts";
 import { showBanner, showHeadline } from "./banner.ts";
 import { showChart } from "./chart.ts";
 import { byId, show } from "./dom.ts";
-import { drawToFit } from "./fit.ts";
+import { drawToFit } from "./fit-to-screen.ts";
 import { showFork } from "./fork.ts";
 import { setUpGrid, showGrid } from "./grid.ts";
 import { showNodes } from "./nodes.ts";
@@ -11,7 +11,7 @@ const REFRESH_MS = 500;
 const TIMEOUT_MS = 5000;
 
 let data: PageData | undefined;
-let heardAt: Date | undefined;
+let lastAnswerAt: Date | undefined;
 let isLost = false;
 
 function draw(): void {
@@ -34,12 +34,12 @@ function draw(): void {
     show(byId("figures"));
     showHeadline("idle", "No network", data?.problem ?? "Waiting for nodes to start");
   }
-  // An old verdict must not stay on the wall as if it were current.
+  // An old verdict must not stay on the screen as if it were current.
   if (isLost)
     showHeadline(
       "idle",
       "No contact",
-      `The server has not answered${heardAt ? ` since ${heardAt.toLocaleTimeString()}` : ""}`,
+      `The server has not answered${lastAnswerAt ? ` since ${lastAnswerAt.toLocaleTimeString()}` : ""}`,
     );
 }
 
@@ -47,7 +47,7 @@ async function refresh(): Promise<void> {
   try {
     const response = await fetch("page-data", { signal: AbortSignal.timeout(TIMEOUT_MS) });
     data = (await response.json()) as PageData;
-    heardAt = new Date();
+    lastAnswerAt = new Date();
     isLost = false;
   } catch {
     isLost = true;

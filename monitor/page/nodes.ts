@@ -1,6 +1,6 @@
 import { type NodeState, type NodeStatus, stateWord } from "../status.ts";
 import { byId, html, show } from "./dom.ts";
-import { sign, type Tone } from "./signs.ts";
+import { icon, type Tone } from "./icons.ts";
 
 const MAX_TABLE_ROWS = 12;
 
@@ -30,9 +30,9 @@ const TONES: Readonly<Record<NodeState, Tone>> = {
 const known = (value: number | null): string => value?.toLocaleString("en") ?? "–";
 
 export function showNodes(nodes: readonly NodeStatus[]): void {
-  const isCrowded = nodes.length > MAX_TABLE_ROWS;
-  byId("network").classList.toggle("crowded", isCrowded);
-  show(byId("nodes"), isCrowded ? html("ul", { class: "tiles" }, ...nodes.map(tile)) : table(nodes));
+  const usesTiles = nodes.length > MAX_TABLE_ROWS;
+  byId("network").classList.toggle("crowded", usesTiles);
+  show(byId("nodes"), usesTiles ? html("ul", { class: "tiles" }, ...nodes.map(tile)) : table(nodes));
 }
 
 function aggregatorTag({ isAggregator }: NodeStatus): HTMLElement | false {
@@ -47,7 +47,7 @@ function table(nodes: readonly NodeStatus[]): HTMLElement {
       "tr",
       {},
       html("th", { scope: "row" }, node.name, aggregatorTag(node)),
-      html("td", { class: `state ${TONES[node.state]}` }, sign(TONES[node.state]), stateWord(node)),
+      html("td", { class: `state ${TONES[node.state]}` }, icon(TONES[node.state]), stateWord(node)),
       ...[node.head, node.justified, node.finalized, node.peers, node.subnet].map((n) => html("td", {}, known(n))),
     );
   return html(
@@ -66,7 +66,7 @@ function tile(node: NodeStatus): HTMLElement {
     "li",
     { class: TONES[state], title },
     html("b", {}, name),
-    sign(TONES[state]),
+    icon(TONES[state]),
     html("span", { class: "note" }, detail, aggregatorTag(node)),
   );
 }

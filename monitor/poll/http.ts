@@ -13,7 +13,7 @@ export interface RequestOptions {
   readonly maxBytes: number;
   /** Gives the first `maxBytes` of a longer body instead of failing. */
   readonly truncate?: boolean;
-  /** For the whole exchange, so that a trickling body ends too. */
+  /** For the whole exchange, so that a very slow body times out too. */
   readonly timeoutMs: number;
   readonly signal?: AbortSignal;
 }

@@ -10,7 +10,7 @@ function field(value: unknown, name: string): unknown {
   return typeof value === "object" && value !== null ? (value as Record<string, unknown>)[name] : undefined;
 }
 
-/** The start of a body, fit for one line of a terminal. */
+/** The start of a body, safe to print on one line. */
 export function excerpt(body: Buffer): string {
   return `"${printable(body.toString("latin1", 0, 60))}${body.length > 60 ? "…" : ""}"`;
 }
@@ -94,7 +94,7 @@ export function parseSlotPair(body: Buffer): ChainView {
 }
 
 /** `undefined` for a failed request or a malformed answer. */
-export function parseIfSound<T>(answer: Answer | undefined, parse: (body: Buffer) => T): T | undefined {
+export function tryParse<T>(answer: Answer | undefined, parse: (body: Buffer) => T): T | undefined {
   try {
     return answer?.status === 200 ? parse(answer.body) : undefined;
   } catch (error) {

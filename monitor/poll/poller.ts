@@ -5,20 +5,20 @@ import { Prober, type Reading, type Scrapes } from "./probe.ts";
 export interface Deadlines {
   /** From then on, a round ends once half of the nodes have answered and answers have stopped coming. */
   readonly softMs: number;
-  /** A round ends, and a request is given up. */
+  /** After this long a round ends in any case, and a request times out. */
   readonly hardMs: number;
 }
 
 export const DEADLINES: Deadlines = { softMs: 750, hardMs: 2500 };
 /** Asking hundreds of nodes at once takes time of our own, which must not count against them. */
-const UNCROWDED_NODES = 64;
+const NODES_WITHOUT_EXTRA_TIME = 64;
 const MS_PER_EXTRA_NODE = 10;
 const FAILURES_BEFORE_BACKOFF = 3;
 const FIRST_BACKOFF_MS = 250;
 const MAX_BACKOFF_MS = 4000;
 
-interface Track {
-  /** Changes when the node is started, paused or moved, which voids all that is known of it. */
+interface NodeTracker {
+  /** Changes when the node is started, paused or moved, which makes its earlier answers invalid. */
   readonly identity: string;
   readonly scrapes: Scrapes;
   last?: Reading;
@@ -38,7 +38,7 @@ export function isPolled(node: WatchedNode): boolean {
 export class Poller {
   readonly #prober: Prober;
   readonly #deadlines: Deadlines;
-  #tracks = new Map<string, Track>();
+  #tracks = new Map<string, NodeTracker>();
 
   constructor(http: HttpClient, deadlines: Deadlines) {
     this.#prober = new Prober(http, deadlines.hardMs, deadlines.softMs);
@@ -46,9 +46,9 @@ export class Poller {
   }
 
   async round(nodes: readonly WatchedNode[], signal?: AbortSignal): Promise<Map<string, Reading>> {
-    const hardMs = this.#deadlines.hardMs + Math.max(0, nodes.length - UNCROWDED_NODES) * MS_PER_EXTRA_NODE;
+    const hardMs = this.#deadlines.hardMs + Math.max(0, nodes.length - NODES_WITHOUT_EXTRA_TIME) * MS_PER_EXTRA_NODE;
     this.#prober.timeoutMs = hardMs;
-    const tracks = new Map<string, Track>();
+    const tracks = new Map<string, NodeTracker>();
     const awaited: Promise<void>[] = [];
     for (const node of nodes.filter(isPolled)) {
       const identity = [node.apiUrl, node.metricsUrl, node.lifecycle, node.startedAt, node.resumedAt].join();
@@ -62,11 +62,11 @@ export class Poller {
       else awaited.push(asking);
     }
     this.#tracks = tracks;
-    await untilEnough(awaited, { ...this.#deadlines, hardMs }, signal);
+    await waitForAnswers(awaited, { ...this.#deadlines, hardMs }, signal);
     return new Map([...tracks].map(([name, track]) => [name, readingOf(track)]));
   }
 
-  async #ask(node: WatchedNode, track: Track): Promise<void> {
+  async #ask(node: WatchedNode, track: NodeTracker): Promise<void> {
     const reading: Reading = { askedAt: Date.now(), answeredAt: Date.now() };
     track.pending = reading;
     try {
@@ -77,18 +77,19 @@ export class Poller {
     track.last = reading;
     track.isSlow = Date.now() - reading.askedAt >= this.#prober.timeoutMs - 1;
     track.failures = reading.failure ? track.failures + 1 : 0;
-    const excess = track.failures - FAILURES_BEFORE_BACKOFF;
-    track.askAfter = excess < 0 ? 0 : performance.now() + Math.min(FIRST_BACKOFF_MS * 2 ** excess, MAX_BACKOFF_MS);
+    const extraFailures = track.failures - FAILURES_BEFORE_BACKOFF;
+    track.askAfter =
+      extraFailures < 0 ? 0 : performance.now() + Math.min(FIRST_BACKOFF_MS * 2 ** extraFailures, MAX_BACKOFF_MS);
   }
 }
 
-function readingOf({ pending, last }: Track): Reading {
+function readingOf({ pending, last }: NodeTracker): Reading {
   const isBetter = pending?.failure || (pending?.chain && (pending.chain.head?.root || !last?.chain?.head?.root));
   if (pending && isBetter) return { ...last, failure: undefined, ...pending };
   return last ?? { askedAt: Date.now(), answeredAt: Date.now(), failure: { kind: "timeout" } };
 }
 
-function untilEnough(work: Promise<void>[], { softMs, hardMs }: Deadlines, signal?: AbortSignal): Promise<void> {
+function waitForAnswers(work: Promise<void>[], { softMs, hardMs }: Deadlines, signal?: AbortSignal): Promise<void> {
   const start = performance.now();
   let lastAnswerAt = start;
   let left = work.length;

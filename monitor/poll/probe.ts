@@ -1,11 +1,11 @@
 import type { ChainView } from "../chain.ts";
 import type { WatchedNode } from "../watched.ts";
-import { Background } from "./background.ts";
 import type { Answer, FailureKind, HttpClient } from "./http.ts";
-import { MalformedAnswer, parseCheckpoint, parseForkChoice, parseIfSound, parseSlotPair } from "./parse-json.ts";
+import { MalformedAnswer, parseCheckpoint, parseForkChoice, parseSlotPair, tryParse } from "./parse-json.ts";
 import { Metrics } from "./parse-metrics.ts";
 import { parseStatePrefix, STATE_PREFIX_BYTES } from "./parse-state.ts";
 import { FINALIZED_STATE, FORK_CHOICE, JUSTIFIED, MAX_SSZ_BYTES, MAX_TEXT_BYTES, METRICS, SSZ } from "./routes.ts";
+import { SideRequest } from "./side-request.ts";
 
 export interface Failure {
   /** `no-slots`: it answers, but on no route that gives its slots. */
@@ -35,31 +35,31 @@ export interface Gauges {
   readonly chain?: ChainView;
 }
 
-/** A node's latest scrape of its metrics, which outlives a round. */
+/** A node's latest scrape of its metrics, which is kept between rounds. */
 export interface Scrapes {
-  current?: Background<Gauges | undefined>;
+  current?: SideRequest<Gauges | undefined>;
   previous?: Gauges;
 }
 
 const MAX_KNOWN_ROOTS = 512;
-/** For a genesis time that could not be read: a node builds its whole state to answer. */
+/** The wait before asking again for a genesis time. The request is costly: a node serializes its whole state. */
 const ASK_AGAIN_MS = 5000;
 /** A client's metrics are far larger than its fork choice, so they are asked for less often. */
-const GAUGES_LAST_MS = 1000;
+const GAUGES_MAX_AGE_MS = 1000;
 
 /** Asks one node at a time for its chain, through the best route that it has. */
 export class Prober {
   readonly #http: HttpClient;
   /** For each request. */
   timeoutMs: number;
-  readonly #patienceMs: number;
-  /** A root commits to its genesis, so one node's state settles it for all that have the root. */
-  readonly #genesisTimes = new Map<string, Background<number | undefined>>();
+  readonly #maxWaitMs: number;
+  /** By block root. All nodes that have a block share its genesis, so only one of them is asked. */
+  readonly #genesisTimes = new Map<string, SideRequest<number | undefined>>();
 
-  constructor(http: HttpClient, timeoutMs: number, patienceMs: number) {
+  constructor(http: HttpClient, timeoutMs: number, maxWaitMs: number) {
     this.#http = http;
     this.timeoutMs = timeoutMs;
-    this.#patienceMs = patienceMs;
+    this.#maxWaitMs = maxWaitMs;
   }
 
   /** Fills `reading` as answers come, so that a round that ends early can use what has arrived. */
@@ -67,17 +67,17 @@ export class Prober {
     const accept = (chain: ChainView | undefined): void => {
       if (chain) Object.assign(reading, { chain, answeredAt: Date.now() });
     };
-    const scrape = (since: number): Background<Gauges | undefined> => {
+    const scrape = (since: number): SideRequest<Gauges | undefined> => {
       const { current } = scrapes;
       if (current && (!current.isDone || current.startedAt >= (current.value ? since : reading.askedAt)))
         return current;
       scrapes.previous = current?.value;
-      scrapes.current = new Background(this.#readGauges(node), this.#patienceMs);
+      scrapes.current = new SideRequest(this.#readGauges(node), this.#maxWaitMs);
       return scrapes.current;
     };
-    let gauges = scrape(reading.askedAt - GAUGES_LAST_MS);
+    let gauges = scrape(reading.askedAt - GAUGES_MAX_AGE_MS);
     // A round may end while the API hangs, and can then use the metrics.
-    const early = gauges.soon.then(() => {
+    const early = gauges.doneOrLate.then(() => {
       reading.gauges = gauges.isDone ? gauges.value : scrapes.previous;
       if (!reading.chain) accept(gauges.value?.chain);
     });
@@ -89,10 +89,10 @@ export class Prober {
         const chain = parseForkChoice(answer.body);
         const genesis = this.#genesisTimeOf(node, chain);
         accept(chain);
-        await genesis.soon;
+        await genesis.doneOrLate;
         reading.genesisTime = genesis.value;
       } else {
-        // Here the metrics are the chain, so an earlier round's will not do.
+        // Without a fork choice the slots come from the metrics, so these must be fresh.
         await early;
         gauges = scrape(reading.askedAt);
         await gauges.done;
@@ -140,9 +140,9 @@ export class Prober {
       node.slotsPath ? this.#get(node.apiUrl + node.slotsPath) : undefined,
     ]);
     // That path is often a health route, whose answer has no slots and is no fault.
-    const slots = parseIfSound(pair, parseSlotPair);
+    const slots = tryParse(pair, parseSlotPair);
     if (state.status !== 200 || isMetricsText(state.body)) return slots;
-    if (slots && !parseIfSound(state, parseStatePrefix)) return slots;
+    if (slots && !tryParse(state, parseStatePrefix)) return slots;
     const { genesisTime, slot } = parseStatePrefix(state.body);
     reading.genesisTime = genesisTime;
     const justified = checkpoint.status === 200 ? parseCheckpoint(checkpoint.body) : slots?.justified;
@@ -150,14 +150,14 @@ export class Prober {
     return { justified, finalized: { slot, root }, blocks: [] };
   }
 
-  #genesisTimeOf(node: WatchedNode, { head, blocks }: ChainView): Background<number | undefined> {
+  #genesisTimeOf(node: WatchedNode, { head, blocks }: ChainView): SideRequest<number | undefined> {
     const known = this.#genesisTimes;
     const roots = [head?.root ?? "", ...blocks.map((block) => block.root)];
-    const isUseful = (asked?: Background<number | undefined>): boolean =>
+    const isUseful = (asked?: SideRequest<number | undefined>): boolean =>
       !!asked && (!asked.isDone || asked.value !== undefined || Date.now() - asked.startedAt < ASK_AGAIN_MS);
     const ask = async (): Promise<number | undefined> =>
-      parseIfSound(await this.#getState(node, STATE_PREFIX_BYTES), parseStatePrefix)?.genesisTime;
-    const time = roots.map((root) => known.get(root)).find(isUseful) ?? new Background(ask(), this.#patienceMs);
+      tryParse(await this.#getState(node, STATE_PREFIX_BYTES), parseStatePrefix)?.genesisTime;
+    const time = roots.map((root) => known.get(root)).find(isUseful) ?? new SideRequest(ask(), this.#maxWaitMs);
     known.set(head?.root ?? "", time);
     for (const root of known.keys()) {
       if (known.size <= MAX_KNOWN_ROOTS) break;

@@ -12,7 +12,7 @@ const MIB = 2 ** 20;
 /** A fork choice lists every block since finality: this is some 70,000 of them. */
 export const MAX_TEXT_BYTES = 16 * MIB;
 export const MAX_SSZ_BYTES = 64 * MIB;
-/** For a whole state, where nothing else waits on it. */
+/** The timeout for a whole state, outside a round. */
 export const SSZ_TIMEOUT_MS = 15_000;
 
 /** Why our checkpoint server answers 503. */

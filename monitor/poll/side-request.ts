@@ -1,19 +1,19 @@
-/** A side question to a node, which must not hold up its answer about the chain for long. */
-export class Background<T> {
+/** A request that runs beside the main one for a node's chain, and must not delay it for long. */
+export class SideRequest<T> {
   readonly startedAt = Date.now();
   readonly done: Promise<void>;
-  /** Resolves when the work is done or the patience has run out, whichever is first. */
-  readonly soon: Promise<void>;
+  /** Resolves when the work is done or `maxWaitMs` has passed, whichever is first. */
+  readonly doneOrLate: Promise<void>;
   value: T | undefined;
   isDone = false;
 
-  constructor(work: Promise<T>, patienceMs: number) {
+  constructor(work: Promise<T>, maxWaitMs: number) {
     this.done = work.then((value) => {
       this.value = value;
       this.isDone = true;
     });
-    this.soon = new Promise((resolve, reject) => {
-      const timer = setTimeout(resolve, patienceMs);
+    this.doneOrLate = new Promise((resolve, reject) => {
+      const timer = setTimeout(resolve, maxWaitMs);
       this.done.then(resolve, reject).finally(() => clearTimeout(timer));
     });
   }

@@ -1,7 +1,7 @@
 import { type Agreement, findAgreement } from "../checkpoint/agreement.ts";
 import type { Observed } from "../validate-readings.ts";
 
-export type Health = "ok" | "no_upstreams" | "no_consensus" | "stale";
+export type HealthzAnswer = "ok" | "no_upstreams" | "no_consensus" | "stale";
 
 interface UpstreamRow {
   readonly name: string;
@@ -29,8 +29,8 @@ const ERROR_NAMES: Readonly<Record<string, string>> = {
 };
 
 /** What leanpoint keeps between rounds, in the shapes of its routes. */
-export class Ledger {
-  /** Of the latest round. */
+export class LeanpointState {
+  /** What the upstreams agreed on in the latest round. */
   agreement: Agreement | undefined;
   latencyMs = 0;
   readonly #staleMs: number;
@@ -47,7 +47,7 @@ export class Ledger {
     this.#isSingle = isSingle;
   }
 
-  note(upstreams: readonly Observed[], latencyMs: number): void {
+  update(upstreams: readonly Observed[], latencyMs: number): void {
     const previous = new Map(this.#rows.map((row) => [row.name, row]));
     this.#rows = upstreams.map((observed) => rowOf(observed, previous.get(observed.node.name)));
     this.agreement = findAgreement(upstreams);
@@ -75,7 +75,7 @@ export class Ledger {
     };
   }
 
-  health(): Health {
+  health(): HealthzAnswer {
     if (!this.#isSingle && !this.#rows.some((row) => row.healthy)) return "no_upstreams";
     if (!this.#isSingle && !this.agreement) return "no_consensus";
     return this.isStale() ? "stale" : "ok";

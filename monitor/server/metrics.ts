@@ -9,20 +9,20 @@ const NODE_GAUGES: readonly [name: string, help: string, value: (node: NodeStatu
 ];
 
 /**
- * leanpoint's series, then the verdict. What is unknown has no sample. promtool's lint refuses leanpoint's three
+ * leanpoint's series, then spin-node's own. What is unknown has no sample. promtool's lint refuses leanpoint's three
  * names in `_ms`, so those are added only where a leanpoint is being replaced.
  */
-export function renderMetrics({ ledger, latest }: Watcher, withMillis: boolean): Promise<string> {
+export function renderMetrics({ leanpoint, latest }: Watcher, withMillis: boolean): Promise<string> {
   const registry = new Registry();
   const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
     new Gauge({ name, help, labelNames, registers: [registry] });
-  const status = ledger.status();
+  const status = leanpoint.status();
   gauge("leanpoint_justified_slot", "The justified slot that most upstreams agree on.").set(status.justified_slot);
   gauge("leanpoint_finalized_slot", "The finalized slot that most upstreams agree on.").set(status.finalized_slot);
   const times = [
     ["leanpoint_last_success_timestamp", "When the upstreams last agreed.", status.last_success_ms],
     ["leanpoint_last_updated_timestamp", "When the upstreams were last asked.", status.last_updated_ms],
-    ["leanpoint_last_latency", "How long the last round took.", ledger.latencyMs],
+    ["leanpoint_last_latency", "How long the last round took.", leanpoint.latencyMs],
   ] as const;
   for (const [name, help, ms] of times) {
     gauge(`${name}_seconds`, help).set(ms / 1000);

@@ -2,7 +2,7 @@ import { branchesOf } from "../findings/fork.ts";
 import type { Round } from "../monitor.ts";
 import type { ForkBranch, PageData } from "../page-contract.ts";
 import type { Snapshot } from "../snapshot.ts";
-import { verdictOf } from "../status.ts";
+import { healthOf } from "../status.ts";
 import type { SlotRecord } from "../timeline/record.ts";
 
 const GRID_CELLS = 8192;
@@ -18,7 +18,7 @@ export function pageData(round: Round | undefined, records: readonly SlotRecord[
     network: {
       name: snapshot.network.name,
       secondsPerSlot: snapshot.network.secondsPerSlot,
-      verdict: verdictOf(status),
+      verdict: healthOf(status),
       status,
       history: records.map(({ slot, head, justified, finalized }) => [slot, head, justified, finalized]),
       recent: records.filter(({ slot }) => slot > status.slot - gridSlots),

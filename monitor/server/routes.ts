@@ -32,7 +32,7 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
   if (request.method !== "GET" && request.method !== "HEAD") {
     return { ...text(405, "Method not allowed"), headers: { allow: "GET, HEAD" } };
   }
-  const { ledger, latest, timeline, problem } = site.watcher;
+  const { leanpoint, latest, timeline, problem } = site.watcher;
   // The body is leanpoint's, which programs compare.
   const refuse = (refusal: Refusal): Reply => ({
     ...text(503, refusal),
@@ -43,9 +43,9 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
     case undefined:
       return text(400, "invalid path");
     case "/status":
-      return json(ledger.status());
+      return json(leanpoint.status());
     case "/healthz": {
-      const health = ledger.health();
+      const health = leanpoint.health();
       return health === "ok" ? text(200, health) : refuse(health);
     }
     case "/metrics":
@@ -55,14 +55,14 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
         body: await renderMetrics(site.watcher, site.replacesLeanpoint),
       };
     case "/api/upstreams":
-      return json(ledger.upstreams());
+      return json(leanpoint.upstreams());
     case "/api/status":
       return latest ? json(latest.status) : refuse("no_upstreams");
     case "/page-data":
       return json(pageData(latest, timeline.records(), problem));
     case FINALIZED_STATE:
     case FINALIZED_BLOCK: {
-      if (ledger.isStale()) return refuse("stale");
+      if (leanpoint.isStale()) return refuse("stale");
       const part = path === FINALIZED_STATE ? "state" : "block";
       const body = await site.checkpoints.get(part, request.socket.remoteAddress ?? "");
       return body ? { status: 200, type: SSZ, body } : refuse(`no_finalized_${part}`);

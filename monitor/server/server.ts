@@ -67,11 +67,17 @@ async function listen(server: Server, { bind, port, portOptional, warn }: Server
   } catch (error) {
     if (systemCodeOf(error) !== "EADDRINUSE") {
       const fix = "Give --bind an address of this machine, and --port one that your user may open.";
-      throw new SpinNodeError("invalid-usage", `Cannot listen on ${bind}:${port} (${systemCodeOf(error)}). ${fix}`);
+      throw new SpinNodeError("invalid-usage", {
+        reason: `Cannot listen on ${bind}:${port} (${systemCodeOf(error)}).`,
+        fix,
+      });
     }
     const busy = `Port ${port} on ${bind} is in use`;
     if (!portOptional)
-      throw new SpinNodeError("port-busy", `${busy}. Stop what holds it, or choose another with --port.`);
+      throw new SpinNodeError("port-busy", {
+        reason: `${busy}.`,
+        fix: "Stop what holds it, or choose another with --port.",
+      });
     warn(`${busy}, so there is no page or checkpoint server. \`spin-node serve --port PORT\` starts one elsewhere.`);
     return undefined;
   }

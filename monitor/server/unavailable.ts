@@ -1,18 +1,18 @@
 import { upstreamsOf } from "../checkpoint/agreement.ts";
 import { describeDisagreement } from "../checkpoint/disagreement.ts";
 import { named, roughDuration } from "../findings/phrases.ts";
-import type { Health } from "./ledger.ts";
+import type { HealthzAnswer } from "./leanpoint-state.ts";
 import type { Watcher } from "./watcher.ts";
 
 /** The body of a 503. */
-export type Refusal = Exclude<Health, "ok"> | "no_finalized_state" | "no_finalized_block";
+export type Refusal = Exclude<HealthzAnswer, "ok"> | "no_finalized_state" | "no_finalized_block";
 
-export function whyUnavailable({ latest, problem, ledger }: Watcher, refusal: Refusal): string {
-  const { agreement } = ledger;
+export function whyUnavailable({ latest, problem, leanpoint }: Watcher, refusal: Refusal): string {
+  const { agreement } = leanpoint;
   if (!latest) return problem ? `The network cannot be read: ${problem}` : "No node is started.";
   if (!agreement) return describeDisagreement(upstreamsOf(latest.snapshot), "upstream");
   if (refusal === "stale") {
-    const age = roughDuration((Date.now() - ledger.status().last_success_ms) / 1000);
+    const age = roughDuration((Date.now() - leanpoint.status().last_success_ms) / 1000);
     return `The upstreams were last asked ${age} ago, which is more than --stale-ms. Raise it, or lower --poll-ms.`;
   }
   const agreed = `Slot ${agreement.finalized.slot} is finalized on ${named(agreement.nodes)}`;

@@ -1,7 +1,8 @@
 import { lookup } from "node:dns/promises";
 import { readFileSync } from "node:fs";
-import { z } from "zod";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { checkValue, formatMistake, give, type Mistake, rule } from "../../config/schema/check.ts";
+import * as z from "../../config/schema/zod.ts";
 import { decodeText } from "../../config/yaml/text-file.ts";
 import type { WatchedNetwork, WatchedNode } from "../watched.ts";
 import { UPSTREAMS_FORMAT } from "./write-upstreams.ts";
@@ -9,48 +10,53 @@ import { UPSTREAMS_FORMAT } from "./write-upstreams.ts";
 const DOCKER_HOST_NAME = "host.docker.internal";
 const EXAMPLE = '{"upstreams": [{"name": "node_0", "url": "http://127.0.0.1:5052"}]}';
 
-const Whole = z.int().min(0);
-const Url = z.url({ protocol: /^https?$/, error: "must be an http:// or https:// URL" });
+const isHttpUrl = (text: unknown): boolean =>
+  typeof text === "string" && URL.canParse(text) && /^https?:$/.test(new URL(text).protocol);
+
+const Whole = z.int().check(z.minimum(0));
+const Url = rule<string>("an http:// or https:// URL", isHttpUrl);
+
 const Upstream = z.object({
-  name: z.string().min(1),
+  name: z.string().check(z.minLength(1)),
   url: Url,
-  path: z.string().optional(),
-  metrics_url: Url.optional(),
-  client: z.string().optional(),
-  validators: z.array(Whole).optional(),
-  subnet: Whole.optional(),
-  is_aggregator: z.boolean().optional(),
-  aggregated_subnets: z.array(Whole).optional(),
-  api: z
-    .object({
-      lacksFinalizedBlock: z.boolean().optional(),
-      currentSlotIsNotClock: z.boolean().optional(),
-      metricNames: z.record(z.string(), z.string()).optional(),
-    })
-    .optional(),
+  path: z.optional(z.string()),
+  metrics_url: z.optional(Url),
+  client: z.optional(z.string()),
+  validators: z.optional(z.array(Whole)),
+  subnet: z.optional(Whole),
+  is_aggregator: z.optional(z.boolean()),
+  aggregated_subnets: z.optional(z.array(Whole)),
+  api: z.optional(
+    z.partial(
+      z.object({
+        lacksFinalizedBlock: z.boolean(),
+        currentSlotIsNotClock: z.boolean(),
+        metricNames: z.record(z.string(), z.string()),
+      }),
+    ),
+  ),
 });
+
+const Network = z.object({
+  name: z.string(),
+  genesis_time: Whole.check(z.maximum(1e11, give("seconds since 1970, not milliseconds"))),
+  genesis_root: z.string().check(z.regex(/^0x[0-9a-f]{64}$/i, give("0x and 64 hex digits"))),
+  seconds_per_slot: z.number().check(z.positive()),
+  validator_count: Whole,
+  committee_count: z.int().check(z.minimum(1)),
+  active_epoch: Whole,
+});
+
 const File = z.object({
-  format: z.literal(UPSTREAMS_FORMAT, `is not ${UPSTREAMS_FORMAT}, the format that this spin-node knows`).optional(),
-  upstreams: z.array(z.unknown(), `must be a list, as in ${EXAMPLE}`),
-  network: z
-    .object({
-      name: z.string(),
-      genesis_time: Whole.max(1e11, "must be in seconds since 1970, not milliseconds"),
-      genesis_root: z.string().regex(/^0x[0-9a-f]{64}$/i, "must be 0x and 64 hex digits"),
-      seconds_per_slot: z.number().positive(),
-      validator_count: Whole,
-      committee_count: z.int().min(1),
-      active_epoch: Whole,
-    })
-    .partial()
-    .optional(),
+  format: z.optional(z.literal(UPSTREAMS_FORMAT, give(`${UPSTREAMS_FORMAT}, the format that this spin-node knows`))),
+  upstreams: z.array(z.unknown(), give(`a list, as in ${EXAMPLE}`)),
+  network: z.optional(z.partial(Network)),
 });
 
-type UpstreamFields = z.infer<typeof Upstream>;
-type NetworkFields = z.infer<typeof File>["network"];
+type UpstreamFields = z.output<typeof Upstream>;
+type NetworkFields = z.output<typeof File>["network"];
 
-const firstIssue = ({ issues: [issue] }: z.ZodError): string =>
-  [issue?.path.join("."), issue?.message].filter(Boolean).join(": ");
+const describe = (mistakes: readonly Mistake[]): string => mistakes.map((one) => formatMistake(one, "It")).join(" ");
 
 function readJson(file: string): unknown {
   try {
@@ -62,30 +68,37 @@ function readJson(file: string): unknown {
     // The parser quotes the text around a mistake, with its line ends.
     const detail = messageOf(error).replaceAll(/\s+/g, " ");
     const cause = systemCodeOf(error) === "ENOENT" ? "does not exist" : `is not readable JSON (${detail})`;
-    throw new SpinNodeError("invalid-config", `${file} ${cause}. --upstreams-config takes a file such as ${EXAMPLE}`);
+    throw new SpinNodeError("invalid-config", {
+      reason: `${file} ${cause}.`,
+      fix: `--upstreams-config takes a file such as ${EXAMPLE}`,
+    });
   }
 }
 
-/** Reads leanpoint's `upstreams.json`. As there, a malformed entry is left out; here that is said. */
+/** Reads leanpoint's `upstreams.json`. Like leanpoint, it leaves a malformed entry out, but with a warning. */
 export function readUpstreamsFile(file: string, warn: (message: string) => void): WatchedNetwork {
   const json = readJson(file);
-  const parsed = File.safeParse(typeof json === "object" && json && !Array.isArray(json) ? json : {});
-  if (!parsed.success) throw new SpinNodeError("invalid-config", `${file}: ${firstIssue(parsed.error)}`);
+  const { data: fields, mistakes } = checkValue(
+    File,
+    typeof json === "object" && json && !Array.isArray(json) ? json : {},
+  );
+  if (!fields) throw new SpinNodeError("invalid-config", `${file}: ${describe(mistakes)}`);
   const upstreams = new Map<string, UpstreamFields>();
-  for (const [index, entry] of parsed.data.upstreams.entries()) {
-    const { data, error } = Upstream.safeParse(entry);
+  for (const [index, entry] of fields.upstreams.entries()) {
+    const { data, mistakes } = checkValue(Upstream, entry);
     if (data && !upstreams.has(data.name)) upstreams.set(data.name, data);
-    else warn(`${file}: upstreams[${index}] is left out (${error ? firstIssue(error) : "its name is taken"})`);
+    else warn(`${file}: upstreams[${index}] is left out. ${data ? "Its name is taken." : describe(mistakes)}`);
   }
   if (upstreams.size === 0) {
-    throw new SpinNodeError("invalid-config", `${file} has no usable upstream. Write them as in ${EXAMPLE}`);
+    const fix = `Write them as in ${EXAMPLE}`;
+    throw new SpinNodeError("invalid-config", { reason: `${file} has no usable upstream.`, fix });
   }
-  return networkOf([...upstreams.values()], parsed.data.network);
+  return networkOf([...upstreams.values()], fields.network);
 }
 
 /** leanpoint's single mode. */
 export function singleUpstream(url: string, path: string): WatchedNetwork {
-  if (!Url.safeParse(url).success) {
+  if (!isHttpUrl(url)) {
     throw new SpinNodeError("invalid-usage", "--lean-url must be an http:// or https:// URL, as http://127.0.0.1:5052");
   }
   return networkOf([{ name: new URL(url).host, url, path }], undefined);

@@ -3,9 +3,9 @@ import { pause } from "../../base/pause.ts";
 import { findAgreement, upstreamsOf } from "../checkpoint/agreement.ts";
 import { createMonitor, type Monitor, type Round } from "../monitor.ts";
 import { DEADLINES } from "../poll/poller.ts";
-import { TimelineKeeper } from "../timeline/keeper.ts";
+import { TimelineSaver } from "../timeline/saver.ts";
 import type { WatchedSource } from "../watched.ts";
-import { Ledger } from "./ledger.ts";
+import { LeanpointState } from "./leanpoint-state.ts";
 
 export interface WatchOptions {
   readonly source: WatchedSource;
@@ -23,12 +23,12 @@ const LEANPOINT_POLL_MS = 10_000;
 const IDLE_POLL_MS = 500;
 const MIN_POLL_MS = 200;
 const ROUNDS_PER_SLOT = 10;
-const SECOND_LOOK_MS = 100;
+const RECHECK_MS = 100;
 
 /** Polls for as long as the server runs, and holds what its routes answer from. */
 export class Watcher {
-  readonly ledger: Ledger;
-  readonly timeline: TimelineKeeper;
+  readonly leanpoint: LeanpointState;
+  readonly timeline: TimelineSaver;
   latest: Round | undefined;
   /** Why the network cannot be read at all, if so. */
   problem: string | undefined;
@@ -42,8 +42,8 @@ export class Watcher {
     const hardMs = options.timeoutMs;
     this.#options = options;
     this.#monitor = createMonitor(options.source, { softMs: Math.min(DEADLINES.softMs, hardMs), hardMs });
-    this.ledger = new Ledger(options.staleMs, options.isSingle ?? false);
-    this.timeline = new TimelineKeeper(options.timelineDir, (message) => this.#warn(message));
+    this.leanpoint = new LeanpointState(options.staleMs, options.isSingle ?? false);
+    this.timeline = new TimelineSaver(options.timelineDir, (message) => this.#warn(message));
   }
 
   /** Runs a round, or joins the one under way. */
@@ -83,18 +83,18 @@ export class Watcher {
     try {
       let latencyMs = await this.#round(signal);
       // Nodes asked just as a block arrives differ for a moment, which is no loss of consensus.
-      if (this.latest && this.ledger.agreement && !findAgreement(upstreamsOf(this.latest.snapshot))) {
-        await pause(SECOND_LOOK_MS, signal);
+      if (this.latest && this.leanpoint.agreement && !findAgreement(upstreamsOf(this.latest.snapshot))) {
+        await pause(RECHECK_MS, signal);
         latencyMs = await this.#round(signal);
       }
       this.problem = undefined;
-      this.ledger.note(this.latest ? upstreamsOf(this.latest.snapshot) : [], latencyMs);
+      this.leanpoint.update(this.latest ? upstreamsOf(this.latest.snapshot) : [], latencyMs);
     } catch (error) {
       if (signal.aborted) return;
       // The network's files may be in the middle of a change: say so, and look again next round.
       this.latest = undefined;
       this.problem = messageOf(error);
-      this.ledger.note([], 0);
+      this.leanpoint.update([], 0);
       this.#warn(this.problem);
     }
   }

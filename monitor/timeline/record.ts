@@ -18,7 +18,7 @@ export interface SlotRecord {
   seen: Record<string, number | null>;
   /** The longest time between two rounds in this slot: a block came up to this much earlier than `seen` says. */
   resolutionMs: number | null;
-  /** Nodes that had no vote at some time in this slot, except such as never ran. */
+  /** Nodes that were not online at some time in this slot. Nodes that never ran are left out. */
   absent: string[];
   reorgs: Reorg[];
   /** The network's slots at the end of this one. */

@@ -68,11 +68,11 @@ export class Recorder {
     current.head = snapshot.head.slot;
     current.justified = snapshot.justified.slot;
     current.finalized = snapshot.finalized.slot;
-    for (const observed of nodes) this.#noteHead(snapshot, observed, current);
-    this.#judgeBlocks(snapshot);
+    for (const observed of nodes) this.#recordHead(snapshot, observed, current);
+    this.#setOutcomes(snapshot);
   }
 
-  /** On a busy machine a slot can pass without a round. A node that was away on both sides of it was away in it. */
+  /** On a busy machine a slot can pass without a round. A node that was absent before and after it counts as absent. */
   #fillSkipped(snapshot: Snapshot, absent: readonly string[]): void {
     const last = this.#last ?? { slot: snapshot.slot, absent };
     for (let slot = Math.max(last.slot + 1, snapshot.slot - OPEN_SLOTS); slot < snapshot.slot; slot++) {
@@ -90,29 +90,29 @@ export class Recorder {
     return record;
   }
 
-  #noteHead(snapshot: Snapshot, observed: Observed, current: SlotRecord): void {
+  #recordHead(snapshot: Snapshot, observed: Observed, current: SlotRecord): void {
     const { name } = observed.node;
     const head = observed.chain?.head;
     if (!head) return;
     if (!head.root) {
-      this.#noteSeen(snapshot, observed, head);
+      this.#recordSeen(snapshot, observed, head);
       return;
     }
     const previous = this.#heads.get(name);
     this.#heads.set(name, head.root);
     if (previous !== head.root && snapshot.tree.conflict(previous, head.root)) {
-      current.reorgs.push({ node: name, depth: snapshot.tree.blocksOff(previous, head.root).length });
+      current.reorgs.push({ node: name, depth: snapshot.tree.blocksNotIn(previous, head.root).length });
     }
-    for (const block of observed.chain?.blocks ?? []) this.#noteSeen(snapshot, observed, block);
+    for (const block of observed.chain?.blocks ?? []) this.#recordSeen(snapshot, observed, block);
     if (previous === head.root) return;
     // A node that catches up finalizes blocks, and drops them from its list, between two rounds.
     for (const block of snapshot.tree.ancestry(head.root)) {
       if (block.root === previous || block.slot <= snapshot.slot - OPEN_SLOTS) break;
-      this.#noteSeen(snapshot, observed, block);
+      this.#recordSeen(snapshot, observed, block);
     }
   }
 
-  #noteSeen(snapshot: Snapshot, { node, reading }: Observed, block: { slot: number; root: string | null }): void {
+  #recordSeen(snapshot: Snapshot, { node, reading }: Observed, block: { slot: number; root: string | null }): void {
     if (Object.hasOwn(this.#records.get(block.slot)?.seen ?? {}, node.name)) return;
     const record = this.#edit(snapshot, block.slot);
     if (!record || !reading) return;
@@ -126,7 +126,7 @@ export class Recorder {
     if (record.block !== "orphaned") record.block = "proposed";
   }
 
-  #judgeBlocks(snapshot: Snapshot): void {
+  #setOutcomes(snapshot: Snapshot): void {
     const { slot: now, head, tree } = snapshot;
     const chain = new Map<number, Block>();
     // Without roots there is no chain to walk, and only the slot just watched can be judged.

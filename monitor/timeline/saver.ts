@@ -6,14 +6,14 @@ import { currentSize, TimelineWriter } from "./store.ts";
 
 /** A server takes over when the file has not grown for this many slots. */
 const IDLE_SLOTS = 3;
-/** With no genesis to tell two chains apart, slots that start again do. */
+/** Where the genesis is unknown, a slot number that drops by this much means a new chain. */
 const RESTART_SLOTS = 8;
 
 /**
- * Records the timeline, and writes it to `dir`. Of two servers of one network, the one that finds the other's lines
- * stands back, so there is no lock for a crash to leave behind.
+ * Records the timeline, and writes it to `dir`. If two servers watch one network, the one that finds the other's lines
+ * stops writing. This needs no lock, which a crash could leave behind.
  */
-export class TimelineKeeper {
+export class TimelineSaver {
   readonly #dir: string | undefined;
   readonly #warn: (message: string) => void;
   #header: TimelineHeader | undefined;
@@ -40,7 +40,7 @@ export class TimelineKeeper {
       this.#recorder = new Recorder();
       this.#writer = undefined;
     }
-    this.#attempt((dir) => {
+    this.#warnOnError((dir) => {
       if (this.#writer || !(isNewChain || this.#isAbandoned(dir, slot))) return;
       this.#lastGrowth = { size: -1, slot };
       const [writer, earlier] = TimelineWriter.open(dir, header);
@@ -66,13 +66,13 @@ export class TimelineKeeper {
     const [header, writer] = [this.#header, this.#writer];
     const records = this.#recorder.takeChanged(slot);
     this.#writer = undefined;
-    this.#attempt(() => {
+    this.#warnOnError(() => {
       if (header && writer?.append(header, records)) this.#writer = writer;
     });
   }
 
-  /** A full disk must not take the page and the checkpoints down with the timeline. */
-  #attempt(work: (dir: string) => void): void {
+  /** A full disk must not stop the page and the checkpoint server. */
+  #warnOnError(work: (dir: string) => void): void {
     try {
       if (this.#dir) work(this.#dir);
     } catch (error) {

@@ -1,31 +1,31 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
 import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import * as z from "../../config/schema/zod.ts";
 import { BLOCK_OUTCOMES, isSameChain, type SlotRecord, type Timeline, type TimelineHeader } from "./record.ts";
 
 const FORMAT = 1;
 const MAX_FILE_BYTES = 8 * 2 ** 20;
 
-const known = z.number().nullable();
+const numberOrNull = z.nullable(z.number());
 const Header = z.object({
-  genesisRoot: z.string().nullable(),
-  genesisTime: known,
+  genesisRoot: z.nullable(z.string()),
+  genesisTime: numberOrNull,
   secondsPerSlot: z.number(),
   nodes: z.array(z.object({ name: z.string(), client: z.string() })),
 });
 const Slot = z.object({
   slot: z.number(),
-  proposer: z.object({ validator: z.number(), node: z.string() }).nullable(),
+  proposer: z.nullable(z.object({ validator: z.number(), node: z.string() })),
   block: z.enum(BLOCK_OUTCOMES),
-  root: z.string().nullable(),
-  seen: z.record(z.string(), known),
-  resolutionMs: known,
+  root: z.nullable(z.string()),
+  seen: z.record(z.string(), numberOrNull),
+  resolutionMs: numberOrNull,
   absent: z.array(z.string()),
   reorgs: z.array(z.object({ node: z.string(), depth: z.number() })),
-  head: known,
-  justified: known,
-  finalized: known,
+  head: numberOrNull,
+  justified: numberOrNull,
+  finalized: numberOrNull,
 });
 
 function timelineFiles(dir: string): [older: string, current: string] {
@@ -51,7 +51,7 @@ function* documentsOf(file: string): Generator<{ format?: unknown } | null> {
   }
 }
 
-/** The timeline kept in `dir`, if there is one. Of two lines for one slot, the later holds. */
+/** The timeline kept in `dir`, if there is one. Of two lines for one slot, the later one counts. */
 export function readTimeline(dir: string): Timeline | undefined {
   let header: TimelineHeader | undefined;
   const nodes = new Map<string, TimelineHeader["nodes"][number]>();
@@ -64,10 +64,10 @@ export function readTimeline(dir: string): Timeline | undefined {
         continue;
       }
       if (document.format !== FORMAT) {
-        throw new SpinNodeError(
-          "stored-data-unreadable",
-          `${file} has format ${JSON.stringify(document.format)}, and this spin-node knows format ${FORMAT}. Upgrade spin-node, or move the file away.`,
-        );
+        throw new SpinNodeError("stored-data-unreadable", {
+          reason: `${file} has format ${JSON.stringify(document.format)}, and this spin-node knows format ${FORMAT}.`,
+          fix: "Upgrade spin-node, or move the file away.",
+        });
       }
       const { data } = Header.safeParse(document);
       if (data && header && !isSameChain(header, data)) for (const map of [nodes, slots]) map.clear();

@@ -13,7 +13,7 @@ export interface ClientSummary {
   readonly reorgs: number;
 }
 
-/** The timed sightings, without nodes that were away in the slot: those measure the fault, not the client. */
+/** Each node's delay for the slot's block. Absent nodes are left out: their delay measures the fault, not the client. */
 export function delaysOf({ seen, absent }: SlotRecord): [node: string, ms: number][] {
   return Object.entries(seen).flatMap(([node, ms]) => (ms === null || absent.includes(node) ? [] : [[node, ms]]));
 }

@@ -34,20 +34,20 @@ test("a malformed or repeated entry is left out and named", () => {
   });
   expect(network.nodes).toHaveLength(1);
   expect(warnings).toEqual([
-    expect.stringContaining("upstreams[1] is left out (url: must be an http:// or https:// URL)"),
-    expect.stringContaining("upstreams[2] is left out (its name is taken)"),
-    expect.stringContaining("upstreams[3] is left out (Invalid input"),
+    expect.stringContaining('upstreams[1] is left out. url is "b:80". Give an http:// or https:// URL.'),
+    expect.stringContaining("upstreams[2] is left out. Its name is taken."),
+    expect.stringContaining("upstreams[3] is left out. It is 7."),
   ]);
 });
 
 test.each([
   ["{", "is not readable JSON"],
-  ["[]", "upstreams: must be a list"],
+  ["[]", "upstreams is missing. Give a list"],
   [{ upstreams: [] }, "has no usable upstream"],
   [Buffer.from('{\n"network": {"name": "café"}}', "latin1"), "line 2 is not UTF-8"],
-  [{ ...one, network: { genesis_time: 1_797_844_003_000 } }, "network.genesis_time: must be in seconds"],
-  [{ ...one, format: 2 }, "format: is not 1"],
-  [{ ...one, network: { genesis_root: "0x12" } }, "network.genesis_root: must be 0x and 64 hex digits"],
+  [{ ...one, network: { genesis_time: 1_797_844_003_000 } }, "network.genesis_time is 1797844003000. Give seconds"],
+  [{ ...one, format: 2 }, "format is 2. Give 1"],
+  [{ ...one, network: { genesis_root: "0x12" } }, 'network.genesis_root is "0x12". Give 0x and 64 hex digits'],
 ])("%j is refused", (content, message) => expect(() => read(content)).toThrow(message));
 
 test("Docker's name for this machine is loopback only where it does not resolve", async () => {

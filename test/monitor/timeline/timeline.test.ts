@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { BlockTree } from "../../../monitor/block-tree.ts";
 import { parseForkChoice } from "../../../monitor/poll/parse-json.ts";
 import { takeSnapshot } from "../../../monitor/snapshot.ts";
-import { TimelineKeeper } from "../../../monitor/timeline/keeper.ts";
+import { TimelineSaver } from "../../../monitor/timeline/saver.ts";
 import { readTimeline, TimelineWriter } from "../../../monitor/timeline/store.ts";
 import { summarize } from "../../../monitor/timeline/summary.ts";
 import { tempDir } from "../../support/folders.ts";
@@ -14,7 +14,7 @@ import { forkChoice, networkOf, rootAt } from "../fake-node.ts";
 function player(dir, { genesisTime = 0, warn = expect.unreachable } = {}) {
   const client = (index) => (index % 2 ? "odd" : "even");
   const network = networkOf(Array(4).fill({ url: "http://127.0.0.1:1" }), { genesisTime, secondsPerSlot: 1, client });
-  const [tree, keeper] = [new BlockTree(), new TimelineKeeper(dir, warn)];
+  const [tree, saver] = [new BlockTree(), new TimelineSaver(dir, warn)];
   /** `shapes` are the nodes' chains in order; the last stands for the rest, and `null` is no answer. */
   function round(ms, ...shapes) {
     const at = genesisTime * 1000 + ms;
@@ -23,12 +23,12 @@ function player(dir, { genesisTime = 0, warn = expect.unreachable } = {}) {
       const chain = shape && (shape.blocks ? shape : parseForkChoice(Buffer.from(JSON.stringify(forkChoice(shape)))));
       return chain ? [[name, { askedAt: at, answeredAt: at, chain }]] : [];
     });
-    keeper.observe(takeSnapshot(network, new Map(readings), tree, at));
+    saver.observe(takeSnapshot(network, new Map(readings), tree, at));
   }
   const steady = (from, to) => {
     for (let slot = from; slot <= to; slot++) round(slot * 1000 + 100, { head: slot });
   };
-  return { network, round, steady, keeper, slot: (wanted) => keeper.records().find(({ slot }) => slot === wanted) };
+  return { network, round, steady, saver, slot: (wanted) => saver.records().find(({ slot }) => slot === wanted) };
 }
 
 describe("a slot's record", () => {
@@ -62,7 +62,7 @@ describe("a slot's record", () => {
   });
 
   test("does not take the catching up of a stopped or late node for a delay", () => {
-    const { network, round, steady, keeper, slot } = player();
+    const { network, round, steady, saver, slot } = player();
     steady(0, 0);
     const [, , stopped, late] = network.nodes;
     Object.assign(stopped, { lifecycle: "not-started", isStopped: true });
@@ -71,7 +71,7 @@ describe("a slot's record", () => {
     for (const node of [stopped, late]) Object.assign(node, { lifecycle: "running", startedAt: 3500 });
     steady(4, 4);
     expect(slot(2)).toMatchObject({ absent: ["even_2"], seen: { even_2: 2100, odd_3: null } });
-    const clients = summarize({ nodes: network.nodes, slots: keeper.records() });
+    const clients = summarize({ nodes: network.nodes, slots: saver.records() });
     expect(clients.map(({ worstDelayMs }) => worstDelayMs)).toEqual([100, 100]);
   });
 
@@ -147,11 +147,11 @@ describe("on disk", () => {
 
   test("its size is bounded, and the newest slots stay", () => {
     const dir = tempDir();
-    const { steady, keeper } = player();
+    const { steady, saver } = player();
     steady(0, 200);
     const header = { genesisRoot: null, genesisTime: 0, secondsPerSlot: 1, nodes: [] };
     const [writer] = TimelineWriter.open(dir, header, 4000);
-    for (const record of keeper.records()) writer.append(header, [record]);
+    for (const record of saver.records()) writer.append(header, [record]);
     expect(readdirSync(dir).map((name) => statSync(join(dir, name)).size <= 4000)).toEqual([true, true]);
     expect(slotsIn(dir).slice(-10)).toEqual(range(191, 200));
   });
