@@ -1,5 +1,6 @@
-import type { Profile, RunMode } from "../config/choices.ts";
+import type { RunMode } from "../config/choices.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
+import type { Profile } from "../config/profiles.ts";
 
 /** All that spin-node knows about a client. The same definition serves docker mode, binary mode and Ansible. */
 export interface ClientDefinition {

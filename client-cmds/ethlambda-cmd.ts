@@ -1,15 +1,12 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 
-/** Its `keygen` command also makes that profile's keys. */
-export const BLAKE2S_IMAGE = "ghcr.io/lambdaclass/ethlambda:devnet5-leanvm-b";
-
 export default defineClient({
   name: "ethlambda",
   images: {
     devnet4: "ghcr.io/lambdaclass/ethlambda:devnet4",
     devnet5: "ghcr.io/lambdaclass/ethlambda:devnet5",
-    "devnet5-leanvm-b": BLAKE2S_IMAGE,
+    "devnet5-leanvm-b": "ghcr.io/lambdaclass/ethlambda:devnet5-leanvm-b",
   },
   binary: "../ethlambda/target/release/ethlambda",
   // It never closes its connections, and they time out after 10 s.

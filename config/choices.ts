@@ -1,4 +1,3 @@
-export const PROFILES = ["devnet4", "devnet5", "devnet5-leanvm-b"] as const;
 export const KEY_SCHEMES = ["poseidon", "blake2s", "blake2s-spec"] as const;
 export const GENERATORS = ["auto", "docker", "builtin"] as const;
 export const RUN_MODES = ["docker", "binary"] as const;
@@ -6,12 +5,10 @@ export const DEPLOYMENT_MODES = ["local", "ansible"] as const;
 export const PULL_POLICIES = ["always", "missing", "never"] as const;
 export const SHUFFLES = ["roundrobin", "none"] as const;
 
-export const DEFAULT_PROFILE: Profile = "devnet4";
 /** Every real client has it. */
 export const DEFAULT_SECONDS_PER_SLOT = 4;
 export const DEFAULT_ACTIVE_EPOCH = 18;
 
-export type Profile = (typeof PROFILES)[number];
 export type KeyScheme = (typeof KEY_SCHEMES)[number];
 export type Generator = (typeof GENERATORS)[number];
 export type RunMode = (typeof RUN_MODES)[number];

@@ -1,14 +1,16 @@
 import { resolve } from "node:path";
 import { sum } from "../base/collections.ts";
 import { plural } from "../base/wording.ts";
-import type { DeploymentMode, KeyScheme, Profile } from "./choices.ts";
-import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE, DEFAULT_SECONDS_PER_SLOT } from "./choices.ts";
+import type { DeploymentMode } from "./choices.ts";
+import { DEFAULT_ACTIVE_EPOCH, DEFAULT_SECONDS_PER_SLOT } from "./choices.ts";
 import { MAX_NODES } from "./limits.ts";
 import type { Network } from "./network.ts";
 import { portAssigner } from "./nodes/default-ports.ts";
 import { checkRecordSizes } from "./nodes/enr-size.ts";
 import { dealValidators, readRows, toNode, withoutUndefined } from "./nodes/rows.ts";
 import { expandRows } from "./nodes/subnets.ts";
+import type { Profile } from "./profiles.ts";
+import { DEFAULT_PROFILE, profileRow } from "./profiles.ts";
 import { checkFields, isTemplate } from "./schema/check-fields.ts";
 import { checkRows } from "./schema/check-rows.ts";
 import { warnOfLocalClashes } from "./schema/clashes.ts";
@@ -29,12 +31,6 @@ export interface LoadOptions {
 }
 
 const GENESIS_OFFSETS: Readonly<Record<DeploymentMode, number>> = { local: 30, ansible: 360 };
-const PROFILE_KEY_SCHEMES: Readonly<Record<Profile, KeyScheme>> = {
-  devnet4: "poseidon",
-  devnet5: "poseidon",
-  "devnet5-leanvm-b": "blake2s",
-};
-
 /** Throws a `ConfigError` that lists every mistake of the file. */
 export async function loadNetwork(file: string, options?: LoadOptions): Promise<Network> {
   return (await loadNetworkWithSource(file, options)).network;
@@ -96,7 +92,7 @@ function settingsOf({ config = {}, ...data }: FileData, options: LoadOptions, pr
     shuffle: data.shuffle ?? "none",
     deploymentMode,
     profile,
-    keyScheme: config.keyScheme ?? PROFILE_KEY_SCHEMES[profile],
+    keyScheme: config.keyScheme ?? profileRow(profile).keyScheme,
     generator: config.generator ?? "auto",
     activeEpoch: config.activeEpoch ?? DEFAULT_ACTIVE_EPOCH,
     genesisOffset: config.genesisOffset ?? GENESIS_OFFSETS[deploymentMode],

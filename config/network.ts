@@ -1,4 +1,5 @@
-import type { DeploymentMode, Generator, KeyScheme, Profile, RunMode, Shuffle } from "./choices.ts";
+import type { DeploymentMode, Generator, KeyScheme, RunMode, Shuffle } from "./choices.ts";
+import type { Profile } from "./profiles.ts";
 
 /** A checked `validator-config.yaml`, with subnets expanded and defaults filled in. */
 export interface Network {

@@ -3,8 +3,9 @@ import { inspect } from "node:util";
 import { SpinNodeError } from "../base/errors.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { listed } from "../base/wording.ts";
-import { GENERATORS, PROFILES, PULL_POLICIES } from "../config/choices.ts";
+import { GENERATORS, PULL_POLICIES } from "../config/choices.ts";
 import { MAX_VALIDATORS } from "../config/limits.ts";
+import { PROFILES } from "../config/profiles.ts";
 import type { Abortable, NetworkOptions, Programs, SharedOptions } from "./types.ts";
 
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];

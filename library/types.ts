@@ -1,10 +1,12 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 // The library's promise to its users. It names no internal type, so that no internal change can alter it.
 
+import type { Profile } from "../config/profiles.ts";
+
 export interface NetworkOptions {
   /** Run this many attestation subnets, with a node of each client in each. */
   readonly subnets?: number;
-  readonly profile?: "devnet4" | "devnet5" | "devnet5-leanvm-b";
+  readonly profile?: Profile;
 }
 
 export interface Abortable {

@@ -1,6 +1,7 @@
 import { Command, CommanderError, Option } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
-import type { Profile, PullPolicy } from "../../config/choices.ts";
+import type { PullPolicy } from "../../config/choices.ts";
+import type { Profile } from "../../config/profiles.ts";
 import type { Variables } from "../../devnet/context.ts";
 import { DEFAULT_WAIT_SECONDS } from "../../monitor/wait.ts";
 import { type LaunchFlags, profileOption, programOptions, subnetsOption } from "../flags/launch-options.ts";

@@ -1,14 +1,8 @@
 import { resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
-import {
-  DEPLOYMENT_MODES,
-  GENERATORS,
-  PROFILES,
-  PULL_POLICIES,
-  RUN_MODES,
-  type RunMode,
-} from "../../config/choices.ts";
+import { DEPLOYMENT_MODES, GENERATORS, PULL_POLICIES, RUN_MODES, type RunMode } from "../../config/choices.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
+import { PROFILES } from "../../config/profiles.ts";
 import type { LaunchChoices } from "../../devnet/plan/start-options.ts";
 import { bothSpellings, nameList, wholeNumber } from "./options.ts";
 

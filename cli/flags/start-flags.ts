@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
-import type { DeploymentMode, Generator, Profile, PullPolicy } from "../../config/choices.ts";
+import type { DeploymentMode, Generator, PullPolicy } from "../../config/choices.ts";
+import type { Profile } from "../../config/profiles.ts";
 import { addKeyOptions, type KeyFlags } from "./key-options.ts";
 import {
   absolutePath,

@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { didYouMean } from "../../base/suggest.ts";
-import { PROFILES, RUN_MODES } from "../../config/choices.ts";
+import { RUN_MODES } from "../../config/choices.ts";
 import { MAX_PORT } from "../../config/limits.ts";
+import { PROFILES } from "../../config/profiles.ts";
 
 // Plugins are loaded without a type check, so ClientDefinition is checked again here, at run time.
 

@@ -1,4 +1,5 @@
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
+import { imageFor } from "../../config/profiles.ts";
 import type { Argument, ClientDefinition } from "../define-client.ts";
 import type { Client, ContainerProgram, Launch, LaunchRequest, Program } from "../launch.ts";
 import { passesSubnetIds } from "../plugins/undeclared.ts";
@@ -74,7 +75,8 @@ function chooseProgram(definition: ModuleDefinition, request: LaunchRequest): Pr
 function ownImage({ images = {} }: ClientDefinition, request: LaunchRequest): string | undefined {
   const { network, architecture, tag } = request;
   // With a tag, any profile's entry will do: it only has to name the repository.
-  const entry = typeof images === "string" ? images : (images[network.profile] ?? (tag && Object.values(images)[0]));
+  const entry =
+    typeof images === "string" ? images : (imageFor(network.profile, images) ?? (tag && Object.values(images)[0]));
   const image = typeof entry === "object" ? entry[architecture] : entry;
   return image && tag ? withTag(image, tag) : image;
 }

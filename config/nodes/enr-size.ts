@@ -1,7 +1,7 @@
-// The size of a node's EIP-778 record, counted without signing it: the signer's packages take 200 ms to load.
-// A property test holds this file to genesis/enr/sign.ts.
+// The size of a node's EIP-778 record, counted without signing it, because signing is slow.
+
 import type { Problems } from "../yaml/problems.ts";
-import { integerBytes, recordValues } from "./enr-values.ts";
+import { integerBytes, recordContent } from "./enr-values.ts";
 import type { Row } from "./rows.ts";
 
 const MAX_RECORD_BYTES = 300;
@@ -21,17 +21,7 @@ export function checkRecordSizes(rows: readonly Row[], problems: Problems): void
 }
 
 export function recordSize({ enrFields, custom }: Pick<Row, "enrFields" | "custom">): number {
-  const { ip, ip6, seq } = enrFields;
-
-  const values: Record<string, Buffer> = {
-    ...recordValues({ ...enrFields, custom }),
-    ...(ip && { ip: Buffer.alloc(4) }),
-    ...(ip6 && { ip6: Buffer.alloc(16) }),
-    id: Buffer.from("v4"),
-    secp256k1: Buffer.alloc(33),
-  };
-  const pairs = Object.entries(values).flatMap(([key, value]) => [Buffer.from(key), value]);
-  const items = [Buffer.alloc(SIGNATURE_BYTES), integerBytes(seq || 1), ...pairs];
+  const items = [Buffer.alloc(SIGNATURE_BYTES), ...recordContent({ ...enrFields, custom }, Buffer.alloc(33))];
   return withRlpHeader(items.reduce((total, item) => total + rlpSize(item), 0));
 }
 

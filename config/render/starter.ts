@@ -1,8 +1,10 @@
-import type { Profile } from "../choices.ts";
-import { DEFAULT_ACTIVE_EPOCH, DEFAULT_PROFILE } from "../choices.ts";
+import { listed } from "../../base/wording.ts";
+import { DEFAULT_ACTIVE_EPOCH } from "../choices.ts";
 import type { Overrides } from "../network.ts";
 import type { ClientCount } from "../nodes/client-list.ts";
 import { randomP2pKey } from "../nodes/p2p-key.ts";
+import type { Profile } from "../profiles.ts";
+import { DEFAULT_PROFILE, PROFILES } from "../profiles.ts";
 import { field, listItem, section, textOf } from "./block-yaml.ts";
 import { overrideLines } from "./config-lines.ts";
 
@@ -43,7 +45,7 @@ const COMMENTS: Readonly<Record<string, string>> = {
   activeEpoch:
     "Keys can sign for 2^activeEpoch slots. Each step up doubles the time to make them (Poseidon: from 17 on).",
   attestation_committee_count: "The number of subnets. --subnets N raises it.",
-  profile: "Picks image tags and the key scheme: devnet4, devnet5 or devnet5-leanvm-b.",
+  profile: `Picks image tags and the key scheme: ${listed(PROFILES, "or")}.`,
   generator: "What makes keys and genesis files: auto, docker or builtin.",
   genesisOffset: "Seconds from the start to genesis.",
 };

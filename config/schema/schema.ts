@@ -1,5 +1,6 @@
-import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, PROFILES, RUN_MODES, SHUFFLES } from "../choices.ts";
+import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, RUN_MODES, SHUFFLES } from "../choices.ts";
 import { MAX_PORT, MAX_VALIDATORS } from "../limits.ts";
+import { PROFILES } from "../profiles.ts";
 import * as is from "./values.ts";
 import * as z from "./zod.ts";
 

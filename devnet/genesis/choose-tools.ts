@@ -1,6 +1,6 @@
 import { SpinNodeError } from "../../base/errors.ts";
-import { keyImageFor } from "../../client-cmds/key-images.ts";
 import type { Network } from "../../config/network.ts";
+import { keyImageFor } from "../../config/profiles.ts";
 import type { KeyTool } from "../../genesis/keys/make/ensure.ts";
 import { binaryTool } from "../../genesis/tools/binary-tool.ts";
 import type { Tool } from "../../genesis/tools/tool.ts";

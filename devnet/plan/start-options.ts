@@ -1,6 +1,7 @@
 import type { ProcessId } from "../../base/process-identity.ts";
-import type { DeploymentMode, Generator, Profile, PullPolicy, RunMode } from "../../config/choices.ts";
+import type { DeploymentMode, Generator, PullPolicy, RunMode } from "../../config/choices.ts";
 import type { Network } from "../../config/network.ts";
+import type { Profile } from "../../config/profiles.ts";
 import type { KeyRequest } from "../../genesis/keys/make/request.ts";
 import type { SidecarChoices } from "../sidecars/plan.ts";
 

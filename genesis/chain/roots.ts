@@ -1,9 +1,10 @@
-// The two roots are needed at every start, and loading @chainsafe/ssz costs far more than hashing them.
-// A property test holds this file to state.ts.
+// Every start needs the two roots, and loading @chainsafe/ssz takes far longer than hashing them here.
+// A property test checks that this file and the library agree.
 import { hash } from "node:crypto";
-import { MAX_VALIDATORS } from "../../config/limits.ts";
-import { keysByRole, type ValidatorKeys } from "../files/public-keys.ts";
-import { HISTORY_LIMIT } from "./shape.ts";
+import { DEFAULT_PROFILE, type Profile, profileRow } from "../../config/profiles.ts";
+import type { ValidatorKeys } from "../files/public-keys.ts";
+import { BLOCK_BODY, BLOCK_HEADER, type Layout, STATES, validatorLayout } from "./layout.ts";
+import { keyShape, validatorOf } from "./shape.ts";
 
 const CHUNK_BYTES = 32;
 const CHUNK_BITS = 256;
@@ -16,33 +17,42 @@ export interface GenesisRoots {
 }
 
 /** The roots that clients derive from `config.yaml`. */
-export function genesisRoots(genesisTime: number, validators: readonly ValidatorKeys[]): GenesisRoots {
-  const bodyRoot = listRoot([], MAX_VALIDATORS);
-  const header = (stateRoot: Buffer): Buffer => merkleRoot([ZERO, ZERO, ZERO, stateRoot, bodyRoot]);
-  const checkpoint = merkleRoot([ZERO, ZERO]);
-  const stateRoot = merkleRoot(
-    Object.values({
-      config: numberChunk(genesisTime),
-      slot: ZERO,
-      latestBlockHeader: header(ZERO),
-      latestJustified: checkpoint,
-      latestFinalized: checkpoint,
-      historicalBlockHashes: listRoot([], HISTORY_LIMIT),
-      justifiedSlots: listRoot([], HISTORY_LIMIT / CHUNK_BITS),
-      validators: listRoot(validators.map(validatorRoot), MAX_VALIDATORS),
-      justificationsRoots: listRoot([], HISTORY_LIMIT),
-      justificationsValidators: listRoot([], (HISTORY_LIMIT * MAX_VALIDATORS) / CHUNK_BITS),
-    }),
-  );
-  return { stateRoot: `0x${stateRoot.toString("hex")}`, blockRoot: `0x${header(stateRoot).toString("hex")}` };
+export function genesisRoots(
+  genesisTime: number,
+  validators: readonly ValidatorKeys[],
+  profile: Profile = DEFAULT_PROFILE,
+): GenesisRoots {
+  const { keyForm, keyBytes } = keyShape(validators);
+  const bodyRoot = rootOf(BLOCK_BODY);
+  const stateRoot = rootOf(STATES[profileRow(profile).state](validatorLayout(keyForm, keyBytes)), {
+    config: { genesisTime },
+    latestBlockHeader: { bodyRoot },
+    validators: validators.map(validatorOf),
+  });
+  const blockRoot = rootOf(BLOCK_HEADER, { stateRoot, bodyRoot });
+  return { stateRoot: `0x${stateRoot.toString("hex")}`, blockRoot: `0x${blockRoot.toString("hex")}` };
 }
 
-function validatorRoot(keys: ValidatorKeys, index: number): Buffer {
-  return merkleRoot([...keysByRole(keys).map(([, hex]) => merkleRoot(chunksOf(hex))), numberChunk(index)]);
+/** SSZ's hash_tree_root. An absent value is zero or empty, and so is every bit list of a genesis. */
+function rootOf(layout: Layout, value?: unknown): Buffer {
+  switch (layout.kind) {
+    case "uint64":
+      return numberChunk(Number(value ?? 0));
+    case "bytes":
+      return merkleRoot(chunksOf((value as Uint8Array | undefined) ?? new Uint8Array(layout.length)));
+    case "bits":
+      return listRoot([], layout.limit / CHUNK_BITS);
+    case "list":
+      return listRoot(
+        ((value ?? []) as unknown[]).map((item) => rootOf(layout.item, item)),
+        layout.limit,
+      );
+    case "container":
+      return merkleRoot(Object.entries(layout.fields).map(([name, field]) => rootOf(field, Object(value)[name])));
+  }
 }
 
-function chunksOf(hex: string): Buffer[] {
-  const bytes = Buffer.from(hex, "hex");
+function chunksOf(bytes: Uint8Array): Buffer[] {
   return Array.from({ length: Math.ceil(bytes.length / CHUNK_BYTES) }, (_, i) =>
     Buffer.concat([bytes.subarray(i * CHUNK_BYTES)], CHUNK_BYTES),
   );

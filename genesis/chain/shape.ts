@@ -11,3 +11,15 @@ export function keyShape(validators: readonly ValidatorKeys[]): { keyForm: KeyFo
     ? { keyForm: "single", keyBytes: first.single.length / 2 }
     : { keyForm: "dual", keyBytes: first.attester.length / 2 };
 }
+
+export type Validator =
+  { attestationPubkey: Uint8Array; proposalPubkey: Uint8Array; index: number } | { pubkey: Uint8Array; index: number };
+
+export function validatorOf(keys: ValidatorKeys, index: number): Validator {
+  if ("single" in keys) return { pubkey: bytes(keys.single), index };
+  return { attestationPubkey: bytes(keys.attester), proposalPubkey: bytes(keys.proposer), index };
+}
+
+function bytes(hex: string): Uint8Array {
+  return Uint8Array.from(Buffer.from(hex, "hex"));
+}

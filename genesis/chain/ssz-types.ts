@@ -5,48 +5,69 @@ import {
   type CompositeType,
   ContainerType,
   ListCompositeType,
+  type Type,
   UintNumberType,
   type ValueOf,
 } from "@chainsafe/ssz";
 import type { KeyForm } from "../../config/file-names.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
-import { HISTORY_LIMIT } from "./shape.ts";
+import { DEFAULT_PROFILE, type Profile, profileRow } from "../../config/profiles.ts";
+import {
+  type Bits,
+  BLOCK,
+  BLOCK_HEADER,
+  type Bytes,
+  type Container,
+  type Layout,
+  type List,
+  STATES,
+  type Uint64,
+  validatorLayout,
+} from "./layout.ts";
+import type { Validator } from "./shape.ts";
 
-const Uint64 = new UintNumberType(8);
-const Root = new ByteVectorType(32);
-const Participants = new BitListType(MAX_VALIDATORS);
+/** The library's type for a layout. The only container whose fields are open is the validator. */
+type SszType<L> = L extends Uint64
+  ? UintNumberType
+  : L extends Bytes
+    ? ByteVectorType
+    : L extends Bits
+      ? BitListType
+      : L extends List<Bytes>
+        ? ListCompositeType<ByteVectorType>
+        : L extends List<Container<infer Fields>>
+          ? ListOf<Fields>
+          : L extends Container<infer Fields>
+            ? ContainerOf<Fields>
+            : never;
+type ListOf<Fields> = string extends keyof Fields
+  ? ListCompositeType<ValidatorType>
+  : ListCompositeType<ContainerOf<Fields>>;
+type ContainerOf<Fields> = ContainerType<{ [Name in keyof Fields]: Extract<SszType<Fields[Name]>, Type<unknown>> }>;
 
-const Checkpoint = new ContainerType({ root: Root, slot: Uint64 });
-const AttestationData = new ContainerType({ slot: Uint64, head: Checkpoint, target: Checkpoint, source: Checkpoint });
-const AggregatedAttestation = new ContainerType({ aggregationBits: Participants, data: AttestationData });
-const BlockBody = new ContainerType({ attestations: new ListCompositeType(AggregatedAttestation, MAX_VALIDATORS) });
-const blockFields = { slot: Uint64, proposerIndex: Uint64, parentRoot: Root, stateRoot: Root };
-const BlockHeader = new ContainerType({ ...blockFields, bodyRoot: Root });
-const Block = new ContainerType({ ...blockFields, body: BlockBody });
+function sszType<L extends Layout>(layout: L): SszType<L>;
+function sszType(layout: Layout): unknown {
+  if (layout.kind === "uint64") return new UintNumberType(8);
+  if (layout.kind === "bytes") return new ByteVectorType(layout.length);
+  if (layout.kind === "bits") return new BitListType(layout.limit);
+  if (layout.kind === "list") return new ListCompositeType(sszType(layout.item as Container), layout.limit);
+  return new ContainerType(
+    Object.fromEntries(Object.entries(layout.fields).map(([name, field]) => [name, sszType(field)])),
+  );
+}
+
+const Block = sszType(BLOCK);
+const BlockHeader = sszType(BLOCK_HEADER);
+const BlockBody = Block.fields.body;
+const AggregatedAttestation = BlockBody.fields.attestations.elementType;
+const { data: AttestationData, aggregationBits: Participants } = AggregatedAttestation.fields;
+const Checkpoint = AttestationData.fields.head;
 const SignatureProof = new ContainerType({ participants: Participants, proofData: new ByteListType(2 ** 20) });
 const SignatureProofs = new ListCompositeType(SignatureProof, MAX_VALIDATORS);
-const Roots = new ListCompositeType(Root, HISTORY_LIMIT);
-
-const fieldsBeforeValidators = {
-  config: new ContainerType({ genesisTime: Uint64 }),
-  slot: Uint64,
-  latestBlockHeader: BlockHeader,
-  latestJustified: Checkpoint,
-  latestFinalized: Checkpoint,
-  historicalBlockHashes: Roots,
-  justifiedSlots: new BitListType(HISTORY_LIMIT),
-};
-const fieldsAfterValidators = {
-  justificationsRoots: Roots,
-  justificationsValidators: new BitListType(HISTORY_LIMIT * MAX_VALIDATORS),
-};
 
 const fixedTypes = { Checkpoint, AttestationData, AggregatedAttestation, BlockBody, BlockHeader, Block };
 
 const SIGNATURE_BYTES = { poseidon: 2536, blake2s: 1208 };
-
-export type Validator =
-  { attestationPubkey: Uint8Array; proposalPubkey: Uint8Array; index: number } | { pubkey: Uint8Array; index: number };
 
 type ValidatorType = CompositeType<Validator, unknown, never>;
 type SignaturesType = ContainerType<{
@@ -56,27 +77,21 @@ type SignaturesType = ContainerType<{
 
 export type LeanTypes = typeof fixedTypes & {
   Validator: ValidatorType;
-  State: ContainerType<
-    typeof fieldsBeforeValidators & { validators: ListCompositeType<ValidatorType> } & typeof fieldsAfterValidators
-  >;
+  State: SszType<ReturnType<(typeof STATES)[keyof typeof STATES]>>;
   SignedBlock: ContainerType<{ block: typeof Block; signature: SignaturesType }>;
 };
 
 /** leanSpec's containers. Only the validator and the signature differ between devnets. */
-export function leanTypes(keyForm: KeyForm, keyBytes: number): LeanTypes {
-  const Key = new ByteVectorType(keyBytes);
-  const keyFields: Record<string, ByteVectorType> =
-    keyForm === "dual" ? { attestationPubkey: Key, proposalPubkey: Key } : { pubkey: Key };
-  const Validator = new ContainerType({ ...keyFields, index: Uint64 }) as unknown as ValidatorType;
-  const validators = new ListCompositeType(Validator, MAX_VALIDATORS);
+export function leanTypes(keyForm: KeyForm, keyBytes: number, profile: Profile = DEFAULT_PROFILE): LeanTypes {
+  const State = sszType(STATES[profileRow(profile).state](validatorLayout(keyForm, keyBytes)));
   const signature = new ContainerType({
     attestationSignatures: SignatureProofs,
     proposerSignature: new ByteVectorType(keyBytes === 32 ? SIGNATURE_BYTES.blake2s : SIGNATURE_BYTES.poseidon),
   });
   return {
     ...fixedTypes,
-    Validator,
-    State: new ContainerType({ ...fieldsBeforeValidators, validators, ...fieldsAfterValidators }),
+    Validator: State.fields.validators.elementType,
+    State,
     SignedBlock: new ContainerType({ block: Block, signature }),
   };
 }

@@ -1,6 +1,6 @@
 import type { ValidatorKeys } from "../files/public-keys.ts";
-import { keyShape } from "./shape.ts";
-import { type Block, type LeanTypes, leanTypes, type State, type Validator } from "./ssz-types.ts";
+import { keyShape, validatorOf } from "./shape.ts";
+import { type Block, type LeanTypes, leanTypes, type State } from "./ssz-types.ts";
 
 /** The state and block that every client derives from `config.yaml`, with the chain's types. */
 export function genesisState(genesis: { genesisTime: number; validators: readonly ValidatorKeys[] }): {
@@ -17,13 +17,4 @@ export function genesisState(genesis: { genesisTime: number; validators: readonl
   state.validators = genesis.validators.map(validatorOf);
   block.stateRoot = types.State.hashTreeRoot(state);
   return { types, state, block };
-}
-
-function validatorOf(keys: ValidatorKeys, index: number): Validator {
-  if ("single" in keys) return { pubkey: bytes(keys.single), index };
-  return { attestationPubkey: bytes(keys.attester), proposalPubkey: bytes(keys.proposer), index };
-}
-
-function bytes(hex: string): Uint8Array {
-  return Uint8Array.from(Buffer.from(hex, "hex"));
 }

@@ -1,8 +1,8 @@
-// Every start reads nodes.yaml, so this decodes the records itself and spares the start @chainsafe/enr's load time.
 import { RLP } from "@ethereumjs/rlp";
 import type { EnrFields, NodeConfig } from "../../config/network.ts";
+import { canonicalIp6 } from "../../config/nodes/enr-values.ts";
 import { readGenesisYaml } from "../files/genesis-file.ts";
-import { canonicalIp6, p2pPublicKey } from "./p2p-identity.ts";
+import { p2pPublicKey } from "./p2p-identity.ts";
 
 export const ADDRESS_FIELDS = ["ip", "ip6", "quic", "tcp", "udp"] as const;
 

@@ -1,7 +1,7 @@
 import { plural } from "../../base/wording.ts";
 import type { Network, NodeConfig } from "../../config/network.ts";
+import { canonicalIp6 } from "../../config/nodes/enr-values.ts";
 import { ADDRESS_FIELDS, type Bootnode, readBootnodes, recordOf } from "../enr/bootnodes.ts";
-import { canonicalIp6 } from "../enr/p2p-identity.ts";
 import { type Assignments, readAssignments } from "./assignments.ts";
 import { readChainSettings } from "./read.ts";
 

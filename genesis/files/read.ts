@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
+import type { Profile } from "../../config/profiles.ts";
 import { type GenesisRoots, genesisRoots } from "../chain/roots.ts";
 import { splitKeyList } from "./chain-config.ts";
 import { type GenesisYaml, isMapping, parseGenesisYaml, readGenesisText } from "./genesis-file.ts";
@@ -25,11 +26,11 @@ export function hasGenesis(dir: string): boolean {
 }
 
 /** Reads `config.yaml` in any of the layouts that lean-quickstart and leanSpec have written. */
-export async function readGenesis(dir: string): Promise<Genesis> {
+export async function readGenesis(dir: string, profile?: Profile): Promise<Genesis> {
   const { config, listed } = await readConfig(dir);
   const settings = settingsOf(config);
   const validators = checkedValidators(config, listed ?? listedKeys(config));
-  const roots = genesisRoots(settings.genesisTime, validators);
+  const roots = genesisRoots(settings.genesisTime, validators, profile);
   return { ...settings, committeeCount: settings.committeeCount ?? 1, validators, ...roots };
 }
 

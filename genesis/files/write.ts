@@ -68,7 +68,7 @@ export async function prepareGenesis(request: GenesisRequest): Promise<PreparedG
         staged.discard();
       }
       const { committeeCount, activeEpoch, secondsPerSlot } = network;
-      const roots = genesisRoots(genesisTime, validators);
+      const roots = genesisRoots(genesisTime, validators, network.profile);
       return { genesisTime, validators, committeeCount, activeEpoch, secondsPerSlot, ...roots };
     },
   };

@@ -32,9 +32,8 @@ export interface Leanchain {
 
 export async function builtinLeanchain(network: Network): Promise<Leanchain> {
   const { signEnr } = await import("../enr/sign.ts");
-  const records = network.nodes
-    .filter((node) => node.validators.length > 0)
-    .map((node) => `- ${node.enr ?? signEnr(node)}\n`);
+  const nodes = network.nodes.filter((node) => node.validators.length > 0);
+  const records = await Promise.all(nodes.map(async (node) => `- ${node.enr ?? (await signEnr(node))}\n`));
   return {
     nodes: [...new Set(records)].join(""),
     validators: renderAssignments(assignmentsOf(network)),

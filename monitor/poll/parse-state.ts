@@ -1,9 +1,12 @@
+import { positionOf, STATES, validatorLayout } from "../../genesis/chain/layout.ts";
 import { excerpt, MalformedAnswer } from "./parse-json.ts";
 
-/** The fixed part of an SSZ `State`: config, slot, header, two checkpoints and five offsets. */
-export const STATE_PREFIX_BYTES = 228;
-const FIRST_OFFSET_AT = 208;
-const VALIDATORS_OFFSET_AT = 216;
+// Keys are only in the validator list, so their size moves no position here.
+const STATE = STATES.devnet4(validatorLayout("dual", 0));
+/** The fixed part of an SSZ `State`. */
+export const STATE_PREFIX_BYTES = positionOf(STATE);
+const FIRST_OFFSET_AT = positionOf(STATE, "historicalBlockHashes");
+const VALIDATORS_OFFSET_AT = positionOf(STATE, "validators");
 
 export interface StatePrefix {
   /** Left out when the bytes are not laid out as a known `State`, where the first field may be something else. */
@@ -14,8 +17,8 @@ export interface StatePrefix {
 /** Reads the start of a state, which is the same for every key scheme. No text has numbers this small there. */
 export function parseStatePrefix(body: Buffer): StatePrefix {
   if (body.length >= 16) {
-    const genesisTime = Number(body.readBigUInt64LE(0));
-    const slot = Number(body.readBigUInt64LE(8));
+    const genesisTime = Number(body.readBigUInt64LE(positionOf(STATE, "config")));
+    const slot = Number(body.readBigUInt64LE(positionOf(STATE, "slot")));
     if (genesisTime < 2 ** 40 && slot < 2 ** 40) return isKnownLayout(body) ? { genesisTime, slot } : { slot };
   }
   throw new MalformedAnswer(`it is not an SSZ state: ${excerpt(body)}`);

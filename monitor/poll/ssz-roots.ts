@@ -1,9 +1,10 @@
 // Loads @chainsafe/ssz, so import it only where a whole state is at hand.
+import { fixedBytes, validatorLayout } from "../../genesis/chain/layout.ts";
 import { leanTypes } from "../../genesis/chain/ssz-types.ts";
 import { historicalRoots, validatorBytes } from "./parse-state.ts";
 
 const SHAPES = (["dual", "single"] as const).flatMap((form) =>
-  [52, 32].map((keyBytes) => ({ size: (form === "dual" ? 2 : 1) * keyBytes + 8, types: leanTypes(form, keyBytes) })),
+  [52, 32].map((keyBytes) => ({ size: fixedBytes(validatorLayout(form, keyBytes)), types: leanTypes(form, keyBytes) })),
 );
 
 const hex = (bytes: Uint8Array): string => `0x${Buffer.from(bytes).toString("hex")}`;

@@ -16,15 +16,6 @@ const withoutUnusedTransports = {
     })),
 };
 
-/** @chainsafe/enr loads libp2p for peer ids, and a second curve library that genesis/enr/native-curve.ts stands in for. */
-const withoutUnusedEnrParts = {
-  name: "without unused ENR parts",
-  setup: (bundler) =>
-    bundler.onLoad({ filter: /@chainsafe\/enr\/lib\/(peerId|defaultCrypto)\.js$/ }, () => ({
-      contents: "module.exports = {};",
-    })),
-};
-
 export default async function bundlePrograms(root) {
   const { metafile } = await build({
     absWorkingDir: root,
@@ -36,7 +27,7 @@ export default async function bundlePrograms(root) {
     platform: "node",
     target: "node20",
     external: LEFT_OUTSIDE,
-    plugins: [withoutUnusedTransports, withoutUnusedEnrParts],
+    plugins: [withoutUnusedTransports],
     supported: { "dynamic-import": false },
     define: { "import.meta.url": "bundleUrl" },
     metafile: true,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { BUILT_INS } from "../../client-cmds/support/built-ins.ts";
-import { PROFILES } from "../../config/choices.ts";
+import { PROFILES } from "../../config/profiles.ts";
 import { documentedPlugin, launchRow, pluginFolder, valueOfFlag } from "./support.ts";
 
 test.each(["myclient-cmd.ts", "myclient-cmd.sh"])("the documented %s gives the stand-in's own flags", async (name) => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { builtFile } from "../../../base/package-paths.ts";
-import { keyImageFor } from "../../../client-cmds/key-images.ts";
 import { BUILT_INS } from "../../../client-cmds/support/built-ins.ts";
+import { keyImageFor } from "../../../config/profiles.ts";
 import { builtIn, launchRow, networkOf, requestFor, valueOfFlag } from "../support.ts";
 
 const REAL = [...BUILT_INS.keys()].filter((name) => name !== "sim");

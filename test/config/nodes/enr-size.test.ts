@@ -4,10 +4,10 @@ import { recordSize } from "../../../config/nodes/enr-size.ts";
 import { signEnr } from "../../../genesis/enr/sign.ts";
 import { CLEAN, configText, networkOf, problemsOf } from "../fixtures.ts";
 
-const signedSize = (node) => Buffer.from(signEnr(node).slice(4), "base64url").length;
+const signedSize = async (node) => Buffer.from((await signEnr(node)).slice(4), "base64url").length;
 const withNote = (length, row = {}) => [{ enrFields: { note: "x".repeat(length) }, ...row }];
 
-test("the counted size is that of the signed record", () => {
+test("the counted size is that of the signed record", async () => {
   const [node] = networkOf([{}]).nodes;
   const port = fc.oneof(fc.nat(300), fc.nat(65_535));
   const value = fc.oneof(
@@ -20,16 +20,18 @@ test("the counted size is that of the signed record", () => {
     { requiredKeys: [] },
   );
   const extras = fc.dictionary(fc.constantFrom("a", "id", "eth2", "clé"), value, { maxKeys: 1 });
-  fc.assert(
-    fc.property(fields, extras, (enrFields, custom) => {
-      expect(recordSize({ enrFields, custom })).toBe(signedSize({ ...node, enrFields: { ...enrFields, custom } }));
+  await fc.assert(
+    fc.asyncProperty(fields, extras, async (enrFields, custom) => {
+      expect(recordSize({ enrFields, custom })).toBe(
+        await signedSize({ ...node, enrFields: { ...enrFields, custom } }),
+      );
     }),
     { seed: 1, numRuns: 200 },
   );
 });
 
-test("a record of 300 bytes is accepted, and one of 301 refused", () => {
-  expect(signedSize(networkOf(withNote(157)).nodes[0])).toBe(300);
+test("a record of 300 bytes is accepted, and one of 301 refused", async () => {
+  expect(await signedSize(networkOf(withNote(157)).nodes[0])).toBe(300);
   expect(problemsOf(configText(withNote(158)))[0].message).toContain("record of 301 bytes, and the limit is 300");
 });
 

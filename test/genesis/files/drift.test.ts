@@ -67,7 +67,7 @@ test("two nodes that trade p2p keys have drifted", async () => {
 });
 
 test("a ready-made record is compared as text", async () => {
-  const [one, other] = networkOf([{}, { privkey: p2pKey(0).replace(/.$/, "0") }]).nodes.map((node) => signEnr(node));
+  const [one, other] = await Promise.all(networkOf([{}, { privkey: p2pKey(0).replace(/.$/, "0") }]).nodes.map(signEnr));
   const dir = await genesisDir([{ enr: one }]);
   expect(await findDrift(networkOf([{ enr: one }]), dir)).toEqual([]);
   expect(await findDrift(networkOf([{ enr: other }]), dir)).toEqual([

@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
-import { checkValue, checkYaml, formatMistake, give, rule } from "../../config/schema/check.ts";
-import { port } from "../../config/schema/values.ts";
-import * as z from "../../config/schema/zod.ts";
-import { Problems } from "../../config/yaml/problems.ts";
-import { parseYaml } from "../../config/yaml/source.ts";
+import { checkValue, checkYaml, formatMistake, give, rule } from "../../../config/schema/check.ts";
+import { port } from "../../../config/schema/values.ts";
+import * as z from "../../../config/schema/zod.ts";
+import { Problems } from "../../../config/yaml/problems.ts";
+import { parseYaml } from "../../../config/yaml/source.ts";
 
 it("names each wrong field, what it holds and what to give, unknown fields first", () => {
   const schema = z.strictObject({
