@@ -1,9 +1,22 @@
 import type { Command } from "commander";
+import type { Action } from "../devnet/faults/fault.ts";
+import { FAULTS } from "../devnet/faults/table.ts";
 
 export interface Subcommand {
   readonly summary: string;
   /** The module's default export adds the flags and the action. Only the command being run is loaded. */
   load(): Promise<{ default: (command: Command) => void }>;
+}
+
+/** The fault commands that take more than a list of nodes. */
+const FAULT_COMMANDS: Readonly<Record<string, Subcommand["load"]>> = {
+  restart: () => import("./commands/restart.ts"),
+  partition: () => import("./commands/partition.ts"),
+  heal: () => import("./commands/heal.ts"),
+};
+
+function faultCommand({ name, summary }: Action): [string, Subcommand] {
+  return [name, { summary, load: FAULT_COMMANDS[name] ?? (() => import("./commands/node-fault.ts")) }];
 }
 
 export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
@@ -17,12 +30,7 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   timeline: { summary: "show what happened in each slot", load: () => import("./commands/timeline.ts") },
   keys: { summary: "make, verify and list validator keys", load: () => import("./commands/keys.ts") },
   logs: { summary: "show the nodes' output", load: () => import("./commands/logs.ts") },
-  pause: { summary: "freeze nodes", load: () => import("./commands/signal.ts") },
-  resume: { summary: "let paused nodes go on", load: () => import("./commands/signal.ts") },
-  kill: { summary: "end nodes with SIGKILL, as a crash would", load: () => import("./commands/signal.ts") },
-  restart: { summary: "restart nodes with their data, or upgrade them", load: () => import("./commands/restart.ts") },
-  partition: { summary: "cut groups of nodes off from each other", load: () => import("./commands/partition.ts") },
-  heal: { summary: "end a partition", load: () => import("./commands/heal.ts") },
+  ...Object.fromEntries(Object.values(FAULTS).flatMap(({ apply, undo }) => [apply, undo].map(faultCommand))),
   scenario: { summary: "run scripted faults, and check what follows", load: () => import("./commands/scenario.ts") },
   bundle: { summary: "pack logs, config and status for a bug report", load: () => import("./commands/bundle.ts") },
   completion: { summary: "print a shell's completion script", load: () => import("./commands/completion.ts") },

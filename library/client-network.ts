@@ -8,7 +8,7 @@ import { reservePorts } from "./reserve-ports.ts";
 import type { DevnetOptions } from "./types.ts";
 
 /**
- * Writes the config of a network that is given as a list of clients, and gives the way to release its ports.
+ * Writes the config of a network that is given as a list of clients, and returns a function that releases its ports.
  * For subnets it writes the rows itself, since the ports that clones would get are not reserved.
  */
 export async function writeClientNetwork({ layout, cwd }: Context, options: DevnetOptions): Promise<() => void> {

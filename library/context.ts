@@ -9,10 +9,10 @@ import { type Layout, layoutOf } from "../devnet/state/layout.ts";
 import type { SharedOptions } from "./types.ts";
 
 export function existingLayout(networkDir: string): Layout {
-  // Containers are labelled with this path, so every spelling of it must give the same text.
+  // Containers are labelled with this path, so links are resolved: one folder has one label.
   if (existsSync(networkDir)) return layoutOf(realpathSync(networkDir));
-  const fix = "Name another, or make one with `spin-node init`.";
-  throw new SpinNodeError("invalid-usage", `The network folder ${resolve(networkDir)} does not exist. ${fix}`);
+  const reason = `The network folder ${resolve(networkDir)} does not exist.`;
+  throw new SpinNodeError("invalid-usage", { reason, fix: "Name another, or make one with `spin-node init`." });
 }
 
 export function contextOf(layout: Layout, options: SharedOptions, defaultEnv: Variables): Context {

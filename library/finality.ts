@@ -17,34 +17,37 @@ export const WAIT_RULES: Rules<WaitOptions> = {
   timeoutMs: ["a number, 0 or more", (value) => typeof value === "number" && value >= 0],
 };
 
-export async function awaitFinality(
+export async function waitUntilFinalized(
   context: Context,
   { slot, nodes, timeoutMs = DEFAULT_WAIT_SECONDS * 1000 }: WaitOptions,
   statusOf: (context: Context) => Promise<Status>,
 ): Promise<Status> {
   const source = networkSource(context.layout);
   const all = (await source())?.nodes ?? [];
-  const isInPlay = ({ lifecycle }: MonitoredNode): boolean => lifecycle === "running" || lifecycle === "exited";
-  const awaited = namesOf(nodes && all.length > 0 ? selectNodes(all, [nodes].flat()) : all.filter(isInPlay));
-  const refuseDeadNodes = async (): Promise<void> => {
+  const shouldBeRunning = ({ lifecycle }: MonitoredNode): boolean => lifecycle === "running" || lifecycle === "exited";
+  const awaited = namesOf(nodes && all.length > 0 ? selectNodes(all, [nodes].flat()) : all.filter(shouldBeRunning));
+  const throwIfAnyEnded = async (): Promise<void> => {
     const current = (await source())?.nodes.filter(({ name }) => awaited.includes(name)) ?? [];
-    const exits = (await Promise.all(current.map((node) => endOf(context, node)))).flat();
+    const exits = (await Promise.all(current.map((node) => describeEnd(context, node)))).flat();
     if (exits.length > 0) throw new SpinNodeError("node-failed", exits.join("\n"));
   };
   if (awaited.length === 0)
-    throw new SpinNodeError("not-running", "No node is running. Resume or restart some before waiting for them.");
-  await refuseDeadNodes();
+    throw new SpinNodeError("not-running", {
+      reason: "No node is running.",
+      fix: "Resume or restart some before waiting for them.",
+    });
+  await throwIfAnyEnded();
 
   const finalized = slot ?? 1 + Math.max(...(await statusOf(context)).nodes.map((node) => node.finalized ?? 0));
   const result = await waitForFinality(source, { finalized, nodes: awaited, timeoutMs, signal: context.signal });
   const { reached, reason, hopeless, status } = result;
   if (reached && status) return status;
-  await refuseDeadNodes();
+  await throwIfAnyEnded();
   const findings = status?.findings.map(({ code, message }) => `[${code}] ${message}`) ?? [];
   throw new SpinNodeError(hopeless ?? "timeout", [reason, ...findings].join("\n"));
 }
 
-async function endOf(context: Context, { name, lifecycle, exitReason = "" }: MonitoredNode): Promise<string[]> {
+async function describeEnd(context: Context, { name, lifecycle, exitReason = "" }: MonitoredNode): Promise<string[]> {
   if (lifecycle === "killed") return [`${name} was killed. Restart it before waiting for it.`];
   const services = lifecycle === "exited" ? servicesNamed(readRecord(context.layout), [name]) : [];
   return Promise.all(services.map((service) => describeExit(context, service, exitReason)));

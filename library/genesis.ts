@@ -7,7 +7,7 @@ import { generateOnly } from "../devnet/genesis/generate.ts";
 import type { Genesis as StoredGenesis } from "../genesis/files/read.ts";
 import { check, checkOptions, type Rules, SHARED, TEXT, wholeNumber } from "./checks.ts";
 import { contextOf, existingLayout, genesisOptionsOf } from "./context.ts";
-import { withCodes } from "./failure.ts";
+import { withErrorCodes } from "./error-codes.ts";
 import type { Genesis, GenesisOptions } from "./types.ts";
 
 const RULES: Rules<GenesisOptions> = {
@@ -22,7 +22,7 @@ export function publicGenesis({ genesisTime, stateRoot, blockRoot, validators }:
 }
 
 export function generateGenesis(options: GenesisOptions, defaultEnv: Variables): Promise<Genesis> {
-  return withCodes(options?.signal, async () => {
+  return withErrorCodes(options?.signal, async () => {
     checkOptions(options, RULES);
     const { networkDir, genesisTime, genesisOffset, subnets, profile, signal } = options;
     check("networkDir", networkDir, TEXT);

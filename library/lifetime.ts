@@ -1,7 +1,7 @@
 import { SpinNodeError } from "../base/errors.ts";
 import type { Context } from "../devnet/context.ts";
 import { checkOptions, type Rules } from "./checks.ts";
-import { withCodes } from "./failure.ts";
+import { withErrorCodes } from "./error-codes.ts";
 import type { Abortable } from "./types.ts";
 
 export interface Lifetime {
@@ -21,10 +21,10 @@ export function lifetimeOf(context: Context, isOurs: () => boolean, end: () => P
   let stopping: Promise<void> | undefined;
 
   const stop = (): Promise<void> => {
-    stopping ??= withCodes(undefined, async () => {
+    stopping ??= withErrorCodes(undefined, async () => {
       context.signal?.removeEventListener("abort", onAbort);
       ending.abort(context.signal?.reason ?? new Error("the devnet was stopped."));
-      // A restart in flight would otherwise bring a node back.
+      // A restart that is still running would otherwise bring a node back.
       await Promise.allSettled(pending);
       await end();
     }).catch((error) => {
@@ -43,7 +43,7 @@ export function lifetimeOf(context: Context, isOurs: () => boolean, end: () => P
       const isStopped = ending.signal.aborted && !context.signal?.aborted;
       if (isStopped) throw notRunning(context);
       const signal = AbortSignal.any([ending.signal, ...(options.signal ? [options.signal] : [])]);
-      const result = withCodes(signal, async () => {
+      const result = withErrorCodes(signal, async () => {
         signal.throwIfAborted();
         if (!isOurs()) throw notRunning(context);
         return work({ ...context, signal });

@@ -2,23 +2,22 @@ import { resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { selectNodes } from "../config/nodes/select.ts";
 import type { Context } from "../devnet/context.ts";
-import { healNetwork, partitionNodes } from "../devnet/faults/partition.ts";
-import { signalNodes } from "../devnet/faults/signals.ts";
+import type { NodeAction } from "../devnet/faults/fault.ts";
+import { FAULTS, NODE_ACTIONS, type NodeActionName } from "../devnet/faults/table.ts";
 import { networkSource } from "../devnet/lifecycle/observe.ts";
-import { restartNodes } from "../devnet/lifecycle/restart.ts";
 import { namesOf } from "../devnet/plan/service.ts";
-import { runnerFor, type Signal } from "../devnet/runners/runner.ts";
+import { runnerFor } from "../devnet/runners/runner.ts";
 import { requireRecord } from "../devnet/state/record.ts";
 import { createMonitor } from "../monitor/monitor.ts";
 import { ABORTABLE, check, FLAG, GROUPS, NAMES, PROGRAMS, TEXT, wholeNumber } from "./checks.ts";
-import { awaitFinality, WAIT_RULES } from "./finality.ts";
+import { WAIT_RULES, waitUntilFinalized } from "./finality.ts";
 import { lifetimeOf, notRunning } from "./lifetime.ts";
 import type { Devnet, LogOptions, Nodes, RestartOptions, Status } from "./types.ts";
 
-type Controls = Omit<Devnet, "networkDir" | "genesis" | "nodes" | "checkpointServerUrl">;
+type Methods = Omit<Devnet, "networkDir" | "genesis" | "nodes" | "checkpointServerUrl">;
 
 /** The methods of a devnet that has started. `end` undoes that start. */
-export function controlsOf(devnet: Context, isOurs: () => boolean, end: () => Promise<void>): Controls {
+export function methodsOf(devnet: Context, isOurs: () => boolean, end: () => Promise<void>): Methods {
   const monitor = createMonitor(networkSource(devnet.layout));
   const { call, stop } = lifetimeOf(devnet, isOurs, () => {
     monitor.close();
@@ -29,20 +28,21 @@ export function controlsOf(devnet: Context, isOurs: () => boolean, end: () => Pr
     if (!current) throw notRunning(context);
     return current;
   };
-  const send =
-    (signal: Signal): Devnet[Signal] =>
+  const nodeMethod =
+    ({ name, run }: NodeAction): Devnet["pause"] =>
     async (nodes, options = {}) => {
       if (typeof options === "string")
-        throw new SpinNodeError("invalid-usage", `Several nodes go in one array, as in ${signal}(["a_0", "b_0"]).`);
-      await call(options, ABORTABLE, (context) => signalNodes(context, listOf(nodes), signal));
+        throw new SpinNodeError("invalid-usage", `Several nodes go in one array, as in ${name}(["a_0", "b_0"]).`);
+      await call(options, ABORTABLE, (context) => run(context, listOf(nodes)));
     };
-
+  const nodeMethods = Object.fromEntries(
+    Object.values(NODE_ACTIONS).map((action) => [action.name, nodeMethod(action)]),
+  );
   return {
     status: (options = {}) => call(options, ABORTABLE, status),
-    waitForFinality: (options = {}) => call(options, WAIT_RULES, (context) => awaitFinality(context, options, status)),
-    pause: send("pause"),
-    resume: send("resume"),
-    kill: send("kill"),
+    waitForFinality: (options = {}) =>
+      call(options, WAIT_RULES, (context) => waitUntilFinalized(context, options, status)),
+    ...(nodeMethods as Record<NodeActionName, Devnet["pause"]>),
     restart: (nodes, options = {}) =>
       call(options, { ...ABORTABLE, ...PROGRAMS, rolling: FLAG, fromCheckpoint: FLAG }, (context) =>
         restart(context, nodes, options),
@@ -50,9 +50,10 @@ export function controlsOf(devnet: Context, isOurs: () => boolean, end: () => Pr
     partition: (groups, options = {}) =>
       call(options, ABORTABLE, async (context) => {
         check("The groups", groups, GROUPS);
-        await partitionNodes(context, groups.map(listOf));
+        await FAULTS.partition.apply.run(context, groups.map(listOf));
       }),
-    heal: (options = {}) => call(options, ABORTABLE, async (context) => void (await healNetwork(context))),
+    heal: (options = {}) =>
+      call(options, ABORTABLE, async (context) => void (await FAULTS.partition.undo.run(context))),
     logs: (node, options = {}) =>
       call(options, { ...ABORTABLE, tail: wholeNumber(0) }, (context) => logsOf(context, node, options)),
     bundle: (file, options = {}) =>
@@ -72,7 +73,7 @@ function listOf(nodes: Nodes): string[] {
 
 async function restart(context: Context, nodes: Nodes, options: RestartOptions): Promise<void> {
   const { images, binaries, rolling, fromCheckpoint } = options;
-  await restartNodes(context, listOf(nodes), { choices: { images, binaries }, rolling, fromCheckpoint });
+  await FAULTS.kill.undo.run(context, listOf(nodes), { choices: { images, binaries }, rolling, fromCheckpoint });
 }
 
 async function logsOf(context: Context, node: string, { tail }: LogOptions): Promise<string> {

@@ -4,7 +4,7 @@ import { chooseAggregators } from "../config/nodes/aggregators.ts";
 import { formatProblem } from "../config/yaml/problems.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
 import { check, checkOptions, NETWORK, TEXT } from "./checks.ts";
-import { withCodes } from "./failure.ts";
+import { withErrorCodes } from "./error-codes.ts";
 import type { Network, NetworkOptions, NodeSummary } from "./types.ts";
 
 export function summaryOf({ name, client, validators, subnet, isAggregator }: NodeSummary): NodeSummary {
@@ -13,7 +13,7 @@ export function summaryOf({ name, client, validators, subnet, isAggregator }: No
 
 /** The network as a start of all its nodes would run it. */
 export function describeNetwork(path: string, options: NetworkOptions = {}): Promise<Network> {
-  return withCodes(undefined, async () => {
+  return withErrorCodes(undefined, async () => {
     check("The path", path, TEXT);
     checkOptions(options, NETWORK);
     const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();

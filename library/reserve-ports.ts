@@ -18,16 +18,16 @@ export async function reservePorts(count: number): Promise<Reservation> {
   const [lowest, highest] = SPARE_RANGE;
   const blocks = Math.floor((highest - lowest) / BLOCK_SIZE);
   const first = randomInt(blocks);
-  const guards: Server[] = [];
+  const listeners: Server[] = [];
   const ports: number[] = [];
   const release = (): void => {
-    for (const guard of guards.splice(0)) guard.close();
+    for (const listener of listeners.splice(0)) listener.close();
   };
   for (let tried = 0; tried < blocks && ports.length < count; tried++) {
     const base = lowest + ((first + tried) % blocks) * BLOCK_SIZE;
-    const guard = await listenOn(base);
-    if (!guard) continue;
-    guards.push(guard);
+    const listener = await listenOn(base);
+    if (!listener) continue;
+    listeners.push(listener);
     for (let port = base + 1; port < base + BLOCK_SIZE && ports.length < count; port++) {
       if (await isPortUnused(port)) ports.push(port);
     }
@@ -39,8 +39,8 @@ export async function reservePorts(count: number): Promise<Reservation> {
 
 function listenOn(port: number): Promise<Server | undefined> {
   return new Promise((resolve) => {
-    const guard = createServer((socket) => socket.destroy()).on("error", () => resolve(undefined));
+    const listener = createServer((socket) => socket.destroy()).on("error", () => resolve(undefined));
     // Without `exclusive`, the workers of a cluster would share the listener.
-    guard.listen({ port, host: "127.0.0.1", exclusive: true }, () => resolve(guard.unref()));
+    listener.listen({ port, host: "127.0.0.1", exclusive: true }, () => resolve(listener.unref()));
   });
 }

@@ -13,12 +13,12 @@ import { readGenesis } from "../genesis/files/read.ts";
 import { checkOptions, FLAG, oneOf, PROGRAMS, type Rules, recordOf, SHARED, TEXT, TEXTS } from "./checks.ts";
 import { writeClientNetwork } from "./client-network.ts";
 import { contextOf, existingLayout, genesisOptionsOf } from "./context.ts";
-import { controlsOf } from "./controls.ts";
-import { withCodes } from "./failure.ts";
+import { withErrorCodes } from "./error-codes.ts";
 import { publicGenesis } from "./genesis.ts";
+import { methodsOf } from "./methods.ts";
 import { summaryOf } from "./network.ts";
 import { reservePorts } from "./reserve-ports.ts";
-import { discardNetwork, discardOnDeath, temporaryLayout, withoutFolder } from "./temporary.ts";
+import { discardAtExit, discardNetwork, temporaryLayout, withoutFolder } from "./temporary.ts";
 import type { Devnet, DevnetOptions } from "./types.ts";
 
 const RULES: Rules<DevnetOptions> = {
@@ -34,18 +34,21 @@ const RULES: Rules<DevnetOptions> = {
 };
 
 export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Promise<Devnet> {
-  return withCodes(options?.signal, async () => {
+  return withErrorCodes(options?.signal, async () => {
     checkOptions(options, RULES);
     const { clients, networkDir, config, signal, env = defaultEnv } = options;
     if ((clients === undefined) === (networkDir === undefined))
       throw new SpinNodeError("invalid-usage", 'Give either clients, as in ["sim:4"], or networkDir.');
     if (config && networkDir)
-      throw new SpinNodeError("invalid-usage", "config goes with clients. A network folder has it in its own file.");
+      throw new SpinNodeError("invalid-usage", {
+        reason: "The option config only works with clients.",
+        fix: "For a network folder, edit its validator-config.yaml.",
+      });
     signal?.throwIfAborted();
 
     const layout = networkDir ? existingLayout(networkDir) : temporaryLayout(env);
     const steps: Undo[] = [];
-    // A step that fails stays, with all before it, for another call or for the reaper.
+    // A step that fails stays in the list with those before it, so that another call or the reaper can try again.
     const undo = async (): Promise<void> => {
       for (; steps.length > 0; steps.pop()) await steps.at(-1)?.();
     };
@@ -60,16 +63,16 @@ export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Prom
 
 type Undo = () => unknown;
 
-/** Adds to `steps` the way to undo each thing that it does. */
+/** For each thing that it does, it adds a function to `steps` that undoes it. */
 async function launch(
   given: Context,
   options: DevnetOptions,
   steps: Undo[],
   undo: () => Promise<void>,
 ): Promise<Devnet> {
-  const calm = uninterruptible(given);
+  const cleanUpContext = uninterruptible(given);
   if (options.clients) {
-    steps.push(await discardOnDeath(given), () => discardNetwork(calm));
+    steps.push(await discardAtExit(given), () => discardNetwork(cleanUpContext));
     steps.push(await writeClientNetwork(given, options));
   }
   const server = await reservePorts(options.checkpointServer ? 1 : 0);
@@ -79,9 +82,9 @@ async function launch(
   await refuseRemote(context, options);
 
   const { record, sidecars } = await startNodes(context, startOptionsOf(context, options));
-  // Somebody may have put a network of their own in this one's place.
+  // Another command may have replaced this network.
   const isOurs = (): boolean => readRecord(context.layout)?.chain.genesisRoot === record.chain.genesisRoot;
-  steps.push(() => stopServices(calm, ({ owner }) => isSameProcess(owner, thisProcess()) && isOurs()));
+  steps.push(() => stopServices(cleanUpContext, ({ owner }) => isSameProcess(owner, thisProcess()) && isOurs()));
   const genesis = publicGenesis(await readGenesis(context.layout.genesisDir));
   context.signal?.throwIfAborted();
   return {
@@ -89,7 +92,7 @@ async function launch(
     genesis,
     nodes: record.nodes.map((node) => ({ ...summaryOf(node), apiUrl: node.apiUrl, metricsUrl: node.metricsUrl })),
     checkpointServerUrl: sidecars[0]?.url,
-    ...controlsOf(context, isOurs, undo),
+    ...methodsOf(context, isOurs, undo),
   };
 }
 

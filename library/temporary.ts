@@ -13,24 +13,24 @@ import { stopServices } from "../devnet/lifecycle/stop.ts";
 import { chainFolders, wipeFolders } from "../devnet/runners/local/data.ts";
 import { type Layout, layoutOf } from "../devnet/state/layout.ts";
 
-// A shell costs next to nothing while it waits. The command reaches it as arguments, never as text to parse.
+// A waiting shell uses almost no memory. The command reaches it as arguments, never as text to parse.
 const AFTER_END_OF_INPUT = ["-c", 'read -r _; exec "$@"', "sh"];
 
-const NAME_START = "spin-node-devnet-";
+const FOLDER_PREFIX = "spin-node-devnet-";
 
 export function isTemporary(networkDir: string): boolean {
-  return basename(networkDir).startsWith(NAME_START);
+  return basename(networkDir).startsWith(FOLDER_PREFIX);
 }
 
 export function temporaryLayout({ TMPDIR }: Variables): Layout {
-  return layoutOf(realpathSync(mkdtempSync(join(TMPDIR || tmpdir(), NAME_START))));
+  return layoutOf(realpathSync(mkdtempSync(join(TMPDIR || tmpdir(), FOLDER_PREFIX))));
 }
 
 /**
- * Has the network discarded should this process end first, however it ends: the system then closes the pipe on which
- * the reaper waits. Gives the way to call that off.
+ * Starts the reaper, which discards the network when this process ends, even by SIGKILL: the system then closes the
+ * pipe that the reaper waits on. Returns a function that cancels this.
  */
-export async function discardOnDeath({ layout, variables }: Context): Promise<() => void> {
+export async function discardAtExit({ layout, variables }: Context): Promise<() => void> {
   const command = [process.execPath, builtFile("cli/bin/reaper.js"), layout.networkDir];
   const reaper = spawn("/bin/sh", [...AFTER_END_OF_INPUT, ...command], {
     cwd: "/",

@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-// The library's promise to its users. It names no internal type, so that no internal change can alter it.
+// The library's public types. They name no internal type, so that no internal change can alter them.
 
 import type { Profile } from "../config/profiles.ts";
 
@@ -82,7 +82,7 @@ export interface Devnet extends AsyncDisposable {
   resume(nodes: Nodes, options?: Abortable): Promise<void>;
   kill(nodes: Nodes, options?: Abortable): Promise<void>;
   restart(nodes: Nodes, options?: RestartOptions): Promise<void>;
-  /** The nodes that no group names form one more. */
+  /** The nodes that no group names form one more group. */
   partition(groups: readonly Nodes[], options?: Abortable): Promise<void>;
   heal(options?: Abortable): Promise<void>;
   /** One node's stdout, then its stderr. */

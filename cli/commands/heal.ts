@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { describeGroups, healNetwork } from "../../devnet/faults/partition.ts";
+import { describeGroups } from "../../devnet/faults/partition.ts";
+import { FAULTS } from "../../devnet/faults/table.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import { sudoOption } from "../flags/launch-options.ts";
 import { jsonOption, networkDirOption } from "../flags/options.ts";
@@ -11,7 +12,7 @@ export default function healCommand(command: Command): void {
     .addOption(sudoOption("run nft through sudo"))
     .addOption(jsonOption())
     .action(async (flags: ContextFlags & { json?: boolean }) => {
-      const groups = await healNetwork(contextInPlace(flags));
+      const groups = await FAULTS.partition.undo.run(contextInPlace(flags));
       print(groups.length > 0 ? `Healed the partition ${describeGroups(groups)}.` : "The network is not partitioned.");
       if (flags.json) printJson({ groups });
     });

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { partitionNodes } from "../../devnet/faults/partition.ts";
+import { FAULTS } from "../../devnet/faults/table.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import { sudoOption } from "../flags/launch-options.ts";
 import { jsonOption, networkDirOption } from "../flags/options.ts";
@@ -29,7 +29,7 @@ export default function partitionCommand(command: Command): void {
     .addOption(sudoOption("run nft, and reach the Docker engine, through sudo"))
     .addOption(jsonOption())
     .action(async (words: string[], flags: ContextFlags & { json?: boolean }) => {
-      const groups = await partitionNodes(contextInPlace(flags), groupsIn(words));
+      const groups = await FAULTS.partition.apply.run(contextInPlace(flags), groupsIn(words));
       print("`spin-node heal` ends the partition.");
       if (flags.json) printJson({ groups });
     });

@@ -1,8 +1,9 @@
 import { type Command, Option } from "commander";
 import { listed } from "../../base/wording.ts";
 import type { PullPolicy } from "../../config/choices.ts";
-import { restartNodes } from "../../devnet/lifecycle/restart.ts";
-import { namesOf, programName } from "../../devnet/plan/service.ts";
+import { FAULTS } from "../../devnet/faults/table.ts";
+import { programName } from "../../devnet/plan/service.ts";
+import { readRecord, servicesNamed } from "../../devnet/state/record.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import { type LaunchFlags, launchChoices, programOptions, sudoOption } from "../flags/launch-options.ts";
 import { clientCmdsOption, jsonOption, networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
@@ -28,15 +29,17 @@ export default function restartCommand(command: Command): void {
   for (const option of [...programOptions(), clientCmdsOption(), networkDirOption(), sudoOption(), jsonOption()])
     command.addOption(option);
   command.action(async (flags: Flags) => {
-    const { plan } = await restartNodes(contextInPlace(flags), flags.node, {
+    const context = contextInPlace(flags);
+    const nodes = await FAULTS.kill.undo.run(context, flags.node, {
       choices: launchChoices(flags),
       pull: flags.pull,
       rolling: flags.rolling,
       catchUpSeconds: flags.timeout,
     });
     if (flags.mode ?? flags.image ?? flags.binary ?? flags.tag)
-      for (const node of plan) print(`${node.name} now runs ${programName(node.spec)}`);
-    print(`Restarted ${listed(namesOf(plan))}.`);
-    if (flags.json) printJson({ nodes: namesOf(plan) });
+      for (const node of servicesNamed(readRecord(context.layout), nodes))
+        print(`${node.name} now runs ${programName(node.spec)}`);
+    print(`Restarted ${listed(nodes)}.`);
+    if (flags.json) printJson({ nodes });
   });
 }

@@ -6,10 +6,10 @@ import type { StartOptions } from "../../devnet/plan/start-options.ts";
 import { titleOf } from "../../experiments/scenario/describe.ts";
 import type { Scenario } from "../../experiments/scenario/format.ts";
 import { loadScenario, shippedScenarios } from "../../experiments/scenario/load.ts";
-import { fitToNewNetwork, withNewNetwork } from "../../experiments/scenario/own-network.ts";
+import { stepsForNewNetwork, withNewNetwork } from "../../experiments/scenario/own-network.ts";
 import { checkReportFiles, type ReportFiles, writeReports } from "../../experiments/scenario/report/write.ts";
-import type { FittedStep } from "../../experiments/scenario/resolve-steps.ts";
-import { fitToRunning, runningNetwork, runScenario } from "../../experiments/scenario/run.ts";
+import type { ResolvedStep } from "../../experiments/scenario/resolve/steps.ts";
+import { runningNetwork, runScenario, stepsForRunningNetwork } from "../../experiments/scenario/run.ts";
 import { contextFor } from "../context.ts";
 import { absolutePath, sudoOption } from "../flags/launch-options.ts";
 import { bothSpellings, jsonOption, networkDirOption } from "../flags/options.ts";
@@ -17,7 +17,7 @@ import { type RunFlags, startFlags } from "../flags/start-flags.ts";
 import { print, printJson } from "../output.ts";
 import { startOptions } from "../run/run.ts";
 import { formatPlan } from "../views/plan.ts";
-import { showPlan, showVerdict, stepPrinter } from "../views/scenario.ts";
+import { showPlan, showResult, stepPrinter } from "../views/scenario.ts";
 import { formatTable } from "../views/table.ts";
 
 type Flags = RunFlags & ReportFiles;
@@ -39,25 +39,24 @@ export default function scenarioCommand(command: Command): void {
 
   command.action(async (nameOrFile: string | undefined, flags: Flags) => {
     if (nameOrFile === undefined) return list(flags);
-    const idle = forStart.find((option) => command.getOptionValueSource(option.attributeName()) === "cli");
-    if (idle && !flags.generateGenesis) {
-      const cause = `${idle.flags.split(/[ ,]/)[0]} shapes a new network.`;
-      throw new SpinNodeError(
-        "invalid-usage",
-        `${cause} Add --generateGenesis, or leave it out to use the running one.`,
-      );
+    const startFlag = forStart.find((option) => command.getOptionValueSource(option.attributeName()) === "cli");
+    if (startFlag && !flags.generateGenesis) {
+      throw new SpinNodeError("invalid-usage", {
+        reason: `${startFlag.flags.split(/[ ,]/)[0]} only applies to a new network.`,
+        fix: "Add --generateGenesis, or leave it out to use the running one.",
+      });
     }
     const scenario = await loadScenario(nameOrFile, process.cwd());
     const files = { junit: flags.junit, report: flags.report, out: flags.out ?? process.cwd() };
     checkReportFiles(scenario, files);
     const context = contextFor(flags);
     if (flags.dryRun) return dryRun(await plan(context, scenario, flags), flags);
-    if (!flags.generateGenesis) return play(context, scenario, flags, files);
+    if (!flags.generateGenesis) return runAndReport(context, scenario, flags, files);
     const start = newNetwork(flags);
-    await fitToNewNetwork(context, scenario, start);
+    await stepsForNewNetwork(context, scenario, start);
     await withNewNetwork(context, start, (started) => {
       print(`${formatPlan(started)}\n`);
-      return play(context, scenario, flags, files);
+      return runAndReport(context, scenario, flags, files);
     });
     print("Stopped the network. `spin-node logs` still shows its output.");
   });
@@ -65,25 +64,25 @@ export default function scenarioCommand(command: Command): void {
 
 const newNetwork = (flags: Flags): StartOptions => startOptions({ node: ["all"], ...flags, generateGenesis: true });
 
-async function plan(context: Context, scenario: Scenario, flags: Flags): Promise<FittedStep[]> {
+async function plan(context: Context, scenario: Scenario, flags: Flags): Promise<ResolvedStep[]> {
   if (!flags.generateGenesis) {
     const network = await runningNetwork(context);
-    if (network) return fitToRunning(context, scenario, network);
+    if (network) return stepsForRunningNetwork(context, scenario, network);
     print("Nothing is running, so these are the steps on a new network of the config.");
   }
-  return fitToNewNetwork(context, scenario, newNetwork(flags));
+  return stepsForNewNetwork(context, scenario, newNetwork(flags));
 }
 
-async function play(context: Context, scenario: Scenario, flags: Flags, files: ReportFiles): Promise<void> {
+async function runAndReport(context: Context, scenario: Scenario, flags: Flags, files: ReportFiles): Promise<void> {
   const result = await runScenario(context, scenario, { ...stepPrinter, leaveFaults: flags.generateGenesis });
-  showVerdict(result);
+  showResult(result);
   if (!result.passed) process.exitCode = 1;
   if (flags.json) printJson(result);
   const written = await writeReports(result, files);
   if (written.length > 0) print(`Wrote ${listed(written)}`);
 }
 
-function dryRun(steps: readonly FittedStep[], { json }: Flags): void {
+function dryRun(steps: readonly ResolvedStep[], { json }: Flags): void {
   showPlan(steps);
   if (json)
     printJson({

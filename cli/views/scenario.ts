@@ -1,8 +1,8 @@
 import { plural } from "../../base/wording.ts";
 import { titleOf } from "../../experiments/scenario/describe.ts";
-import type { FittedStep } from "../../experiments/scenario/resolve-steps.ts";
+import type { ResolvedStep } from "../../experiments/scenario/resolve/steps.ts";
 import { describeFailure, type ScenarioResult } from "../../experiments/scenario/result.ts";
-import type { StepHooks } from "../../experiments/scenario/steps.ts";
+import type { StepHooks } from "../../experiments/scenario/step-runner.ts";
 import { paint, print, printError, printWarning } from "../output.ts";
 
 const INDENT = "    ";
@@ -18,14 +18,14 @@ export const stepPrinter: StepHooks = {
   },
 };
 
-export function showPlan(steps: readonly FittedStep[]): void {
+export function showPlan(steps: readonly ResolvedStep[]): void {
   for (const [place, step] of steps.entries()) {
     print(heading(place + 1, titleOf(step)));
-    for (const caveat of step.caveats) printWarning(caveat);
+    for (const warning of step.warnings) printWarning(warning);
   }
 }
 
-export function showVerdict(result: ScenarioResult): void {
+export function showResult(result: ScenarioResult): void {
   const { name, passed, steps, seconds, cleanUp } = result;
   // The status in a failure is from before the clean-up.
   if (!passed) printError(describeFailure(result));

@@ -5,21 +5,39 @@ import type { Lifecycle } from "../../monitor/target.ts";
 import type { Context } from "../context.ts";
 import { type Observed, observer, runningNodes } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
-import { runnerFor, type Signal } from "../runners/runner.ts";
+import { type Runner, runnerFor } from "../runners/runner.ts";
 import { withLock } from "../state/lock.ts";
 import { coveredSubnets, quorumEffect } from "../state/quorum.ts";
-import { nodesNamed, requireRecord, servicesNamed, updateServices } from "../state/record.ts";
+import {
+  nodesNamed,
+  type RunRecord,
+  requireRecord,
+  type ServiceRecord,
+  servicesNamed,
+  updateServices,
+} from "../state/record.ts";
 
-const RULES: Readonly<Record<Signal, { verb: string; actsOn: readonly Lifecycle[]; leadsTo: Lifecycle }>> = {
-  pause: { verb: "Pausing", actsOn: ["running"], leadsTo: "paused" },
-  resume: { verb: "Resuming", actsOn: ["paused"], leadsTo: "running" },
-  kill: { verb: "Killing", actsOn: ["running", "paused"], leadsTo: "killed" },
-};
+/** What a change gets to work with. The run lock is held. */
+export interface Target {
+  readonly context: Context;
+  readonly runner: Runner;
+  readonly services: readonly ServiceRecord[];
+  /** Writes fields into these services' entries in the run record. */
+  updateRecord(fields: Partial<ServiceRecord>): void;
+}
 
-/** Pauses, resumes or kills nodes, having said what that does to the quorum. Gives the names of those that changed. */
-export async function signalNodes(context: Context, names: readonly string[], signal: Signal): Promise<string[]> {
+export interface NodeChange {
+  /** Starts the message, as in "Pausing sim_0." */
+  readonly verb: string;
+  readonly actsOn: readonly Lifecycle[];
+  readonly leadsTo?: Lifecycle;
+  change(target: Target): Promise<void>;
+}
+
+/** Says what the change means for finality, and then makes it. Returns the names of the nodes that changed. */
+export async function changeNodes(context: Context, names: readonly string[], action: NodeChange): Promise<string[]> {
   const { layout, reporter } = context;
-  const { verb, actsOn, leadsTo } = RULES[signal];
+  const { verb, actsOn, leadsTo } = action;
   requireRecord(layout);
   return withLock(context, async () => {
     const chosen = namesOf(selectNodes(requireRecord(layout).nodes, names));
@@ -30,30 +48,38 @@ export async function signalNodes(context: Context, names: readonly string[], si
     const down = chosen.filter((name) => !affected.includes(name) && lifecycleOf(name) !== leadsTo);
     if (down.length > 0 && (!names.includes("all") || down.length === chosen.length)) {
       const fix = `\`spin-node restart --node ${down.join(",")}\` starts ${down.length === 1 ? "it" : "them"}.`;
-      throw new SpinNodeError("not-running", `${listed(down)} ${down.length === 1 ? "is" : "are"} not running. ${fix}`);
+      const reason = `${listed(down)} ${down.length === 1 ? "is" : "are"} not running.`;
+      throw new SpinNodeError("not-running", { reason, fix });
     }
     if (affected.length === 0) {
-      const settled = chosen.filter((name) => !down.includes(name));
-      reporter.info(`${listed(settled)} ${settled.length === 1 ? "is" : "are"} ${leadsTo} already.`);
+      const unchanged = chosen.filter((name) => !down.includes(name));
+      reporter.info(`${listed(unchanged)} ${unchanged.length === 1 ? "is" : "are"} ${leadsTo} already.`);
       return [];
     }
 
     const before = runningNodes({ record, states });
-    const after = signal === "resume" ? [...before, ...affected] : before.filter((name) => !affected.includes(name));
+    const others = before.filter((name) => !affected.includes(name));
+    const after = leadsTo === undefined ? before : leadsTo === "running" ? [...others, ...affected] : others;
     reporter.info(`${verb} ${listed(affected)}. ${quorumEffect(record, after)}`);
-    const kept = coveredSubnets(nodesNamed(record, after));
-    const lost = [...coveredSubnets(nodesNamed(record, before))].filter((subnet) => !kept.has(subnet));
-    if (lost.length > 0) {
-      const aggregators = namesOf(record.nodes.filter((node) => node.isAggregator && affected.includes(node.name)));
-      const role = aggregators.length === 1 ? "is the only running aggregator" : "are the only running aggregators";
-      reporter.warn(
-        `${listed(aggregators)} ${role} of ${lost.length === 1 ? "subnet" : "subnets"} ${listed(lost)}, whose votes will be lost.`,
-      );
-    }
-
-    if (signal === "kill") updateServices(layout, affected, { intent: "killed" });
-    await runnerFor(context, record).signal(servicesNamed(record, affected), signal);
-    if (signal === "resume") updateServices(layout, affected, { resumedAt: Date.now() });
+    warnOfLostSubnets(context, record, before, after);
+    await action.change({
+      context,
+      runner: runnerFor(context, record),
+      services: servicesNamed(record, affected),
+      updateRecord: (fields) => void updateServices(layout, affected, fields),
+    });
     return affected;
   });
+}
+
+function warnOfLostSubnets({ reporter }: Context, record: RunRecord, before: string[], after: string[]): void {
+  const kept = coveredSubnets(nodesNamed(record, after));
+  const lost = [...coveredSubnets(nodesNamed(record, before))].filter((subnet) => !kept.has(subnet));
+  if (lost.length === 0) return;
+  const aggregators = namesOf(
+    nodesNamed(record, before).filter((node) => node.isAggregator && !after.includes(node.name)),
+  );
+  const role = aggregators.length === 1 ? "is the only running aggregator" : "are the only running aggregators";
+  const subnets = `${lost.length === 1 ? "subnet" : "subnets"} ${listed(lost)}`;
+  reporter.warn(`${listed(aggregators)} ${role} of ${subnets}, whose votes will be lost.`);
 }

@@ -1,20 +1,25 @@
 import { messageOf } from "../../base/errors.ts";
 import { listed } from "../../base/wording.ts";
-import { type Context, uninterruptible } from "../../devnet/context.ts";
-import { describeGroups, healNetwork, partitionNodes } from "../../devnet/faults/partition.ts";
-import { signalNodes } from "../../devnet/faults/signals.ts";
-import { networkSource } from "../../devnet/lifecycle/observe.ts";
-import { restartNodes } from "../../devnet/lifecycle/restart.ts";
-import type { Lifecycle, MonitoredNetwork } from "../../monitor/target.ts";
-import type { Fault, Names, Restart } from "./format.ts";
-import type { ScenarioResult } from "./result.ts";
+import type { MonitoredNetwork } from "../../monitor/target.ts";
+import { type Context, uninterruptible } from "../context.ts";
+import { networkSource } from "../lifecycle/observe.ts";
+import type { RestartOptions } from "../lifecycle/restart.ts";
+import { namesOf } from "../plan/service.ts";
+import type { Groups } from "../runners/shared/partition-rules.ts";
+import { titleWord } from "./fault.ts";
+import { describeGroups } from "./partition.ts";
+import { FAULTS, NODE_ACTIONS, NODE_FAULTS, type NodeActionName } from "./table.ts";
 
-/** Makes a scenario's faults, and undoes those and no others. Each is noted before it is made, since it may half work. */
-export class Faults {
+export interface CleanUpStep {
+  readonly title: string;
+  readonly error?: string;
+}
+
+/** Applies faults, and later undoes those and no others. Each is noted before it runs, since it may fail halfway. */
+export class FaultLog {
   readonly #context: Context;
   readonly #before: MonitoredNetwork;
-  readonly #paused = new Set<string>();
-  readonly #ended = new Set<string>();
+  readonly #faults = NODE_FAULTS.map((fault) => ({ ...fault, nodes: new Set<string>() }));
   #hasChangedPartition = false;
 
   constructor(context: Context, before: MonitoredNetwork) {
@@ -22,52 +27,47 @@ export class Faults {
     this.#before = before;
   }
 
-  async make(fault: Fault<Names, readonly Names[]>): Promise<void> {
-    const context = this.#context;
-    if (fault.kind === "partition" || fault.kind === "heal") {
-      this.#hasChangedPartition = true;
-      await (fault.kind === "heal" ? healNetwork(context) : partitionNodes(context, fault.groups));
-    } else {
-      const affected = fault.kind === "pause" || fault.kind === "resume" ? this.#paused : this.#ended;
-      if (fault.kind !== "resume") for (const name of fault.nodes) affected.add(name);
-      await (fault.kind === "restart" ? restart(context, fault) : signalNodes(context, fault.nodes, fault.kind));
-      if (fault.kind === "resume" || fault.kind === "restart") for (const name of fault.nodes) affected.delete(name);
-    }
+  async changeNodes(action: NodeActionName, names: readonly string[], options?: RestartOptions): Promise<void> {
+    const faults = this.#faults.filter(({ apply, undo }) => apply.name === action || undo.name === action);
+    for (const { nodes } of faults) for (const name of names) nodes.add(name);
+    await NODE_ACTIONS[action].run(this.#context, names, options);
+    for (const { nodes, undo } of faults) if (undo.name === action) for (const name of names) nodes.delete(name);
   }
 
-  /** Tries every repair, whatever becomes of the others. */
-  async undo(): Promise<ScenarioResult["cleanUp"]> {
+  /** Without groups, it heals the network. */
+  async setPartition(groups?: Groups): Promise<void> {
+    this.#hasChangedPartition = true;
+    const { apply, undo } = FAULTS.partition;
+    await (groups ? apply.run(this.#context, groups) : undo.run(this.#context));
+  }
+
+  /** Tries every step, also after one has failed. */
+  async undoAll(): Promise<CleanUpStep[]> {
     const context = uninterruptible(this.#context);
-    const done: { title: string; error?: string }[] = [];
-    const faulted = [...this.#paused, ...this.#ended];
-    const now = await networkSource(context.layout, faulted)().catch((error) => {
-      done.push({ title: `Find ${listed(faulted)}`, error: messageOf(error) });
+    const done: CleanUpStep[] = [];
+    const attempt = async (title: string, work: Promise<unknown>): Promise<void> => {
+      done.push({ title, error: await work.then(() => undefined, messageOf) });
+    };
+    const changed = [...new Set(this.#faults.flatMap(({ nodes }) => [...nodes]))];
+    const now = await networkSource(context.layout, changed)().catch((error) => {
+      done.push({ title: `Find ${listed(changed)}`, error: messageOf(error) });
       return networkSource(context.layout)();
     });
     if (now?.genesisRoot !== this.#before.genesisRoot) return [];
-    const still = (lifecycle: Lifecycle, names: ReadonlySet<string>): string[] =>
-      now.nodes.filter((node) => names.has(node.name) && node.lifecycle === lifecycle).map(({ name }) => name);
-    const [paused, killed] = [still("paused", this.#paused), still("killed", this.#ended)];
     const { partition } = this.#before;
-
-    const repair = async (title: string, work: Promise<unknown>): Promise<void> => {
-      done.push({ title, error: await work.then(() => undefined, messageOf) });
-    };
     if (this.#hasChangedPartition && partition) {
-      await repair(`Restore the partition ${describeGroups(partition)}`, partitionNodes(context, partition));
-    } else if (this.#hasChangedPartition && now.partition) await repair("Heal the partition", healNetwork(context));
-    if (paused.length > 0) await repair(`Resume ${listed(paused)}`, signalNodes(context, paused, "resume"));
-    if (killed.length > 0) await repair(`Restart ${listed(killed)}`, restartNodes(context, killed));
+      await attempt(
+        `Restore the partition ${describeGroups(partition)}`,
+        FAULTS.partition.apply.run(context, partition),
+      );
+    } else if (this.#hasChangedPartition && now.partition) {
+      await attempt("Heal the partition", FAULTS.partition.undo.run(context));
+    }
+    for (const { apply, undo, nodes } of this.#faults) {
+      const states = apply.leadsTo ? [apply.leadsTo] : undo.actsOn;
+      const left = namesOf(now.nodes.filter(({ name, lifecycle }) => nodes.has(name) && states.includes(lifecycle)));
+      if (left.length > 0) await attempt(`${titleWord(undo)} ${listed(left)}`, undo.run(context, left));
+    }
     return done;
   }
-}
-
-function restart(
-  context: Context,
-  { nodes, rolling, fromCheckpoint, image, binary }: Restart<Names>,
-): Promise<unknown> {
-  const forEach = (program?: string): Record<string, string> | undefined =>
-    program === undefined ? undefined : Object.fromEntries(nodes.map((name) => [name, program]));
-  const choices = { images: forEach(image), binaries: forEach(binary) };
-  return restartNodes(context, nodes, { rolling, fromCheckpoint, choices });
 }

@@ -11,7 +11,7 @@ import { withLock } from "../state/lock.ts";
 import { partitionEffect } from "../state/quorum.ts";
 import { nodeServices, type RunRecord, readRecord, requireRecord, updateRecord } from "../state/record.ts";
 
-/** Keeps the groups from hearing each other, in place of any earlier partition. Gives all the groups. */
+/** Cuts the traffic between the groups, and replaces any earlier partition. Returns all the groups. */
 export async function partitionNodes(context: Context, named: Groups): Promise<string[][]> {
   const { layout, reporter } = context;
   requireRecord(layout);
@@ -19,13 +19,14 @@ export async function partitionNodes(context: Context, named: Groups): Promise<s
     const record = requireRecord(layout);
     const groups = completeGroups(record.nodes, named);
     if (nodeServices(record).length === 0) {
-      throw new SpinNodeError("not-running", `Nothing is running from ${layout.networkDir}. Start the network first.`);
+      const reason = `Nothing is running from ${layout.networkDir}.`;
+      throw new SpinNodeError("not-running", { reason, fix: "Start the network first." });
     }
     const runner = runnerFor(uninterruptible(context), record);
     await runner.partition(record, groups, { checkOnly: true });
     const running = runningNodes((await observer(context)()) as Observed);
     reporter.info(`Partitioning ${describeGroups(groups)}. ${partitionEffect(record, running, groups)}`);
-    // Recorded first, so that a command killed in between leaves no rule that a stop does not know of.
+    // Recorded first: if this command is killed, a stop still knows that there are rules to remove.
     updateRecord(layout, () => ({ partition: groups, partitionWithSudo: firewallNeedsSudo(context) }));
     try {
       await runner.partition(record, groups);
@@ -38,17 +39,17 @@ export async function partitionNodes(context: Context, named: Groups): Promise<s
   });
 }
 
-/** Throws what `partitionNodes` would for want of a privilege, and changes nothing. Without a record, on this machine. */
+/** Throws if a partition would lack a privilege. It changes nothing. Without a record, it checks this machine. */
 export function checkCanPartition(context: Context, record?: RunRecord): Promise<void> {
   if (!record) return applyRules(context, healRules(tableOf(context.layout)), true);
   return runnerFor(context, record).partition(record, [], { checkOnly: true });
 }
 
-/** Ends the partition. Gives the groups that it had, or none. */
+/** Ends the partition. Returns the groups that it had, or an empty list. */
 export async function healNetwork(context: Context): Promise<Groups> {
   const record = readRecord(context.layout);
   if (record?.partition) return withLock(context, () => removePartition(context));
-  // Rules outlive a deleted record.
+  // The rules may still be there after the record was deleted.
   await runnerFor(context, record)
     .heal()
     .catch(() => {});
@@ -76,19 +77,22 @@ export async function removePartition(context: Context): Promise<Groups> {
   return record.partition;
 }
 
-/** The nodes that no group names form one more. */
+/** The nodes that no group names form one more group. */
 export function completeGroups(nodes: readonly { readonly name: string }[], named: Groups): string[][] {
   const groups = named.map((names) => namesOf(selectNodes(nodes, names)));
   const placed = groups.flat();
   const twice = [...new Set(placed.filter((name, place) => placed.indexOf(name) !== place))];
   if (twice.length > 0) {
-    const cause = `${listed(twice)} ${twice.length === 1 ? "is" : "are"} in more than one group.`;
-    throw new SpinNodeError("invalid-usage", `${cause} Name each node once.`);
+    const reason = `${listed(twice)} ${twice.length === 1 ? "is" : "are"} in more than one group.`;
+    throw new SpinNodeError("invalid-usage", { reason, fix: "Name each node once." });
   }
   const all = [...groups, namesOf(nodes).filter((name) => !placed.includes(name))].filter((group) => group.length > 0);
   if (all.length < 2) {
-    const cause = "A partition needs two groups, and these nodes make one.";
-    throw new SpinNodeError("invalid-usage", `${cause} Name only the nodes to cut off; the rest form the other group.`);
+    const reason = "A partition needs two groups, and these nodes make one.";
+    throw new SpinNodeError("invalid-usage", {
+      reason,
+      fix: "Name only the nodes to cut off; the rest form the other group.",
+    });
   }
   return all;
 }

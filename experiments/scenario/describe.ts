@@ -1,8 +1,10 @@
 import { listed, plural } from "../../base/wording.ts";
+import { titleWord } from "../../devnet/faults/fault.ts";
 import { describeGroups } from "../../devnet/faults/partition.ts";
-import { runningOf } from "./expected-network.ts";
+import { NODE_ACTIONS } from "../../devnet/faults/table.ts";
 import type { Comparison, Condition, MetricCondition, Names, Restart } from "./format.ts";
-import type { FittedStep } from "./resolve-steps.ts";
+import { runningOf } from "./resolve/expected-network.ts";
+import type { ResolvedStep } from "./resolve/steps.ts";
 
 const COMPARISON_WORDS: Readonly<Record<Comparison, string>> = {
   equals: "exactly",
@@ -12,12 +14,12 @@ const COMPARISON_WORDS: Readonly<Record<Comparison, string>> = {
   atMost: "at most",
 };
 
-export function titleOf({ action, cast }: FittedStep): string {
+export function titleOf({ action, network }: ResolvedStep): string {
   switch (action.kind) {
     case "wait":
       return `Wait ${plural(action.slots, "slot")}`;
     case "expect": {
-      const isEveryNode = action.nodes.length === runningOf(cast).length;
+      const isEveryNode = action.nodes.length === runningOf(network).length;
       return `Expect ${describeCondition(action.condition)}${isEveryNode ? "" : ` on ${listed(action.nodes)}`}`;
     }
     case "measure":
@@ -29,7 +31,7 @@ export function titleOf({ action, cast }: FittedStep): string {
     case "restart":
       return describeRestart(action);
     default:
-      return `${{ pause: "Pause", resume: "Resume", kill: "Kill" }[action.kind]} ${listed(action.nodes)}`;
+      return `${titleWord(NODE_ACTIONS[action.kind])} ${listed(action.nodes)}`;
   }
 }
 

@@ -1,3 +1,4 @@
+import type { NodeActionName } from "../../devnet/faults/table.ts";
 import type { FindingCode } from "../../monitor/status.ts";
 
 /** Which nodes a step means. Every field that is given narrows the choice. */
@@ -8,7 +9,7 @@ export interface Selector {
   readonly aggregators?: boolean;
   readonly client?: string;
   readonly state?: (typeof NODE_STATES)[number];
-  /** `lost`: the fewest whose absence ends the supermajority. `kept`: only such as finality can do without. */
+  /** `lost`: the fewest nodes without which two thirds are not online. `kept`: only nodes that finality does not need. */
   readonly quorum?: "lost" | "kept";
 }
 
@@ -52,14 +53,14 @@ export interface Restart<Nodes> {
   readonly binary?: string;
 }
 
-export type Fault<Nodes, Groups> =
-  | { readonly kind: "pause" | "resume" | "kill"; readonly nodes: Nodes }
+export type FaultStep<Nodes, Groups> =
+  | { readonly kind: Exclude<NodeActionName, "restart">; readonly nodes: Nodes }
   | Restart<Nodes>
   | { readonly kind: "partition"; readonly groups: Groups }
   | { readonly kind: "heal" };
 
 type Action<Nodes, Groups> =
-  | Fault<Nodes, Groups>
+  | FaultStep<Nodes, Groups>
   | Expectation<Nodes>
   | { readonly kind: "wait"; readonly slots: number }
   | { readonly kind: "measure"; readonly nodes: Nodes; readonly slots: number; readonly saveAs: string };
@@ -69,7 +70,7 @@ export type WrittenAction = Action<Selector, readonly Selector[] | "halves">;
 
 export type Names = readonly string[];
 /** The same for one network, with every node named. */
-export type FittedAction = Action<Names, readonly Names[]>;
+export type ResolvedAction = Action<Names, readonly Names[]>;
 
 export interface Scenario {
   readonly file: string;

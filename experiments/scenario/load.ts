@@ -7,7 +7,7 @@ import { listed } from "../../base/wording.ts";
 import { ConfigError, quoted } from "../../config/yaml/problems.ts";
 import { readYaml } from "../../config/yaml/source.ts";
 import type { Scenario } from "./format.ts";
-import { parseScenario } from "./parse.ts";
+import { parseScenario } from "./parse/scenario.ts";
 
 const SHIPPED_DIR = templateFile("scenarios");
 
@@ -20,8 +20,8 @@ export async function loadScenario(nameOrFile: string, cwd: string): Promise<Sce
   const shipped = shippedScenarios();
   const file = shipped.includes(nameOrFile) ? join(SHIPPED_DIR, `${nameOrFile}.yaml`) : resolve(cwd, nameOrFile);
   if (!existsSync(file) || statSync(file).isDirectory()) {
-    const cause = `${quoted(nameOrFile)} is neither a file nor a shipped scenario.${didYouMean(nameOrFile, shipped)}`;
-    throw new SpinNodeError("invalid-scenario", `${cause} The shipped ones are ${listed(shipped)}.`);
+    const reason = `${quoted(nameOrFile)} is neither a file nor a shipped scenario.${didYouMean(nameOrFile, shipped)}`;
+    throw new SpinNodeError("invalid-scenario", { reason, fix: `The shipped ones are ${listed(shipped)}.` });
   }
   try {
     return parseScenario(await readYaml(file), file);

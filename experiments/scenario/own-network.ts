@@ -5,25 +5,25 @@ import { stopNodes } from "../../devnet/lifecycle/stop.ts";
 import { namesOf } from "../../devnet/plan/service.ts";
 import type { StartOptions } from "../../devnet/plan/start-options.ts";
 import { readRecord } from "../../devnet/state/record.ts";
-import { castOf } from "./expected-network.ts";
 import type { Scenario } from "./format.ts";
-import { checkMeans } from "./prerequisites.ts";
-import { type FittedStep, fitScenario } from "./resolve-steps.ts";
+import { checkPrerequisites } from "./prerequisites.ts";
+import { expectedNetworkOf } from "./resolve/expected-network.ts";
+import { type ResolvedStep, resolveSteps } from "./resolve/steps.ts";
 import { runningNetwork } from "./run.ts";
 
 /** The scenario's steps on the network that `start` would make. It changes nothing. */
-export async function fitToNewNetwork(
+export async function stepsForNewNetwork(
   context: Context,
   scenario: Scenario,
   start: StartOptions,
-): Promise<FittedStep[]> {
+): Promise<ResolvedStep[]> {
   const { network, plan } = await planStart(context, start);
-  const steps = fitScenario(scenario, castOf(network, namesOf(plan)));
-  if (network.deploymentMode === "local") await checkMeans(context, scenario);
+  const steps = resolveSteps(scenario, expectedNetworkOf(network, namesOf(plan)));
+  if (network.deploymentMode === "local") await checkPrerequisites(context, scenario);
   return steps;
 }
 
-/** Starts a network on a new genesis, and stops it when `work` has ended, however that is. */
+/** Starts a network on a new genesis, and stops it when `work` has ended or failed. */
 export async function withNewNetwork<T>(
   context: Context,
   start: StartOptions,
@@ -31,15 +31,15 @@ export async function withNewNetwork<T>(
 ): Promise<T> {
   // A remote start asks before it wipes.
   if (readRecord(context.layout)?.deployment === "local" && (await runningNetwork(context))) {
-    const cause = `Nodes of ${context.layout.networkDir} are running, and a new genesis would wipe their chain.`;
+    const reason = `Nodes of ${context.layout.networkDir} are running, and a new genesis would wipe their chain.`;
     const fix = "Leave out --generateGenesis to use them, or end them with `spin-node --stop`.";
-    throw new SpinNodeError("already-running", `${cause} ${fix}`);
+    throw new SpinNodeError("already-running", { reason, fix });
   }
   const started = await startNodes(context, { ...start, generateGenesis: true, strict: true });
   try {
     return await work(started);
   } finally {
-    // Another terminal may have put a network of its own in this one's place.
+    // Another command may have replaced this network.
     const isOurs = readRecord(context.layout)?.chain.genesisRoot === started.record.chain.genesisRoot;
     if (isOurs) await stopNodes(uninterruptible(context), ["all"]);
   }

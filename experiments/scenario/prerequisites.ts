@@ -7,17 +7,22 @@ import type { RunRecord } from "../../devnet/state/record.ts";
 import type { Scenario } from "./format.ts";
 
 /** Refuses a scenario whose later steps lack a privilege or a program. Without a record, the network is a local one. */
-export async function checkMeans(context: Context, { file, steps }: Scenario, record?: RunRecord): Promise<void> {
+export async function checkPrerequisites(
+  context: Context,
+  { file, steps }: Scenario,
+  record?: RunRecord,
+): Promise<void> {
   const at = (line: number, message: string): string => formatProblem(file, { line, path: "", message });
   for (const { line, action } of record?.deployment === "ansible" ? [] : steps) {
     if (action.kind !== "restart" || action.binary === undefined) continue;
     if (findExecutable(action.binary, context.variables.PATH, context.cwd)) continue;
-    const message = `The binary ${quoted(action.binary)} is missing or not executable. Build it, or mend the path.`;
-    throw new SpinNodeError("binary-missing", at(line, message));
+    const reason = at(line, `The binary ${quoted(action.binary)} is missing or not executable.`);
+    throw new SpinNodeError("binary-missing", { reason, fix: "Build it, or correct the path." });
   }
   const partition = steps.find(({ action }) => action.kind === "partition");
   if (!partition) return;
   await checkCanPartition(context, record).catch((error) => {
-    throw error instanceof SpinNodeError ? new SpinNodeError(error.code, at(partition.line, error.message)) : error;
+    if (!(error instanceof SpinNodeError)) throw error;
+    throw new SpinNodeError(error.code, { reason: at(partition.line, error.reason), fix: error.fix });
   });
 }

@@ -1,5 +1,6 @@
+import type { CleanUpStep } from "../../devnet/faults/log.ts";
 import type { Finding, NodeState } from "../../monitor/status.ts";
-import type { FittedAction } from "./format.ts";
+import type { ResolvedAction } from "./format.ts";
 
 /**
  * `unmet`: the nodes answered, and not as expected. `unknown`: a node does not report what was asked.
@@ -17,7 +18,7 @@ export interface StepResult extends Outcome {
   /** From 1. */
   readonly number: number;
   readonly line: number;
-  readonly kind: FittedAction["kind"];
+  readonly kind: ResolvedAction["kind"];
   readonly title: string;
   readonly status: "passed" | "failed" | "skipped";
   /** By the clock, with fractions. A skipped step has none. */
@@ -54,7 +55,7 @@ export interface MeasuredRow extends Partial<Readonly<Record<Quantity, number>>>
 }
 
 export interface Measurement {
-  /** The stem of its files' names. */
+  /** The name of its files, without the ending. */
   readonly name: string;
   readonly rows: readonly MeasuredRow[];
   readonly unreported: readonly { readonly quantity: Quantity; readonly metric: string; readonly clients: string[] }[];
@@ -76,15 +77,15 @@ export interface ScenarioResult {
   /** What the status said when a step failed. */
   readonly findings: readonly Finding[];
   /** What was done about the faults that were left at the end. */
-  readonly cleanUp: readonly { readonly title: string; readonly error?: string }[];
+  readonly cleanUp: readonly CleanUpStep[];
   readonly samples: readonly Sample[];
   readonly measurements: readonly Measurement[];
 }
 
 export const FAILURE_WORDS: Readonly<Record<Failure, string>> = {
   unmet: "failed",
-  unknown: "failed for want of a value",
-  "timed-out": "failed for want of an answer",
+  unknown: "failed because a node does not report the value",
+  "timed-out": "failed because a node did not answer",
   error: "failed",
   interrupted: "was interrupted",
 };

@@ -5,10 +5,10 @@ import { requireRecord } from "../../devnet/state/record.ts";
 import type { MonitoredNetwork } from "../../monitor/target.ts";
 import { titleOf } from "./describe.ts";
 import type { Scenario } from "./format.ts";
-import { checkMeans } from "./prerequisites.ts";
-import { type FittedStep, fitScenario } from "./resolve-steps.ts";
+import { checkPrerequisites } from "./prerequisites.ts";
+import { type ResolvedStep, resolveSteps } from "./resolve/steps.ts";
 import type { ScenarioResult, StepResult } from "./result.ts";
-import { type StepHooks, StepRunner } from "./steps.ts";
+import { type StepHooks, StepRunner } from "./step-runner.ts";
 
 export interface ScenarioOptions extends StepHooks {
   /** For a network that is about to be stopped anyway. */
@@ -27,9 +27,9 @@ export async function runScenario(
   const network = await runningNetwork(context);
   if (!network) {
     const fix = "Start it first, or add --generateGenesis to start one for this scenario.";
-    throw new SpinNodeError("not-running", `Nothing is running from ${context.layout.networkDir}. ${fix}`);
+    throw new SpinNodeError("not-running", { reason: `Nothing is running from ${context.layout.networkDir}.`, fix });
   }
-  const plan = await fitToRunning(context, scenario, network);
+  const plan = await stepsForRunningNetwork(context, scenario, network);
   const startedAt = new Date();
   const run = new StepRunner(context, network, options);
   const steps: StepResult[] = [];
@@ -37,12 +37,12 @@ export async function runScenario(
   try {
     for (const [place, step] of plan.entries()) {
       const heading = { number: place + 1, line: step.line, kind: step.action.kind, title: titleOf(step) };
-      const isOnTrack = steps.every(({ status }) => status === "passed");
-      steps.push(isOnTrack ? await run.step(step, heading) : { ...heading, status: "skipped", seconds: 0, notes: [] });
+      const allPassed = steps.every(({ status }) => status === "passed");
+      steps.push(allPassed ? await run.step(step, heading) : { ...heading, status: "skipped", seconds: 0, notes: [] });
     }
   } finally {
     run.watch.close();
-    if (!options.leaveFaults) cleanUp = await run.faults.undo();
+    if (!options.leaveFaults) cleanUp = await run.faults.undoAll();
   }
   const failure = steps.find((step) => step.failure)?.failure;
   return {
@@ -68,13 +68,13 @@ export async function runScenario(
 }
 
 /** The scenario's steps on a running network. It changes nothing. */
-export async function fitToRunning(
+export async function stepsForRunningNetwork(
   context: Context,
   scenario: Scenario,
   network: MonitoredNetwork,
-): Promise<FittedStep[]> {
-  const steps = fitScenario(scenario, network);
-  await checkMeans(context, scenario, requireRecord(context.layout));
+): Promise<ResolvedStep[]> {
+  const steps = resolveSteps(scenario, network);
+  await checkPrerequisites(context, scenario, requireRecord(context.layout));
   return steps;
 }
 

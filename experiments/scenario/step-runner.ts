@@ -1,14 +1,16 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import { type Reporter, silentReporter } from "../../base/reporter.ts";
 import type { Context } from "../../devnet/context.ts";
+import { FaultLog } from "../../devnet/faults/log.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import type { RestartOptions } from "../../devnet/lifecycle/restart.ts";
 import { namesOf } from "../../devnet/plan/service.ts";
 import type { MonitoredNetwork } from "../../monitor/target.ts";
-import { awaitExpectation } from "./expect.ts";
-import { runningOf } from "./expected-network.ts";
-import { Faults } from "./faults.ts";
+import { waitForExpectation } from "./expect/wait.ts";
+import type { FaultStep, Names, Restart } from "./format.ts";
 import { describeUnreported, Meter, measureFor, outcomeOf } from "./measure.ts";
-import type { FittedStep } from "./resolve-steps.ts";
+import { runningOf } from "./resolve/expected-network.ts";
+import type { ResolvedStep } from "./resolve/steps.ts";
 import type { Measurement, Outcome, StepResult } from "./result.ts";
 import { Watch } from "./watch.ts";
 
@@ -16,7 +18,7 @@ export type StepHeading = Pick<StepResult, "number" | "line" | "kind" | "title">
 
 export interface StepHooks {
   onStepStart?(step: StepHeading): void;
-  /** What a step has to say on the way. */
+  /** A message of the step that is running. */
   onNote?(note: string, isWarning: boolean): void;
   onStepEnd?(step: StepResult): void;
 }
@@ -24,7 +26,7 @@ export interface StepHooks {
 /** Carries out the steps of one run, and holds what they share. */
 export class StepRunner {
   readonly watch: Watch;
-  readonly faults: Faults;
+  readonly faults: FaultLog;
   readonly measurements: Measurement[] = [];
   readonly #signal: AbortSignal | undefined;
   readonly #hooks: StepHooks;
@@ -38,15 +40,15 @@ export class StepRunner {
       warn: (note) => this.#note(note, true),
     };
     this.watch = new Watch(networkSource(context.layout), network, context.signal);
-    this.faults = new Faults({ ...context, reporter }, network);
+    this.faults = new FaultLog({ ...context, reporter }, network);
     this.#signal = context.signal;
     this.#hooks = hooks;
   }
 
-  async step(step: FittedStep, heading: StepHeading): Promise<StepResult> {
+  async step(step: ResolvedStep, heading: StepHeading): Promise<StepResult> {
     const startedAt = Date.now();
     this.#hooks.onStepStart?.(heading);
-    for (const caveat of step.caveats) this.#note(caveat, true);
+    for (const warning of step.warnings) this.#note(warning, true);
     const outcome = await this.#perform(step).catch((error): Outcome => {
       if (this.#signal?.aborted) return { failure: "interrupted" };
       if (!(error instanceof SpinNodeError)) throw error;
@@ -65,14 +67,14 @@ export class StepRunner {
     return result;
   }
 
-  async #perform({ action, cast }: FittedStep): Promise<Outcome> {
+  async #perform({ action, network }: ResolvedStep): Promise<Outcome> {
     const { watch } = this;
-    const alive = namesOf(runningOf(cast));
+    const alive = namesOf(runningOf(network));
     this.#signal?.throwIfAborted();
     if (action.kind === "expect") {
       // The time limit depends on how far finality is behind.
       if (!watch.latest) await watch.until([], () => true);
-      return awaitExpectation(watch, action, { cast, isAfterFault: this.#isAfterFault });
+      return waitForExpectation(watch, action, { network, isAfterFault: this.#isAfterFault });
     }
     if (action.kind === "wait") {
       const end = watch.slotAt() + action.slots;
@@ -82,7 +84,7 @@ export class StepRunner {
     if (action.kind === "measure") {
       const meter = new Meter(
         watch,
-        cast.nodes.filter(({ name }) => action.nodes.includes(name)),
+        network.nodes.filter(({ name }) => action.nodes.includes(name)),
       );
       // What was measured before a failure is kept.
       await measureFor(watch, meter, action.slots, alive).finally(() =>
@@ -93,12 +95,24 @@ export class StepRunner {
       return outcomeOf(measurement);
     }
     this.#isAfterFault = true;
-    await watch.during(this.faults.make(action));
+    await watch.during(this.#runFault(action));
     return {};
+  }
+
+  #runFault(step: FaultStep<Names, readonly Names[]>): Promise<void> {
+    if (step.kind === "heal") return this.faults.setPartition(undefined);
+    if (step.kind === "partition") return this.faults.setPartition(step.groups);
+    return this.faults.changeNodes(step.kind, step.nodes, step.kind === "restart" ? restartOptions(step) : undefined);
   }
 
   #note(note: string, isWarning: boolean): void {
     this.#notes.push(note);
     this.#hooks.onNote?.(note, isWarning);
   }
+}
+
+function restartOptions({ nodes, rolling, fromCheckpoint, image, binary }: Restart<Names>): RestartOptions {
+  const forEach = (program?: string): Record<string, string> | undefined =>
+    program === undefined ? undefined : Object.fromEntries(nodes.map((name) => [name, program]));
+  return { rolling, fromCheckpoint, choices: { images: forEach(image), binaries: forEach(binary) } };
 }

@@ -7,9 +7,9 @@ import type { MonitoredNetwork, NetworkSource } from "../../monitor/target.ts";
 import type { Names } from "./format.ts";
 import type { Sample } from "./result.ts";
 
-const LOOKS_PER_SLOT = 4;
+const POLLS_PER_SLOT = 4;
 
-/** A scenario's eyes and clock. Each look leaves a sample for the report. */
+/** Polls the network for a scenario, and tells the slot. Each poll leaves a sample for the report. */
 export class Watch {
   readonly network: MonitoredNetwork;
   latest: Round | undefined;
@@ -32,14 +32,14 @@ export class Watch {
     return Math.max(0, (ms / 1000 - this.network.genesisTime) / this.network.secondsPerSlot);
   }
 
-  /** Shows `isDone` round after round until it says yes. Throws as soon as one of the nodes `alive` has ended. */
+  /** Polls until `isDone` accepts a round. Throws as soon as one of the nodes `alive` has ended. */
   async until(alive: Names, isDone: (round: Round) => boolean | Promise<boolean>): Promise<void> {
     const check = async (): Promise<boolean> => {
-      const round = await this.#look();
+      const round = await this.#poll();
       if (round?.snapshot.network.genesisRoot !== this.network.genesisRoot) {
         throw new SpinNodeError("not-running", "Another command stopped the network.");
       }
-      refuseDeaths(round, alive);
+      throwIfEnded(round, alive);
       return isDone(round);
     };
     await pollUntil(check, { everyMs: this.#pauseMs, signal: this.#signal });
@@ -48,17 +48,17 @@ export class Watch {
   /** Goes on sampling during work that does not look at the network itself. */
   async during<T>(work: Promise<T>): Promise<T> {
     const done = new AbortController();
-    // A look that fails costs one sample; what is wrong shows in the work or in the next step.
-    const look = async (): Promise<boolean> => {
-      await this.#look().catch(() => {});
+    // A failed poll loses one sample. The work, or the next step, reports what is wrong.
+    const poll = async (): Promise<boolean> => {
+      await this.#poll().catch(() => {});
       return false;
     };
-    const looking = pollUntil(look, { everyMs: 2 * this.#pauseMs, signal: done.signal }).catch(() => {});
+    const polling = pollUntil(poll, { everyMs: 2 * this.#pauseMs, signal: done.signal }).catch(() => {});
     try {
       return await work;
     } finally {
       done.abort();
-      await looking;
+      await polling;
     }
   }
 
@@ -71,10 +71,10 @@ export class Watch {
   }
 
   get #pauseMs(): number {
-    return (this.network.secondsPerSlot * 1000) / LOOKS_PER_SLOT;
+    return (this.network.secondsPerSlot * 1000) / POLLS_PER_SLOT;
   }
 
-  async #look(): Promise<Round | undefined> {
+  async #poll(): Promise<Round | undefined> {
     const round = await this.#monitor.round(this.#signal);
     if (!round || round.snapshot.network.genesisRoot !== this.network.genesisRoot) return round;
     this.latest = round;
@@ -93,12 +93,15 @@ export class Watch {
   }
 }
 
-function refuseDeaths({ snapshot }: Round, alive: Names): void {
+function throwIfEnded({ snapshot }: Round, alive: Names): void {
   const ended = snapshot.network.nodes.filter(
     ({ name, lifecycle }) => alive.includes(name) && lifecycle !== "running" && lifecycle !== "paused",
   );
   if (ended.length === 0) return;
   const how = ended.map(({ name, exitReason }) => `${name} ended (${exitReason ?? "by another command"})`);
   const logs = `spin-node logs --node ${ended.map(({ name }) => name).join(",")}`;
-  throw new SpinNodeError("node-failed", `${listed(how)}, which no step asked for. See \`${logs}\`.`);
+  throw new SpinNodeError("node-failed", {
+    reason: `${listed(how)}, which no step asked for.`,
+    fix: `See \`${logs}\`.`,
+  });
 }

@@ -1,9 +1,9 @@
-import { closestMatch } from "../../base/suggest.ts";
-import { listed } from "../../base/wording.ts";
-import type { MetricsAnswer } from "../../monitor/monitor.ts";
-import { seriesOf } from "./describe.ts";
-import type { Comparison, MetricCondition, Names } from "./format.ts";
-import { byNode, type Judge, verdictOf } from "./verdict.ts";
+import { closestMatch } from "../../../base/suggest.ts";
+import { listed } from "../../../base/wording.ts";
+import type { MetricsAnswer } from "../../../monitor/monitor.ts";
+import { seriesOf } from "../describe.ts";
+import type { Comparison, MetricCondition, Names } from "../format.ts";
+import { byNode, type Evaluator, evaluationOf } from "./evaluation.ts";
 
 const HOLDS: Readonly<Record<Comparison, (value: number, bound: number) => boolean>> = {
   equals: (value, bound) => value === bound,
@@ -14,11 +14,11 @@ const HOLDS: Readonly<Record<Comparison, (value: number, bound: number) => boole
 };
 
 /** Every node must keep every bound. A series that is absent, or a scrape that fails, is never taken for zero. */
-export function metricJudge(
+export function metricEvaluator(
   condition: MetricCondition,
   names: Names,
   scrape: (name: string) => Promise<MetricsAnswer>,
-): Judge {
+): Evaluator {
   const baselines = new Map<string, number>();
   let suggestion = "";
   const read = async (name: string): Promise<{ name: string; outcome: string; value?: number }> => {
@@ -39,7 +39,7 @@ export function metricJudge(
     const readings = await Promise.all(names.map(read));
     const values = readings.flatMap(({ name, value }) => (value === undefined ? [] : [[name, value] as const]));
     const isMet = values.every(([, value]) => isWithin(value));
-    if (!isMet || values.length === names.length) return verdictOf(isMet, byNode(values));
+    if (!isMet || values.length === names.length) return evaluationOf(isMet, byNode(values));
     const lacking = (outcome: string): string =>
       listed(readings.filter((each) => each.value === undefined && each.outcome === outcome).map(({ name }) => name));
     if (lacking("answered"))

@@ -1,18 +1,18 @@
-import { type Cast, longestSilence } from "./expected-network.ts";
-import type { Expectation, Names } from "./format.ts";
-import type { Verdict } from "./verdict.ts";
+import type { Expectation, Names } from "../format.ts";
+import { type ExpectedNetwork, longestProposerGap } from "../resolve/expected-network.ts";
+import type { Evaluation } from "./evaluation.ts";
 
 const BASE_SLOTS = 30;
 /** Gossipsub ignores a peer that has left for this long. */
 const GOSSIP_SECONDS = 60;
-/** Votes that were cast before a fault can move finality for so many slots more. */
+/** Votes that were network before a fault can move finality for so many slots more. */
 const SETTLING_SLOTS = 20;
 const STALL_SLOTS = 10;
 /** A busy node misses a request now and then. A longer silence ends a step that has no time left. */
 const SILENCE_SECONDS = 15;
 
-export interface Circumstances {
-  readonly cast: Cast;
+export interface StepStart {
+  readonly network: ExpectedNetwork;
   readonly slot: number;
   readonly finalizedSlot: number;
   readonly secondsPerSlot: number;
@@ -25,15 +25,15 @@ export interface Limits {
   readonly for: number;
 }
 
-export function limitsOf(step: Expectation<Names>, now: Circumstances): Limits {
+export function limitsOf(step: Expectation<Names>, now: StepStart): Limits {
   const { condition } = step;
   const trend = "trend" in condition ? condition.trend : undefined;
   if (trend === "stalled") {
-    // Empty slots of absent proposers are no stall.
-    return { within: step.within ?? SETTLING_SLOTS, for: step.for ?? STALL_SLOTS + longestSilence(now.cast) };
+    // Slots that stay empty because their proposer is down do not count as a stall.
+    return { within: step.within ?? SETTLING_SLOTS, for: step.for ?? STALL_SLOTS + longestProposerGap(now.network) };
   }
   const toCome = condition.subject === "finalized" ? Math.max(0, condition.slot - Math.floor(now.slot)) : 0;
-  const within = step.for === undefined || trend ? toCome + patience(now) : 0;
+  const within = step.for === undefined || trend ? toCome + defaultSlotLimit(now) : 0;
   return { within: step.within ?? within, for: step.for ?? 0 };
 }
 
@@ -41,18 +41,18 @@ export function limitsOf(step: Expectation<Names>, now: Circumstances): Limits {
  * Justifiable slots lie about √lag apart, and recovery takes a few of them: up to 20 slots after a stall of 100.
  * This allows for twice that, on top of the base.
  */
-function patience({ cast, slot, finalizedSlot, secondsPerSlot, isAfterFault }: Circumstances): number {
+function defaultSlotLimit({ network, slot, finalizedSlot, secondsPerSlot, isAfterFault }: StepStart): number {
   const recovery = 4 * Math.sqrt(Math.max(0, slot - finalizedSlot));
   const gossip = isAfterFault ? GOSSIP_SECONDS / secondsPerSlot : 0;
-  return Math.ceil(BASE_SLOTS + recovery + gossip + 2 * longestSilence(cast));
+  return Math.ceil(BASE_SLOTS + recovery + gossip + 2 * longestProposerGap(network));
 }
 
-/** Takes each round's verdict with its slot, and says whether that decides the step. */
-export function referee(
+/** Returns a function that takes each round's evaluation and slot, and says whether the step is over. */
+export function stepTimer(
   limits: Limits,
   start: number,
   secondsPerSlot: number,
-): (verdict: Verdict, slot: number) => boolean {
+): (evaluation: Evaluation, slot: number) => boolean {
   let metSince: number | undefined;
   let silentSince: number | undefined;
   return ({ is, asOf }, slot) => {

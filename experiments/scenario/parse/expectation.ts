@@ -1,9 +1,9 @@
-import { listed } from "../../base/wording.ts";
-import { flag, matching, oneOf, wholeNumber } from "../../config/schema/values.ts";
-import { FINDING_CODES } from "../../monitor/status.ts";
+import { listed } from "../../../base/wording.ts";
+import { flag, matching, oneOf, wholeNumber } from "../../../config/schema/values.ts";
+import { FINDING_CODES } from "../../../monitor/status.ts";
+import { COMPARISONS, type Condition, type Expectation, type Selector } from "../format.ts";
 import type { Field } from "./field.ts";
-import { COMPARISONS, type Condition, type Expectation, type Selector } from "./format.ts";
-import { parseSelector } from "./parse-selector.ts";
+import { parseSelector } from "./selector.ts";
 
 const SUBJECTS = ["finalized", "finality", "head", "agreement", "finding", "noFinding", "metric"] as const;
 const METRIC_FIELDS = [...COMPARISONS, "labels", "delta"] as const;

@@ -1,9 +1,9 @@
-import { didYouMean } from "../../base/suggest.ts";
-import { listed } from "../../base/wording.ts";
-import { anyText } from "../../config/schema/values.ts";
-import type { ZodMiniType } from "../../config/schema/zod.ts";
-import { type Path, type Problems, quoted } from "../../config/yaml/problems.ts";
-import { isEmpty, toData, type YamlValue } from "../../config/yaml/tree.ts";
+import { didYouMean } from "../../../base/suggest.ts";
+import { listed } from "../../../base/wording.ts";
+import { anyText } from "../../../config/schema/values.ts";
+import type { ZodMiniType } from "../../../config/schema/zod.ts";
+import { type Path, type Problems, quoted } from "../../../config/yaml/problems.ts";
+import { isEmpty, toData, type YamlValue } from "../../../config/yaml/tree.ts";
 
 /** One value of a scenario file. Reading it wrongly records a problem at its line, and gives `undefined`. */
 export class Field {

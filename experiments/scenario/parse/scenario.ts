@@ -1,15 +1,20 @@
 import { basename, extname } from "node:path";
-import { listed } from "../../base/wording.ts";
-import { flag, matching, oneOf } from "../../config/schema/values.ts";
-import { Problems } from "../../config/yaml/problems.ts";
-import type { YamlSource } from "../../config/yaml/source.ts";
-import { isEmpty } from "../../config/yaml/tree.ts";
+import { listed } from "../../../base/wording.ts";
+import { flag, matching, oneOf } from "../../../config/schema/values.ts";
+import { Problems } from "../../../config/yaml/problems.ts";
+import type { YamlSource } from "../../../config/yaml/source.ts";
+import { isEmpty } from "../../../config/yaml/tree.ts";
+import { NODE_ACTIONS, type NodeActionName } from "../../../devnet/faults/table.ts";
+import type { Scenario, WrittenAction } from "../format.ts";
+import { EXPECTATION_FIELDS, parseExpectation, slotCount } from "./expectation.ts";
 import { Field } from "./field.ts";
-import type { Scenario, WrittenAction } from "./format.ts";
-import { EXPECTATION_FIELDS, parseExpectation, slotCount } from "./parse-expectation.ts";
-import { parseSelector, SELECTOR_FIELDS, selectorOf } from "./parse-selector.ts";
+import { parseSelector, SELECTOR_FIELDS, selectorOf } from "./selector.ts";
 
 type Parser = (field: Field) => WrittenAction | undefined;
+
+const nodeStepParsers = Object.fromEntries(
+  Object.keys(NODE_ACTIONS).map((kind) => [kind, (field: Field) => ({ kind, nodes: parseSelector(field) })]),
+);
 
 const PARSERS = {
   wait: parseWait,
@@ -17,9 +22,7 @@ const PARSERS = {
     const fields = field.fields(EXPECTATION_FIELDS, "{ finality: advancing }");
     return fields && parseExpectation(field, fields);
   },
-  pause: (field) => ({ kind: "pause", nodes: parseSelector(field) }),
-  resume: (field) => ({ kind: "resume", nodes: parseSelector(field) }),
-  kill: (field) => ({ kind: "kill", nodes: parseSelector(field) }),
+  ...(nodeStepParsers as Record<NodeActionName, Parser>),
   restart: parseRestart,
   partition: parsePartition,
   heal: (field) => (isEmpty(field.value) || field.read(oneOf(["all", "true"])) ? { kind: "heal" } : undefined),
@@ -29,7 +32,7 @@ const KINDS = Object.keys(PARSERS) as (keyof typeof PARSERS)[];
 
 const fileStem = matching(/^\w[\w.-]{0,99}$/, "a file name without a folder or an ending, such as backlog");
 
-/** Throws a `ConfigError` with every mistake that shows without a network. */
+/** Throws a `ConfigError` with every mistake that can be found without a network. */
 export function parseScenario({ root, lineOf }: YamlSource, file: string): Scenario {
   const problems = new Problems(file, lineOf);
   const top = new Field(root, [], problems);

@@ -1,6 +1,6 @@
-import { flag, oneOf, wholeNumber } from "../../config/schema/values.ts";
+import { flag, oneOf, wholeNumber } from "../../../config/schema/values.ts";
+import { NODE_STATES, type Selector } from "../format.ts";
 import type { Field } from "./field.ts";
-import { NODE_STATES, type Selector } from "./format.ts";
 
 export const SELECTOR_FIELDS = ["count", "aggregators", "client", "state", "quorum"] as const;
 

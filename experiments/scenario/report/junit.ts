@@ -3,21 +3,21 @@ import { type Markup, markup } from "./markup.ts";
 
 const isError = ({ failure }: StepResult): boolean => failure === "error" || failure === "interrupted";
 
-/** One suite, with a case for each step and each repair. An expectation that was not met is a failure; the rest are errors. */
+/** One suite, with a case for each step and each clean-up step. An expectation that was not met is a failure; the rest are errors. */
 export function junitReport(result: ScenarioResult): string {
   const { name, steps, cleanUp, seconds } = result;
   const count = (isCounted: (step: StepResult) => boolean): number => steps.filter(isCounted).length;
   const failures = count((step) => step.status === "failed" && !isError(step));
   const errors = count(isError) + cleanUp.filter(({ error }) => error).length;
   const totals = markup`name="${name}" tests="${steps.length + cleanUp.length}" failures="${failures}" errors="${errors}" time="${seconds}"`;
-  const repairs = cleanUp.map(
+  const cleanUpCases = cleanUp.map(
     ({ title, error }) =>
       markup`    <testcase classname="${name}" name="Clean-up: ${title}">${error && markup`<error message="${error}"/>`}</testcase>\n`,
   );
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <testsuites ${totals}>
   <testsuite ${totals} skipped="${count(({ status }) => status === "skipped")}" timestamp="${result.startedAt.slice(0, 19)}">
-${steps.map((step) => caseOf(result, step))}${repairs}  </testsuite>
+${steps.map((step) => caseOf(result, step))}${cleanUpCases}  </testsuite>
 </testsuites>
 `.text;
 }

@@ -39,13 +39,13 @@ ${description && markup`<p>${description}</p>`}
 ${measurements.map(measurementCard)}
 <section><h2>Steps</h2><div class="wide"><table>
 <thead><tr><th></th><th>Step</th><th>Result</th><th class="number">Slots</th><th class="number">Time</th></tr></thead>
-<tbody>${steps.map(stepRow)}${result.cleanUp.map(repairRow)}</tbody></table></div></section>
+<tbody>${steps.map(stepRow)}${result.cleanUp.map(cleanUpRow)}</tbody></table></div></section>
 </main></body></html>
 `.text;
 }
 
 /** Messages put commands in backticks. */
-function prose(text: string): Markup {
+function withCode(text: string): Markup {
   return markup`${text.split("`").map((part, place) => (place % 2 === 1 ? markup`<code>${part}</code>` : part))}`;
 }
 
@@ -59,7 +59,7 @@ function failureCard({ steps, findings, file }: ScenarioResult): Markup | undefi
     ["Where", `${file}:${step.line}`],
   ];
   return markup`<section class="failure"><h3>Step ${step.number} ${FAILURE_WORDS[step.failure]}: ${step.title}</h3>
-<dl>${rows.map(([term, text]) => text && markup`<dt>${term}</dt><dd>${prose(text)}</dd>`)}</dl></section>`;
+<dl>${rows.map(([term, text]) => text && markup`<dt>${term}</dt><dd>${withCode(text)}</dd>`)}</dl></section>`;
 }
 
 function legend({ samples }: ScenarioResult): Markup {
@@ -78,14 +78,14 @@ function stepRow(step: StepResult): Markup {
   const { number, title, status, seen, notes, slots, seconds } = step;
   const [from, to] = [slots?.from, slots?.to].map((slot) => slot && Math.floor(slot));
   const details = [...notes, ...(seen ? [`Seen: ${seen}`] : [])].map(
-    (text) => markup`<p class="note">${prose(text)}</p>`,
+    (text) => markup`<p class="note">${withCode(text)}</p>`,
   );
   return markup`<tr class="${status}"><td><span class="step ${status} ${isFault(step) && "fault"}">${number}</span></td>
 <td>${title}${details}</td><td class="result">${status}</td>
 <td class="number">${from}${to !== from && `–${to}`}</td><td class="number">${slots && `${seconds.toFixed(1)} s`}</td></tr>`;
 }
 
-function repairRow({ title, error }: ScenarioResult["cleanUp"][number]): Markup {
-  return markup`<tr class="${error ? "failed" : "passed"}"><td></td><td>Clean-up: ${title}${error && markup`<p class="note">${prose(error)}</p>`}</td>
+function cleanUpRow({ title, error }: ScenarioResult["cleanUp"][number]): Markup {
+  return markup`<tr class="${error ? "failed" : "passed"}"><td></td><td>Clean-up: ${title}${error && markup`<p class="note">${withCode(error)}</p>`}</td>
 <td class="result">${error ? "failed" : "done"}</td><td></td><td></td></tr>`;
 }

@@ -18,7 +18,7 @@ export interface ReportFiles {
   readonly out?: string;
 }
 
-/** A path that cannot be written must show before the run, not after it. */
+/** Finds a path that cannot be written before the run, not after it. */
 export function checkReportFiles({ file, steps }: Scenario, { junit, report, out }: ReportFiles): void {
   const saved = steps.flatMap(({ action }) =>
     out && action.kind === "measure" ? [".csv", ".svg"].map((ending) => join(out, action.saveAs + ending)) : [],
@@ -27,7 +27,11 @@ export function checkReportFiles({ file, steps }: Scenario, { junit, report, out
   for (const [place, path] of paths.entries()) {
     const isTaken = path === file || paths.indexOf(path) !== place;
     const cause = isTaken ? "it is the scenario or another report" : whyUnwritable(path);
-    if (cause) throw new SpinNodeError("invalid-usage", `${path} cannot be written: ${cause}. Choose another path.`);
+    if (cause)
+      throw new SpinNodeError("invalid-usage", {
+        reason: `${path} cannot be written: ${cause}.`,
+        fix: "Choose another path.",
+      });
   }
 }
 
@@ -44,7 +48,7 @@ function whyUnwritable(path: string): string | undefined {
   }
 }
 
-/** Gives the paths that it wrote. */
+/** Returns the paths that it wrote. */
 export function writeReports(result: ScenarioResult, { junit, report, out }: ReportFiles): Promise<string[]> {
   const files = new Map<string, string>();
   if (junit) files.set(junit, junitReport(result));

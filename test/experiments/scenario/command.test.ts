@@ -113,7 +113,7 @@ test("whatever is wrong shows before a network is started", async () => {
     [["pause: idle_3"], ["--generateGenesis", "--node", "idle_0"], 2, "idle_3 is not started"],
     [["restart: { binary: ./none }"], ["--generateGenesis"], 1, 's.yaml:2: The binary "./none" is missing'],
     [["wait: 1"], ["--generateGenesis", "--report", "."], 2, "it is a folder"],
-    [["wait: 1"], ["--mode", "docker"], 2, "--mode shapes a new network. Add --generateGenesis"],
+    [["wait: 1"], ["--mode", "docker"], 2, "--mode only applies to a new network. Add --generateGenesis"],
     [["wait: 1"], [], 1, "Start it first, or add --generateGenesis"],
   ];
   for (const [steps, flags, exitCode, message] of refusals) {

@@ -1,5 +1,5 @@
 import { parseYaml } from "../../../config/yaml/source.ts";
-import { parseScenario } from "../../../experiments/scenario/parse.ts";
+import { parseScenario } from "../../../experiments/scenario/parse/scenario.ts";
 
 /** The file `s.yaml` with these steps, of which the first is on line 2. */
 export const stepsFile = (...steps) => `steps:\n${steps.map((step) => `  - ${step}\n`).join("")}`;

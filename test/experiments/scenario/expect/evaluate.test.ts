@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { chainJudge } from "../../../experiments/scenario/judge-chain.ts";
-import { metricJudge } from "../../../experiments/scenario/judge-metric.ts";
-import { Meter } from "../../../experiments/scenario/measure.ts";
-import { limitsOf, referee } from "../../../experiments/scenario/timing.ts";
-import { Metrics } from "../../../monitor/poll/parse-metrics.ts";
-import { fakeNetwork } from "../../monitor/fake-network.ts";
-import { gauges } from "../../monitor/fake-node.ts";
-import { castWith, scenarioOf } from "./support.ts";
+import { chainEvaluator } from "../../../../experiments/scenario/expect/evaluate-chain.ts";
+import { metricEvaluator } from "../../../../experiments/scenario/expect/evaluate-metric.ts";
+import { limitsOf, stepTimer } from "../../../../experiments/scenario/expect/timing.ts";
+import { Meter } from "../../../../experiments/scenario/measure.ts";
+import { Metrics } from "../../../../monitor/poll/parse-metrics.ts";
+import { fakeNetwork } from "../../../monitor/fake-network.ts";
+import { gauges } from "../../../monitor/fake-node.ts";
+import { castWith, scenarioOf } from "../support.ts";
 
 const stepOf = (fields) => scenarioOf(`expect: { ${fields} }`).steps[0].action;
 const answerOf = (text) =>
@@ -16,7 +16,7 @@ describe("the chain", () => {
   /** Gives a function that judges a fresh round, for a step that began in slot `start`. */
   function judging(net, fields, start = 20) {
     const names = net.network.nodes.map(({ name }) => name);
-    const judge = chainJudge(stepOf(fields).condition, names, () => start);
+    const judge = chainEvaluator(stepOf(fields).condition, names, () => start);
     return async () => judge(await net.watch().round());
   }
 
@@ -83,7 +83,7 @@ describe("the chain", () => {
 
 describe("a metric", () => {
   const judging = (fields, answers) =>
-    metricJudge(stepOf(fields).condition, ["a", "b"], async (name) => answerOf(answers[name]));
+    metricEvaluator(stepOf(fields).condition, ["a", "b"], async (name) => answerOf(answers[name]));
 
   test.each([
     ["m 0", "met", "0 on a and b"],
@@ -158,13 +158,13 @@ describe("time", () => {
   ])(
     "%s, one verdict in each slot of 4 s, within %i and for %i, is decided in slot %i",
     (story, within, held, slot) => {
-      const isDecided = referee({ within, for: held }, 0, 4);
+      const isDecided = stepTimer({ within, for: held }, 0, 4);
       expect([...story].findIndex((letter, at) => isDecided({ is: VERDICTS[letter] }, at))).toBe(slot);
     },
   );
 
   test("an old answer does not complete a stall", () => {
-    const isDecided = referee({ within: 0, for: 3 }, 0, 4);
+    const isDecided = stepTimer({ within: 0, for: 3 }, 0, 4);
     expect([0, 1, 1, 1, 4].map((asOf, slot) => isDecided({ is: "met", asOf }, slot))).toEqual([
       false,
       false,
@@ -179,10 +179,10 @@ describe("time", () => {
     ["finality: advancing", { slot: 100, isAfterFault: true }, { within: 85, for: 0 }],
     ["finality: advancing, within: 7", { slot: 100 }, { within: 7, for: 0 }],
     ["finalized: 500", { slot: 0 }, { within: 530, for: 0 }],
-    ["head: stalled", { cast: castWith([1, 32], [0], { n1: "paused" }) }, { within: 20, for: 42 }],
+    ["head: stalled", { network: castWith([1, 32], [0], { n1: "paused" }) }, { within: 20, for: 42 }],
     ["agreement: true, for: 5", {}, { within: 0, for: 5 }],
   ])("the limits of %s in case %#", (fields, now, limits) => {
-    const usual = { cast: castWith([1, 1]), slot: 0, finalizedSlot: 0, secondsPerSlot: 4, isAfterFault: false };
+    const usual = { network: castWith([1, 1]), slot: 0, finalizedSlot: 0, secondsPerSlot: 4, isAfterFault: false };
     expect(limitsOf(stepOf(fields), { ...usual, ...now })).toEqual(limits);
   });
 });

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SpinNodeError } from "../../../base/errors.ts";
-import { loadScenario } from "../../../experiments/scenario/load.ts";
-import { EXPECTATION_FIELDS } from "../../../experiments/scenario/parse-expectation.ts";
-import { SELECTOR_FIELDS } from "../../../experiments/scenario/parse-selector.ts";
-import { fitScenario } from "../../../experiments/scenario/resolve-steps.ts";
-import { tempDir } from "../../support/folders.ts";
-import { castWith, parse, scenarioOf } from "./support.ts";
+import { SpinNodeError } from "../../../../base/errors.ts";
+import { loadScenario } from "../../../../experiments/scenario/load.ts";
+import { EXPECTATION_FIELDS } from "../../../../experiments/scenario/parse/expectation.ts";
+import { SELECTOR_FIELDS } from "../../../../experiments/scenario/parse/selector.ts";
+import { resolveSteps } from "../../../../experiments/scenario/resolve/steps.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { castWith, parse, scenarioOf } from "../support.ts";
 
 test.each([
   ["wait: 5", { kind: "wait", slots: 5 }],
@@ -103,7 +103,7 @@ test("any mix of the format's words is run or refused with a message", () => {
   let fitted = 0;
   const tryOne = (steps) => {
     try {
-      const plan = fitScenario(parse(JSON.stringify({ steps })), castWith([1, 1, 1, 1]));
+      const plan = resolveSteps(parse(JSON.stringify({ steps })), castWith([1, 1, 1, 1]));
       expect(plan).toHaveLength(steps.length);
       fitted++;
     } catch (error) {

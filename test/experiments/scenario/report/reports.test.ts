@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { htmlReport } from "../../../experiments/scenario/report/page.ts";
-import { checkReportFiles, writeReports } from "../../../experiments/scenario/report/write.ts";
-import { tempDir } from "../../support/folders.ts";
-import { failedResult, scenarioOf } from "./support.ts";
+import { htmlReport } from "../../../../experiments/scenario/report/page.ts";
+import { checkReportFiles, writeReports } from "../../../../experiments/scenario/report/write.ts";
+import { tempDir } from "../../../support/folders.ts";
+import { failedResult, scenarioOf } from "../support.ts";
 
 test("the CSV leaves empty what is not known, and the plot names it", async () => {
   const out = join(tempDir(), "new/folder");

@@ -1,16 +1,20 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { titleOf } from "../../../experiments/scenario/describe.ts";
-import { canFinalize, longestSilence, weightOf } from "../../../experiments/scenario/expected-network.ts";
-import { loadScenario, shippedScenarios } from "../../../experiments/scenario/load.ts";
-import { fitScenario } from "../../../experiments/scenario/resolve-steps.ts";
-import { castWith, scenarioOf } from "./support.ts";
+import { titleOf } from "../../../../experiments/scenario/describe.ts";
+import { loadScenario, shippedScenarios } from "../../../../experiments/scenario/load.ts";
+import {
+  canFinalize,
+  longestProposerGap,
+  validatorsOf,
+} from "../../../../experiments/scenario/resolve/expected-network.ts";
+import { resolveSteps } from "../../../../experiments/scenario/resolve/steps.ts";
+import { castWith, scenarioOf } from "../support.ts";
 
 const shipped = Object.fromEntries(
   await Promise.all(shippedScenarios().map(async (name) => [name, await loadScenario(name, "/")])),
 );
-const faultOf = (name, cast) => fitScenario(shipped[name], cast)[1];
-const titles = (cast, ...steps) => fitScenario(scenarioOf(...steps), cast).map(titleOf);
+const faultOf = (name, network) => resolveSteps(shipped[name], network)[1];
+const titles = (network, ...steps) => resolveSteps(scenarioOf(...steps), network).map(titleOf);
 
 test.each([
   ["stall-and-recover", [1, 1, 1, 1], [0], "Pause n1 and n2"],
@@ -37,10 +41,10 @@ test.each([
   expect(() => faultOf(name, castWith(counts))).toThrow(message);
 });
 
-test("a rolling restart fits a single node, and a caveat says what a network hides", () => {
-  expect(faultOf("rolling-restart", castWith([1])).caveats).toEqual(["The supermajority is lost while n0 is down."]);
-  expect(faultOf("aggregator-failure", castWith([1, 1, 1, 1], [0, 1])).caveats[0]).toContain("supermajority goes");
-  expect(faultOf("aggregator-failure", castWith([1, 1, 1, 1])).caveats).toEqual([]);
+test("a rolling restart fits a single node, and a warning says what a network hides", () => {
+  expect(faultOf("rolling-restart", castWith([1])).warnings).toEqual(["The supermajority is lost while n0 is down."]);
+  expect(faultOf("aggregator-failure", castWith([1, 1, 1, 1], [0, 1])).warnings[0]).toContain("supermajority goes");
+  expect(faultOf("aggregator-failure", castWith([1, 1, 1, 1])).warnings).toEqual([]);
 });
 
 describe("on any small network, against a search of all subsets,", () => {
@@ -55,15 +59,15 @@ describe("on any small network, against a search of all subsets,", () => {
     .filter(({ validatorCount }) => validatorCount > 0);
   const subsets = (nodes) =>
     Array.from({ length: 2 ** nodes.length }, (_, bits) => nodes.filter((_, at) => (bits >> at) & 1));
-  const without = (cast, nodes) => cast.nodes.filter((node) => !nodes.includes(node));
+  const without = (network, nodes) => network.nodes.filter((node) => !nodes.includes(node));
   /** `isRight` judges a choice of nodes. The step must make a right one of the smallest size, if there is any. */
   const holds = (step, isRight, isSmallest = true) => {
-    const check = (cast) => {
-      const sizes = subsets(cast.nodes).flatMap((nodes) => (isRight(cast, nodes) ? nodes.length : []));
-      if (sizes.length === 0) return void expect(() => fitScenario(scenarioOf(step), cast)).toThrow("cannot run");
-      const [{ action }] = fitScenario(scenarioOf(step), cast);
-      const chosen = cast.nodes.filter(({ name }) => (action.nodes ?? action.groups[0]).includes(name));
-      expect(isRight(cast, chosen)).toBe(true);
+    const check = (network) => {
+      const sizes = subsets(network.nodes).flatMap((nodes) => (isRight(network, nodes) ? nodes.length : []));
+      if (sizes.length === 0) return void expect(() => resolveSteps(scenarioOf(step), network)).toThrow("cannot run");
+      const [{ action }] = resolveSteps(scenarioOf(step), network);
+      const chosen = network.nodes.filter(({ name }) => (action.nodes ?? action.groups[0]).includes(name));
+      expect(isRight(network, chosen)).toBe(true);
       if (isSmallest) expect(chosen).toHaveLength(Math.min(...sizes));
     };
     fc.assert(fc.property(casts, check), { seed: 6, numRuns: 600 });
@@ -72,24 +76,25 @@ describe("on any small network, against a search of all subsets,", () => {
   test("quorum: lost takes the fewest", () =>
     holds(
       "pause: { aggregators: false, quorum: lost }",
-      (cast, nodes) => nodes.every((node) => !node.isAggregator) && !canFinalize(cast, without(cast, nodes)),
+      (network, nodes) => nodes.every((node) => !node.isAggregator) && !canFinalize(network, without(network, nodes)),
     ));
   test("quorum: kept leaves finality", () =>
     holds(
       "kill: { count: 1, quorum: kept }",
-      (cast, nodes) => nodes.length === 1 && canFinalize(cast, without(cast, nodes)),
+      (network, nodes) => nodes.length === 1 && canFinalize(network, without(network, nodes)),
     ));
   test("halves are found wherever they exist", () =>
     holds(
       "partition: halves",
-      (cast, nodes) => [nodes, without(cast, nodes)].every((side) => weightOf(side) > 0 && !canFinalize(cast, side)),
+      (network, nodes) =>
+        [nodes, without(network, nodes)].every((side) => validatorsOf(side) > 0 && !canFinalize(network, side)),
       false,
     ));
 });
 
 test("all leaves out what was paused beforehand, unless the file names it", () => {
-  const cast = castWith([1, 1, 1, 1], [0], { n3: "paused" });
-  expect(titles(cast, "pause: { client: odd }", "resume: all", "resume: n3", "kill: all")).toEqual([
+  const network = castWith([1, 1, 1, 1], [0], { n3: "paused" });
+  expect(titles(network, "pause: { client: odd }", "resume: all", "resume: n3", "kill: all")).toEqual([
     "Pause n1",
     "Resume n1",
     "Resume n3",
@@ -105,7 +110,7 @@ test.each([
   [["pause: { client: eevn }"], 'Did you mean "even"?'],
   [["partition: [[n0, n1], [n1]]"], "n1 is in more than one group"],
   [["partition: [all]"], "A partition needs two groups"],
-  [["expect: { agreement: true, nodes: n1 }"], "Agreement takes two nodes"],
+  [["expect: { agreement: true, nodes: n1 }"], "Agreement needs two nodes"],
   [["restart: { nodes: all, fromCheckpoint: true }"], "No node would be left to serve the checkpoint"],
 ])("refuses %j before any step", (steps, message) => {
   expect(() => titles(castWith([1, 1, 1, 1]), ...steps)).toThrow(message);
@@ -117,7 +122,7 @@ test("after a fault that does not fit, later wrong names are listed, but not its
 });
 
 test("the longest silence counts absent proposers in a row, around the end and on each side", () => {
-  expect(longestSilence(castWith([3, 2, 4]))).toBe(0);
-  expect(longestSilence(castWith([3, 2, 4], [0], { n0: "paused", n2: "killed" }))).toBe(7);
-  expect(longestSilence({ ...castWith([3, 2, 4]), partition: [["n0"], ["n1", "n2"]] })).toBe(6);
+  expect(longestProposerGap(castWith([3, 2, 4]))).toBe(0);
+  expect(longestProposerGap(castWith([3, 2, 4], [0], { n0: "paused", n2: "killed" }))).toBe(7);
+  expect(longestProposerGap({ ...castWith([3, 2, 4]), partition: [["n0"], ["n1", "n2"]] })).toBe(6);
 });
