@@ -7,7 +7,7 @@ export const parse = (text) => parseScenario(parseYaml(text, "s.yaml"), "s.yaml"
 export const scenarioOf = (...steps) => parse(stepsFile(...steps));
 
 /** Nodes n0, n1… with so many validators each. */
-export function castWith(counts, aggregators = [0], lifecycles = {}) {
+export function networkWith(counts, aggregators = [0], lifecycles = {}) {
   let next = 0;
   const nodes = counts.map((count, index) => ({
     name: `n${index}`,

@@ -6,7 +6,7 @@ import { Meter } from "../../../../experiments/scenario/measure.ts";
 import { Metrics } from "../../../../monitor/poll/parse-metrics.ts";
 import { fakeNetwork } from "../../../monitor/fake-network.ts";
 import { gauges } from "../../../monitor/fake-node.ts";
-import { castWith, scenarioOf } from "../support.ts";
+import { networkWith, scenarioOf } from "../support.ts";
 
 const stepOf = (fields) => scenarioOf(`expect: { ${fields} }`).steps[0].action;
 const answerOf = (text) =>
@@ -179,10 +179,10 @@ describe("time", () => {
     ["finality: advancing", { slot: 100, isAfterFault: true }, { within: 85, for: 0 }],
     ["finality: advancing, within: 7", { slot: 100 }, { within: 7, for: 0 }],
     ["finalized: 500", { slot: 0 }, { within: 530, for: 0 }],
-    ["head: stalled", { network: castWith([1, 32], [0], { n1: "paused" }) }, { within: 20, for: 42 }],
+    ["head: stalled", { network: networkWith([1, 32], [0], { n1: "paused" }) }, { within: 20, for: 42 }],
     ["agreement: true, for: 5", {}, { within: 0, for: 5 }],
   ])("the limits of %s in case %#", (fields, now, limits) => {
-    const usual = { network: castWith([1, 1]), slot: 0, finalizedSlot: 0, secondsPerSlot: 4, isAfterFault: false };
+    const usual = { network: networkWith([1, 1]), slot: 0, finalizedSlot: 0, secondsPerSlot: 4, isAfterFault: false };
     expect(limitsOf(stepOf(fields), { ...usual, ...now })).toEqual(limits);
   });
 });

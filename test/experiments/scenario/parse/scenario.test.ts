@@ -6,7 +6,7 @@ import { EXPECTATION_FIELDS } from "../../../../experiments/scenario/parse/expec
 import { SELECTOR_FIELDS } from "../../../../experiments/scenario/parse/selector.ts";
 import { resolveSteps } from "../../../../experiments/scenario/resolve/steps.ts";
 import { tempDir } from "../../../support/folders.ts";
-import { castWith, parse, scenarioOf } from "../support.ts";
+import { networkWith, parse, scenarioOf } from "../support.ts";
 
 test.each([
   ["wait: 5", { kind: "wait", slots: 5 }],
@@ -103,7 +103,7 @@ test("any mix of the format's words is run or refused with a message", () => {
   let fitted = 0;
   const tryOne = (steps) => {
     try {
-      const plan = resolveSteps(parse(JSON.stringify({ steps })), castWith([1, 1, 1, 1]));
+      const plan = resolveSteps(parse(JSON.stringify({ steps })), networkWith([1, 1, 1, 1]));
       expect(plan).toHaveLength(steps.length);
       fitted++;
     } catch (error) {

@@ -8,7 +8,7 @@ import {
   validatorsOf,
 } from "../../../../experiments/scenario/resolve/expected-network.ts";
 import { resolveSteps } from "../../../../experiments/scenario/resolve/steps.ts";
-import { castWith, scenarioOf } from "../support.ts";
+import { networkWith, scenarioOf } from "../support.ts";
 
 const shipped = Object.fromEntries(
   await Promise.all(shippedScenarios().map(async (name) => [name, await loadScenario(name, "/")])),
@@ -28,30 +28,34 @@ test.each([
   ["crash-and-checkpoint-sync", [1, 3, 0, 2], [0], "Kill n3"],
   ["crash-and-checkpoint-sync", [1, 1, 0], [0], "Kill n2"],
 ])("%s on %j with aggregators %j: %s", (name, counts, aggregators, title) => {
-  expect(titleOf(faultOf(name, castWith(counts, aggregators)))).toBe(title);
+  expect(titleOf(faultOf(name, networkWith(counts, aggregators)))).toBe(title);
 });
 
 test.each([
   ["stall-and-recover", [4, 1, 1], "Without every non-aggregator, 4 of 6 validators still run, and 4 can finalize."],
   ["verification-scaling", [1], "needs 1 non-aggregator, and at this point it can act on none"],
   ["aggregator-failure", [1], "needs 1 node, and at this point it can act on none"],
-  ["partition-and-heal", [4, 1, 1], "cannot be split into two sides"],
+  ["partition-and-heal", [4, 1, 1], "cannot be split so that both sides"],
   ["crash-and-checkpoint-sync", [1, 1], "Finality cannot do without 1 node"],
 ])("%s says why %j cannot show it", (name, counts, message) => {
-  expect(() => faultOf(name, castWith(counts))).toThrow(message);
+  expect(() => faultOf(name, networkWith(counts))).toThrow(message);
 });
 
 test("a rolling restart fits a single node, and a warning says what a network hides", () => {
-  expect(faultOf("rolling-restart", castWith([1])).warnings).toEqual(["The supermajority is lost while n0 is down."]);
-  expect(faultOf("aggregator-failure", castWith([1, 1, 1, 1], [0, 1])).warnings[0]).toContain("supermajority goes");
-  expect(faultOf("aggregator-failure", castWith([1, 1, 1, 1])).warnings).toEqual([]);
+  expect(faultOf("rolling-restart", networkWith([1])).warnings).toEqual([
+    "The supermajority is lost while n0 is down.",
+  ]);
+  expect(faultOf("aggregator-failure", networkWith([1, 1, 1, 1], [0, 1])).warnings[0]).toContain(
+    "supermajority is lost too",
+  );
+  expect(faultOf("aggregator-failure", networkWith([1, 1, 1, 1])).warnings).toEqual([]);
 });
 
 describe("on any small network, against a search of all subsets,", () => {
   const casts = fc
     .tuple(fc.array(fc.nat(5), { minLength: 2, maxLength: 6 }), fc.array(fc.nat(5), { minLength: 1, maxLength: 2 }))
     .map(([counts, roles]) =>
-      castWith(
+      networkWith(
         counts,
         roles.map((role) => role % counts.length),
       ),
@@ -93,7 +97,7 @@ describe("on any small network, against a search of all subsets,", () => {
 });
 
 test("all leaves out what was paused beforehand, unless the file names it", () => {
-  const network = castWith([1, 1, 1, 1], [0], { n3: "paused" });
+  const network = networkWith([1, 1, 1, 1], [0], { n3: "paused" });
   expect(titles(network, "pause: { client: odd }", "resume: all", "resume: n3", "kill: all")).toEqual([
     "Pause n1",
     "Resume n1",
@@ -113,16 +117,16 @@ test.each([
   [["expect: { agreement: true, nodes: n1 }"], "Agreement needs two nodes"],
   [["restart: { nodes: all, fromCheckpoint: true }"], "No node would be left to serve the checkpoint"],
 ])("refuses %j before any step", (steps, message) => {
-  expect(() => titles(castWith([1, 1, 1, 1]), ...steps)).toThrow(message);
+  expect(() => titles(networkWith([1, 1, 1, 1]), ...steps)).toThrow(message);
 });
 
 test("after a fault that does not fit, later wrong names are listed, but not its consequences", () => {
   const steps = ["pause: n8", "resume: all", "kill: n9"];
-  expect(() => titles(castWith([1, 1]), ...steps)).toThrow(/:\ns\.yaml:2: .*\ns\.yaml:4: .*$/);
+  expect(() => titles(networkWith([1, 1]), ...steps)).toThrow(/:\ns\.yaml:2: .*\ns\.yaml:4: .*$/);
 });
 
 test("the longest silence counts absent proposers in a row, around the end and on each side", () => {
-  expect(longestProposerGap(castWith([3, 2, 4]))).toBe(0);
-  expect(longestProposerGap(castWith([3, 2, 4], [0], { n0: "paused", n2: "killed" }))).toBe(7);
-  expect(longestProposerGap({ ...castWith([3, 2, 4]), partition: [["n0"], ["n1", "n2"]] })).toBe(6);
+  expect(longestProposerGap(networkWith([3, 2, 4]))).toBe(0);
+  expect(longestProposerGap(networkWith([3, 2, 4], [0], { n0: "paused", n2: "killed" }))).toBe(7);
+  expect(longestProposerGap({ ...networkWith([3, 2, 4]), partition: [["n0"], ["n1", "n2"]] })).toBe(6);
 });
