@@ -1,9 +1,9 @@
-import { listed } from "../../base/wording.ts";
-import { branchesOf, describeBranches, forkFindings } from "../../monitor/findings/fork.ts";
-import type { Round } from "../../monitor/monitor.ts";
-import type { Observed } from "../../monitor/validate-readings.ts";
-import type { Condition, MetricCondition, Names } from "./format.ts";
-import { byNode, type Judge, type Verdict, evaluationOf } from "./verdict.ts";
+import { listed } from "../../../base/wording.ts";
+import { branchesOf, describeBranches, forkFindings } from "../../../monitor/findings/fork.ts";
+import type { Round } from "../../../monitor/monitor.ts";
+import type { Observed } from "../../../monitor/validate-readings.ts";
+import type { Condition, MetricCondition, Names } from "../format.ts";
+import { byNode, type Evaluation, type Evaluator, evaluationOf } from "./evaluation.ts";
 
 type Point = "head" | "finalized";
 type SlotAt = (ms?: number) => number;
