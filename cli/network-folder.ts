@@ -19,7 +19,7 @@ export interface NetworkFolderFlags {
 /** Finds the network folder: in the working directory, else in the checkout. */
 export function findNetworkFolder({ networkDir, deploymentMode, dryRun }: NetworkFolderFlags): Layout {
   if (!networkDir && existsSync(layoutOf(process.cwd()).configFile)) return layoutOf(process.cwd());
-  const name = networkDir || (deploymentMode === "ansible" ? "ansible-devnet" : "local-devnet");
+  const name = networkDir || `${deploymentMode ?? "local"}-devnet`;
   // Containers are labelled with this path, so every spelling of it must give the same text.
   if (existsSync(name)) return existingFolder(name);
   const inPackage = resolve(PACKAGE_ROOT, name);

@@ -31,7 +31,7 @@ export async function credentialsFor(registry: string, variables: Variables): Pr
 
 /** If the helper fails or has no login, the pull is anonymous. That is enough for public images. */
 async function askHelper(helper: string, serveraddress: string, env: Variables): Promise<Credentials | undefined> {
-  const options = { input: serveraddress, env: { ...process.env, ...env }, timeoutMs: HELPER_TIMEOUT_MS };
+  const options = { input: serveraddress, env, timeoutMs: HELPER_TIMEOUT_MS };
   const { stdout } = await runProgram(`docker-credential-${helper}`, ["get"], options);
   try {
     const { Username: username, Secret: secret } = JSON.parse(stdout) as { Username: string; Secret: string };
