@@ -1,5 +1,6 @@
 import { SpinNodeError } from "../base/errors.ts";
 import { selectNodes } from "../config/nodes/select.ts";
+import { rule } from "../config/schema/check.ts";
 import type { Context } from "../devnet/context.ts";
 import { networkSource } from "../devnet/lifecycle/observe.ts";
 import { namesOf } from "../devnet/plan/service.ts";
@@ -14,7 +15,7 @@ export const WAIT_RULES: Rules<WaitOptions> = {
   ...ABORTABLE,
   slot: wholeNumber(0),
   nodes: NAMES,
-  timeoutMs: ["a number, 0 or more", (value) => typeof value === "number" && value >= 0],
+  timeoutMs: rule("a number, 0 or more", (value) => typeof value === "number" && value >= 0),
 };
 
 export async function waitUntilFinalized(

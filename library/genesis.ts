@@ -1,6 +1,7 @@
 import { SpinNodeError } from "../base/errors.ts";
 import { LATEST_GENESIS_TIME } from "../config/limits.ts";
 import { loadNetwork } from "../config/load.ts";
+import { rule } from "../config/schema/check.ts";
 import { formatProblem } from "../config/yaml/problems.ts";
 import type { Variables } from "../devnet/context.ts";
 import { generateOnly } from "../devnet/genesis/generate.ts";
@@ -14,7 +15,7 @@ const RULES: Rules<GenesisOptions> = {
   ...SHARED,
   networkDir: TEXT,
   genesisTime: wholeNumber(0, LATEST_GENESIS_TIME),
-  seed: ["a Uint8Array that is not empty", (value) => ArrayBuffer.isView(value) && value.byteLength > 0],
+  seed: rule("a Uint8Array that is not empty", (value) => ArrayBuffer.isView(value) && value.byteLength > 0),
 };
 
 export function publicGenesis({ genesisTime, stateRoot, blockRoot, validators }: StoredGenesis): Genesis {

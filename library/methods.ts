@@ -49,7 +49,7 @@ export function methodsOf(devnet: Context, isOurs: () => boolean, end: () => Pro
       ),
     partition: (groups, options = {}) =>
       call(options, ABORTABLE, async (context) => {
-        check("The groups", groups, GROUPS);
+        check("groups", groups, GROUPS);
         await FAULTS.partition.apply.run(context, groups.map(listOf));
       }),
     heal: (options = {}) =>
@@ -58,7 +58,7 @@ export function methodsOf(devnet: Context, isOurs: () => boolean, end: () => Pro
       call(options, { ...ABORTABLE, tail: wholeNumber(0) }, (context) => logsOf(context, node, options)),
     bundle: (file, options = {}) =>
       call(options, ABORTABLE, async (context) => {
-        check("The file", file, TEXT);
+        check("file", file, TEXT);
         await (await import("../devnet/bundle/write.ts")).writeBundle(context, resolve(file));
       }),
     stop,
@@ -67,7 +67,7 @@ export function methodsOf(devnet: Context, isOurs: () => boolean, end: () => Pro
 }
 
 function listOf(nodes: Nodes): string[] {
-  check("The nodes", nodes, NAMES);
+  check("nodes", nodes, NAMES);
   return [nodes].flat();
 }
 
@@ -77,7 +77,7 @@ async function restart(context: Context, nodes: Nodes, options: RestartOptions):
 }
 
 async function logsOf(context: Context, node: string, { tail }: LogOptions): Promise<string> {
-  check("The node", node, TEXT);
+  check("node", node, TEXT);
   if (node === "all") throw new SpinNodeError("invalid-usage", "logs takes the name of one node.");
   const record = requireRecord(context.layout);
   const lines: string[] = [];

@@ -14,7 +14,7 @@ export function summaryOf({ name, client, validators, subnet, isAggregator }: No
 /** The network as a start of all its nodes would run it. */
 export function describeNetwork(path: string, options: NetworkOptions = {}): Promise<Network> {
   return withErrorCodes(undefined, async () => {
-    check("The path", path, TEXT);
+    check("path", path, TEXT);
     checkOptions(options, NETWORK);
     const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
     const loaded = await loadNetwork(isFolder ? layoutOf(path).configFile : path, options);

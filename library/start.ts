@@ -4,13 +4,14 @@ import { SpinNodeError } from "../base/errors.ts";
 import { isSameProcess, thisProcess } from "../base/process-identity.ts";
 import { RUN_MODES } from "../config/choices.ts";
 import { loadNetwork } from "../config/load.ts";
+import * as z from "../config/schema/zod.ts";
 import { type Context, uninterruptible, type Variables } from "../devnet/context.ts";
 import { startNodes } from "../devnet/lifecycle/start.ts";
 import { stopServices } from "../devnet/lifecycle/stop.ts";
 import type { StartOptions } from "../devnet/plan/start-options.ts";
 import { readRecord } from "../devnet/state/record.ts";
 import { readGenesis } from "../genesis/files/read.ts";
-import { checkOptions, FLAG, oneOf, PROGRAMS, type Rules, recordOf, SHARED, TEXT, TEXTS } from "./checks.ts";
+import { checkOptions, FLAG, PROGRAMS, type Rules, recordOf, SHARED, TEXT, TEXTS } from "./checks.ts";
 import { writeClientNetwork } from "./client-network.ts";
 import { contextOf, existingLayout, genesisOptionsOf } from "./context.ts";
 import { withErrorCodes } from "./error-codes.ts";
@@ -27,7 +28,7 @@ const RULES: Rules<DevnetOptions> = {
   clients: TEXTS,
   config: recordOf("string", "number"),
   networkDir: TEXT,
-  mode: oneOf(RUN_MODES),
+  mode: z.enum(RUN_MODES),
   clientDirs: TEXTS,
   aggregators: TEXTS,
   checkpointServer: FLAG,

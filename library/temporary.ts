@@ -8,6 +8,7 @@ import { basename, join } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { builtFile } from "../base/package-paths.ts";
 import { PLUGIN_FOLDER } from "../client-cmds/plugins/find.ts";
+import { ConfigError } from "../config/yaml/problems.ts";
 import type { Context, Variables } from "../devnet/context.ts";
 import { stopServices } from "../devnet/lifecycle/stop.ts";
 import { chainFolders, wipeFolders } from "../devnet/runners/local/data.ts";
@@ -51,13 +52,18 @@ export async function discardNetwork(context: Context): Promise<void> {
   await rm(context.layout.networkDir, { recursive: true, force: true, maxRetries: 5 });
 }
 
-/** The caller never saw a temporary folder, and it is gone by now: the message names the options instead. */
+/** The temporary folder is gone by the time the caller sees the error, so the message names the options instead. */
 export function withoutFolder(error: unknown, { networkDir, configFile }: Layout): unknown {
   if (!(error instanceof SpinNodeError)) return error;
-  const message = error.message
-    .replaceAll(configFile, "the devnet's config")
-    .replaceAll(/^the devnet's config:\d+/gm, "The option config")
-    .replaceAll(join(networkDir, PLUGIN_FOLDER), "a folder of the option clientDirs")
-    .replaceAll(/ \(all are in .*?\):$/gm, ":");
-  return message === error.message ? error : new SpinNodeError(error.code, message, { cause: error });
+  if (error instanceof ConfigError && error.file === configFile) {
+    const lines = error.problems.map(({ message }) => `The option config: ${message}`);
+    return new SpinNodeError(error.code, lines.join("\n"), { cause: error });
+  }
+  const replacePaths = (text: string): string =>
+    text
+      .replaceAll(configFile, "the devnet's config")
+      .replaceAll(join(networkDir, PLUGIN_FOLDER), "a folder of the option clientDirs");
+  if (replacePaths(error.message) === error.message) return error;
+  const explanation = { reason: replacePaths(error.reason), fix: error.fix && replacePaths(error.fix) };
+  return new SpinNodeError(error.code, explanation, { cause: error });
 }

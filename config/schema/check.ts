@@ -17,7 +17,12 @@ export function checkValue<T>(schema: z.ZodMiniType<T>, input: unknown): { data?
   const { data, error } = schema.safeParse(input, { error: describeIssue });
   const issues = error?.issues ?? [];
   const unknown = issues.flatMap((issue) =>
-    issue.code === "unrecognized_keys" ? [{ ...issue, path: [...issue.path, ...issue.keys.slice(0, 1)] }] : [],
+    issue.code === "unrecognized_keys"
+      ? issue.keys.map((key, place) => ({
+          path: [...issue.path, key],
+          message: issue.message.split("\n")[place] ?? issue.message,
+        }))
+      : [],
   );
   const others = issues.filter(({ code }) => code !== "unrecognized_keys");
   return { data, mistakes: [...unknown, ...others].map(({ path, message }) => ({ path: path as Path, message })) };
@@ -82,7 +87,8 @@ function describeIssue(issue: z.core.$ZodRawIssue): string {
   if (issue.code === "invalid_key") return "is not allowed as a name here.";
   if (issue.code !== "unrecognized_keys") return wrongValue(issue.input, expectedBy(issue));
   const known = Object.keys((issue.inst as z.core.$ZodObject)._zod.def.shape);
-  return `is not known.${didYouMean(issue.keys[0] ?? "", known) || ` Use ${listed(known, "or")}.`}`;
+  // zod makes one issue of all unknown fields, so each gets a line of its message.
+  return issue.keys.map((key) => `is not known.${didYouMean(key, known) || ` Use ${listed(known, "or")}.`}`).join("\n");
 }
 
 function expectedBy(issue: z.core.$ZodRawIssue): string {

@@ -48,14 +48,14 @@ test("importing it loads two small modules and no package", async () => {
 });
 
 test.each([
-  [undefined, "invalid-usage", "The options must be an object"],
+  [undefined, "invalid-usage", "options is missing. Give an object with any of"],
   [{}, "invalid-usage", "Give either clients"],
   [{ client: ["sim"] }, "invalid-usage", 'Did you mean "clients"?'],
-  [{ clients: "sim" }, "invalid-usage", "clients must be an array of strings, not 'sim'."],
+  [{ clients: "sim" }, "invalid-usage", 'options.clients is "sim". Give an array of strings.'],
   [{ clients: [] }, "invalid-usage", "at least one client"],
   [{ clients: ["sim:0"] }, "invalid-usage", "CLIENT:NODES"],
   [{ clients: ["simm"] }, "invalid-usage", 'Did you mean "sim"?'],
-  [{ clients: ["sim"], signal: true }, "invalid-usage", "signal must be an AbortSignal"],
+  [{ clients: ["sim"], signal: true }, "invalid-usage", "options.signal is true. Give an AbortSignal."],
   [{ clients: ["sim"], config: { activeEpoc: 3 } }, "invalid-config", "activeEpoch"],
   [{ clients: ["sim"], config: { activeEpoc: 3 } }, "invalid-config", "The option config: Unknown field"],
   [{ clients: ["mine"] }, "invalid-usage", "in a folder of the option clientDirs"],

@@ -1,11 +1,10 @@
-import { didYouMean } from "../../../base/suggest.ts";
-import { listed } from "../../../base/wording.ts";
+import { checkValue } from "../../../config/schema/check.ts";
 import { anyText } from "../../../config/schema/values.ts";
-import type { ZodMiniType } from "../../../config/schema/zod.ts";
+import * as z from "../../../config/schema/zod.ts";
 import { type Path, type Problems, quoted } from "../../../config/yaml/problems.ts";
 import { isEmpty, toData, type YamlValue } from "../../../config/yaml/tree.ts";
 
-/** One value of a scenario file. Reading it wrongly records a problem at its line, and gives `undefined`. */
+/** One value of a scenario file. A method that finds a mistake records it at its line, and returns `undefined`. */
 export class Field {
   readonly value: YamlValue;
   readonly #path: Path;
@@ -25,9 +24,11 @@ export class Field {
     return undefined;
   }
 
-  read<T>(schema: ZodMiniType<T, unknown>): T | undefined {
-    const { data, error } = schema.safeParse(toData(this.value) ?? "");
-    return error ? this.refuse(error.issues[0]?.message ?? "") : data;
+  read<T>(schema: z.ZodMiniType<T, unknown>): T | undefined {
+    const { data, mistakes } = checkValue(schema, toData(this.value));
+    for (const { path, message } of mistakes)
+      new Field(this.value, [...this.#path, ...path], this.#problems).refuse(message);
+    return data;
   }
 
   text(): string | undefined {
@@ -50,13 +51,10 @@ export class Field {
     ]);
   }
 
-  /** `undefined` when a field is unknown too, since what then seems to be missing is mostly just misspelt. */
+  /** An unknown field also gives `undefined`: it is usually a misspelling, and should not be reported as missing too. */
   fields<const Name extends string>(known: readonly Name[], example: string): Partial<Record<Name, Field>> | undefined {
     const entries = this.entries(example);
-    const unknown = entries?.filter(([name]) => !known.some((candidate) => candidate === name)) ?? [];
-    for (const [name, field] of unknown) {
-      field.refuse(`is not known here.${didYouMean(name, known)} Use ${listed(known, "or")}.`);
-    }
-    return entries && unknown.length === 0 ? (Object.fromEntries(entries) as Partial<Record<Name, Field>>) : undefined;
+    const schema = z.strictObject(Object.fromEntries(known.map((name) => [name, z.optional(z.unknown())])));
+    return entries && this.read(schema) && (Object.fromEntries(entries) as Partial<Record<Name, Field>>);
   }
 }

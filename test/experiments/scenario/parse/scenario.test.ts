@@ -28,7 +28,7 @@ test.each([
 ])("reads %s", (step, action) => expect(scenarioOf(step).steps).toMatchObject([{ line: 2, action }]));
 
 test.each([
-  ["puase: all", '"puase" is not known here. Did you mean "pause"?'],
+  ["puase: all", '"puase" is not known. Did you mean "pause"?'],
   ["pause", "The step has no fields"],
   ["pause:", '"pause" is empty'],
   ["pause: []", '"pause" is not a list with items'],
@@ -37,6 +37,7 @@ test.each([
   ["restart: {}", '"restart" is empty'],
   ["{ pause: all, resume: all }", 'The step has pause and resume. Begin each step with its own "-".'],
   ["pause: { cuont: 2 }", 'Did you mean "count"?'],
+  ["pause: { cuont: 2, clinet: a }", '"clinet" is not known. Did you mean "client"?'],
   ["pause: { count: 0 }", '"count" is "0". Give a whole number from 1'],
   ["pause: { count: 1, quorum: lost }", '"count" cannot go with "quorum: lost"'],
   ["expect: { within: 3 }", '"expect" says nothing to look for'],
