@@ -17,7 +17,7 @@ export function clientsFor({ networkDir }: Layout, flags: { clientCmds?: readonl
   return loadClients({ networkDir, cwd: process.cwd(), extraDirs: flags.clientCmds });
 }
 
-/** What the clients' modules have against a network, each sentence once. */
+/** The errors and warnings of the clients' modules for a network, without repeats. */
 export async function checkClients(
   network: Network,
   registry: ClientRegistry,
@@ -27,15 +27,15 @@ export async function checkClients(
   const report = (severity: ClientFinding["severity"], node: NodeConfig, message: string): void => {
     if (!findings.has(message)) findings.set(message, { severity, node, message });
   };
-  // Other nodes of the same client and overrides are not asked for after a refusal, nor where each costs a shell.
-  const settled = new Set<string>();
+  // After an error, skip other nodes with the same client and overrides. Do the same for shell plugins, which are slow.
+  const skipped = new Set<string>();
   const firstOfKind = new Map<boolean, NodeConfig>();
   for (const node of network.nodes) {
     const kind = JSON.stringify([node.client, node.overrides]);
-    if (settled.has(kind)) continue;
-    settled.add(kind);
+    if (skipped.has(kind)) continue;
+    skipped.add(kind);
     if (!registry.has(node.client)) {
-      report("warning", node, noModule(node, registry));
+      report("warning", node, missingModuleWarning(node, registry));
       continue;
     }
     try {
@@ -43,7 +43,7 @@ export async function checkClients(
       if (!firstOfKind.has(client.isStandIn)) firstOfKind.set(client.isStandIn, node);
       const { warnings } = await client.launch(requestFor(network, node, layout));
       for (const message of warnings) report("warning", node, message);
-      if (!client.origin.endsWith(".sh")) settled.delete(kind);
+      if (!client.origin.endsWith(".sh")) skipped.delete(kind);
     } catch (error) {
       if (!(error instanceof SpinNodeError)) throw error;
       report("error", node, error.message);
@@ -57,7 +57,7 @@ export async function checkClients(
   return [...findings.values()];
 }
 
-function noModule({ client, name }: NodeConfig, registry: ClientRegistry): string {
+function missingModuleWarning({ client, name }: NodeConfig, registry: ClientRegistry): string {
   const cause = `The client "${client}" has no module, so ${name} cannot start.`;
   const fix = `Add client-cmds/${client}-cmd.ts or ${client}-cmd.sh to the network folder.`;
   return `${cause}${didYouMean(client, registry.names())} ${fix}`;

@@ -4,7 +4,7 @@ import type { Profile } from "../config/profiles.ts";
 
 /** All that spin-node knows about a client. The same definition serves docker mode, binary mode and Ansible. */
 export interface ClientDefinition {
-  /** What its nodes' names start with, and the `<name>` of its file, `<name>-cmd.ts`. */
+  /** The first part of its nodes' names, and the `<name>` of its file, `<name>-cmd.ts`. */
   readonly name: string;
   /** One image for every profile, or one for each profile that the client supports. */
   readonly images?: string | { readonly [profile in Profile]?: string | Readonly<Record<Architecture, string>> };
@@ -14,38 +14,38 @@ export interface ClientDefinition {
   readonly mode?: RunMode;
   /** Lets environment variables replace the three fields above. The config and the command line still win. */
   fromVariables?(variables: Variables): { readonly mode?: RunMode; readonly image?: string; readonly binary?: string };
-  /** What follows the image or the binary. */
+  /** The arguments that follow the image or the binary. */
   args(node: ClientNode): readonly Argument[];
   /** An undefined value is left out. */
   env?(node: ClientNode): Readonly<Record<string, string | number | undefined>>;
   /** Text to write before the start, by path inside `node.dirs.data`. */
   files?(node: ClientNode): Readonly<Record<string, string>>;
-  /** Symbolic links to make before the start, by path inside `node.dirs.data`: for files that it wants under other names. */
+  /** Symbolic links to make before the start, by path inside `node.dirs.data`: for files that it expects under other names. */
   links?(node: ClientNode): Readonly<Record<string, string>>;
   /** Ports that it binds besides `node.ports`, so that they are checked too. */
   extraPorts?(node: ClientNode): readonly Port[];
   /** Shown before the start. */
-  warnings?(node: ClientNode): readonly (string | Nothing)[];
+  warnings?(node: ClientNode): readonly (string | Omitted)[];
   readonly docker?: DockerOptions;
   readonly api?: ApiDeviations;
-  /** Whether a remote host needs every validator's signing keys, rather than its own nodes'. */
+  /** Whether a remote host needs the signing keys of all validators, not only those of its own nodes. */
   readonly needsAllKeys?: boolean;
   /**
-   * How long a restart keeps it down. For a client that leaves without closing its connections: while its peers hold
-   * the old one, they do not renew its gossip subscriptions.
+   * How long a restart waits between the stop and the start. Set it for a client that exits without closing its
+   * connections: peers do not renew its gossip subscriptions until the old connection has timed out.
    */
   readonly rejoinSeconds?: number;
-  /** Whether it honours `node.secondsPerSlot`. Otherwise any slot time but 4 seconds is refused. */
+  /** Whether it uses `node.secondsPerSlot`. Otherwise any slot time but 4 seconds is refused. */
   readonly anySlotTime?: boolean;
   /** Whether its aggregator joins every subnet, rather than only those of its own validators. */
   readonly joinsAllSubnets?: boolean;
 }
 
 /** One word, or a flag with its values. A flag with an undefined value is left out whole. */
-export type Argument = string | number | Nothing | readonly (string | number | undefined)[];
+export type Argument = string | number | Omitted | readonly (string | number | undefined)[];
 
 /** What `condition && value` gives when the condition fails. It is left out. */
-type Nothing = false | "" | null | undefined;
+type Omitted = false | "" | null | undefined;
 
 export type Variables = Readonly<Record<string, string | undefined>>;
 
@@ -57,7 +57,7 @@ export interface ClientNode {
   /** The address at which its peers reach it. */
   readonly host: string;
   readonly ports: { readonly quic: number; readonly api: number; readonly metrics: number };
-  /** 0 for the first node of this client on its host, then 1, 2…: for ports that the row does not name. */
+  /** 0 for the first node of this client on its host, then 1, 2…: to choose ports that the config does not give. */
   readonly instance: number;
   readonly dirs: {
     readonly config: string;
@@ -99,7 +99,7 @@ export interface ClientNode {
   readonly checkpointSyncUrl?: string;
   /** The row's `devnet`. */
   readonly devnet?: string;
-  /** The row's fields that spin-node itself does not know. */
+  /** The fields of its row in the config that spin-node itself does not know. */
   readonly fields: Readonly<Record<string, unknown>>;
   /** The environment in which spin-node runs. */
   readonly variables: Variables;

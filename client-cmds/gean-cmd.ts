@@ -8,7 +8,7 @@ export default defineClient({
   joinsAllSubnets: true,
   args: (node) => [
     ["--custom-network-config-dir", node.dirs.config],
-    // Without it the database lands in ./data, outside the node's folder.
+    // Without it the database is written to ./data, outside the node's folder.
     ["--data-dir", node.dirs.data],
     ["--gossipsub-port", node.ports.quic],
     ["--node-id", node.name],
@@ -19,7 +19,8 @@ export default defineClient({
     ...roleFlags(node),
   ],
   warnings: ({ committeeCount = 1, validatorCount, checkpointSyncUrl }) => [
-    validatorCount === 1 && "gean aggregates no fewer than two votes, so a network of one validator will not finalize.",
+    validatorCount === 1 &&
+      "gean needs at least two votes to aggregate, so a network of one validator will not finalize.",
     checkpointSyncUrl &&
       "Builds of gean up to June 2026 stay behind after a checkpoint sync: they refuse a block with a vote for a slot before the checkpoint. `spin-node restart` keeps the data instead.",
     committeeCount > 1 &&

@@ -3,7 +3,7 @@ import { roleFlags } from "./support/role-flags.ts";
 
 const DEFAULT_DISCOVERY_PORT = 8084;
 
-/** The first node on a host keeps the default. A second would find it taken, and run without discovery. */
+/** The first node on a host keeps the default. A second node on that port would run without discovery. */
 function discoveryPort({ instance }: ClientNode): number | undefined {
   return instance > 0 ? DEFAULT_DISCOVERY_PORT + instance : undefined;
 }
@@ -36,6 +36,6 @@ export default defineClient({
   },
   warnings: ({ name, ports }) => [
     ports.api === ports.metrics &&
-      `grandine serves its API and its metrics apart, and only one will get port ${ports.api}: give ${name} two.`,
+      `grandine needs separate ports for its API and its metrics, and both are ${ports.api}. Give ${name} two ports.`,
   ],
 });

@@ -14,7 +14,7 @@ export interface Client {
   readonly isStandIn: boolean;
   /** Whether its host needs every validator's signing keys, rather than its own. */
   readonly needsAllKeys: boolean;
-  /** How long a restart keeps one of its nodes down. */
+  /** How long a restart waits between the stop and the start. */
   readonly rejoinSeconds: number;
   readonly api: ApiDeviations;
   /** Throws a usage error when the client cannot do what is asked: no image for the profile, another slot time. */
@@ -32,9 +32,9 @@ export interface LaunchRequest {
   readonly isOnThisMachine: boolean;
   /** Nodes with the same answer share their ports. */
   machineOf(node: NodeConfig): string;
-  /** The staged genesis folder, as a path on the node's host. A container has it at `/config`. */
+  /** The copy of the genesis folder that nodes read, as a path on the node's host. A container has it at `/config`. */
   readonly configDir: string;
-  /** Where shell plugins find the genesis files when `configDir` is remote or unstaged. Default: beside the config. */
+  /** Where shell plugins find the genesis files when `configDir` is on a remote host or not filled yet. Default: beside the config. */
   readonly genesisDir?: string;
   /** The node's own folder, named as the node, as a path on its host. A container has it at `/data`. */
   readonly dataDir: string;
@@ -46,8 +46,8 @@ export interface LaunchRequest {
   /** The working directory: a relative binary is looked for there, then in the checkout. */
   readonly cwd: string;
   /**
-   * Absent while planning: a shell plugin is then sourced against a scratch folder. With it, a local one is sourced
-   * for real and may write to `dataDir`, so stage `configDir` and clean `dataDir` first.
+   * Absent while planning: a shell plugin then sees only temporary folders. When it is given, the plugin of a node on
+   * this machine sees the real folders and may write to `dataDir`. So fill `configDir` and clean `dataDir` first.
    */
   readonly genesisTime?: number;
   readonly keyForm: KeyForm;

@@ -37,14 +37,14 @@ function settings(node: ClientNode): Record<string, string | number> {
   };
 }
 
-/** Its name for each of a validator's keys, by hash-sig-cli's. */
+/** Maps hash-sig-cli's name for each of a validator's keys to peam's name. */
 const ROLES = { attester_key: "attestation", proposer_key: "proposal" };
 
-/** Which names the published image reads is not known, so lean-quickstart's argument stays unless this is asked for. */
+/** We do not know which names the published image reads, so the links are made only on request. */
 const usesKeyLinks = ({ keyForm, variables }: ClientNode): boolean =>
   keyForm === "dual" && variables.PEAM_KEY_LINKS === "1";
 
-/** Every key under its own name and the usual one, which a build newer than those read may have moved to. */
+/** Links every key under peam's name and under the usual name, which newer builds may expect. */
 function keyLinks({ dirs, validatorCount }: ClientNode): Record<string, string> {
   const links: Record<string, string> = {};
   for (let index = 0; index < validatorCount; index++) {
@@ -80,7 +80,7 @@ export default defineClient({
     length !== 1 && `peam always runs exactly one validator, and ${name} has ${length}. Give its row "count: 1".`,
   ],
   links: (node) => ({
-    // Without this file beside peam.conf, it takes its row's position for its validator's index.
+    // Without this file beside peam.conf, it uses its row's position as its validator's index.
     "validators.yaml": node.files.validators,
     ...(usesKeyLinks(node) && keyLinks(node)),
   }),

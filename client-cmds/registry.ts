@@ -4,14 +4,14 @@ import { didYouMean } from "../base/suggest.ts";
 import type { Client } from "./launch.ts";
 import { type ClientSearch, findPlugins, PLUGIN_FOLDER } from "./plugins/find.ts";
 import { BUILT_INS } from "./support/built-ins.ts";
-import { moduleClient, type Provenance } from "./support/module-client.ts";
+import { type ClientOrigin, moduleClient } from "./support/module-client.ts";
 
 export interface ClientRegistry {
   /** Sorted. */
   names(): string[];
   has(name: string): boolean;
   /** Where it comes from, without loading it. */
-  provenanceOf(name: string): Provenance;
+  provenanceOf(name: string): ClientOrigin;
   get(name: string): Promise<Client>;
 }
 
@@ -26,16 +26,16 @@ export async function loadClients(search: ClientSearch): Promise<ClientRegistry>
     const client = file === undefined ? await loadBuiltIn(name) : await loadPlugin(name, file);
     if (client) return client;
     const folder = join(search.networkDir, PLUGIN_FOLDER);
-    throw new SpinNodeError(
-      "invalid-usage",
-      `There is no client "${name}".${didYouMean(name, names)} A node's client is the text before the first "_" of its name, and \`spin-node clients\` lists them. To add one, put ${name}-cmd.ts or ${name}-cmd.sh in ${folder} (docs/plugins.md).`,
-    );
+    throw new SpinNodeError("invalid-usage", {
+      reason: `There is no client "${name}".${didYouMean(name, names)}`,
+      fix: `A node's client is the text before the first "_" of its name, and \`spin-node clients\` lists them. To add one, put ${name}-cmd.ts or ${name}-cmd.sh in ${folder} (docs/plugins.md).`,
+    });
   }
 
   return {
     names: () => [...names],
     has: (name) => names.includes(name),
-    provenanceOf: (name) => provenance(name, plugins.get(name)),
+    provenanceOf: (name) => originOf(name, plugins.get(name)),
     get(name) {
       const client = loaded.get(name) ?? load(name);
       loaded.set(name, client);
@@ -44,13 +44,13 @@ export async function loadClients(search: ClientSearch): Promise<ClientRegistry>
   };
 }
 
-function provenance(name: string, plugin?: string): Provenance {
+function originOf(name: string, plugin?: string): ClientOrigin {
   return { origin: plugin ?? "built-in", overridesBuiltIn: plugin !== undefined && BUILT_INS.has(name) };
 }
 
 async function loadBuiltIn(name: string): Promise<Client | undefined> {
   const module = await BUILT_INS.get(name)?.();
-  return module && moduleClient(module.default, provenance(name));
+  return module && moduleClient(module.default, originOf(name));
 }
 
 async function loadPlugin(name: string, file: string): Promise<Client> {
@@ -59,5 +59,5 @@ async function loadPlugin(name: string, file: string): Promise<Client> {
     return shellClient(name, file, await loadBuiltIn(name));
   }
   const { loadDefinition } = await import("./plugins/load-module.ts");
-  return moduleClient(await loadDefinition(name, file), provenance(name, file));
+  return moduleClient(await loadDefinition(name, file), originOf(name, file));
 }

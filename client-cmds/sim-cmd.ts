@@ -8,7 +8,7 @@ import { roleFlags } from "./support/role-flags.ts";
 const buildContext = builtFile("sim");
 let tag: string | undefined;
 
-/** The image is named for its content, so that one from an older build is never used. */
+/** The tag is a hash of the content, so that an image from an older build is never used. */
 function hashOfFiles(dir: string): string {
   const hash = createHash("sha256");
   const files = readdirSync(dir, { withFileTypes: true }).filter((entry) => entry.isFile());

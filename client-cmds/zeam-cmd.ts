@@ -27,6 +27,6 @@ export default defineClient({
     worker &&
       worker !== "on" &&
       `ZEAM_CHAIN_WORKER=${worker} has no effect: zeam's --chain-worker takes no value and is always on.`,
-    ports.api === ports.metrics && `zeam refuses one port for both API and metrics: give ${name} two.`,
+    ports.api === ports.metrics && `zeam refuses one port for both API and metrics. Give ${name} two ports.`,
   ],
 });

@@ -15,7 +15,7 @@ const ATTEMPTS = 5;
 const RETRY_MS = 300;
 const TIMEOUT_MS = 20_000;
 
-/** Gives nothing for a 404. */
+/** Returns undefined for a 404. */
 async function download(source: URL, route: string, signal: AbortSignal): Promise<Uint8Array | undefined> {
   const url = new URL(source);
   url.pathname = source.pathname.replace(/\/+$/, "").replace(new RegExp(`${STATE_ROUTE}$`), "") + route;

@@ -47,35 +47,35 @@ const OPTIONS = {
 
 type Name = keyof typeof OPTIONS;
 
-function wrong(fault: string): never {
-  throw new SpinNodeError("invalid-usage", `${fault}. See --help.`);
+function usageError(reason: string): never {
+  throw new SpinNodeError("invalid-usage", { reason: `${reason}.`, fix: "See --help." });
 }
 
-function wholeNumber(name: Name, value: string, least: number, most: number): number {
-  const isValid = /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most;
-  return isValid ? Number(value) : wrong(`--${name} is "${value}", not a number from ${least} to ${most}`);
+function wholeNumber(name: Name, value: string, min: number, max: number): number {
+  const isValid = /^\d+$/.test(value) && Number(value) >= min && Number(value) <= max;
+  return isValid ? Number(value) : usageError(`--${name} is "${value}", not a number from ${min} to ${max}`);
 }
 
 function valuesOf(args: string[]): Partial<Record<Name, string | boolean>> {
   try {
     return parseArgs({ args, options: OPTIONS }).values;
   } catch (error) {
-    return wrong(messageOf(error).replace(/\.$/, ""));
+    return usageError(messageOf(error).replace(/\.$/, ""));
   }
 }
 
 export function parseFlags(args: string[]): Flags {
   const values = valuesOf(args);
   const optional = (name: Name): string | undefined => values[name]?.toString();
-  const required = (name: Name): string => optional(name) || wrong(`--${name} is missing`);
+  const required = (name: Name): string => optional(name) || usageError(`--${name} is missing`);
   const port = (name: Name): number => wholeNumber(name, required(name), 1, MAX_PORT);
   const httpAddress = optional("http-address") ?? "127.0.0.1";
-  if (!isIP(httpAddress)) wrong(`--http-address is "${httpAddress}", not an IP address`);
+  if (!isIP(httpAddress)) usageError(`--http-address is "${httpAddress}", not an IP address`);
   const count = optional("attestation-committee-count");
   const subnets = optional("aggregate-subnet-ids")?.split(",") ?? [];
   const url = optional("checkpoint-sync-url");
   if (url !== undefined && !(/^https?:/i.test(url) && URL.canParse(url))) {
-    wrong("--checkpoint-sync-url is not an http or https URL");
+    usageError("--checkpoint-sync-url is not an http or https URL");
   }
   return {
     genesisDir: required("genesis-dir"),

@@ -16,7 +16,7 @@ async function main(args: string[]): Promise<void> {
 
 // PID 1 ignores a signal that it has no handler for. Every write is synchronous, so nothing is left to finish.
 for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => process.exit(0));
-// The node outlives a reader of its log.
+// Keep running when the reader of the log goes away.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 process.on("uncaughtException", fail);
 main(process.argv.slice(2)).catch(fail);

@@ -9,7 +9,7 @@ import { InvalidBlock } from "./consensus/transition.ts";
 import { VotePool } from "./consensus/vote-pool.ts";
 import { attestationsPerDatagram, Codec, type Message } from "./p2p/messages.ts";
 import { type Address, Peers } from "./p2p/peers.ts";
-import { type Archive, answer, Sync } from "./p2p/sync.ts";
+import { type Archive, answerRequest, Sync } from "./p2p/sync.ts";
 
 export interface NodeSettings {
   readonly genesisRoot: Uint8Array;
@@ -22,8 +22,8 @@ export interface NodeSettings {
   readonly extraSubnets: readonly number[];
 }
 
-/** All that a node knows of the world, so that tests can replace it. */
-export interface Surroundings {
+/** The node's clock, network and disk. Tests replace them. */
+export interface NodeIo {
   /** Slots since genesis, with their fraction; negative before it. */
   now(): number;
   send(to: Address, datagram: Uint8Array): void;
@@ -49,18 +49,18 @@ export class SimNode extends EventEmitter<Events> {
   constructor(
     readonly chain: ForkChoice,
     readonly settings: NodeSettings,
-    private readonly world: Surroundings,
+    private readonly io: NodeIo,
   ) {
     super();
     this.isAggregator = settings.isAggregator;
     this.peers = new Peers(settings.address, settings.bootnodes);
-    this.sync = new Sync(chain, world.now, (peer, message) => this.send([peer], message));
+    this.sync = new Sync(chain, io.now, (peer, message) => this.send([peer], message));
     this.codec = new Codec(settings.genesisRoot);
     this.subnets = new Set([...settings.validators.map((index) => this.subnetOf(index)), ...settings.extraSubnets]);
   }
 
   get slot(): number {
-    return Math.floor(this.world.now());
+    return Math.floor(this.io.now());
   }
 
   subnetOf(validator: number): number {
@@ -68,7 +68,10 @@ export class SimNode extends EventEmitter<Events> {
   }
 
   announce(to: Address[] = this.peers.all()): void {
-    this.send(to, { kind: "status", body: { head: this.chain.head, guests: this.peers.connectedGuests(this.slot) } });
+    this.send(to, {
+      kind: "status",
+      body: { head: this.chain.head, joiningNodes: this.peers.connectedJoiningNodes(this.slot) },
+    });
   }
 
   propose(slot: number): void {
@@ -103,17 +106,17 @@ export class SimNode extends EventEmitter<Events> {
   receive(datagram: Uint8Array, from: Address): void {
     const message = this.codec.decode(datagram);
     if (!message || from === this.settings.address) return;
-    if (this.peers.hear(from, this.slot)) this.announce([from]);
+    if (this.peers.markSeen(from, this.slot)) this.announce([from]);
     this.handle(message, from);
   }
 
   private handle({ kind, body }: Message, from: Address): void {
     if (kind === "status") {
-      this.peers.hearOf(body.guests, this.slot);
+      this.peers.learnFromPeer(body.joiningNodes, this.slot);
       this.sync.want(body.head, from);
     } else if (kind === "block") {
       const isOrphan = !this.importBlocks([body]) && !this.chain.tree.get(body.parentRoot);
-      // No block has a zero root, so the peer answers with the way to its head.
+      // No block has a zero root, so the peer answers with the blocks that lead to its head.
       if (isOrphan) this.sync.want({ root: new Uint8Array(32), slot: body.slot }, from);
     } else if (kind === "votes") {
       this.collect(body, from);
@@ -121,7 +124,7 @@ export class SimNode extends EventEmitter<Events> {
       const votes = { data: body.data, voters: body.aggregationBits.getTrueBitIndexes() };
       if (this.validate(votes, from)) this.chain.addAggregate(votes);
     } else if (kind === "request") {
-      this.send([from], answer(this.chain, this.world.archive, body));
+      this.send([from], answerRequest(this.chain, this.io.archive, body));
     } else {
       this.sync.onResponse(body.id, from, this.importBlocks(body.blocks));
     }
@@ -140,7 +143,7 @@ export class SimNode extends EventEmitter<Events> {
     return isValid;
   }
 
-  /** Gives the last of them that is now in the tree. */
+  /** Returns the last block that is now in the tree. */
   private importBlocks(blocks: Block[]): TreeBlock | undefined {
     let last: TreeBlock | undefined;
     for (const block of blocks) {
@@ -159,6 +162,6 @@ export class SimNode extends EventEmitter<Events> {
 
   private send(to: readonly Address[], message: Message): void {
     const datagram = this.codec.encode(message);
-    for (const address of to) this.world.send(address, datagram);
+    for (const address of to) this.io.send(address, datagram);
   }
 }

@@ -15,12 +15,12 @@ import { slotLines } from "./slot-log.ts";
 import { DataFolder } from "./storage/data-folder.ts";
 import { ownValidators } from "./validators.ts";
 
-function keepTime(node: SimNode, now: () => number, secondsPerSlot: number): void {
-  const lineOf = slotLines(node, secondsPerSlot);
-  const schedule = new Schedule(node, now(), (slot) => console.log(lineOf(slot)));
+function runSchedule(node: SimNode, now: () => number, secondsPerSlot: number): void {
+  const logLine = slotLines(node, secondsPerSlot);
+  const schedule = new Schedule(node, now(), (slot) => console.log(logLine(slot)));
   const tick = (): void => {
     const waitMs = (schedule.run(now()) - now()) * secondsPerSlot * 1000;
-    // Timers fire before sockets are read. A process that was kept waiting should see its mail before it acts.
+    // Timers fire before sockets are read. After a delay, setImmediate lets the node read its messages first.
     setTimeout(() => setImmediate(tick), Math.max(Math.ceil(waitMs), 0));
   };
   node.announce();
@@ -51,9 +51,9 @@ export async function run(flags: Flags): Promise<void> {
       anchor = await fetchAnchor(flags.checkpointUrl, types, anchor.state, splitAddress(address).ip);
       console.log(`checkpoint sync: got the finalized state of slot ${anchor.state.slot}`);
     } catch (error) {
-      // A container is restarted with its first arguments, long after their source has gone.
+      // A container is restarted with its first arguments, when the checkpoint source may be gone.
       if (!(error instanceof SpinNodeError) || !data.hasChain()) throw error;
-      console.error(`warning: ${error.message}. Going on with the stored chain.`);
+      console.error(`warning: ${error.message}. Continuing with the stored chain.`);
     }
   }
   const { chain, archive } = data.open(anchor);
@@ -66,5 +66,5 @@ export async function run(flags: Flags): Promise<void> {
   const start = `head ${describe(chain.head)}, finalized ${chain.finalized.slot}`;
   console.log(`${flags.name} (a stand-in client) on ${address}: ${role}, ${start}`);
   socket.onDatagram((datagram, from) => node.receive(datagram, from));
-  keepTime(node, now, genesis.secondsPerSlot);
+  runSchedule(node, now, genesis.secondsPerSlot);
 }

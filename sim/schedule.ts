@@ -28,7 +28,7 @@ export class Schedule {
     this.doneUntil = now;
   }
 
-  /** Gives the time at which to call it again. */
+  /** Returns the time at which to call it again. */
   run(now: number): number {
     // After a freeze the chain is out of date: a block or vote on it would only be orphaned.
     if (Math.abs(now - this.doneUntil) > 2) {
@@ -52,7 +52,7 @@ export class Schedule {
   }
 
   private endSlot(slot: number): void {
-    this.node.peers.forgetSilentGuests(slot);
+    this.node.peers.forgetSilentJoiningNodes(slot);
     this.node.announce();
     this.onSlotEnd(slot);
   }

@@ -11,7 +11,7 @@ import { withSecretKey } from "../genesis/keys/store/folder.ts";
 
 const FIX = "Restore the keys of this genesis, or make a new one with --generateGenesis.";
 
-/** Both known formats hold the parameter that ends their public key. Any other format gives nothing. */
+/** A secret key of either known format holds a parameter that is also the end of its public key. Else "". */
 function parameterIn(file: KeyBytes): string {
   if (file.size === 0) throw new Error("the file is empty");
   try {
@@ -26,22 +26,28 @@ function readParameter(file: string): string {
   try {
     return withSecretKey(file, parameterIn);
   } catch (error) {
-    throw new SpinNodeError("keys-mismatch", `cannot read the secret key ${file}: ${messageOf(error)}. ${FIX}`);
+    throw new SpinNodeError("keys-mismatch", {
+      reason: `cannot read the secret key ${file}: ${messageOf(error)}.`,
+      fix: FIX,
+    });
   }
 }
 
 function checkKeyFiles(keysDir: string, index: number, keys: ValidatorKeys): void {
-  const wrong = (file: string): SpinNodeError =>
-    new SpinNodeError("keys-mismatch", `${file} is not the key that config.yaml lists for validator ${index}. ${FIX}`);
+  const mismatch = (file: string): SpinNodeError =>
+    new SpinNodeError("keys-mismatch", {
+      reason: `${file} is not the key that config.yaml lists for validator ${index}.`,
+      fix: FIX,
+    });
   for (const [role, expected] of keysByRole(keys)) {
     const secretFile = join(keysDir, keyFileName(index, role, "sk"));
-    if (!expected.endsWith(readParameter(secretFile))) throw wrong(secretFile);
+    if (!expected.endsWith(readParameter(secretFile))) throw mismatch(secretFile);
     const publicFile = join(keysDir, keyFileName(index, role, "pk"));
-    if (existsSync(publicFile) && readFileSync(publicFile, "hex") !== expected) throw wrong(publicFile);
+    if (existsSync(publicFile) && readFileSync(publicFile, "hex") !== expected) throw mismatch(publicFile);
   }
 }
 
-/** The indices of a node's validators, once its keys are found to be those of config.yaml. */
+/** The indices of a node's validators, after checking its keys against config.yaml. */
 export async function ownValidators(dir: string, name: string, registry: readonly ValidatorKeys[]): Promise<number[]> {
   const file = await readGenesisYaml(dir, "annotated_validators.yaml");
   if (!isMapping(file.value)) throw file.fault([], "it is not a list of validators by node");

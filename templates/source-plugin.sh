@@ -2,7 +2,8 @@
 # $1: a file of assignments, the script's input. It also sets __script, __report, and maybe __mode and __machine.
 # Descriptor 3: a pipe from spin-node. The report is NUL-terminated pairs of a kind and a value.
 
-# Unless spin-node says that all is well, the script and what it started end with it, even after a SIGKILL.
+# The watchdog: if the pipe closes before a line arrives, kill the script and all that it started. This also works when
+# spin-node itself is killed.
 ( (read -r _ <&3 || kill -KILL 0) >/dev/null 2>&1 &)
 exec 3<&-
 

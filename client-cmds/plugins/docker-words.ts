@@ -16,14 +16,14 @@ export interface DockerCommand {
 }
 
 /** The shell that would have run `docker run`. */
-export interface Surroundings {
+export interface ShellState {
   readonly cwd: string;
   readonly exported: Readonly<Record<string, string>>;
 }
 
-type Draft = { -readonly [Key in keyof DockerOptions]: DockerOptions[Key] } & { env?: [string, string][] };
-/** Returns what the option adds: a list is appended to. Undefined refuses the value. */
-type Reader = (value: string, shell: Surroundings) => Draft | undefined;
+type Options = { -readonly [Key in keyof DockerOptions]: DockerOptions[Key] } & { env?: [string, string][] };
+/** Returns the fields that the option sets; lists are appended. Undefined means that the value is invalid. */
+type Reader = (value: string, shell: ShellState) => Options | undefined;
 
 const WITH_VALUE: Readonly<Record<string, Reader>> = {
   "add-host": (host) => ({ addHosts: [host.replace("=", ":")] }),
@@ -51,8 +51,8 @@ const SWITCHES = ["init", "privileged"];
 /** spin-node decides these itself, or they mean nothing on the host's network. */
 const IGNORED_WITH_VALUE = ["expose", "log-driver", "log-opt", "publish", "pull", "restart"];
 const IGNORED_SWITCHES = ["detach", "interactive", "rm", "tty"];
-/** Real options of docker, which are no slip for a supported one. */
-const LOOKALIKES = ["gpus", "userns"];
+/** Real options of docker that look like typos of supported ones. They get no "Did you mean". */
+const UNSUPPORTED = ["gpus", "userns"];
 const SHORT: Readonly<Record<string, string>> = {
   env: "e",
   memory: "m",
@@ -74,7 +74,7 @@ const SYNTAX = Object.fromEntries(
 );
 
 /** Reads `[docker options] image args…` as `docker run` does. */
-export function parseDockerWords(words: readonly string[], shell: Surroundings): DockerCommand {
+export function parseDockerWords(words: readonly string[], shell: ShellState): DockerCommand {
   const { tokens } = parseArgs({ args: [...words], options: SYNTAX, strict: false, tokens: true });
   const draft: Record<string, unknown> = {};
   const ignored: string[] = [];
@@ -85,9 +85,10 @@ export function parseDockerWords(words: readonly string[], shell: Surroundings):
         throw new BadCommand(`node_docker has "${token.value}" where the image belongs.`);
       if (/^(sudo )?(docker|podman) (container )?run /.test(`${words.slice(token.index, token.index + 4).join(" ")} `))
         throw new BadCommand(
-          'node_docker must not hold "docker run": spin-node adds it. Start with the options or the image.',
+          'node_docker must not hold "docker run": spin-node adds it.',
+          "Start with the options or the image.",
         );
-      const { env = [], ...options } = draft as Draft;
+      const { env = [], ...options } = draft as Options;
       return { image: token.value, args: words.slice(token.index + 1), options, env: Object.fromEntries(env), ignored };
     }
     if ([...IGNORED_WITH_VALUE, ...IGNORED_SWITCHES].includes(token.name)) ignored.push(token.rawName);
@@ -97,34 +98,34 @@ export function parseDockerWords(words: readonly string[], shell: Surroundings):
       }
     }
   }
-  throw new BadCommand('node_docker names no image. Its form is "[docker options] IMAGE arguments".');
+  throw new BadCommand("node_docker names no image.", 'Its form is "[docker options] IMAGE arguments".');
 }
 
-function readOption(token: { name: string; rawName: string; value?: string }, shell: Surroundings): Draft {
+function readOption(token: { name: string; rawName: string; value?: string }, shell: ShellState): Options {
   const { name, rawName, value } = token;
   if (SWITCHES.includes(name)) return { [name]: value !== "false" };
   const read = Object.hasOwn(WITH_VALUE, name) && WITH_VALUE[name];
   if (!read) {
-    const suggestion = LOOKALIKES.includes(name) ? "" : didYouMean(rawName, SUPPORTED);
-    const hint = suggestion || ` Remove it. The supported ones are ${SUPPORTED.join(", ")}.`;
-    throw new BadCommand(`node_docker has the docker option ${rawName}, which spin-node does not support.${hint}`);
+    const suggestion = UNSUPPORTED.includes(name) ? "" : didYouMean(rawName, SUPPORTED);
+    const fix = suggestion.trim() || `Remove it. The supported ones are ${SUPPORTED.join(", ")}.`;
+    throw new BadCommand(`node_docker has the docker option ${rawName}, which spin-node does not support.`, fix);
   }
   if (value === undefined) throw new BadCommand(`node_docker ends at ${rawName}, with no value and no image.`);
   // The docker CLI takes -e=X for -e X.
   const added = read(rawName.startsWith("--") ? value : value.replace(/^=/, ""), shell);
   if (added) return added;
-  const reason = name.startsWith("net") ? "Nodes run on the host's network." : "See `docker run --help` for its form.";
-  throw new BadCommand(`node_docker has "${rawName} ${value}", which cannot be used. ${reason}`);
+  const fix = name.startsWith("net") ? "Nodes run on the host's network." : "See `docker run --help` for its form.";
+  throw new BadCommand(`node_docker has "${rawName} ${value}", which cannot be used.`, fix);
 }
 
 /** A bare name takes its value from the shell, and is dropped when that has none. */
-function variablesOf(lines: readonly string[], { exported }: Surroundings): [string, string][] {
+function variablesOf(lines: readonly string[], { exported }: ShellState): [string, string][] {
   return lines
     .flatMap((line) => (line.includes("=") ? line : Object.hasOwn(exported, line) ? `${line}=${exported[line]}` : []))
     .map(splitAssignment);
 }
 
-function readEnvFile(file: string, shell: Surroundings): Draft {
+function readEnvFile(file: string, shell: ShellState): Options {
   let text: string;
   try {
     text = readFileSync(resolve(shell.cwd, file), "utf8");
@@ -140,12 +141,12 @@ function readEnvFile(file: string, shell: Surroundings): Draft {
   };
 }
 
-function readUlimit(text: string): Draft | undefined {
+function readUlimit(text: string): Options | undefined {
   const [, name, soft, hard = soft] = /^(\w+)=(-?\d+)(?::(-?\d+))?$/.exec(text) ?? [];
   return name ? { ulimits: [{ name, soft: Number(soft), hard: Number(hard) }] } : undefined;
 }
 
-function size(key: "memoryBytes" | "memorySwapBytes" | "shmBytes", text: string): Draft | undefined {
+function size(key: "memoryBytes" | "memorySwapBytes" | "shmBytes", text: string): Options | undefined {
   const bytes = parseSize(text);
   return bytes === undefined ? undefined : { [key]: bytes };
 }

@@ -12,7 +12,7 @@ export interface ClientSearch {
 }
 
 export const PLUGIN_FOLDER = "client-cmds";
-/** In one folder, the first wins. Teams' CI writes a script next to the module that it replaces. */
+/** Within one folder, the first suffix wins. Teams' CI writes a script next to the module that it replaces. */
 const SUFFIXES = ["-cmd.sh", "-cmd.ts", "-cmd.js", "-cmd.mjs"];
 
 /** Each plugin's file, by client. The first folder that has one wins. */
@@ -31,16 +31,18 @@ async function pluginsIn(folder: string, isRequired: boolean): Promise<[client: 
   } catch (error) {
     const isAbsent = ["ENOENT", "ENOTDIR"].includes(systemCodeOf(error) ?? "");
     if (isAbsent && !isRequired) return [];
-    const message = isAbsent
-      ? `--client-cmds names ${folder}, which is not a folder. Give the folder that holds the <client>-cmd files.`
-      : `Cannot look for plugins in ${folder}: ${messageOf(error)}`;
-    throw new SpinNodeError("invalid-usage", message);
+    if (!isAbsent)
+      throw new SpinNodeError("invalid-usage", `Cannot look for plugins in ${folder}: ${messageOf(error)}`);
+    throw new SpinNodeError("invalid-usage", {
+      reason: `--client-cmds names ${folder}, which is not a folder.`,
+      fix: "Give the folder that holds the <client>-cmd files.",
+    });
   }
-  const isOurs = (await realpath(folder)) === join(PACKAGE_ROOT, PLUGIN_FOLDER);
+  const isBuiltInFolder = (await realpath(folder)) === join(PACKAGE_ROOT, PLUGIN_FOLDER);
   return SUFFIXES.flatMap((suffix) =>
     files
       .filter((file) => file.endsWith(suffix) && /^\w/.test(file))
       .map((file): [string, string] => [file.slice(0, -suffix.length), join(folder, file)])
-      .filter(([client]) => !(isOurs && suffix === "-cmd.ts" && BUILT_INS.has(client))),
+      .filter(([client]) => !(isBuiltInFolder && suffix === "-cmd.ts" && BUILT_INS.has(client))),
   );
 }

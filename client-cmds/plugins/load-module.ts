@@ -1,12 +1,13 @@
 import { readFileSync, realpathSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { createJiti } from "jiti";
-import type { z } from "zod";
 import { messageOf, SpinNodeError } from "../../base/errors.ts";
+import { checkValue, formatMistake } from "../../config/schema/check.ts";
+import type { ZodMiniType } from "../../config/schema/zod.ts";
 import { type ClientDefinition, defineClient } from "../define-client.ts";
 import { DEFINITION, RESULTS } from "./module-schema.ts";
 import { readPlugin } from "./read-plugin.ts";
-import { watchReads } from "./watch-reads.ts";
+import { reportUnknownFields } from "./unknown-fields.ts";
 
 // No cache on disk, since a dry run writes nothing. A plugin needs no node_modules of its own to import "spin-node".
 const jiti = createJiti(import.meta.url, {
@@ -16,7 +17,7 @@ const jiti = createJiti(import.meta.url, {
   virtualModules: { "spin-node": { defineClient, SpinNodeError } },
 });
 
-/** Loads a `defineClient` module. Whatever goes wrong in it, now or in a later call, names its file and line. */
+/** Loads a `defineClient` module. Every error from it, now or in a later call, names its file and line. */
 export async function loadDefinition(name: string, file: string): Promise<ClientDefinition> {
   const source = await readPlugin(file);
   let exported: unknown;
@@ -25,27 +26,34 @@ export async function loadDefinition(name: string, file: string): Promise<Client
     const compiled = module as { __esModule?: boolean; default?: unknown } | undefined;
     exported = compiled?.__esModule ? compiled.default : module;
   } catch (error) {
-    throw thrownIn(file, error);
+    throw errorAtLine(file, error);
   }
   if (typeof exported !== "object" || exported === null || Object.keys(exported).length === 0) {
-    throw broken(file, 1, "it exports no client. End it with: export default defineClient({ name, images, args })");
+    throw pluginError(
+      file,
+      1,
+      "it exports no client.",
+      "End it with: export default defineClient({ name, images, args })",
+    );
   }
   check(file, DEFINITION, exported, []);
   const definition = exported as ClientDefinition;
   if (definition.name !== name) {
-    const cause = `its name is "${definition.name}", but the file is named for "${name}". Make the two agree.`;
-    throw broken(file, lineOf(file, ["name"]), cause);
+    const cause = `its name is "${definition.name}", but the file is named for "${name}".`;
+    throw pluginError(file, lineOf(file, ["name"]), cause, "Make the two agree.");
   }
-  return guarded(file, definition);
+  return withCheckedHooks(file, definition);
 }
 
-function guarded(file: string, definition: ClientDefinition): ClientDefinition {
+function withCheckedHooks(file: string, definition: ClientDefinition): ClientDefinition {
   // Warnings, not errors: a plugin may look for a field of a newer spin-node.
-  const misreadings = new WeakMap<object, Set<string>>();
+  const unknownFieldWarnings = new WeakMap<object, Set<string>>();
   const watched = (node: object): object => {
-    const found = misreadings.get(node) ?? new Set();
-    misreadings.set(node, found);
-    return watchReads(node, (cause) => found.add(`${file}:${lineInTrace(file, new Error().stack) ?? 1}: ${cause}`));
+    const found = unknownFieldWarnings.get(node) ?? new Set();
+    unknownFieldWarnings.set(node, found);
+    return reportUnknownFields(node, (cause) =>
+      found.add(`${file}:${lineInTrace(file, new Error().stack) ?? 1}: ${cause}`),
+    );
   };
   const entries = Object.entries(definition).map(([key, value]) => {
     const schema = RESULTS[key];
@@ -55,11 +63,11 @@ function guarded(file: string, definition: ClientDefinition): ClientDefinition {
       try {
         result = value.call(definition, key === "fromVariables" ? input : watched(input));
       } catch (error) {
-        throw thrownIn(file, error);
+        throw errorAtLine(file, error);
       }
       if (result instanceof Promise) {
         result.catch(() => {});
-        throw broken(file, lineOf(file, [key]), `${key} must not be async.`);
+        throw pluginError(file, lineOf(file, [key]), `${key} must not be async.`);
       }
       check(file, schema, result, [key]);
       return result;
@@ -67,23 +75,20 @@ function guarded(file: string, definition: ClientDefinition): ClientDefinition {
     return [key, hook];
   });
   const hooks: ClientDefinition = Object.fromEntries(entries);
-  return { ...hooks, warnings: (node) => [...(hooks.warnings?.(node) ?? []), ...(misreadings.get(node) ?? [])] };
+  return {
+    ...hooks,
+    warnings: (node) => [...(hooks.warnings?.(node) ?? []), ...(unknownFieldWarnings.get(node) ?? [])],
+  };
 }
 
-function check(file: string, schema: z.ZodType, value: unknown, parents: readonly string[]): void {
-  const { issues = [] } = schema.safeParse(value).error ?? {};
-  // A misspelt field also shows as a missing one, and is the better explanation.
-  const misspelt = issues.find((issue) => issue.code === "unrecognized_keys");
-  const issue = misspelt ?? issues[0];
-  if (!issue) return;
-  const path = [...parents, ...issue.path];
-  const place = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`)).join("");
-  const cause = issue.message.replace(/^Invalid \w+: /, "");
-  const line = lineOf(file, [...path, ...(misspelt?.keys.slice(0, 1) ?? [])]);
-  throw broken(file, line, place ? `${place.slice(1)}: ${cause}` : cause);
+function check(file: string, schema: ZodMiniType, value: unknown, parents: readonly string[]): void {
+  const [mistake] = checkValue(schema, value).mistakes;
+  if (!mistake) return;
+  const path = [...parents, ...mistake.path];
+  throw pluginError(file, lineOf(file, path), formatMistake({ ...mistake, path }, "The export"));
 }
 
-/** Follows the keys down the text, as far as they can be found. */
+/** Searches the text for each key of the path in turn, and returns the line of the last one found. */
 function lineOf(file: string, path: readonly PropertyKey[]): number {
   const lines = readFileSync(file, "utf8").split("\n");
   let found = Math.max(
@@ -103,7 +108,7 @@ function lineInTrace(file: string, trace = ""): string | undefined {
   return spellings.flatMap((path) => /^\d+/.exec(trace.split(`${path}:`)[1] ?? "") ?? [])[0];
 }
 
-function thrownIn(file: string, error: unknown): SpinNodeError {
+function errorAtLine(file: string, error: unknown): SpinNodeError {
   const line = lineInTrace(file, `${messageOf(error)}\n${error instanceof Error ? error.stack : ""}`);
   const [cause = "", ...rest] = messageOf(error).split("\n");
   const missing = /^Cannot find (?:module|package) '([^']+)'/.exec(cause)?.[1];
@@ -114,9 +119,9 @@ function thrownIn(file: string, error: unknown): SpinNodeError {
       .split("\n")
       .findIndex((text) => text.includes(missing)) + 1;
   const otherFile = line === undefined && cause.startsWith("ParseError") ? ` (${rest.join("").trim()})` : "";
-  return broken(file, importLine || Number(line ?? 1), cause.replace(/^ParseError: /, "").trim() + otherFile);
+  return pluginError(file, importLine || Number(line ?? 1), cause.replace(/^ParseError: /, "").trim() + otherFile);
 }
 
-function broken(file: string, line: number, cause: string): SpinNodeError {
-  return new SpinNodeError("invalid-plugin", `${file}:${line}: ${cause}`);
+function pluginError(file: string, line: number, cause: string, fix?: string): SpinNodeError {
+  return new SpinNodeError("invalid-plugin", { reason: `${file}:${line}: ${cause}`, fix });
 }

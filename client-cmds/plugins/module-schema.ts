@@ -1,31 +1,19 @@
-import * as z from "zod";
-import { didYouMean } from "../../base/suggest.ts";
+// Plugins are loaded without a type check, so ClientDefinition is checked again here, at run time.
 import { RUN_MODES } from "../../config/choices.ts";
 import { MAX_PORT } from "../../config/limits.ts";
 import { PROFILES } from "../../config/profiles.ts";
+import { give, rule } from "../../config/schema/check.ts";
+import * as z from "../../config/schema/zod.ts";
 
-// Plugins are loaded without a type check, so ClientDefinition is checked again here, at run time.
-
-function fields<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType {
-  const known = Object.keys(shape);
-  const unknown = (key = ""): string =>
-    `"${key}" is not a field.${didYouMean(key, known) || ` The fields are ${known.join(", ")}.`}`;
-  return z.strictObject(shape, {
-    error: (issue) => (issue.code === "unrecognized_keys" ? unknown(issue.keys[0]) : undefined),
-  });
-}
-
-function optionalFields(shape: Record<string, z.ZodType>): z.ZodType {
-  return fields(Object.fromEntries(Object.entries(shape).map(([key, type]) => [key, type.optional()])));
-}
-
-const text = z.string().refine((value) => !value.includes("\0"), "must not hold a NUL character");
+const optionalFields = (shape: Record<string, z.ZodMiniType>): z.ZodMiniType => z.partial(z.strictObject(shape));
+const text = z.string().check(z.refine((value) => !value.includes("\0"), give("text without a NUL character")));
 const texts = z.array(text);
-const word = z.union([text, z.number()]);
-const nothing = z.literal([false, null, undefined]);
-const hook = z.custom((value) => typeof value === "function", "must be a function, such as (node) => […]");
+const word = z.union([text, z.number()], give("text or a number"));
+const omitted = z.literal([false, null, undefined]);
+const hook = rule("a function, such as (node) => […]", (value) => typeof value === "function");
 const mode = z.enum(RUN_MODES);
-const image = z.union([text, fields({ amd64: text, arm64: text })]);
+const image = z.union([text, z.strictObject({ amd64: text, arm64: text })], give("an image, or { amd64, arm64 }"));
+const bytes = z.int().check(z.positive());
 
 const DOCKER = optionalFields({
   securityOpt: texts,
@@ -39,58 +27,60 @@ const DOCKER = optionalFields({
   capAdd: texts,
   volumes: texts,
   addHosts: texts,
-  ulimits: z.array(fields({ name: text, soft: z.int(), hard: z.int() })),
-  memoryBytes: z.int().positive(),
+  ulimits: z.array(z.strictObject({ name: text, soft: z.int(), hard: z.int() })),
+  memoryBytes: bytes,
   memorySwapBytes: z.int(),
-  shmBytes: z.int().positive(),
-  cpus: z.number().positive(),
+  shmBytes: bytes,
+  cpus: z.number().check(z.positive()),
   cpusetCpus: text,
 });
 
-export const DEFINITION: z.ZodType = fields({
-  name: text,
-  images: z
-    .union([text, optionalFields(Object.fromEntries(PROFILES.map((profile) => [profile, image])))], {
-      error: `must be an image, or { PROFILE: image } with the profiles ${PROFILES.join(", ")}`,
-    })
-    .optional(),
-  binary: text.optional(),
-  mode: mode.optional(),
-  fromVariables: hook.optional(),
-  args: hook,
-  env: hook.optional(),
-  files: hook.optional(),
-  links: hook.optional(),
-  extraPorts: hook.optional(),
-  warnings: hook.optional(),
-  docker: DOCKER.optional(),
-  api: optionalFields({
-    lacksFinalizedBlock: z.boolean(),
-    currentSlotIsNotClock: z.boolean(),
-    metricNames: z.record(text, text),
-  }).optional(),
-  needsAllKeys: z.boolean().optional(),
-  rejoinSeconds: z.number().min(0).max(300).optional(),
-  anySlotTime: z.boolean().optional(),
-  joinsAllSubnets: z.boolean().optional(),
-});
+const OPTIONAL = z.partial(
+  z.object({
+    images: z.union(
+      [text, optionalFields(Object.fromEntries(PROFILES.map((profile) => [profile, image])))],
+      give(`an image, or { PROFILE: image } with the profiles ${PROFILES.join(", ")}`),
+    ),
+    binary: text,
+    mode,
+    fromVariables: hook,
+    env: hook,
+    files: hook,
+    links: hook,
+    extraPorts: hook,
+    warnings: hook,
+    docker: DOCKER,
+    api: optionalFields({
+      lacksFinalizedBlock: z.boolean(),
+      currentSlotIsNotClock: z.boolean(),
+      metricNames: z.record(text, text),
+    }),
+    needsAllKeys: z.boolean(),
+    rejoinSeconds: z.number().check(z.minimum(0), z.maximum(300)),
+    anySlotTime: z.boolean(),
+    joinsAllSubnets: z.boolean(),
+  }),
+);
+
+export const DEFINITION: z.ZodMiniType = z.strictObject({ name: text, args: hook, ...OPTIONAL.shape });
 
 const staysInside = (path: string): boolean => path.split("/").every((part) => part !== "" && part !== "..");
-const byDataPath = (value: z.ZodType): z.ZodType =>
-  z.record(z.string().refine(staysInside), value, {
-    error: (issue) =>
-      issue.code === "invalid_key" ? "must be a relative path inside the node's data folder" : undefined,
+const byDataPath = (value: z.ZodMiniType): z.ZodMiniType =>
+  z.record(z.string().check(z.refine(staysInside)), value, {
+    error: ({ code }) =>
+      code === "invalid_key" ? "must be a relative path inside the node's data folder." : undefined,
   });
+const port = z.int().check(z.minimum(1), z.maximum(MAX_PORT));
 
 /** What each of a definition's functions must return. */
-export const RESULTS: Readonly<Record<string, z.ZodType>> = {
+export const RESULTS: Readonly<Record<string, z.ZodMiniType>> = {
   fromVariables: optionalFields({ mode, image: text, binary: text }),
   args: z.array(
-    z.union([word, nothing, z.array(word.optional())], { error: "must be a string, a number or a [flag, value] list" }),
+    z.union([word, omitted, z.array(z.optional(word))], give("a string, a number or a [flag, value] list")),
   ),
-  env: z.record(z.string().regex(/^[^=\0]+$/), word.optional()),
+  env: z.record(z.string().check(z.regex(/^[^=\0]+$/)), z.optional(word)),
   files: byDataPath(z.string()),
-  links: byDataPath(text.min(1)),
-  extraPorts: z.array(fields({ port: z.int().min(1).max(MAX_PORT), protocol: z.enum(["tcp", "udp"]), role: text })),
-  warnings: z.array(z.union([text, nothing])),
+  links: byDataPath(text.check(z.minLength(1))),
+  extraPorts: z.array(z.strictObject({ port, protocol: z.enum(["tcp", "udp"]), role: text })),
+  warnings: z.array(z.union([text, omitted], give("text"))),
 };

@@ -8,7 +8,7 @@ import { keyVariables } from "../support/client-node.ts";
 
 const rendered = new WeakMap<Network, string>();
 
-/** Copies of the public genesis files, so that a script can read them and cannot change them. Empty where none exist. */
+/** Copies of the public genesis files, so that a script can read them and cannot change them. A missing file is left empty. */
 export function fillScratchGenesis(dir: string, request: LaunchRequest): void {
   const { network, node, ownConfigFolder = "", genesisTime } = request;
   const source = request.genesisDir ?? dirname(network.file);
@@ -25,7 +25,7 @@ export function fillScratchGenesis(dir: string, request: LaunchRequest): void {
   rendered.set(network, resolved);
   for (const folder of new Set(["", ownConfigFolder])) writeFileSync(join(dir, folder, CONFIG_FILE), resolved);
   writeFileSync(join(dir, nodeKeyFile(node.name)), `${node.privkey}\n`);
-  // Scripts check that their signing keys exist, and a plan is made before they do.
+  // Scripts check that their signing keys exist, but planning comes before key generation.
   const { HASH_SIG_KEY_INDEX: _, ...keyFiles } = keyVariables(request, dir);
   for (const file of new Set(Object.values(keyFiles))) writeFileSync(file, "");
 }

@@ -3,8 +3,8 @@ import { SpinNodeError } from "../../base/errors.ts";
 import { listed } from "../../base/wording.ts";
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import type { Client, Launch, LaunchRequest } from "../launch.ts";
+import { fixedSlotTimeError } from "../support/launch-errors.ts";
 import { withOverrides } from "../support/overrides.ts";
-import { fixedSlotTime } from "../support/refusals.ts";
 import { readPlugin } from "./read-plugin.ts";
 import { commandOf, type ShellCommand } from "./shell-command.ts";
 import { BadCommand } from "./shell-report.ts";
@@ -15,17 +15,15 @@ import { watchWrites } from "./written-files.ts";
 
 const SHOWN_LINES = 10;
 
-/** A lean-quickstart `<client>-cmd.sh`. A script declares no quirks, so it has those of the built-in that it replaces. */
+/** A lean-quickstart `<client>-cmd.sh`. It inherits the declarations of the built-in module that it replaces. */
 export async function shellClient(name: string, file: string, builtIn: Client | undefined): Promise<Client> {
   const source = await readPlugin(file);
   if (source.includes("\r\n")) {
-    throw new SpinNodeError(
-      "invalid-plugin",
-      `${file}: it has CRLF line ends, which bash cannot read. Save it with LF.`,
-    );
+    const reason = `${file}: it has CRLF line ends, which bash cannot read.`;
+    throw new SpinNodeError("invalid-plugin", { reason, fix: "Save it with LF." });
   }
   const isStandIn = builtIn?.isStandIn ?? false;
-  const heedsSlotTime = isStandIn || source.includes("secondsPerSlot");
+  const readsSlotTime = isStandIn || source.includes("secondsPerSlot");
   return {
     name,
     origin: file,
@@ -36,12 +34,12 @@ export async function shellClient(name: string, file: string, builtIn: Client | 
     api: builtIn?.api ?? {},
     async launch(request) {
       const { secondsPerSlot } = request.network;
-      const isSlotTimeInDoubt = secondsPerSlot !== DEFAULT_SECONDS_PER_SLOT && !heedsSlotTime;
-      if (isSlotTimeInDoubt && builtIn) throw fixedSlotTime(request);
+      const mayIgnoreSlotTime = secondsPerSlot !== DEFAULT_SECONDS_PER_SLOT && !readsSlotTime;
+      if (mayIgnoreSlotTime && builtIn) throw fixedSlotTimeError(request);
       const launch = await withWorkspace(file, request, (workspace) => sourceScript(file, workspace, request));
-      const doubt = `${file} does not read $secondsPerSlot. Unless its client finds the slot time itself, it will not keep ${secondsPerSlot}-second slots.`;
+      const warning = `${file} does not read $secondsPerSlot. Unless its client finds the slot time itself, it will not keep ${secondsPerSlot}-second slots.`;
       return withOverrides(
-        { ...launch, warnings: [...launch.warnings, ...(isSlotTimeInDoubt ? [doubt] : [])] },
+        { ...launch, warnings: [...launch.warnings, ...(mayIgnoreSlotTime ? [warning] : [])] },
         request,
       );
     },
@@ -52,30 +50,30 @@ async function sourceScript(file: string, workspace: Workspace, request: LaunchR
   const { node } = request;
   const written = watchWrites(workspace, node.name);
   const run = await runScript(workspace, request);
-  const hide = (text: string): string => text.replaceAll(node.privkey, "<privkey>");
-  const printed = lastLines(hide(workspace.realText(run.output)));
-  const broken = (cause: string): SpinNodeError =>
-    new SpinNodeError(
-      "invalid-plugin",
-      `${file}: for ${node.name}, ${hide(cause)}${printed && `\nIt printed:${printed}`}`,
-    );
-  if ("failure" in run) throw broken(`the script ${run.failure}`);
+  const hideKey = (text: string): string => text.replaceAll(node.privkey, "<privkey>");
+  const printed = lastLines(hideKey(workspace.restorePaths(run.output)));
+  const pluginError = (reason: string, fix?: string): SpinNodeError =>
+    new SpinNodeError("invalid-plugin", {
+      reason: `${file}: for ${node.name}, ${hideKey(reason)}${printed && `\nIt printed:${printed}`}`,
+      fix,
+    });
+  if ("failure" in run) throw pluginError(run.failure.reason, run.failure.fix);
 
   // A plan gets printed, so it must not hold the p2p key.
-  const shown = request.genesisTime === undefined ? hide : (text: string): string => text;
+  const shown = request.genesisTime === undefined ? hideKey : (text: string): string => text;
   let command: ShellCommand;
   try {
     command = commandOf(run.report, request, workspace);
   } catch (error) {
-    throw error instanceof BadCommand ? broken(workspace.realText(error.message)) : error;
+    throw error instanceof BadCommand ? pluginError(workspace.restorePaths(error.reason), error.fix) : error;
   }
-  const { files, leftBehind } = written();
+  const { files, notCopied } = written();
   const warnings = [
     printed && `${file} printed:${printed}`,
     command.ignored.length > 0 && `${file}: ${listed(command.ignored)} in node_docker will be ignored.`,
     !request.isOnThisMachine &&
-      leftBehind.length > 0 &&
-      `${file} wrote ${listed(leftBehind)}, which will not reach ${node.name}. Only text files in $dataDir/$item go to a remote host.`,
+      notCopied.length > 0 &&
+      `${file} wrote ${listed(notCopied)}, which will not reach ${node.name}. Only text files in $dataDir/$item go to a remote host.`,
   ];
   return {
     program: command.program,

@@ -5,7 +5,7 @@ import { allSubnetIds, keyVariables } from "../support/client-node.ts";
 import { overriddenMode } from "../support/overrides.ts";
 import type { Workspace } from "./shell-workspace.ts";
 
-/** What the caller's environment must not decide. */
+/** Variables that must not be inherited from the caller's environment. */
 const CLEARED = [
   "node_setup node_docker node_binary enableMetrics checkpoint_sync_url privKey",
   "HASH_SIG_KEY_INDEX HASH_SIG_{,PROPOSER_,ATTESTER_}{PK,SK}_PATH",
@@ -15,7 +15,7 @@ const CLEARED = [
 export function scriptInput(workspace: Workspace, request: LaunchRequest): string {
   const { network, node, ownConfigFolder, architecture } = request;
   const { configDir, dataDir, scriptDir } = workspace;
-  const plain = {
+  const unexported = {
     item: node.name,
     client: node.client,
     scriptDir,
@@ -35,7 +35,7 @@ export function scriptInput(workspace: Workspace, request: LaunchRequest): strin
     attestationCommitteeCount: network.isCommitteeCountStated ? network.committeeCount : "",
     keyType: "hash-sig",
     hashSigKeyIndex: node.validators[0] ?? "",
-    // Ours, from here on.
+    // lean-quickstart does not set the ones below.
     profile: network.profile,
     secondsPerSlot: network.secondsPerSlot,
     __script: workspace.script,
@@ -47,9 +47,11 @@ export function scriptInput(workspace: Workspace, request: LaunchRequest): strin
     checkpoint_sync_url: request.checkpointSyncUrl,
     ...keyVariables(request, configDir),
   };
-  return [`unset ${CLEARED}`, ...assignments(plain), ...assignments(exported).map((line) => `export ${line}`)].join(
-    "\n",
-  );
+  return [
+    `unset ${CLEARED}`,
+    ...assignments(unexported),
+    ...assignments(exported).map((line) => `export ${line}`),
+  ].join("\n");
 }
 
 const MACHINES = { amd64: "x86_64", arm64: "aarch64" };

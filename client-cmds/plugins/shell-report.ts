@@ -1,3 +1,4 @@
+import { SpinNodeError } from "../../base/errors.ts";
 import type { RunMode } from "../../config/choices.ts";
 
 /** What a script had set when it ended. */
@@ -5,15 +6,19 @@ export interface ShellReport {
   readonly mode: RunMode;
   /** `node_docker` or `node_binary`, as bash splits it. */
   readonly words: readonly string[];
-  /** That string, when it is not a plain command. */
+  /** The whole string, when it is not one simple command. */
   readonly unsplit?: string;
   readonly exported: Readonly<Record<string, string>>;
 }
 
 /** What the script set cannot be run. The caller adds the file and the node to the message. */
-export class BadCommand extends Error {}
+export class BadCommand extends SpinNodeError {
+  constructor(reason: string, fix?: string) {
+    super("invalid-plugin", { reason, fix });
+  }
+}
 
-/** Reads what templates/source-plugin.sh wrote. Undefined when it did not get to the end. */
+/** Reads what templates/source-plugin.sh wrote. Undefined when the script did not run to its end. */
 export function parseReport(text: string): ShellReport | undefined {
   const fields = text.split("\0");
   if (fields.length % 2 === 0 || fields.splice(-3).join("\0") !== "end\0\0") return undefined;

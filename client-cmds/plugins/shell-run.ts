@@ -4,6 +4,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Explanation } from "../../base/errors.ts";
 import { messageOf, SpinNodeError } from "../../base/errors.ts";
 import { templateFile } from "../../base/package-paths.ts";
 import { shellLine } from "../../base/wording.ts";
@@ -16,11 +17,14 @@ const TIMEOUT_VARIABLE = "SPIN_NODE_SCRIPT_TIMEOUT";
 const DEFAULT_TIMEOUT_SECONDS = 60;
 const LONGEST_TIMEOUT_SECONDS = 86_400;
 const KEPT_OUTPUT = 4000;
-/** A program that the script left running holds its output open. */
+/** How long to wait for the rest of the output. A background job of the script can keep the pipe open for ever. */
 const DRAIN_MS = 200;
 
-/** `output` is the end of what it printed. `failure` follows "the script". */
-export type ScriptRun = { readonly output: string } & ({ readonly report: ShellReport } | { readonly failure: string });
+/** `output` is the end of what it printed. */
+export type ScriptRun = { readonly output: string } & (
+  | { readonly report: ShellReport }
+  | { readonly failure: Explanation }
+);
 
 /** Sources the script in a shell and a process group of its own. */
 export async function runScript(workspace: Workspace, request: LaunchRequest): Promise<ScriptRun> {
@@ -28,24 +32,25 @@ export async function runScript(workspace: Workspace, request: LaunchRequest): P
   const inputFile = join(workspace.scratch, "input");
   // In a file, because the p2p key must not show in the process list.
   await writeFile(inputFile, `${scriptInput(workspace, request)}\n__report=${shellLine([reportFile])}\n`);
-  const { output, ending } = await runBash(inputFile, workspace.isReal, request);
+  const { output, ending } = await runBash(inputFile, workspace.usesRealFolders, request);
   const report = parseReport(await readFile(reportFile, "utf8").catch(() => ""));
-  if (/: line \d+: (syntax error|unexpected EOF)/.test(output)) return { output, failure: "has a syntax error." };
+  if (/: line \d+: (syntax error|unexpected EOF)/.test(output))
+    return { output, failure: { reason: "the script has a syntax error." } };
   return report ? { output, report } : { output, failure: ending };
 }
 
 function timeoutSeconds({ variables }: LaunchRequest): number {
   const seconds = Number(variables[TIMEOUT_VARIABLE] || DEFAULT_TIMEOUT_SECONDS);
   if (seconds > 0) return Math.min(seconds, LONGEST_TIMEOUT_SECONDS);
-  const message = `${TIMEOUT_VARIABLE} is "${variables[TIMEOUT_VARIABLE]}". Give a number of seconds above 0.`;
-  throw new SpinNodeError("invalid-usage", message);
+  const reason = `${TIMEOUT_VARIABLE} is "${variables[TIMEOUT_VARIABLE]}".`;
+  throw new SpinNodeError("invalid-usage", { reason, fix: "Give a number of seconds above 0." });
 }
 
 async function runBash(
   inputFile: string,
-  keepsPrograms: boolean,
+  keepsBackgroundJobs: boolean,
   request: LaunchRequest,
-): Promise<{ output: string; ending: string }> {
+): Promise<{ output: string; ending: Explanation }> {
   const seconds = timeoutSeconds(request);
   request.signal?.throwIfAborted();
   const bash = spawn("bash", [templateFile("source-plugin.sh"), inputFile], {
@@ -60,11 +65,11 @@ async function runBash(
       output = (output + text).slice(-KEPT_OUTPUT);
     });
   }
-  // Closing it without a line makes the shell's watchdog kill the whole group.
-  const lifeline = (bash.stdio[3] as Writable).on("error", () => {});
+  // If this pipe closes before a line is written, the shell's watchdog kills the whole group.
+  const watchdogPipe = (bash.stdio[3] as Writable).on("error", () => {});
   const closed = new Promise((resolve) => bash.once("close", resolve));
   let hasTimedOut = false;
-  const stop = (): unknown => lifeline.destroy();
+  const stop = (): unknown => watchdogPipe.destroy();
   const timer = setTimeout(() => {
     hasTimedOut = true;
     stop();
@@ -75,11 +80,17 @@ async function runBash(
       throw new SpinNodeError("binary-missing", `Shell plugins need bash, which did not start: ${messageOf(error)}`);
     });
     request.signal?.throwIfAborted();
-    lifeline.end(keepsPrograms && code === 0 ? "done\n" : "");
+    watchdogPipe.end(keepsBackgroundJobs && code === 0 ? "done\n" : "");
     await Promise.race([closed, sleep(DRAIN_MS, undefined, { ref: false })]);
     const ending = hasTimedOut
-      ? `did not end within ${seconds} s. It must set its variables and return, not run the node. ${TIMEOUT_VARIABLE} allows it more seconds.`
-      : `${signal ? `was killed by ${signal}` : `exited with code ${code}`}. It is sourced, so it must run to its end or use "return".`;
+      ? {
+          reason: `the script did not end within ${seconds} s.`,
+          fix: `It must set its variables and return, not run the node. If it needs more seconds, set ${TIMEOUT_VARIABLE}.`,
+        }
+      : {
+          reason: `the script ${signal ? `was killed by ${signal}` : `exited with code ${code}`}.`,
+          fix: 'It is sourced, so it must run to its end or use "return".',
+        };
     return { output, ending };
   } finally {
     clearTimeout(timer);

@@ -26,15 +26,15 @@ export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
   const { configDir, dataDir } = mode === "docker" ? CONTAINER_DIRS : request;
   const ownConfig = ownConfigFolder === undefined ? undefined : join(configDir, ownConfigFolder);
   const machine = request.machineOf(node);
-  const neighbours = network.nodes.filter((row) => row.client === node.client && request.machineOf(row) === machine);
-  const position = neighbours.findIndex((row) => row.name === node.name);
+  const onSameMachine = network.nodes.filter((row) => row.client === node.client && request.machineOf(row) === machine);
+  const position = onSameMachine.findIndex((row) => row.name === node.name);
   return {
     name: node.name,
     mode,
     profile: network.profile,
     host: node.host,
     ports: { quic: node.ports.quic, api: node.ports.api, metrics: node.ports.metrics },
-    instance: position === -1 ? neighbours.length : position,
+    instance: position === -1 ? onSameMachine.length : position,
     dirs: { config: configDir, data: dataDir, keys: join(configDir, KEYS_FOLDER), ownConfig },
     files: {
       config: join(configDir, GENESIS_NAMES.config),

@@ -1,25 +1,23 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import type { LaunchRequest } from "../launch.ts";
-
-export function noImage({ node, network }: LaunchRequest): SpinNodeError {
-  const { client } = node;
-  return new SpinNodeError(
-    "invalid-usage",
-    `No image of ${client} is known for the profile ${network.profile}. Name one with --image ${client}=REF or with "clients: { ${client}: { image: REF } }" in the config, or run a build with --binary ${client}=PATH.`,
-  );
+export function noImageError({ node: { client }, network }: LaunchRequest): SpinNodeError {
+  return new SpinNodeError("invalid-usage", {
+    reason: `No image of ${client} is known for the profile ${network.profile}.`,
+    fix: `Name one with --image ${client}=REF or with "clients: { ${client}: { image: REF } }" in the config, or run a build with --binary ${client}=PATH.`,
+  });
 }
 
-export function noBinary({ node: { client, name } }: LaunchRequest): SpinNodeError {
-  return new SpinNodeError(
-    "invalid-usage",
-    `${name} is to run as a binary, but no path is known for ${client}. Name one with --binary ${client}=PATH or with "clients: { ${client}: { binary: PATH } }" in the config.`,
-  );
+export function noBinaryError({ node: { client, name } }: LaunchRequest): SpinNodeError {
+  return new SpinNodeError("invalid-usage", {
+    reason: `${name} should run as a binary, but no path is known for ${client}.`,
+    fix: `Name one with --binary ${client}=PATH or with "clients: { ${client}: { binary: PATH } }" in the config.`,
+  });
 }
 
-export function fixedSlotTime({ node, network }: LaunchRequest): SpinNodeError {
-  return new SpinNodeError(
-    "invalid-usage",
-    `${node.client} has ${DEFAULT_SECONDS_PER_SLOT}-second slots and cannot honour secondsPerSlot: ${network.secondsPerSlot}. Remove that line from ${network.file}, or remove ${node.name}.`,
-  );
+export function fixedSlotTimeError({ node, network }: LaunchRequest): SpinNodeError {
+  return new SpinNodeError("invalid-usage", {
+    reason: `${node.client} has ${DEFAULT_SECONDS_PER_SLOT}-second slots and cannot use secondsPerSlot: ${network.secondsPerSlot}.`,
+    fix: `Remove that line from ${network.file}, or remove ${node.name}.`,
+  });
 }

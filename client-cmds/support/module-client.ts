@@ -4,8 +4,8 @@ import type { Argument, ClientDefinition } from "../define-client.ts";
 import type { Client, ContainerProgram, Launch, LaunchRequest, Program } from "../launch.ts";
 import { passesSubnetIds } from "../plugins/undeclared.ts";
 import { clientNode } from "./client-node.ts";
+import { fixedSlotTimeError, noBinaryError, noImageError } from "./launch-errors.ts";
 import { overriddenMode, withOverrides, withTag } from "./overrides.ts";
-import { fixedSlotTime, noBinary, noImage } from "./refusals.ts";
 
 /** A definition, with what only the stand-in needs. */
 export interface ModuleDefinition extends ClientDefinition {
@@ -13,23 +13,23 @@ export interface ModuleDefinition extends ClientDefinition {
   readonly standInImage?: () => Pick<ContainerProgram, "image" | "buildContext">;
 }
 
-export type Provenance = Pick<Client, "origin" | "overridesBuiltIn">;
+export type ClientOrigin = Pick<Client, "origin" | "overridesBuiltIn">;
 
-export function moduleClient(definition: ModuleDefinition, provenance: Provenance): Client {
+export function moduleClient(definition: ModuleDefinition, origin: ClientOrigin): Client {
   return {
     name: definition.name,
-    ...provenance,
+    ...origin,
     isStandIn: definition.standInImage !== undefined,
     needsAllKeys: definition.needsAllKeys ?? false,
     rejoinSeconds: definition.rejoinSeconds ?? 0,
     api: definition.api ?? {},
-    launch: async (request) => withOverrides(ownLaunch(definition, request), request),
+    launch: async (request) => withOverrides(launchFromDefinition(definition, request), request),
   };
 }
 
-function ownLaunch(definition: ModuleDefinition, request: LaunchRequest): Launch {
+function launchFromDefinition(definition: ModuleDefinition, request: LaunchRequest): Launch {
   if (!definition.anySlotTime && request.network.secondsPerSlot !== DEFAULT_SECONDS_PER_SLOT) {
-    throw fixedSlotTime(request);
+    throw fixedSlotTimeError(request);
   }
   const program = chooseProgram(definition, request);
   const node = clientNode(request, program.mode);
@@ -43,7 +43,7 @@ function ownLaunch(definition: ModuleDefinition, request: LaunchRequest): Launch
     links: definition.links?.(node),
     extraPorts: definition.extraPorts?.(node) ?? [],
     joinsAllSubnets: definition.joinsAllSubnets ?? passesSubnetIds(args),
-    // Last, since a plugin's warnings tell of what the calls above have read.
+    // Called last, because a plugin's warnings include the unknown fields that the calls above read.
     warnings: (definition.warnings?.(node) ?? []).flatMap((warning) => warning || []),
   };
 }
@@ -56,25 +56,25 @@ function wordsOf(argument: Argument): string[] {
 
 function chooseProgram(definition: ModuleDefinition, request: LaunchRequest): Program {
   const { overrides } = request.node;
-  const preset = definition.fromVariables?.(request.variables) ?? {};
+  const fromVariables = definition.fromVariables?.(request.variables) ?? {};
   const isRemoteStandIn = definition.standInImage && !request.isOnThisMachine;
-  const ownMode = isRemoteStandIn ? "docker" : (definition.mode ?? (definition.images ? "docker" : "binary"));
-  if ((overriddenMode(overrides) ?? preset.mode ?? ownMode) === "binary") {
-    const command = overrides.binary || preset.binary || definition.binary;
-    if (!command) throw noBinary(request);
+  const defaultMode = isRemoteStandIn ? "docker" : (definition.mode ?? (definition.images ? "docker" : "binary"));
+  if ((overriddenMode(overrides) ?? fromVariables.mode ?? defaultMode) === "binary") {
+    const command = overrides.binary || fromVariables.binary || definition.binary;
+    if (!command) throw noBinaryError(request);
     return { mode: "binary", command };
   }
   const options = definition.docker ?? {};
-  const named = overrides.image || preset.image;
+  const named = overrides.image || fromVariables.image;
   if (!named && definition.standInImage) return { mode: "docker", ...definition.standInImage(), options };
-  const image = named || ownImage(definition, request);
-  if (!image) throw noImage(request);
+  const image = named || defaultImage(definition, request);
+  if (!image) throw noImageError(request);
   return { mode: "docker", image, options };
 }
 
-function ownImage({ images = {} }: ClientDefinition, request: LaunchRequest): string | undefined {
+function defaultImage({ images = {} }: ClientDefinition, request: LaunchRequest): string | undefined {
   const { network, architecture, tag } = request;
-  // With a tag, any profile's entry will do: it only has to name the repository.
+  // With a tag, any profile's image is enough, because only its repository is used.
   const entry =
     typeof images === "string" ? images : (imageFor(network.profile, images) ?? (tag && Object.values(images)[0]));
   const image = typeof entry === "object" ? entry[architecture] : entry;

@@ -8,7 +8,7 @@ import type { DockerOptions, Launch, LaunchRequest } from "../launch.ts";
 import { passesSubnetIds } from "../plugins/undeclared.ts";
 import { CONTAINER_DIRS, keyVariables } from "./client-node.ts";
 
-/** Naming only a binary, or only an image, chooses its mode. */
+/** A user who gives only a binary, or only an image, also chooses the mode. */
 export function overriddenMode({ mode, image, binary }: Overrides): RunMode | undefined {
   if (mode) return mode;
   if (binary && !image) return "binary";
@@ -28,7 +28,7 @@ function isFile(path: string): boolean {
   }
 }
 
-/** A path that is nowhere stays relative to the working directory, for the runner to report. */
+/** A path that does not exist is resolved against the working directory. The runner then reports it. */
 function findBinary(binary: string, cwd: string): string {
   if (binary.startsWith("~/")) return join(homedir(), binary.slice(2));
   if (!binary.includes("/")) return binary;
@@ -36,7 +36,7 @@ function findBinary(binary: string, cwd: string): string {
 }
 
 function overriddenOptions(options: DockerOptions, { memoryBytes, cpus, user }: Overrides): DockerOptions {
-  // The engine refuses a swap limit below the memory limit, so the client's own goes with its memory limit.
+  // The engine refuses a swap limit below the memory limit, so a new memory limit also drops the client's swap limit.
   const { memorySwapBytes: _, ...withoutSwap } = options;
   return {
     ...(memoryBytes === undefined ? options : { ...withoutSwap, memoryBytes }),
@@ -45,7 +45,7 @@ function overriddenOptions(options: DockerOptions, { memoryBytes, cpus, user }: 
   };
 }
 
-/** The last step for clients of every form: the key variables, then the user's additions to what the client chose. */
+/** The last step for modules and shell plugins alike: adds the key variables, then the user's overrides. */
 export function withOverrides(launch: Launch, request: LaunchRequest): Launch {
   const { name, overrides } = request.node;
   const { program } = launch;

@@ -3,7 +3,8 @@ import type { StateView } from "./justification.ts";
 import { Block, BlockHeader, hex, isSame } from "./rules.ts";
 import { latestHeader, transition } from "./transition.ts";
 
-// A stall can last for hours. Older states are dropped, bar one in so many, and made again when needed.
+// A stall can last for hours. To save memory, only the newest states and every 32nd older one are kept. The
+// others are computed again when needed.
 const KEPT_STATES = 32;
 
 /** A trusted state to start from. A checkpoint source may lack its block. */
@@ -26,7 +27,7 @@ export interface TreeBlock extends Checkpoint {
   state?: StateView;
 }
 
-export function* lineOf(block: TreeBlock): Generator<TreeBlock> {
+export function* withAncestors(block: TreeBlock): Generator<TreeBlock> {
   for (let current: TreeBlock | undefined = block; current; current = current.parent) yield current;
 }
 
@@ -54,7 +55,7 @@ export class BlockTree {
 
   /** The root of the final block of a slot before the finalized one; zero where the slot was missed. */
   finalRootAt(slot: number): Uint8Array {
-    // A throwaway view: one that is kept would cache every root that is read.
+    // Read from a copy, because the kept view would cache every root that is read.
     return this.stateOf(this.finalized).clone(true).historicalBlockHashes.getReadonly(slot);
   }
 

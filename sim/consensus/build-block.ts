@@ -5,7 +5,7 @@ import { Justification } from "./justification.ts";
 import { bitsOf, hex, isSame, union, type Votes } from "./rules.ts";
 import { advance, stateAfter } from "./transition.ts";
 
-interface Pick {
+interface TargetVotes {
   readonly targetSlot: number;
   readonly aggregates: Votes[];
   /** The target's tally once they are counted. */
@@ -13,7 +13,7 @@ interface Pick {
 }
 
 /** The best-supported aggregate of one target, then each other one that adds a voter. */
-function pickFor(candidates: Votes[], tally: Iterable<number>): Pick {
+function votesForTarget(candidates: Votes[], tally: Iterable<number>): TargetVotes {
   const aggregates: Votes[] = [];
   let voters = [...tally];
   for (const votes of candidates.toSorted((a, b) => b.voters.length - a.voters.length || b.data.slot - a.data.slot)) {
@@ -25,8 +25,8 @@ function pickFor(candidates: Votes[], tally: Iterable<number>): Pick {
 }
 
 /**
- * leanSpec fills a block from the lowest target up. After a long stall old minority votes then take all the room,
- * and finality never returns. So the best-supported and newest targets get the room first.
+ * leanSpec fills a block from the lowest target up. After a long stall old minority votes then fill the block,
+ * and finality never returns. So the best-supported and newest targets go in first.
  */
 function select(known: Votes[], justification: Justification, room: number): Votes[] {
   const useful = known.filter(
@@ -34,7 +34,7 @@ function select(known: Votes[], justification: Justification, room: number): Vot
   );
   const byTarget = groupBy(useful, (votes) => hex(votes.data.target.root));
   return [...byTarget]
-    .map(([target, candidates]) => pickFor(candidates, justification.tallies.get(target) ?? []))
+    .map(([target, candidates]) => votesForTarget(candidates, justification.tallies.get(target) ?? []))
     .sort((a, b) => b.support - a.support || b.targetSlot - a.targetSlot)
     .flatMap(({ aggregates }) => aggregates)
     .slice(0, room)

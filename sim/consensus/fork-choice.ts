@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import type { AttestationData, Checkpoint, LeanTypes, Block as Value } from "../../genesis/chain/ssz-types.ts";
-import { type Anchor, BlockTree, lineOf, type TreeBlock } from "./block-tree.ts";
+import { type Anchor, BlockTree, type TreeBlock, withAncestors } from "./block-tree.ts";
 import { Block, isJustifiable, isSupermajority, keyOf, MAX_ATTESTATIONS, type Votes } from "./rules.ts";
 import { check, votesIn } from "./transition.ts";
 import { VotePool } from "./vote-pool.ts";
@@ -47,7 +47,7 @@ export class ForkChoice extends EventEmitter<Events> {
     return this.tree.finalized;
   }
 
-  /** Gives nothing when the parent is unknown; throws `InvalidBlock`. The head moves only with `updateHead`. */
+  /** Returns undefined when the parent is unknown; throws `InvalidBlock`. The head moves only with `updateHead`. */
   importBlock(block: Value): TreeBlock | undefined {
     const startedAt = performance.now();
     const parent = this.tree.get(block.parentRoot);
@@ -92,9 +92,9 @@ export class ForkChoice extends EventEmitter<Events> {
     const previous = this.head;
     this.head = this.descend(this.latest, () => true);
     if (this.head === previous || this.head.parent === previous) return;
-    const line = new Set(lineOf(this.head));
+    const branch = new Set(withAncestors(this.head));
     // A head that fell behind the finalized block is no longer in the tree, though it may be on the chain.
-    const depth = [...lineOf(previous)].filter((block) => !line.has(block) && !this.isFinal(block)).length;
+    const depth = [...withAncestors(previous)].filter((block) => !branch.has(block) && !this.isFinal(block)).length;
     if (depth > 0) this.emit("reorg", depth);
   }
 
@@ -160,7 +160,7 @@ export class ForkChoice extends EventEmitter<Events> {
   }
 
   private finalize(block: TreeBlock): void {
-    const newlyFinal = [...lineOf(block)].reverse().slice(1);
+    const newlyFinal = [...withAncestors(block)].reverse().slice(1);
     this.tree.finalize(block);
     if (!this.tree.has(this.justified) || this.justified.slot < block.slot) {
       this.justified = block;

@@ -7,8 +7,8 @@ const ZERO_ROOT = new Uint8Array(32);
 
 export class InvalidBlock extends Error {}
 
-export function check(condition: boolean, fault: string): asserts condition {
-  if (!condition) throw new InvalidBlock(fault);
+export function check(condition: boolean, reason: string): asserts condition {
+  if (!condition) throw new InvalidBlock(reason);
 }
 
 /** The header of the block that led to a state. Its root is that block's. */

@@ -9,7 +9,7 @@ function supersedes(newer: Votes, older: Votes): boolean {
   );
 }
 
-/** Votes merged by their data. Repeats of a source and target are dropped, so a stall hardly grows it. */
+/** Votes by their data. A newer vote for the same source and target replaces the older, so the pool stays small in a stall. */
 export class VotePool {
   private readonly byData = new Map<string, Votes>();
 

@@ -50,17 +50,18 @@ export async function readAddresses(flags: Flags): Promise<{ address: Address; b
   const publicKey = publicKeyIn(flags.nodeKeyFile);
   const own = bootnodes.find((node) => node.publicKey === publicKey);
   const address = own?.address ?? addressOf(configuredIp(flags), flags.quicPort);
+  const fix = "Give this node its own key and port.";
   if (splitAddress(address).port !== flags.quicPort) {
-    throw new SpinNodeError(
-      "genesis-mismatch",
-      `nodes.yaml lists the key in ${flags.nodeKeyFile} for ${address}, but --quic-port is ${flags.quicPort}. Give this node its own key and port.`,
-    );
+    throw new SpinNodeError("genesis-mismatch", {
+      reason: `nodes.yaml lists the key in ${flags.nodeKeyFile} for ${address}, but --quic-port is ${flags.quicPort}.`,
+      fix,
+    });
   }
   if (!own && bootnodes.some((node) => node.address === address)) {
-    throw new SpinNodeError(
-      "genesis-mismatch",
-      `${flags.nodeKeyFile} is not the key that nodes.yaml lists for ${address}. Give this node its own key and port.`,
-    );
+    throw new SpinNodeError("genesis-mismatch", {
+      reason: `${flags.nodeKeyFile} is not the key that nodes.yaml lists for ${address}.`,
+      fix,
+    });
   }
   return { address, bootnodes: bootnodes.map((node) => node.address) };
 }

@@ -11,8 +11,8 @@ import { AggregatedAttestation, Block, MAX_ATTESTATIONS, VoteData } from "../con
 /** macOS refuses a datagram above 9,216 bytes. */
 export const MAX_DATAGRAM = 8192;
 /** What is left of a datagram for blocks, each with its 4-byte offset. */
-export const BLOCK_ROOM = MAX_DATAGRAM - 64;
-export const MAX_LISTED = 64;
+export const BLOCK_BYTES_PER_DATAGRAM = MAX_DATAGRAM - 64;
+export const MAX_LIST_LENGTH = 64;
 
 const PROTOCOL = Buffer.from("sim1");
 const Id = new UintNumberType(4);
@@ -20,14 +20,14 @@ const Checkpoint = VoteData.fields.head;
 const Address = new ContainerType({ ip: new ByteVectorType(4), port: new UintNumberType(2) });
 
 const BODIES = {
-  /** Sent to every peer once a slot. `guests` are the sender's peers that are not in nodes.yaml. */
-  status: new ContainerType({ head: Checkpoint, guests: new ListCompositeType(Address, MAX_LISTED) }),
+  /** Sent to every peer once a slot. `joiningNodes` are the sender's peers that are not in nodes.yaml. */
+  status: new ContainerType({ head: Checkpoint, joiningNodes: new ListCompositeType(Address, MAX_LIST_LENGTH) }),
   block: Block,
   /** The votes of one node's validators, for the aggregators. */
   votes: AggregatedAttestation,
   aggregate: AggregatedAttestation,
   /** Asks for the blocks that lead to `wanted` from the highest of `have` that is among its ancestors. */
-  request: new ContainerType({ id: Id, wanted: Checkpoint, have: new ListCompositeType(Checkpoint, MAX_LISTED) }),
+  request: new ContainerType({ id: Id, wanted: Checkpoint, have: new ListCompositeType(Checkpoint, MAX_LIST_LENGTH) }),
   response: new ContainerType({ id: Id, blocks: new ListCompositeType(Block, 256) }),
 };
 
@@ -41,7 +41,7 @@ export type Message = { [K in Kind]: { kind: K; body: Body<K> } }[Kind];
 export function attestationsPerDatagram(validatorCount: number): number {
   const emptyBlock = 4 + Block.minSize;
   const attestation = 4 + AggregatedAttestation.minSize + Math.floor(validatorCount / 8);
-  return Math.min(MAX_ATTESTATIONS, Math.floor((BLOCK_ROOM - emptyBlock) / attestation));
+  return Math.min(MAX_ATTESTATIONS, Math.floor((BLOCK_BYTES_PER_DATAGRAM - emptyBlock) / attestation));
 }
 
 /** A datagram is the protocol's name, the genesis root's first 8 bytes, a kind, and the body in SSZ. */
@@ -57,7 +57,7 @@ export class Codec {
     return Buffer.concat([this.prefix, Uint8Array.of(KINDS.indexOf(kind)), type.serialize(body)]);
   }
 
-  /** Gives nothing for a datagram of another genesis, or one that is no message at all. */
+  /** Returns undefined for a datagram of another genesis, or one that is no message at all. */
   decode(datagram: Uint8Array): Message | undefined {
     const { length } = this.prefix;
     const kind = KINDS[datagram[length] ?? -1];

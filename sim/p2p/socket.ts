@@ -19,7 +19,7 @@ export async function openSocket(address: Address): Promise<Socket> {
   await once(socket, "listening").catch((error) => {
     throw cannotListen(`UDP port ${own.port}`, "--quic-port", error);
   });
-  // A datagram that a firewall or a missing route refuses is as good as lost.
+  // A datagram that a firewall or a missing route refuses counts as lost.
   socket.on("error", () => {});
   return {
     send(to, datagram) {

@@ -1,15 +1,15 @@
 import type { Checkpoint, Block as Value } from "../../genesis/chain/ssz-types.ts";
-import { lineOf, type TreeBlock } from "../consensus/block-tree.ts";
+import { type TreeBlock, withAncestors } from "../consensus/block-tree.ts";
 import type { ForkChoice } from "../consensus/fork-choice.ts";
 import { Block, isSame, isZero } from "../consensus/rules.ts";
-import { BLOCK_ROOM, type Body, type Message } from "./messages.ts";
+import { BLOCK_BYTES_PER_DATAGRAM, type Body, type Message } from "./messages.ts";
 import type { Address } from "./peers.ts";
 
-const PATIENCE_SLOTS = 0.5;
+const RESPONSE_TIMEOUT_SLOTS = 0.5;
 const FAR_BEHIND_SLOTS = 4;
-const STRANDED_AFTER = 20;
+const MAX_FAILED_REQUESTS = 20;
 
-/** Gives the SSZ of the final block of a slot, if it is kept. */
+/** Returns the SSZ of the final block of a slot, if it is kept. */
 export type Archive = (slot: number) => Uint8Array | undefined;
 
 /** What comes from the disk may be damaged. */
@@ -23,11 +23,11 @@ function hasRoot(bytes: Uint8Array, root: Uint8Array): boolean {
 
 function* blocksToward(chain: ForkChoice, archive: Archive, request: Body<"request">): Generator<Uint8Array> {
   const { tree, finalized } = chain;
-  const line = [...lineOf(tree.get(request.wanted.root) ?? chain.head)].reverse();
+  const branch = [...withAncestors(tree.get(request.wanted.root) ?? chain.head)].reverse();
   const isAncestor = ({ root, slot }: Checkpoint): boolean =>
     slot < finalized.slot
       ? tree.has({ root, slot })
-      : line.some((block) => block.slot === slot && isSame(block.root, root));
+      : branch.some((block) => block.slot === slot && isSame(block.root, root));
   const start = request.have.toSorted((a, b) => b.slot - a.slot).find(isAncestor);
   if (!start) return;
   for (let slot = start.slot + 1; slot < finalized.slot; slot++) {
@@ -37,7 +37,7 @@ function* blocksToward(chain: ForkChoice, archive: Archive, request: Body<"reque
     if (!bytes || !hasRoot(bytes, root)) return;
     yield bytes;
   }
-  for (const { slot, bytes } of line) {
+  for (const { slot, bytes } of branch) {
     if (slot <= start.slot) continue;
     if (!bytes) return;
     yield bytes;
@@ -45,9 +45,9 @@ function* blocksToward(chain: ForkChoice, archive: Archive, request: Body<"reque
 }
 
 /** As many of the blocks as fit in a datagram, oldest first. */
-export function answer(chain: ForkChoice, archive: Archive, request: Body<"request">): Message {
+export function answerRequest(chain: ForkChoice, archive: Archive, request: Body<"request">): Message {
   const blocks: Value[] = [];
-  let room = BLOCK_ROOM;
+  let room = BLOCK_BYTES_PER_DATAGRAM;
   for (const bytes of blocksToward(chain, archive, request)) {
     room -= 4 + bytes.length;
     if (room < 0) break;
@@ -56,7 +56,7 @@ export function answer(chain: ForkChoice, archive: Archive, request: Body<"reque
   return { kind: "response", body: { id: request.id, blocks } };
 }
 
-/** Fetches missed blocks from one peer at a time. Each response brings on the next request, so no buffer overflows. */
+/** Fetches missed blocks from one peer at a time. Each response triggers the next request, so no buffer overflows. */
 export class Sync {
   private pending?: { id: number; peer: Address; wanted: Checkpoint; sentAt: number };
   private lastId = 0;
@@ -76,23 +76,23 @@ export class Sync {
     });
   }
 
-  /** Far behind, with good reason to expect the missed blocks. */
+  /** Whether it is far behind, and its requests for the missed blocks are being answered. */
   get isCatchingUp(): boolean {
     const gap = (this.pending?.wanted.slot ?? 0) - this.chain.head.slot;
     return this.isWaiting() && this.failures === 0 && gap >= FAR_BEHIND_SLOTS;
   }
 
-  /** Peers keep showing blocks, but cannot give the way to them. */
-  get isStranded(): boolean {
-    return this.failures >= STRANDED_AFTER;
+  /** Peers announce new blocks, but none can send the blocks that lead to them. */
+  get cannotCatchUp(): boolean {
+    return this.failures >= MAX_FAILED_REQUESTS;
   }
 
   want(wanted: Checkpoint, peer: Address): void {
     const { chain } = this;
     if (wanted.slot <= chain.finalized.slot || chain.tree.get(wanted.root) || this.isWaiting()) return;
     if (this.pending) this.failures++;
-    // The head, then ever sparser ancestors: the fork is found without many known blocks being sent again.
-    const ancestors = [...lineOf(chain.head)].filter((_, depth) => (depth & (depth - 1)) === 0);
+    // The head, then the ancestors at depth 1, 2, 4, 8…: the peer finds the fork, and resends few known blocks.
+    const ancestors = [...withAncestors(chain.head)].filter((_, depth) => (depth & (depth - 1)) === 0);
     this.lastId = (this.lastId + 1) >>> 0;
     this.pending = { id: this.lastId, peer, wanted, sentAt: this.now() };
     const have = [...this.reached, ...ancestors, chain.finalized];
@@ -112,6 +112,6 @@ export class Sync {
   }
 
   private isWaiting(): boolean {
-    return this.pending !== undefined && Math.abs(this.now() - this.pending.sentAt) < PATIENCE_SLOTS;
+    return this.pending !== undefined && Math.abs(this.now() - this.pending.sentAt) < RESPONSE_TIMEOUT_SLOTS;
   }
 }

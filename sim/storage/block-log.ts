@@ -5,14 +5,14 @@ import { MAX_DATAGRAM } from "../p2p/messages.ts";
 
 const LENGTH_BYTES = 4;
 
-/** Blocks in SSZ, each after its length. It is only appended to, so a kill can spoil no more than its end. */
+/** Blocks in SSZ, each after its length. It is only appended to, so a kill can damage only its end. */
 export class BlockLog {
   private readonly descriptor: number;
   /** Where the newest block of each slot begins; 0 for none. */
   private readonly offsets = new Uint32Array(HISTORY_LIMIT + 1);
   private size = 0;
 
-  /** Shows `visit` the stored blocks in the order of their import, and cuts off a torn end. */
+  /** Calls `visit` for each stored block, oldest first, and removes a half-written last one. */
   constructor(file: string, visit: (slot: number, bytes: Uint8Array) => void) {
     this.descriptor = openSync(file, "a+");
     const log = readFileSync(file);

@@ -14,7 +14,7 @@ const SLOTS_BETWEEN_SNAPSHOTS = 256;
 const DURABLE = { mode: 0o644, flush: true };
 const FIX = "Start with --cleanData, or empty the folder.";
 
-/** A node's stored chain: a finalized state now and then, and every block. */
+/** A node's stored chain: a finalized state every 256 slots, and every block. */
 export class DataFolder {
   private readonly anchorFile: string;
 
@@ -25,22 +25,22 @@ export class DataFolder {
     genesisRoot: Uint8Array,
   ) {
     this.anchorFile = join(dir, "anchor.bin");
-    const stampFile = join(dir, "chain.json");
-    const stamp = { version: FORMAT_VERSION, genesisRoot: `0x${hex(genesisRoot)}` };
+    const markerFile = join(dir, "chain.json");
+    const marker = { version: FORMAT_VERSION, genesisRoot: `0x${hex(genesisRoot)}` };
     mkdirSync(dir, { recursive: true });
-    if (!existsSync(stampFile)) replaceFile(stampFile, JSON.stringify(stamp), DURABLE);
-    const found = decode<typeof stamp>(stampFile, (bytes) => ({ ...JSON.parse(bytes.toString()) }));
+    if (!existsSync(markerFile)) replaceFile(markerFile, JSON.stringify(marker), DURABLE);
+    const found = decode<typeof marker>(markerFile, (bytes) => ({ ...JSON.parse(bytes.toString()) }));
     if (found.version !== FORMAT_VERSION) {
-      throw new SpinNodeError(
-        "stored-data-unreadable",
-        `${dir} has format version ${found.version}; this program knows ${FORMAT_VERSION}. ${FIX}`,
-      );
+      throw new SpinNodeError("stored-data-unreadable", {
+        reason: `${dir} has format version ${found.version}; this program knows ${FORMAT_VERSION}.`,
+        fix: FIX,
+      });
     }
-    if (found.genesisRoot !== stamp.genesisRoot) {
-      throw new SpinNodeError(
-        "stored-data-unreadable",
-        `${dir} holds the chain of another genesis (${found.genesisRoot}, not ${stamp.genesisRoot}). ${FIX}`,
-      );
+    if (found.genesisRoot !== marker.genesisRoot) {
+      throw new SpinNodeError("stored-data-unreadable", {
+        reason: `${dir} holds the chain of another genesis (${found.genesisRoot}, not ${marker.genesisRoot}).`,
+        fix: FIX,
+      });
     }
   }
 
@@ -100,6 +100,9 @@ function decode<T>(file: string, parse: (bytes: Buffer) => T): T {
   try {
     return parse(readFileSync(file));
   } catch (error) {
-    throw new SpinNodeError("stored-data-unreadable", `cannot read ${file}: ${messageOf(error)}. ${FIX}`);
+    throw new SpinNodeError("stored-data-unreadable", {
+      reason: `cannot read ${file}: ${messageOf(error)}.`,
+      fix: FIX,
+    });
   }
 }

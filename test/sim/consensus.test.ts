@@ -140,8 +140,8 @@ describe("joining", () => {
     const network = healthy().pause(3).run(20);
     const { state, bytes } = network.chain(0).finalized;
     for (const index of range(3)) network.start(index, { anchor: { state, block: bytes } });
-    expect(network.resume(3).run(30).node(3).sync.isStranded).toBe(true);
-    expect(network.node(0).sync.isStranded).toBe(false);
+    expect(network.resume(3).run(30).node(3).sync.cannotCatchUp).toBe(true);
+    expect(network.node(0).sync.cannotCatchUp).toBe(false);
   });
 
   test("nodes that are not in nodes.yaml follow the chain, find each other, and are forgotten when gone", () => {

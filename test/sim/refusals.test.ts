@@ -132,7 +132,7 @@ describe("checkpoint sync", () => {
     await expectRefusal(start(0, flags), 1, /checkpoint sync from .* answers 503/);
     for (const [extra, stderr] of [
       [[], /^$/],
-      [flags, /^warning: .*503. Going on with the stored chain.$/],
+      [flags, /^warning: .*503. Continuing with the stored chain.$/],
     ]) {
       const node = start(0, extra);
       await node.ready();

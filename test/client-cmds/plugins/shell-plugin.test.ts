@@ -196,7 +196,10 @@ describe("files", () => {
 
 describe("a script that cannot be used names itself and the cause", () => {
   test.each([
-    ['echo "Unsupported architecture" >&2; exit 1', /exited with code 1.*\nIt printed:\n {2}Unsupported architecture$/],
+    [
+      'echo "Unsupported architecture" >&2; exit 1',
+      /exited with code 1.*\nIt printed:\n {2}Unsupported architecture\nIt is sourced/,
+    ],
     ["node_docker=x:1; exit 0", /exited with code 0\. It is sourced/],
     ["set -e; false; node_docker=x:1", /exited with code 1/],
     ["kill -9 $$", /was killed by SIGKILL/],
@@ -270,7 +273,7 @@ test("another slot time: heeded, in doubt, or refused as for the built-in", asyn
     expect.stringContaining("does not read $secondsPerSlot"),
   ]);
   await expect(pluginFolder("ream-cmd.sh", "node_docker=x:1").launch(fast)).rejects.toThrow(
-    "cannot honour secondsPerSlot",
+    "cannot use secondsPerSlot",
   );
 });
 // biome-ignore-end lint/suspicious/noTemplateCurlyInString: these are shell scripts

@@ -82,7 +82,7 @@ describe("profiles", () => {
 
 test.each(REAL)("%s refuses another slot time", async (name) => {
   const launch = launchRow({ name: `${name}_0` }, { top: { config: { secondsPerSlot: 1 } } });
-  await expect(launch).rejects.toThrow(`${name} has 4-second slots and cannot honour secondsPerSlot: 1`);
+  await expect(launch).rejects.toThrow(`${name} has 4-second slots and cannot use secondsPerSlot: 1`);
 });
 
 describe("lean-quickstart's per-client variables", () => {
@@ -219,7 +219,7 @@ describe("quirks", () => {
 
   test.each([
     [{ name: "zeam_0", apiPort: 8000 }, {}, "refuses one port"],
-    [{ name: "grandine_0", apiPort: 8000 }, {}, "only one will get port 8000"],
+    [{ name: "grandine_0", apiPort: 8000 }, {}, "both are 8000"],
     [{ name: "peam_0", count: 2 }, {}, "exactly one validator"],
     [{ name: "gean_0", count: 2 }, { top: everything.top }, "committee count other than 1"],
     [{ name: "gean_0", count: 2 }, { checkpointSyncUrl: URL }, "stay behind after a checkpoint sync"],
