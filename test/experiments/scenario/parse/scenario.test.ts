@@ -37,7 +37,6 @@ test.each([
   ["restart: {}", '"restart" is empty'],
   ["{ pause: all, resume: all }", 'The step has pause and resume. Begin each step with its own "-".'],
   ["pause: { cuont: 2 }", 'Did you mean "count"?'],
-  ["pause: { cuont: 2, clinet: a }", '"clinet" is not known. Did you mean "client"?'],
   ["pause: { count: 0 }", '"count" is "0". Give a whole number from 1'],
   ["pause: { count: 1, quorum: lost }", '"count" cannot go with "quorum: lost"'],
   ["expect: { within: 3 }", '"expect" says nothing to look for'],
@@ -66,6 +65,10 @@ test("lists every mistake with its line, as invalid-scenario", async () => {
     "steps:\n  - wiat: 1\n  - expect:\n      finality: stalled\n      for: x\n  - measure: { for: 1 }\n  - measure: { for: 1 }";
   const error = await loadScenario("s.yaml", tempDir({ "s.yaml": text })).catch((thrown) => thrown);
   expect([error.code, error.message.match(/(?<=s\.yaml:)\d+/g)]).toEqual(["invalid-scenario", ["2", "5", "7"]]);
+});
+
+test("names each unknown field of a step", () => {
+  expect(() => scenarioOf("pause: { cuont: 2, clinet: a }")).toThrow(/"cuont".*"count".*\n.*"clinet".*"client"/);
 });
 
 test("refuses a file without steps, and suggests a shipped name", async () => {
