@@ -1,10 +1,12 @@
 import { join } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
+import { silentReporter } from "../base/reporter.ts";
 import { didYouMean } from "../base/suggest.ts";
 import type { LaunchRequest } from "../client-cmds/launch.ts";
 import { type ClientRegistry, loadClients } from "../client-cmds/registry.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
-import type { Layout } from "../devnet/state/layout.ts";
+import type { Layout } from "../devnet/context.ts";
+import { RUNNERS } from "../devnet/runners/table.ts";
 
 export interface ClientFinding {
   readonly severity: "error" | "warning";
@@ -64,13 +66,14 @@ function missingModuleWarning({ client, name }: NodeConfig, registry: ClientRegi
 }
 
 function requestFor(network: Network, node: NodeConfig, layout: Layout): LaunchRequest {
-  const isOnThisMachine = network.deploymentMode === "local";
+  const context = { layout, cwd: process.cwd(), variables: process.env, reporter: silentReporter };
+  const { isOnThisMachine, addressOf, architectureOf } = RUNNERS[network.deploymentMode](context).place({});
   return {
     network,
     node,
     isOnThisMachine,
-    machineOf: ({ host }) => (isOnThisMachine ? "" : host),
-    architecture: isOnThisMachine && process.arch === "arm64" ? "arm64" : "amd64",
+    machineOf: addressOf,
+    architecture: architectureOf(node.host),
     configDir: layout.stagedDir,
     dataDir: join(layout.dataDir, node.name),
     cwd: process.cwd(),

@@ -1,5 +1,4 @@
-import type { Context } from "../devnet/context.ts";
-import type { Layout } from "../devnet/state/layout.ts";
+import type { Context, Layout } from "../devnet/context.ts";
 import { interruptSignal } from "./interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "./network-folder.ts";
 import { reporter } from "./reporter.ts";

@@ -63,7 +63,7 @@ async function generate(dir: string, flags: Flags): Promise<void> {
   const context = contextFor(flags, layout);
   const [{ loadNetwork }, { generateOnly }] = await Promise.all([
     import("../config/load.ts"),
-    import("../devnet/genesis/generate.ts"),
+    import("../devnet/lifecycle/generate.ts"),
   ]);
   const network = await loadNetwork(validatorConfig ?? layout.configFile, { subnets, profile, deploymentMode });
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));

@@ -1,7 +1,8 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
-import { type Layout, layoutOf } from "../devnet/state/layout.ts";
+import type { Layout } from "../devnet/context.ts";
+import { layoutOf } from "../devnet/state/layout.ts";
 import { printWarning } from "./output.ts";
 
 /** The layout for a genesis folder of any name. One named `genesis` belongs to the network folder around it, whose nodes may be running. */

@@ -4,7 +4,8 @@ import { SpinNodeError } from "../base/errors.ts";
 import { isCheckout, PACKAGE_ROOT } from "../base/package-paths.ts";
 import { didYouMean } from "../base/suggest.ts";
 import type { DeploymentMode } from "../config/choices.ts";
-import { type Layout, layoutOf } from "../devnet/state/layout.ts";
+import type { Layout } from "../devnet/context.ts";
+import { layoutOf } from "../devnet/state/layout.ts";
 import { print } from "./output.ts";
 
 const SHIPPED = ["local-devnet", "ansible-devnet", "sim-devnet"];

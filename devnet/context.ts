@@ -1,6 +1,4 @@
 import type { Reporter } from "../base/reporter.ts";
-import type { EngineAddress } from "./docker/address.ts";
-import type { Layout } from "./state/layout.ts";
 
 export type Variables = Readonly<Record<string, string | undefined>>;
 
@@ -27,4 +25,26 @@ export function abortable(context: Context): { context: Context & { signal: Abor
   const own = new AbortController();
   const signal = AbortSignal.any([own.signal, ...(context.signal ? [context.signal] : [])]);
   return { context: { ...context, signal }, abort: () => own.abort() };
+}
+
+/** Where things are in a network folder. */
+export interface Layout {
+  readonly networkDir: string;
+  readonly genesisDir: string;
+  readonly configFile: string;
+  readonly dataDir: string;
+  /** Our own files: the run record, the timeline, the staged config. */
+  readonly stateDir: string;
+  /** What nodes see as `/config`. */
+  readonly stagedDir: string;
+}
+
+/** How to reach a Docker engine. It is recorded, so that later commands reach the same one. */
+export interface EngineAddress {
+  /** As `DOCKER_HOST` spells it: `unix://…`, `tcp://…` or `ssh://…`. */
+  readonly host: string;
+  /** A folder with `ca.pem`, `cert.pem` and `key.pem`. */
+  readonly tlsDir?: string;
+  readonly skipTlsVerify?: boolean;
+  readonly sudo?: boolean;
 }

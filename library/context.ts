@@ -2,10 +2,10 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { type Reporter, silentReporter } from "../base/reporter.ts";
-import type { Context, Variables } from "../devnet/context.ts";
+import type { Context, Layout, Variables } from "../devnet/context.ts";
 import { keySettingsFor } from "../devnet/genesis/key-settings.ts";
 import type { GenesisOptions } from "../devnet/plan/start-options.ts";
-import { type Layout, layoutOf } from "../devnet/state/layout.ts";
+import { layoutOf } from "../devnet/state/layout.ts";
 import type { SharedOptions } from "./types.ts";
 
 export function existingLayout(networkDir: string): Layout {

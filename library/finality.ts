@@ -4,7 +4,7 @@ import { rule } from "../config/schema/check.ts";
 import type { Context } from "../devnet/context.ts";
 import { networkSource } from "../devnet/lifecycle/observe.ts";
 import { namesOf } from "../devnet/plan/service.ts";
-import { describeExit } from "../devnet/runners/local/describe-exit.ts";
+import { runnerFor } from "../devnet/runners/table.ts";
 import { readRecord, servicesNamed } from "../devnet/state/record.ts";
 import type { MonitoredNode } from "../monitor/target.ts";
 import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../monitor/wait.ts";
@@ -51,5 +51,5 @@ export async function waitUntilFinalized(
 async function describeEnd(context: Context, { name, lifecycle, exitReason = "" }: MonitoredNode): Promise<string[]> {
   if (lifecycle === "killed") return [`${name} was killed. Restart it before waiting for it.`];
   const services = lifecycle === "exited" ? servicesNamed(readRecord(context.layout), [name]) : [];
-  return Promise.all(services.map((service) => describeExit(context, service, exitReason)));
+  return Promise.all(services.map((service) => runnerFor(context).describeExit(service, exitReason)));
 }

@@ -4,7 +4,7 @@ import { loadNetwork } from "../config/load.ts";
 import { rule } from "../config/schema/check.ts";
 import { formatProblem } from "../config/yaml/problems.ts";
 import type { Variables } from "../devnet/context.ts";
-import { generateOnly } from "../devnet/genesis/generate.ts";
+import { generateOnly } from "../devnet/lifecycle/generate.ts";
 import type { Genesis as StoredGenesis } from "../genesis/files/read.ts";
 import { check, checkOptions, type Rules, SHARED, TEXT, wholeNumber } from "./checks.ts";
 import { contextOf, existingLayout, genesisOptionsOf } from "./context.ts";

@@ -6,7 +6,7 @@ import type { NodeAction } from "../devnet/faults/fault.ts";
 import { FAULTS, NODE_ACTIONS, type NodeActionName } from "../devnet/faults/table.ts";
 import { networkSource } from "../devnet/lifecycle/observe.ts";
 import { namesOf } from "../devnet/plan/service.ts";
-import { runnerFor } from "../devnet/runners/runner.ts";
+import { runnerFor } from "../devnet/runners/table.ts";
 import { requireRecord } from "../devnet/state/record.ts";
 import { createMonitor } from "../monitor/monitor.ts";
 import { ABORTABLE, check, FLAG, GROUPS, NAMES, PROGRAMS, TEXT, wholeNumber } from "./checks.ts";
@@ -73,7 +73,11 @@ function listOf(nodes: Nodes): string[] {
 
 async function restart(context: Context, nodes: Nodes, options: RestartOptions): Promise<void> {
   const { images, binaries, rolling, fromCheckpoint } = options;
-  await FAULTS.kill.undo.run(context, listOf(nodes), { choices: { images, binaries }, rolling, fromCheckpoint });
+  await FAULTS.kill.undo.run(context, listOf(nodes), {
+    choices: { image: images, binary: binaries },
+    rolling,
+    fromCheckpoint,
+  });
 }
 
 async function logsOf(context: Context, node: string, { tail }: LogOptions): Promise<string> {

@@ -3,10 +3,10 @@ import { resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { isSameProcess, thisProcess } from "../base/process-identity.ts";
 import { RUN_MODES } from "../config/choices.ts";
-import { loadNetwork } from "../config/load.ts";
 import * as z from "../config/schema/zod.ts";
 import { type Context, uninterruptible, type Variables } from "../devnet/context.ts";
-import { startNodes } from "../devnet/lifecycle/start.ts";
+import type { PreparedStart } from "../devnet/lifecycle/start.ts";
+import { prepareStart, startNodes } from "../devnet/lifecycle/start.ts";
 import { stopServices } from "../devnet/lifecycle/stop.ts";
 import type { StartOptions } from "../devnet/plan/start-options.ts";
 import { readRecord } from "../devnet/state/record.ts";
@@ -80,9 +80,9 @@ async function launch(
   steps.push(server.release);
   const forServer = options.checkpointServer && { LEANPOINT_HOST_PORT: String(server.ports[0]) };
   const context = { ...given, variables: { ...given.variables, ...forServer } };
-  await refuseRemote(context, options);
-
-  const { record, sidecars } = await startNodes(context, startOptionsOf(context, options));
+  const start = await prepareStart(context, startOptionsOf(context, options));
+  refuseWithoutOwner(start);
+  const { record, sidecars } = await startNodes(context, start);
   // Another command may have replaced this network.
   const isOurs = (): boolean => readRecord(context.layout)?.chain.genesisRoot === record.chain.genesisRoot;
   steps.push(() => stopServices(cleanUpContext, ({ owner }) => isSameProcess(owner, thisProcess()) && isOurs()));
@@ -97,12 +97,13 @@ async function launch(
   };
 }
 
-/** Nodes on other machines could not be made to end with this process. */
-async function refuseRemote({ layout }: Context, { subnets, profile }: DevnetOptions): Promise<void> {
-  const { deploymentMode, file } = await loadNetwork(layout.configFile, { subnets, profile });
-  if (deploymentMode === "local") return;
-  const fix = "The library runs nodes on this machine only; deploy it with the spin-node command.";
-  throw new SpinNodeError("invalid-usage", `${file} has deployment_mode: ${deploymentMode}. ${fix}`);
+/** The library's nodes must end with this process. */
+function refuseWithoutOwner({ runner, resolved: { network } }: PreparedStart): void {
+  if (runner.supportsOwner) return;
+  throw new SpinNodeError("invalid-usage", {
+    reason: `${network.file} has deployment_mode: ${network.deploymentMode}.`,
+    fix: "The library runs nodes on this machine only; deploy it with the spin-node command.",
+  });
 }
 
 function startOptionsOf(context: Context, options: DevnetOptions): StartOptions {
@@ -112,7 +113,7 @@ function startOptionsOf(context: Context, options: DevnetOptions): StartOptions 
     ...genesisOptionsOf(context, options),
     nodes: ["all"],
     settings: { subnets, profile, aggregators, prefix },
-    choices: { mode, images, binaries, clientDirs: clientDirs?.map((dir) => resolve(dir)) },
+    choices: { mode, image: images, binary: binaries, clientDirs: clientDirs?.map((dir) => resolve(dir)) },
     generateGenesis: true,
     needsIdleFolder: true,
     strict: true,

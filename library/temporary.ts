@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, realpathSync } from "node:fs";
-import { rm } from "node:fs/promises";
+import { readdir, rm } from "node:fs/promises";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
@@ -9,10 +9,10 @@ import { SpinNodeError } from "../base/errors.ts";
 import { builtFile } from "../base/package-paths.ts";
 import { PLUGIN_FOLDER } from "../client-cmds/plugins/find.ts";
 import { ConfigError } from "../config/yaml/problems.ts";
-import type { Context, Variables } from "../devnet/context.ts";
+import type { Context, Layout, Variables } from "../devnet/context.ts";
 import { stopServices } from "../devnet/lifecycle/stop.ts";
-import { chainFolders, wipeFolders } from "../devnet/runners/local/data.ts";
-import { type Layout, layoutOf } from "../devnet/state/layout.ts";
+import { runnerFor } from "../devnet/runners/table.ts";
+import { layoutOf } from "../devnet/state/layout.ts";
 
 // A waiting shell uses almost no memory. The command reaches it as arguments, never as text to parse.
 const AFTER_END_OF_INPUT = ["-c", 'read -r _; exec "$@"', "sh"];
@@ -48,7 +48,9 @@ export async function discardAtExit({ layout, variables }: Context): Promise<() 
 /** Stops whatever runs from a temporary folder, and removes it. */
 export async function discardNetwork(context: Context): Promise<void> {
   await stopServices(context, () => true);
-  await wipeFolders(context, chainFolders(context.layout, []));
+  // The runner can also remove what a container wrote as root.
+  const folders = await readdir(context.layout.dataDir).catch(() => []);
+  await runnerFor(context).wipe(folders.filter((name) => !name.startsWith(".")));
   await rm(context.layout.networkDir, { recursive: true, force: true, maxRetries: 5 });
 }
 

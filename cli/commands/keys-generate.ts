@@ -49,7 +49,7 @@ async function generate(dir: string | undefined, flags: Flags): Promise<void> {
     import("../../devnet/genesis/choose-tools.ts"),
     import("../../genesis/keys/make/ensure.ts"),
   ]);
-  if (flags.forceKeyGen) await (await import("../../devnet/genesis/generate.ts")).refuseWhileRunning(context);
+  if (flags.forceKeyGen) await (await import("../../devnet/lifecycle/generate.ts")).refuseWhileRunning(context);
   const network = await loadNetwork(flags.validatorConfig ?? location.configFile, flags);
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const { keysDir } = location;

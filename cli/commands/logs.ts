@@ -3,7 +3,7 @@ import { pollUntil } from "../../base/poll.ts";
 import { selectNodes } from "../../config/nodes/select.ts";
 import { abortable } from "../../devnet/context.ts";
 import { namesOf } from "../../devnet/plan/service.ts";
-import { runnerFor } from "../../devnet/runners/runner.ts";
+import { runnerFor } from "../../devnet/runners/table.ts";
 import { readRecord, requireRecord, servicesNamed } from "../../devnet/state/record.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import { networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";

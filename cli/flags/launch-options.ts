@@ -1,19 +1,13 @@
 import { resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
-import { DEPLOYMENT_MODES, GENERATORS, PULL_POLICIES, RUN_MODES, type RunMode } from "../../config/choices.ts";
+import { DEPLOYMENT_MODES, GENERATORS, PULL_POLICIES, RUN_MODES } from "../../config/choices.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
 import { PROFILES } from "../../config/profiles.ts";
 import type { LaunchChoices } from "../../devnet/plan/start-options.ts";
 import { bothSpellings, nameList, wholeNumber } from "./options.ts";
 
-export interface LaunchFlags {
-  readonly mode?: RunMode;
-  readonly image?: Readonly<Record<string, string>>;
-  readonly binary?: Readonly<Record<string, string>>;
-  readonly tag?: string;
-  readonly coreDumps?: readonly string[];
+export interface LaunchFlags extends Omit<LaunchChoices, "clientDirs"> {
   readonly clientCmds?: readonly string[];
-  readonly metrics?: boolean;
 }
 
 function assignment(example: string): (text: string, previous?: Record<string, string>) => Record<string, string> {
@@ -99,5 +93,5 @@ export function launchChoices({
   clientCmds,
   metrics,
 }: LaunchFlags): LaunchChoices {
-  return { mode, images: image, binaries: binary, tag, coreDumps, clientDirs: clientCmds?.map(absolutePath), metrics };
+  return { mode, image, binary, tag, coreDumps, clientDirs: clientCmds?.map(absolutePath), metrics };
 }

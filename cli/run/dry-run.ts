@@ -13,8 +13,7 @@ export async function dryRun(context: Context, options: StartOptions, flags: Run
   if (flags.json) return printJson({ profile: network.profile, isNewChain, nodes: planJson(plan), warnings });
   for (const node of plan) print(`${paint("bold", `# ${node.name}`)}\n${shellLine(commandLineOf(node))}\n`);
   print(formatPlan(planned));
-  if (network.deploymentMode === "ansible")
-    await (await import("../../devnet/runners/ansible/start.ts")).checkRemotely(context, options);
+  await planned.runner.dryRun(options, planned.resolved);
   print(
     `A dry run: nothing was changed.${isNewChain ? " A real one would first make a new genesis, and any missing keys." : ""}`,
   );

@@ -2,12 +2,13 @@ import { SpinNodeError } from "../../base/errors.ts";
 import { thisProcess } from "../../base/process-identity.ts";
 import { listed } from "../../base/wording.ts";
 import { abortable, type Context } from "../../devnet/context.ts";
-import { type Launched, startNodes } from "../../devnet/lifecycle/start.ts";
+import type { PreparedStart } from "../../devnet/lifecycle/start.ts";
+import { startNodes } from "../../devnet/lifecycle/start.ts";
 import { stopOwnedBy } from "../../devnet/lifecycle/stop.ts";
 import { watchOwnNodes } from "../../devnet/lifecycle/watch.ts";
 import { namesOf } from "../../devnet/plan/service.ts";
-import type { StartOptions } from "../../devnet/plan/start-options.ts";
-import { readLogs } from "../../devnet/runners/local/logs/reader.ts";
+import type { Launched } from "../../devnet/runners/runner.ts";
+import { runnerFor } from "../../devnet/runners/table.ts";
 import { quorumEffect } from "../../devnet/state/quorum.ts";
 import { nodeServices, servicesNamed } from "../../devnet/state/record.ts";
 import type { RunFlags } from "../flags/start-flags.ts";
@@ -20,7 +21,8 @@ import { showStarted } from "../views/started.ts";
 import { openLogWindows } from "./popup.ts";
 
 /** Starts the nodes and shows them until Ctrl-C, until all have ended, or until another command stops them. */
-export async function runInForeground(context: Context, options: StartOptions, flags: RunFlags): Promise<void> {
+export async function runInForeground(context: Context, start: PreparedStart, flags: RunFlags): Promise<void> {
+  const { options } = start;
   interruptWhenUnread();
   const { context: watching, abort: stopShowing } = abortable(context);
   let watch: Promise<unknown> | undefined;
@@ -37,19 +39,16 @@ export async function runInForeground(context: Context, options: StartOptions, f
     if (hasFailed) print(quorumEffect(record, namesOf(nodeServices(record))));
     const names = namesOf(plan);
     const isInWindows = flags.popupTerminal && openLogWindows(context, names);
-    const sources = servicesNamed(record, isInWindows ? [] : names).map(({ name, spec, logOffsets }) => ({
-      name,
-      dir: spec.dataDir,
-      offsets: logOffsets,
-    }));
-    views = [readLogs(sources, { follow: true, signal: watching.signal }, logPrinter(names)), showProgress(watching)];
+    const shown = namesOf(servicesNamed(record, isInWindows ? [] : names));
+    const query = { follow: true, latestStartOnly: true };
+    views = [runnerFor(watching, record).logs(shown, query, logPrinter(names)), showProgress(watching)];
     // A strict start reports a death itself. Otherwise one silent node must not delay the news of another's end.
     if (!options.strict) watch = watchOwnNodes(watching, { onFailure, strict: false });
     for (const work of [...views, watch]) work?.catch(() => {});
   };
 
   try {
-    showStarted(await startNodes(context, options, { onLaunched, onFailure }), flags.json);
+    showStarted(await startNodes(context, start, { onLaunched, onFailure }), flags.json);
     if (!hasFailed) print("Ctrl-C stops the nodes.");
     await (watch ?? watchOwnNodes(watching, { onFailure, strict: flags.strict ?? false }));
   } catch (error) {

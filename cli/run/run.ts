@@ -25,10 +25,10 @@ export async function run(flags: RunFlags): Promise<void> {
   const options = startOptions(flags);
   if (flags.prepare) return (await import("./prepare.ts")).runPrepare(context, options, flags);
   if (flags.dryRun) return (await import("./dry-run.ts")).dryRun(context, options, flags);
-  // Remote nodes belong to no terminal, so their start returns when they answer.
-  if (flags.detach || (await (await import("../../devnet/lifecycle/start.ts")).isRemoteStart(context, options)))
-    return (await import("./detached.ts")).runDetached(context, options, flags);
-  return (await import("./foreground.ts")).runInForeground(context, options, flags);
+  const start = await (await import("../../devnet/lifecycle/start.ts")).prepareStart(context, options);
+  if (flags.detach || !start.runner.supportsOwner)
+    return (await import("./detached.ts")).runDetached(context, start, flags);
+  return (await import("./foreground.ts")).runInForeground(context, start, flags);
 }
 
 function networkSettings(flags: RunFlags): NetworkSettings {

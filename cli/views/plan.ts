@@ -2,9 +2,9 @@ import { stripVTControlCharacters } from "node:util";
 import { hostAndPort } from "../../base/ports.ts";
 import { redactUrls } from "../../base/redact.ts";
 import { dockerRunLine } from "../../devnet/docker/command-line.ts";
-import type { Launched } from "../../devnet/lifecycle/start.ts";
 import type { PlannedNode } from "../../devnet/plan/plan.ts";
 import { isContainer, programName, type ServiceSpec } from "../../devnet/plan/service.ts";
+import type { Launched } from "../../devnet/runners/runner.ts";
 import { textStream } from "../output.ts";
 import { formatTable } from "./table.ts";
 
@@ -70,14 +70,14 @@ function programLines(plan: readonly PlannedNode[]): Set<string> {
 
 /** Where the table would be wider than the terminal's `columns`, the programs are listed below it. */
 export function formatPlan(
-  { plan, network: { profile, deploymentMode }, checkpointSyncUrl }: Omit<Launched, "record">,
+  { plan, network: { profile }, checkpointSyncUrl }: Omit<Launched, "record">,
   columns = textStream().columns || Number.POSITIVE_INFINITY,
 ): string {
-  const rows = plan.map(({ name, node, spec }) => [
+  const rows = plan.map(({ name, node, address, spec }) => [
     name,
     node.validators.slice(0, INDICES_SHOWN).join(",") + (node.validators.length > INDICES_SHOWN ? ",…" : ""),
     `${node.subnet}${node.isAggregator ? " (aggregator)" : ""}`,
-    deploymentMode === "local" ? node.ports.api : hostAndPort(node.host, node.ports.api),
+    address === "127.0.0.1" ? node.ports.api : hostAndPort(node.host, node.ports.api),
     spec.program.mode,
   ]);
   const runs = plan.map(programOf);

@@ -1,4 +1,4 @@
-import type { Started } from "../../devnet/lifecycle/start.ts";
+import type { Started } from "../../devnet/runners/runner.ts";
 import { print, printJson } from "../output.ts";
 import { planJson } from "./plan.ts";
 

@@ -2,8 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../context.ts";
 import { namesOf } from "../plan/service.ts";
-import { supervisorLog } from "../runners/local/supervisor/background.ts";
-import { runnerFor } from "../runners/runner.ts";
+import { runnerFor } from "../runners/table.ts";
+import { supervisorLog } from "../state/layout.ts";
 import type { LastRun } from "./last-run.ts";
 
 const LINES_PER_PART = 1000;

@@ -3,17 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
-import type { Variables } from "../context.ts";
-
-/** How to reach a Docker engine. It is recorded, so that later commands reach the same one. */
-export interface EngineAddress {
-  /** As `DOCKER_HOST` spells it: `unix://…`, `tcp://…` or `ssh://…`. */
-  readonly host: string;
-  /** A folder with `ca.pem`, `cert.pem` and `key.pem`. */
-  readonly tlsDir?: string;
-  readonly skipTlsVerify?: boolean;
-  readonly sudo?: boolean;
-}
+import type { EngineAddress, Variables } from "../context.ts";
 
 export interface DockerConfig {
   readonly currentContext?: string;

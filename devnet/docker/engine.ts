@@ -2,10 +2,10 @@ import { access, constants } from "node:fs/promises";
 import type Docker from "dockerode";
 import { type Explanation, messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import type { Architecture } from "../../client-cmds/launch.ts";
-import type { Context } from "../context.ts";
+import type { Context, EngineAddress } from "../context.ts";
 import { isContainer } from "../plan/service.ts";
 import { type RunRecord, readRecord, recordFile } from "../state/record.ts";
-import { type EngineAddress, findEngine, socketPathOf } from "./address.ts";
+import { findEngine, socketPathOf } from "./address.ts";
 
 const ANSWER_TIMEOUT_MS = 15_000;
 

@@ -5,7 +5,8 @@ import { connect, type Socket } from "node:net";
 import { join } from "node:path";
 import { Duplex } from "node:stream";
 import { connect as connectTls } from "node:tls";
-import { type EngineAddress, socketPathOf } from "./address.ts";
+import type { EngineAddress } from "../context.ts";
+import { socketPathOf } from "./address.ts";
 
 /** Carries HTTP to the engine, however it is reached. `mayPrompt` lets sudo ask for a password. */
 export function engineAgent(address: EngineAddress, mayPrompt: boolean): Agent {

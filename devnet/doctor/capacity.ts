@@ -3,7 +3,10 @@ import { sum } from "../../base/collections.ts";
 import { plural } from "../../base/wording.ts";
 import type { PlannedNode } from "../plan/plan.ts";
 import { isContainer } from "../plan/service.ts";
-import { failure, formatBytes, GIB, ok, type Verdict, warning } from "../runners/shared/check-result.ts";
+import type { CheckResult } from "../runners/shared/check-result.ts";
+import { failure, ok, warning } from "../runners/shared/check-result.ts";
+
+export const GIB = 2 ** 30;
 
 // Rules of thumb. A real client's needs depend on its build, and on whether it aggregates.
 const PER_NODE = { real: { memory: GIB, disk: GIB }, standIn: { memory: GIB / 10, disk: GIB / 10 } };
@@ -28,7 +31,7 @@ export function diskAt(path: string | undefined, fix: string): Disk[] {
   }
 }
 
-export function checkDisk(disks: readonly Disk[], plan: readonly PlannedNode[]): Verdict {
+export function checkDisk(disks: readonly Disk[], plan: readonly PlannedNode[]): CheckResult {
   const wanted = sum(plan.map((node) => needsOf(node).disk));
   const describe = ({ path, freeBytes }: Disk): string => `${formatBytes(freeBytes)} free in ${path}`;
   const [fullest] = disks.toSorted((a, b) => a.freeBytes - b.freeBytes);
@@ -46,7 +49,7 @@ export function checkMemory(
   machineBytes: number,
   engineBytes: number | undefined,
   plan: readonly PlannedNode[],
-): Verdict {
+): CheckResult {
   const wantedBy = (nodes: readonly PlannedNode[]): number =>
     sum(nodes.map((node) => (isContainer(node.spec) && node.spec.program.options.memoryBytes) || needsOf(node).memory));
   const shortage = (owner: string, bytes: number, nodes: readonly PlannedNode[]): string =>
@@ -62,4 +65,8 @@ export function checkMemory(
     return warning(shortage("The engine", engineBytes, containers), fix);
   }
   return ok(`${formatBytes(machineBytes)}${plan.length > 0 ? `, for ${plural(plan.length, "node")}` : ""}.`);
+}
+
+function formatBytes(bytes: number): string {
+  return bytes < GIB ? `${Math.round(bytes / 2 ** 20)} MiB` : `${(bytes / GIB).toFixed(1)} GiB`;
 }

@@ -1,97 +1,64 @@
 import { totalmem } from "node:os";
 import { SpinNodeError } from "../../base/errors.ts";
 import { plural } from "../../base/wording.ts";
+import type { DeploymentMode } from "../../config/choices.ts";
 import type { Context } from "../context.ts";
-import { type Engine, ignoring, openEngine } from "../docker/engine.ts";
-import { localPlacement, type PlannedNode, planNodes } from "../plan/plan.ts";
+import type { Engine } from "../docker/engine.ts";
+import { ignoring, openEngine } from "../docker/engine.ts";
+import type { Resolved } from "../plan/resolve.ts";
 import { resolveStart } from "../plan/resolve.ts";
-import { isBinary, isContainer } from "../plan/service.ts";
+import { isContainer } from "../plan/service.ts";
 import type { StartOptions } from "../plan/start-options.ts";
-import {
-  type Check,
-  type CheckName,
-  causeAndFix,
-  failure,
-  ok,
-  skipped,
-  type Verdict,
-  warning,
-} from "../runners/shared/check-result.ts";
+import type { Examination } from "../runners/runner.ts";
+import type { Check, CheckName, CheckResult } from "../runners/shared/check-result.ts";
+import { failure, failureOf, ok, skipped, warning } from "../runners/shared/check-result.ts";
+import { RUNNERS } from "../runners/table.ts";
 import { checkDisk, checkMemory, diskAt } from "./capacity.ts";
-import { checkCorePattern, readCorePattern } from "./core-pattern.ts";
-import { checkHostNetworking, type EngineInfo } from "./host-networking.ts";
-import { checkFreePorts } from "./ports.ts";
-import { checkAnsible, checkBinaries, checkImages } from "./programs.ts";
+import type { EngineInfo } from "./host-networking.ts";
+import { checkHostNetworking } from "./host-networking.ts";
+/** The options of a start that change what the machine must have. */
+export type PlannedStart = Pick<StartOptions, "nodes" | "settings" | "choices">;
 
-export type Intent = Pick<StartOptions, "nodes" | "settings" | "choices">;
-
-interface Subject {
-  readonly verdict: Verdict;
-  readonly isRemote: boolean;
-  /** The nodes that would run on this machine. */
-  readonly plan: readonly PlannedNode[];
-}
-
-/** Whether this machine can run the start that `intent` describes. It changes nothing, and pulls nothing. */
-export async function examine(context: Context, intent: Intent): Promise<Check[]> {
+/** Checks whether this machine can run the start. It changes nothing, and pulls nothing. */
+export async function examine(context: Context, start: PlannedStart): Promise<Check[]> {
   const reached = await reachEngine(context).catch(ownError);
   const { engine, info } = reached instanceof SpinNodeError ? { engine: undefined, info: undefined } : reached;
-  const { verdict, isRemote, plan } = await planFor(context, intent, engine);
-  const specs = plan.map(({ spec }) => spec);
-  const containers = specs.filter(isContainer);
-  const binaries = specs.filter(isBinary);
-  const metrics = intent.choices.metrics ?? false;
-  const unplanned =
-    plan.length === 0 && skipped(isRemote ? "The nodes run on other hosts." : "It needs a valid config.");
-  const noContainers = containers.length === 0 && (unplanned || skipped("No node runs in Docker."));
-  const noEngine = skipped("It needs the engine.");
+  const { config, plan, mayNeedEngine, checks } = await askRunner(context, start, engine);
+  const hasContainers = plan.some(({ spec }) => isContainer(spec));
 
-  /** Without a node in Docker a fault of the engine stops no start. Only the sidecars may miss it. */
-  const byNeed = (judged: Verdict): Verdict => {
-    if (!judged.fix || containers.length > 0) return judged;
-    const mayBeNeeded = !isRemote && (metrics || plan.length === 0);
-    return mayBeNeeded
-      ? warning(judged.message, judged.fix)
-      : skipped(`${judged.message} This network does not need it.`);
+  /** If no node runs in Docker, a problem with the engine cannot stop the start. */
+  const ifNeeded = (result: CheckResult): CheckResult => {
+    if (!result.fix || hasContainers) return result;
+    const { message, fix } = result;
+    return mayNeedEngine ? warning(message, fix) : skipped(`${message} This network does not need it.`);
   };
   const disks = [
     ...diskAt(context.layout.networkDir, "Free some space; `spin-node --stop --cleanData` removes the nodes' data."),
-    ...(containers.length > 0
-      ? diskAt(info?.DockerRootDir, "Free some space; `docker system df` shows what takes it.")
-      : []),
+    ...(hasContainers ? diskAt(info?.DockerRootDir, "Free some space; `docker system df` shows what takes it.") : []),
   ];
-  const verdicts: Record<CheckName, Verdict | Promise<Verdict>> = {
-    config: verdict,
-    engine: byNeed(
+  const results: Record<CheckName, CheckResult | Promise<CheckResult>> = {
+    config,
+    engine: ifNeeded(
       reached instanceof SpinNodeError
-        ? failure(...causeAndFix(reached.message))
+        ? failureOf(reached)
         : ok(`Version ${info?.ServerVersion} (${engine?.architecture}) at ${engine?.address.host}.`),
     ),
     "host-networking": engine
-      ? byNeed(checkHostNetworking(engine.address.host, info, context.variables, process.platform))
-      : noEngine,
-    images: noContainers || (engine ? checkImages(engine, containers) : noEngine),
-    binaries:
-      binaries.length > 0 ? checkBinaries(context, binaries) : unplanned || skipped("No node runs as a binary."),
-    ports: unplanned || checkFreePorts(context, plan, { checkpointServer: true, explorer: true, metrics }),
+      ? ifNeeded(checkHostNetworking(engine.address.host, info, context.variables, process.platform))
+      : skipped("It needs the engine."),
+    images: checks.images,
+    binaries: checks.binaries,
+    ports: checks.ports,
     disk: checkDisk(disks, plan),
     memory: checkMemory(Math.min(totalmem(), process.constrainedMemory() || Infinity), info?.MemTotal, plan),
-    ansible: isRemote ? checkAnsible(context) : skipped("Only remote hosts need it."),
-    "core-pattern":
-      (isRemote && unplanned) ||
-      checkCorePattern(
-        readCorePattern(),
-        specs.some(({ coreDumps }) => coreDumps),
-      ),
+    ansible: checks.ansible,
+    "core-pattern": checks["core-pattern"],
   };
-  const settle = async ([name, pending]: [string, Verdict | Promise<Verdict>]): Promise<Check> => {
-    const result = await Promise.resolve(pending).catch(ownError);
-    return {
-      name: name as CheckName,
-      ...(result instanceof SpinNodeError ? failure(...causeAndFix(result.message)) : result),
-    };
-  };
-  return Promise.all(Object.entries(verdicts).map(settle));
+  const finish = async ([name, pending]: [string, CheckResult | Promise<CheckResult>]): Promise<Check> => ({
+    name: name as CheckName,
+    ...(await Promise.resolve(pending).catch((error) => failureOf(ownError(error)))),
+  });
+  return Promise.all(Object.entries(results).map(finish));
 }
 
 /** For `.catch`: one failed check must not hide the others. */
@@ -105,17 +72,21 @@ async function reachEngine(context: Context): Promise<{ engine: Engine; info: En
   return { engine, info: await engine.docker.info().catch(ignoring()) };
 }
 
-async function planFor(context: Context, intent: Intent, engine: Engine | undefined): Promise<Subject> {
+async function askRunner(
+  context: Context,
+  start: PlannedStart,
+  engine: Engine | undefined,
+): Promise<Examination & { config: CheckResult }> {
+  const examineWith = (mode: DeploymentMode, resolved?: Resolved): Promise<Examination> =>
+    RUNNERS[mode](context).examine(resolved, engine, start.choices.metrics ?? false);
   try {
-    const options: StartOptions = { ...intent, generateGenesis: true, strict: true, owner: "none" };
+    const options: StartOptions = { ...start, generateGenesis: true, strict: true, owner: "none" };
     const resolved = await resolveStart(context, options, undefined);
     const { network, selected } = resolved;
-    const isRemote = network.deploymentMode !== "local";
-    const placement = localPlacement(context, engine?.architecture);
-    const plan = isRemote ? [] : await planNodes(context, { resolved, placement });
-    return { verdict: ok(`${plural(selected.length, "node")} of ${network.file}.`), isRemote, plan };
+    const config = ok(`${plural(selected.length, "node")} of ${network.file}.`);
+    return { config, ...(await examineWith(network.deploymentMode, resolved)) };
   } catch (error) {
-    const verdict = failure(ownError(error).message, "Mend that; `spin-node validate` checks the config alone.");
-    return { verdict, isRemote: intent.settings.deploymentMode === "ansible", plan: [] };
+    const config = failure(ownError(error).message, "Fix that; `spin-node validate` checks the config alone.");
+    return { config, ...(await examineWith(start.settings.deploymentMode ?? "local")) };
   }
 }

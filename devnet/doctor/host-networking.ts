@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Variables } from "../context.ts";
-import { failure, ok, type Verdict, warning } from "../runners/shared/check-result.ts";
+import type { CheckResult } from "../runners/shared/check-result.ts";
+import { failure, ok, warning } from "../runners/shared/check-result.ts";
 
 /** The fields of the engine's `/info` that matter here. */
 export interface EngineInfo {
@@ -23,7 +24,12 @@ function isOnThisMachine(host: string): boolean {
 }
 
 /** Every container uses the host's network, so "the host" must be this machine. */
-export function checkHostNetworking(host: string, info: EngineInfo, variables: Variables, platform: string): Verdict {
+export function checkHostNetworking(
+  host: string,
+  info: EngineInfo,
+  variables: Variables,
+  platform: string,
+): CheckResult {
   const system = info.OperatingSystem ?? "";
   if (!isOnThisMachine(host)) {
     return failure(

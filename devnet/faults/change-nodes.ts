@@ -3,10 +3,13 @@ import { listed } from "../../base/wording.ts";
 import { selectNodes } from "../../config/nodes/select.ts";
 import type { Lifecycle } from "../../monitor/target.ts";
 import type { Context } from "../context.ts";
-import { type Observed, observer, runningNodes } from "../lifecycle/observe.ts";
+import { observer } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
-import { type Runner, runnerFor } from "../runners/runner.ts";
+import type { Runner } from "../runners/runner.ts";
+import { runnerFor } from "../runners/table.ts";
 import { withLock } from "../state/lock.ts";
+import type { Observed } from "../state/observed.ts";
+import { runningNodes } from "../state/observed.ts";
 import { coveredSubnets, quorumEffect } from "../state/quorum.ts";
 import {
   nodesNamed,

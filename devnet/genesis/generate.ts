@@ -10,11 +10,8 @@ import { checkKeys } from "../../genesis/keys/check/check.ts";
 import { ensureKeys } from "../../genesis/keys/make/ensure.ts";
 import type { Tool } from "../../genesis/tools/tool.ts";
 import type { Context } from "../context.ts";
-import { liveNodes, observer } from "../lifecycle/observe.ts";
 import type { Resolved } from "../plan/resolve.ts";
 import type { GenesisOptions } from "../plan/start-options.ts";
-import { withLock } from "../state/lock.ts";
-import { readRecord } from "../state/record.ts";
 import { chooseTools } from "./choose-tools.ts";
 
 /** The slow things that a genesis needs. They are got before the time is stamped, so that they cannot eat the offset. */
@@ -110,24 +107,4 @@ export function refuseStrandedNodes(names: readonly string[]): void {
     "already-running",
     `${cause} Stop ${names.length === 1 ? "it" : "them"} first: spin-node --stop --node ${names.join(",")}`,
   );
-}
-
-/** For a command that replaces the genesis or its keys, and restarts nothing. */
-export async function refuseWhileRunning(context: Context): Promise<void> {
-  refuseStrandedNodes(liveNodes(await observer(context)()));
-}
-
-/** Keys and genesis files alone, with no start. */
-export async function generateOnly(
-  context: Context,
-  network: Network,
-  options: GenesisOptions,
-  publicKeys?: ValidatorKeys[],
-): Promise<Genesis> {
-  await refuseWhileRunning(context);
-  const ingredients = await gatherIngredients(context, network, options, publicKeys);
-  const stamp = (): Promise<Genesis> =>
-    stampGenesis(context, network, ingredients, options, () => refuseWhileRunning(context));
-  // A folder from which nothing was ever started gets no data folder, and so no lock.
-  return readRecord(context.layout) ? withLock(context, stamp) : stamp();
 }

@@ -4,6 +4,7 @@ import { selectNodes } from "../../config/nodes/select.ts";
 import { type Context, uninterruptible } from "../context.ts";
 import { namesOf } from "../plan/service.ts";
 import type { StartOptions } from "../plan/start-options.ts";
+import type { Started } from "../runners/runner.ts";
 import { withLock } from "../state/lock.ts";
 import {
   type NodeFacts,
@@ -13,7 +14,7 @@ import {
   servicesNamed,
   updateRecord,
 } from "../state/record.ts";
-import { planStart, type Started, startNodes } from "./start.ts";
+import { planStart, prepareStart, startNodes } from "./start.ts";
 
 export interface RestartOptions
   extends Partial<Pick<StartOptions, "choices" | "pull" | "fromCheckpoint" | "checkpointSyncUrl">> {
@@ -47,7 +48,7 @@ function warnOfIdleChoices(
   { choices }: RestartOptions,
 ): void {
   const isChosen = ({ name }: NodeFacts): boolean => chosen.includes(name) || chosen.includes("all");
-  for (const [aim, program] of [choices?.images ?? {}, choices?.binaries ?? {}].flatMap(Object.entries)) {
+  for (const [aim, program] of [choices?.image ?? {}, choices?.binary ?? {}].flatMap(Object.entries)) {
     const meant = nodes.filter(({ name, client }) => aim === name || aim === client);
     if (meant.length > 0 && !meant.some(isChosen))
       reporter.warn(`No node will run ${program}: it is for ${aim}, which is not among the nodes to restart.`);
@@ -57,7 +58,7 @@ function warnOfIdleChoices(
 async function restartAtOnce(context: Context, names: readonly string[], options: RestartOptions): Promise<Started> {
   const before = requireRecord(context.layout);
   try {
-    return await startNodes(context, startOptionsFor(names, options));
+    return await startNodes(context, await prepareStart(context, startOptionsFor(names, options)));
   } catch (error) {
     const down = await keepAsKilled(uninterruptible(context), before, names).catch(() => []);
     if (down.length === 0 || !(error instanceof SpinNodeError)) throw error;
@@ -82,7 +83,7 @@ function keepAsKilled(context: Context, before: RunRecord, names: readonly strin
 
 function startOptionsFor(nodes: readonly string[], options: RestartOptions): StartOptions {
   const { choices = {}, fromCheckpoint, checkpointSyncUrl } = options;
-  const isUpgrade = Object.keys(choices.images ?? {}).length > 0 || choices.tag !== undefined;
+  const isUpgrade = Object.keys(choices.image ?? {}).length > 0 || choices.tag !== undefined;
   return {
     nodes,
     settings: {},

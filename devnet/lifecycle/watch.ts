@@ -1,10 +1,11 @@
 import { pollUntil } from "../../base/poll.ts";
 import { isSameProcess, thisProcess } from "../../base/process-identity.ts";
 import type { Context } from "../context.ts";
-import { describeExit } from "../runners/local/describe-exit.ts";
+import { runnerFor } from "../runners/table.ts";
+import { runningNodes } from "../state/observed.ts";
 import { quorumEffect } from "../state/quorum.ts";
 import { nodeServices } from "../state/record.ts";
-import { observer, runningNodes } from "./observe.ts";
+import { observer } from "./observe.ts";
 
 const ROUND_MS = 250;
 
@@ -35,7 +36,7 @@ export async function watchOwnNodes(context: Context, { onFailure, strict }: Wat
       const isSidecar = service.spec.role === "sidecar" && !service.owner;
       if (reported.has(start) || !(isSidecar || own.includes(service))) continue;
       reported.add(start);
-      const exit = await describeExit(context, service, states.get(service.name)?.exitReason ?? "");
+      const exit = await runnerFor(context, record).describeExit(service, states.get(service.name)?.exitReason ?? "");
       if (isSidecar) context.reporter.warn(exit);
       else onFailure(strict ? exit : `${exit}\n${quorumEffect(record, runningNodes(observed))}`);
     }

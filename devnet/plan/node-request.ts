@@ -25,12 +25,12 @@ export function requestFor(
   choices: LaunchChoices,
   earlier?: NodeRequest,
 ): NodeRequest {
-  const image = choices.images?.[node.name] ?? choices.images?.[node.client];
-  const binary = choices.binaries?.[node.name] ?? choices.binaries?.[node.client];
+  const image = choices.image?.[node.name] ?? choices.image?.[node.client];
+  const binary = choices.binary?.[node.name] ?? choices.binary?.[node.client];
   // With both named, the more specific one wins.
   const prefersImage =
     image !== undefined &&
-    (binary === undefined || (node.name in (choices.images ?? {}) && !(node.name in (choices.binaries ?? {}))));
+    (binary === undefined || (node.name in (choices.image ?? {}) && !(node.name in (choices.binary ?? {}))));
   const mode = prefersImage ? "docker" : binary === undefined ? choices.mode : "binary";
   const isOwnVariable = ([name]: [string, unknown]): boolean =>
     name.toLowerCase().startsWith(`${node.client.toLowerCase()}_`);
@@ -55,12 +55,12 @@ export function requestFor(
 }
 
 /** A flag aimed at a client or node that the network lacks would otherwise do nothing, silently. */
-export function checkChoices(network: Network, { images = {}, binaries = {}, coreDumps = [] }: LaunchChoices): void {
+export function checkChoices(network: Network, { image = {}, binary = {}, coreDumps = [] }: LaunchChoices): void {
   const clients = [...new Set(network.nodes.map((node) => node.client))];
   const known = [...clients, ...network.nodes.map((node) => node.name)];
   const aims = {
-    "--image": Object.keys(images),
-    "--binary": Object.keys(binaries),
+    "--image": Object.keys(image),
+    "--binary": Object.keys(binary),
     "--coreDumps": coreDumps.filter((name) => name !== "all"),
   };
   for (const [flag, names] of Object.entries(aims)) {

@@ -15,7 +15,11 @@ import type { ServiceSpec } from "./service.ts";
 export interface Placement {
   readonly configDir: string;
   readonly dataDir: string;
+  /** Whether those folders are on this machine. */
+  readonly isOnThisMachine: boolean;
   architectureOf(host: string): Architecture;
+  /** The address at which this machine reaches the node. */
+  addressOf(node: NodeConfig): string;
 }
 
 export interface PlanInput {
@@ -30,14 +34,11 @@ export interface PlannedNode {
   readonly name: string;
   readonly node: NodeConfig;
   readonly client: Client;
+  /** Where this machine reaches it. */
+  readonly address: string;
   readonly spec: ServiceSpec;
   readonly joinsAllSubnets: boolean;
   readonly warnings: readonly string[];
-}
-
-export function localPlacement({ layout }: Context, engineArchitecture?: Architecture): Placement {
-  const architecture = engineArchitecture ?? (process.arch === "arm64" ? "arm64" : "amd64");
-  return { configDir: layout.stagedDir, dataDir: layout.dataDir, architectureOf: () => architecture };
 }
 
 /** The folder of the staged config that holds the own files of a node that is not a bootnode. */
@@ -75,16 +76,16 @@ async function planNode(
 ): Promise<PlannedNode> {
   const { network, settings, outsiders } = input.resolved;
   const genesis = input.stamped ?? input.resolved.genesis;
-  const { configDir, architectureOf } = input.placement;
+  const { configDir, isOnThisMachine, architectureOf, addressOf } = input.placement;
   const { name, ports } = node;
   const dataDir = join(input.placement.dataDir, name);
-  const isOnThisMachine = network.deploymentMode === "local";
+
   const launch = await client.launch({
     network,
     node: { ...node, overrides: { ...node.overrides, ...request.overrides } },
     architecture: architectureOf(node.host),
     isOnThisMachine,
-    machineOf: ({ host }) => (isOnThisMachine ? "" : host),
+    machineOf: addressOf,
     configDir,
     dataDir,
     ownConfigFolder: outsiders.includes(name) ? ownConfigFolder(name) : undefined,
@@ -119,7 +120,8 @@ async function planNode(
     cwd: request.cwd,
     coreDumps: request.coreDumps,
   };
-  return { name, node, client, spec, joinsAllSubnets: launch.joinsAllSubnets, warnings: launch.warnings };
+  const { joinsAllSubnets, warnings } = launch;
+  return { name, node, client, address: addressOf(node), spec, joinsAllSubnets, warnings };
 }
 
 /** A prefix is set off with a dash, unless it ends in a separator of its own. */

@@ -9,7 +9,7 @@ import { formatProblem } from "../../config/yaml/problems.ts";
 import { bootnodeNames, findDrift } from "../../genesis/files/drift.ts";
 import { type Genesis, hasGenesis, readGenesis } from "../../genesis/files/read.ts";
 import type { Context } from "../context.ts";
-import { type RunRecord, servicesNamed } from "../state/record.ts";
+
 import { withGuests } from "./joining-nodes.ts";
 import { checkChoices, type NodeRequest, requestFor } from "./node-request.ts";
 import { planReplacement, type Replacement } from "./replace.ts";
@@ -17,6 +17,14 @@ import { namesOf } from "./service.ts";
 import type { NetworkSettings, StartOptions } from "./start-options.ts";
 
 const DRIFT_SHOWN = 8;
+
+/** What a start takes over from the run record. */
+interface EarlierRun {
+  readonly settings: NetworkSettings;
+  readonly chain: { readonly genesisRoot: string };
+  readonly nodes: readonly { readonly name: string; readonly isAggregator: boolean }[];
+  readonly services: readonly { readonly name: string; readonly request?: NodeRequest }[];
+}
 
 /** What a start is about, worked out once from the flags, the files and the run record. Getting it changes nothing. */
 export interface Resolved {
@@ -36,7 +44,7 @@ export interface Resolved {
 export async function resolveStart(
   context: Context,
   options: StartOptions,
-  record: RunRecord | undefined,
+  record: EarlierRun | undefined,
 ): Promise<Resolved> {
   const { genesisDir, networkDir } = context.layout;
   const keepsGenesis = options.isRestart || (!options.generateGenesis && hasGenesis(genesisDir));
@@ -49,9 +57,8 @@ export async function resolveStart(
     guestFile,
   } = await loadOwnNetwork(context, options.settings, earlier?.settings, genesis);
 
-  const restarted = options.isRestart
-    ? servicesNamed(earlier, options.nodes.includes("all") ? namesOf(earlier?.nodes ?? []) : options.nodes)
-    : [];
+  const asked = options.nodes.includes("all") ? namesOf(earlier?.nodes ?? []) : options.nodes;
+  const restarted = earlier?.services.filter(({ name }) => options.isRestart && asked.includes(name)) ?? [];
   const invitations = guestFile
     ? [{ file: guestFile, names: options.nodes }]
     : restarted.flatMap(({ name, request }) =>

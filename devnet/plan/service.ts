@@ -45,3 +45,5 @@ export function programName({ program }: ServiceSpec): string {
 export function namesOf(items: readonly { readonly name: string }[]): string[] {
   return items.map((item) => item.name);
 }
+
+export type Signal = "pause" | "resume" | "kill";

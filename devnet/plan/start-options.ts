@@ -3,7 +3,6 @@ import type { DeploymentMode, Generator, PullPolicy, RunMode } from "../../confi
 import type { Network } from "../../config/network.ts";
 import type { Profile } from "../../config/profiles.ts";
 import type { KeyRequest } from "../../genesis/keys/make/request.ts";
-import type { SidecarChoices } from "../sidecars/plan.ts";
 
 /** What shapes the whole network. Later commands take these from the run record, until a new genesis. */
 export interface NetworkSettings {
@@ -28,8 +27,8 @@ export interface NetworkSettings {
 export interface LaunchChoices {
   readonly mode?: RunMode;
   /** By client or node name. */
-  readonly images?: Readonly<Record<string, string>>;
-  readonly binaries?: Readonly<Record<string, string>>;
+  readonly image?: Readonly<Record<string, string>>;
+  readonly binary?: Readonly<Record<string, string>>;
   readonly tag?: string;
   /** "all", nodes or clients. */
   readonly coreDumps?: readonly string[];
@@ -78,4 +77,10 @@ export interface StartOptions extends GenesisOptions, RemoteOptions {
   readonly owner: ProcessId | "none" | "unchanged";
   /** The sidecars to start, unless they run already. */
   readonly sidecars?: SidecarChoices;
+}
+
+export interface SidecarChoices {
+  readonly checkpointServer: boolean;
+  readonly explorer: boolean;
+  readonly metrics: boolean;
 }

@@ -1,16 +1,108 @@
-import type { Lifecycle } from "../../monitor/target.ts";
-import type { Context } from "../context.ts";
-import type { RunRecord, ServiceRecord } from "../state/record.ts";
-import { remoteRunner } from "./ansible/control.ts";
-import { localRunner } from "./local/control.ts";
-import type { Groups } from "./shared/partition-rules.ts";
+// The contract between what a command wants and where the nodes run. `table.ts` picks the runner.
 
-export interface ServiceState {
-  readonly lifecycle: Lifecycle;
-  readonly exitReason?: string;
+import type { Network } from "../../config/network.ts";
+import type { Context } from "../context.ts";
+import type { Engine } from "../docker/engine.ts";
+import type { Placement, PlannedNode } from "../plan/plan.ts";
+import type { Resolved } from "../plan/resolve.ts";
+import type { Signal } from "../plan/service.ts";
+import type { NetworkSettings, RemoteOptions, StartOptions } from "../plan/start-options.ts";
+import type { Sidecar } from "../sidecars/sidecar.ts";
+import type { ServiceState } from "../state/observed.ts";
+import type { Groups, RunRecord, ServiceRecord } from "../state/record.ts";
+import type { CheckResult, RunnerCheckName } from "./shared/check-result.ts";
+
+/** Runs a network's nodes in one kind of place: this machine, or remote hosts. */
+export interface Runner extends ServiceControl {
+  /** For messages: "on this machine". */
+  readonly where: string;
+  /** The same for nodes that outlive their command: "in the background". */
+  readonly whereDetached: string;
+  /** Whether nodes can end with the process that started them, as a foreground run and the library need. */
+  readonly supportsOwner: boolean;
+  place(settings: NetworkSettings): Placement;
+  /** Returns when the nodes answer. */
+  start(request: StartRequest): Promise<Started>;
+  /** Reports what a start would change, beyond its plan. It changes nothing. */
+  dryRun(options: StartOptions, resolved: Resolved): Promise<void>;
+  /** `--stop`: ends the named nodes, also those that the run record lacks. Gives the names of what it ended. */
+  stop(names: readonly string[], options: StopOptions): Promise<string[]>;
+  /** For `doctor`. It changes nothing. `resolved` is absent when the config is invalid. */
+  examine(resolved: Resolved | undefined, engine: Engine | undefined, metrics: boolean): Promise<Examination>;
 }
 
-export type Signal = "pause" | "resume" | "kill";
+/** The part of a runner that acts on services that were started. */
+export interface ServiceControl {
+  /**
+   * By name: running, paused or exited. A service whose state cannot be learned quickly is left out, unless `insist`
+   * is set: then it waits for a slow answer, and throws if there is none.
+   */
+  states(services: readonly ServiceRecord[], options?: { insist?: boolean }): Promise<Map<string, ServiceState>>;
+  signal(services: readonly ServiceRecord[], signal: Signal): Promise<void>;
+  /** Ends the services and removes their containers. Their data stays. */
+  end(services: readonly ServiceRecord[]): Promise<void>;
+  /** Empties the data folders of nodes that are not running. */
+  wipe(names: readonly string[]): Promise<void>;
+  /** Throws if `partition` would fail for lack of a privilege or a program. It changes nothing. */
+  checkPartition(): Promise<void>;
+  /** Applies `partitionRules` on every machine. */
+  partition(record: RunRecord, groups: Groups): Promise<void>;
+  /** Applies `healRules` on every machine. */
+  heal(): Promise<void>;
+  /** Works for stopped nodes too, as long as their logs are kept. */
+  logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => void): Promise<void>;
+  /** A message about a service that has ended, with the last lines of its output. */
+  describeExit(service: ServiceRecord, exitReason: string): Promise<string>;
+}
+
+/** A control obeys its context's signal, so clean-up code makes one of its own that cannot be interrupted. */
+export type ControlFactory = (context: Context) => ServiceControl;
+
+export interface StartRequest extends StartHooks {
+  readonly options: StartOptions;
+  readonly resolved: Resolved;
+  /** Waits until each of the nodes answers or is gone. Gives the exit reasons of those that died, by name. */
+  waitUntilReady(record: RunRecord, names: readonly string[], isNewChain: boolean): Promise<Map<string, string>>;
+}
+
+export interface StartHooks {
+  /** The nodes run, and have yet to answer. */
+  onLaunched?(launched: Launched): void;
+  /** Unless the start is strict: a node cannot start, and the others go on without it. */
+  onFailure?(message: string): void;
+}
+
+export interface Launched {
+  readonly network: Network;
+  readonly checkpointSyncUrl?: string;
+  readonly plan: readonly PlannedNode[];
+  readonly record: RunRecord;
+}
+
+export interface Started extends Launched {
+  /** Those that can be reached. */
+  readonly sidecars: readonly Sidecar[];
+  /** A remote start found everything running as planned. */
+  readonly isUnchanged?: boolean;
+}
+
+export interface StopOptions extends RemoteOptions {
+  readonly cleanData?: boolean;
+  /** Only find what would be ended. */
+  readonly dryRun?: boolean;
+  /** With `dryRun`: contact no remote host, and take the run record's word for what runs there. */
+  readonly isOffline?: boolean;
+  /** How to find and reach remote hosts, where no run record says it. */
+  readonly settings?: NetworkSettings;
+}
+
+export interface Examination {
+  /** The nodes that would run on this machine. */
+  readonly plan: readonly PlannedNode[];
+  /** Whether a sidecar may need this machine's Docker engine. */
+  readonly mayNeedEngine: boolean;
+  readonly checks: Readonly<Record<RunnerCheckName, CheckResult | Promise<CheckResult>>>;
+}
 
 export interface LogLine {
   readonly name: string;
@@ -21,30 +113,8 @@ export interface LogLine {
 export interface LogQuery {
   /** Only the last so many lines of each stream. */
   readonly tail?: number;
+  /** Leave out the output of earlier starts. */
+  readonly latestStartOnly?: boolean;
   /** Go on until the context's signal aborts. */
   readonly follow?: boolean;
-}
-
-/** Acts on services that were started, wherever and however they run. */
-export interface Runner {
-  /**
-   * By name: running, paused or exited. A service whose state cannot be learnt soon is left out, unless `insist` is
-   * set: then a slow answer is waited for, and none is an error.
-   */
-  states(services: readonly ServiceRecord[], options?: { insist?: boolean }): Promise<Map<string, ServiceState>>;
-  signal(services: readonly ServiceRecord[], signal: Signal): Promise<void>;
-  /** Ends the services and removes their containers. Their data stays. */
-  end(services: readonly ServiceRecord[]): Promise<void>;
-  /** Empties the data folders of nodes that are not running. */
-  wipe(names: readonly string[]): Promise<void>;
-  /** Applies `partitionRules` on every machine. With `checkOnly` it changes nothing, and throws where it could not. */
-  partition(record: RunRecord, groups: Groups, options?: { checkOnly?: boolean }): Promise<void>;
-  /** Applies `healRules` on every machine. */
-  heal(): Promise<void>;
-  /** Works for stopped nodes too, as long as their logs are kept. */
-  logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => void): Promise<void>;
-}
-
-export function runnerFor(context: Context, record: RunRecord | undefined): Runner {
-  return record?.remote ? remoteRunner(context, record) : localRunner(context);
 }

@@ -1,6 +1,7 @@
 import type { Context, Variables } from "../context.ts";
 import type { PlannedNode } from "../plan/plan.ts";
 import type { ServiceSpec } from "../plan/service.ts";
+import type { SidecarChoices } from "../plan/start-options.ts";
 import type { RunRecord } from "../state/record.ts";
 import {
   checkpointServer,
@@ -14,12 +15,6 @@ import { NEMO, nemo, wantsNemo } from "./nemo.ts";
 import { PROMETHEUS, prometheus, prometheusFiles, RESOURCES } from "./prometheus.ts";
 import { resourceExporter } from "./resources.ts";
 import type { Kind, Sidecar, Site } from "./sidecar.ts";
-
-export interface SidecarChoices {
-  readonly checkpointServer: boolean;
-  readonly explorer: boolean;
-  readonly metrics: boolean;
-}
 
 export interface WantedSidecar {
   readonly kind: Kind;

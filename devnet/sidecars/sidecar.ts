@@ -100,3 +100,6 @@ export function sidecarOf(site: Site, kind: Kind, { options, ...contents }: Cont
   };
   return { spec, title, url, portVariable: variableName(kind, "HOST_PORT") };
 }
+
+/** One that listens on its host's loopback has no URL to show. */
+export type RemoteSidecar = Omit<Sidecar, "url"> & { readonly url?: string };

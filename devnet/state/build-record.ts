@@ -2,14 +2,17 @@ import { hostAndPort } from "../../base/ports.ts";
 import type { NodeConfig } from "../../config/network.ts";
 import { aggregatedSubnets } from "../../config/nodes/aggregators.ts";
 import type { Genesis } from "../../genesis/files/read.ts";
+import type { Placement } from "../plan/plan.ts";
 import { type PlannedNode, subnetsCoveredBy } from "../plan/plan.ts";
 import type { Resolved } from "../plan/resolve.ts";
 import { namesOf } from "../plan/service.ts";
-import { type NodeFacts, nodeServices, RECORD_VERSION, type RunRecord } from "./record.ts";
+import { type NodeFacts, nodeServices, type RunRecord } from "./record.ts";
+import { RECORD_VERSION } from "./record-format.ts";
 
 /** The run record for a start, before its services are added. Nodes that run on keep the facts they were started with. */
 export function recordFor(
   resolved: Resolved,
+  placement: Placement,
   genesis: Genesis,
   plan: readonly PlannedNode[],
   earlier: RunRecord | undefined,
@@ -21,8 +24,7 @@ export function recordFor(
   const known = new Map((isSameChain ? earlier.nodes : []).map((facts) => [facts.name, facts]));
 
   const factsOf = (node: NodeConfig): NodeFacts => {
-    // A local node is on this machine whatever address its row gives, and that address may be a stranger's.
-    const address = network.deploymentMode === "local" ? "127.0.0.1" : node.host;
+    const address = placement.addressOf(node);
 
     const planned = plan.find(({ name }) => name === node.name);
     return {

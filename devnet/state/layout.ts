@@ -1,18 +1,6 @@
 import { join } from "node:path";
-
 import { CONFIG_FILE } from "../../config/file-names.ts";
-
-/** Where things are in a network folder. */
-export interface Layout {
-  readonly networkDir: string;
-  readonly genesisDir: string;
-  readonly configFile: string;
-  readonly dataDir: string;
-  /** Our own files: the run record, the timeline, the staged config. */
-  readonly stateDir: string;
-  /** What nodes see as `/config`. */
-  readonly stagedDir: string;
-}
+import type { Context, Layout } from "../context.ts";
 
 export function layoutOf(networkDir: string): Layout {
   const genesisDir = join(networkDir, "genesis");
@@ -21,3 +9,5 @@ export function layoutOf(networkDir: string): Layout {
   const configFile = join(genesisDir, CONFIG_FILE);
   return { networkDir, genesisDir, configFile, dataDir, stateDir, stagedDir: join(stateDir, "config") };
 }
+
+export const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");

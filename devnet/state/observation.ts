@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { replaceJson } from "../../../../base/atomic-file.ts";
-import { pollUntil } from "../../../../base/poll.ts";
-import type { ProcessId } from "../../../../base/process-identity.ts";
-import { isBinary } from "../../../plan/service.ts";
-import type { Layout } from "../../../state/layout.ts";
-import { isSupervised, type ServiceRecord } from "../../../state/record.ts";
+import { replaceJson } from "../../base/atomic-file.ts";
+import { pollUntil } from "../../base/poll.ts";
+import type { ProcessId } from "../../base/process-identity.ts";
+import type { Layout } from "../context.ts";
+import { isBinary } from "../plan/service.ts";
+import { isSupervised, type ServiceRecord } from "./record.ts";
 
 const LAST_WORDS_TIMEOUT_MS = 5000;
 const RESERVED_BYTES = 1024;

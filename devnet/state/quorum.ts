@@ -2,7 +2,7 @@
 import { listed, plural } from "../../base/wording.ts";
 import { votesNeeded } from "../../monitor/chain.ts";
 import { namesOf } from "../plan/service.ts";
-import type { Groups } from "../runners/shared/partition-rules.ts";
+import type { Groups } from "./record.ts";
 import { type NodeFacts, nodesNamed, type RunRecord } from "./record.ts";
 
 type Voter = Pick<NodeFacts, "validators" | "aggregatedSubnets">;

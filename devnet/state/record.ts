@@ -5,17 +5,14 @@ import { replaceJson } from "../../base/atomic-file.ts";
 import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import { isAlive, type ProcessId } from "../../base/process-identity.ts";
 import type { DeploymentMode } from "../../config/choices.ts";
+import type { Path } from "../../config/yaml/problems.ts";
+import { formatPath } from "../../config/yaml/problems.ts";
 import type { MonitoredNetwork, MonitoredNode } from "../../monitor/target.ts";
-import type { Variables } from "../context.ts";
-import type { EngineAddress } from "../docker/address.ts";
+import type { EngineAddress, Layout, Variables } from "../context.ts";
 import type { NodeRequest } from "../plan/node-request.ts";
 import type { ServiceSpec } from "../plan/service.ts";
 import type { NetworkSettings } from "../plan/start-options.ts";
-import type { Fleet } from "../runners/ansible/hosts/hosts.ts";
-import type { LogOffsets } from "../runners/local/logs/reader.ts";
-import type { Layout } from "./layout.ts";
-
-export const RECORD_VERSION = 1;
+import { type FormatDifference, RECORD_VERSION, storedRecord } from "./record-format.ts";
 
 /** What was started from a network folder. Commands change it only while they hold the run lock. */
 export interface RunRecord {
@@ -75,32 +72,47 @@ export function recordFile(layout: Layout): string {
   return join(layout.stateDir, "run.json");
 }
 
+// This does not compile if a field is added or renamed in the types above and not in record-format.ts.
+type None<Fields extends never> = Fields;
+export type FieldsOutsideTheFormat = None<FormatDifference<RunRecord>>;
+
+// The record is read several times a second, and seldom changes.
+let lastRead: { text: string; record: RunRecord } | undefined;
+
 export function readRecord(layout: Layout): RunRecord | undefined {
   const file = recordFile(layout);
-  let record: Partial<Omit<RunRecord, "version">> & { version?: number };
   try {
-    record = JSON.parse(readFileSync(file, "utf8")) ?? {};
+    const text = readFileSync(file, "utf8");
+    if (text !== lastRead?.text) lastRead = { text, record: parseRecord(text, file) };
+    return lastRead.record;
   } catch (error) {
     if (systemCodeOf(error) === "ENOENT") return undefined;
-    if (!(error instanceof SyntaxError)) throw error;
-    record = {};
+    throw error;
   }
-  if ((record.version ?? 0) > RECORD_VERSION) {
-    const formats = `format ${record.version}; this one knows ${RECORD_VERSION}`;
-    throw new SpinNodeError(
-      "stored-data-unreadable",
-      `${file} is from a newer spin-node (${formats}). Upgrade spin-node.`,
-    );
+}
+
+function parseRecord(text: string, file: string): RunRecord {
+  const damaged = (detail: string): SpinNodeError =>
+    new SpinNodeError("stored-data-unreadable", {
+      reason: `${file} is damaged (${detail}).`,
+      fix: "Delete it, then run `spin-node --stop`.",
+    });
+  let stored: RunRecord | null;
+  try {
+    stored = JSON.parse(text);
+  } catch {
+    throw damaged("it is not JSON");
   }
-  if (
-    record.version !== RECORD_VERSION ||
-    !record.chain ||
-    !Array.isArray(record.nodes) ||
-    !Array.isArray(record.services)
-  ) {
-    throw new SpinNodeError("stored-data-unreadable", `${file} is damaged. Delete it, then run \`spin-node --stop\`.`);
+  if (Number(stored?.version) > RECORD_VERSION) {
+    throw new SpinNodeError("stored-data-unreadable", {
+      reason: `${file} is from a newer spin-node (format ${stored?.version}; this one knows ${RECORD_VERSION}).`,
+      fix: "Upgrade spin-node.",
+    });
   }
-  return record as RunRecord;
+  const { data, error } = storedRecord.safeParse(stored);
+  if (!data) throw damaged(`${formatPath(error.issues[0]?.path as Path) || "its content"} is missing or wrong`);
+  // The schema's own output would drop the fields that a later release added to this version.
+  return stored ?? data;
 }
 
 /** For commands that act on started nodes. */
@@ -150,3 +162,28 @@ export function isSupervised({ supervisor }: ServiceRecord): boolean {
 export function isOrphan({ owner }: ServiceRecord): boolean {
   return owner !== undefined && !isAlive(owner);
 }
+
+export interface Host {
+  /** The SSH address, with its port when the config gives one. */
+  readonly name: string;
+  readonly address: string;
+  /** When absent, the user's SSH config decides. */
+  readonly user?: string;
+  readonly port?: number;
+  /** A loopback row without `ssh:` is this machine, and needs no login. */
+  readonly isLocal?: boolean;
+  readonly isTooling?: boolean;
+  /** The nodes and sidecars whose place it is. */
+  readonly services: readonly string[];
+}
+
+/** How to reach a network's hosts. Part of the run record's format. */
+export interface Fleet {
+  readonly root: string;
+  readonly sshKey?: string;
+  readonly hosts: readonly Host[];
+}
+
+export type Groups = readonly (readonly string[])[];
+
+export type LogOffsets = Readonly<Record<"stdout" | "stderr", number>>;

@@ -1,8 +1,10 @@
 // How services were last run, once the run record has forgotten them. Only `status` and a bug report need this.
+
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Layout } from "./layout.ts";
-import { RECORD_VERSION, type ServiceRecord } from "./record.ts";
+import type { Layout } from "../context.ts";
+import type { ServiceRecord } from "./record.ts";
+import { RECORD_VERSION, storedService } from "./record-format.ts";
 
 const folderOf = (layout: Layout): string => join(layout.stateDir, `stopped.v${RECORD_VERSION}`);
 
@@ -24,7 +26,7 @@ export function readStopped(layout: Layout): ServiceRecord[] {
   const names = existsSync(folderOf(layout)) ? readdirSync(folderOf(layout)) : [];
   return names.flatMap((name) => {
     try {
-      return [JSON.parse(readFileSync(join(folderOf(layout), name), "utf8")) as ServiceRecord];
+      return [storedService.parse(JSON.parse(readFileSync(join(folderOf(layout), name), "utf8")))];
     } catch {
       return [];
     }

@@ -1,9 +1,10 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import { type Context, uninterruptible } from "../../devnet/context.ts";
-import { planStart, type Started, startNodes } from "../../devnet/lifecycle/start.ts";
+import { planStart, prepareStart, startNodes } from "../../devnet/lifecycle/start.ts";
 import { stopNodes } from "../../devnet/lifecycle/stop.ts";
 import { namesOf } from "../../devnet/plan/service.ts";
 import type { StartOptions } from "../../devnet/plan/start-options.ts";
+import type { Started } from "../../devnet/runners/runner.ts";
 import { readRecord } from "../../devnet/state/record.ts";
 import type { Scenario } from "./format.ts";
 import { checkPrerequisites } from "./prerequisites.ts";
@@ -17,9 +18,9 @@ export async function stepsForNewNetwork(
   scenario: Scenario,
   start: StartOptions,
 ): Promise<ResolvedStep[]> {
-  const { network, plan } = await planStart(context, start);
+  const { network, plan, runner } = await planStart(context, start);
   const steps = resolveSteps(scenario, expectedNetworkOf(network, namesOf(plan)));
-  if (network.deploymentMode === "local") await checkPrerequisites(context, scenario);
+  await checkPrerequisites(context, scenario, runner);
   return steps;
 }
 
@@ -35,7 +36,10 @@ export async function withNewNetwork<T>(
     const fix = "Leave out --generateGenesis to use them, or end them with `spin-node --stop`.";
     throw new SpinNodeError("already-running", { reason, fix });
   }
-  const started = await startNodes(context, { ...start, generateGenesis: true, strict: true });
+  const started = await startNodes(
+    context,
+    await prepareStart(context, { ...start, generateGenesis: true, strict: true }),
+  );
   try {
     return await work(started);
   } finally {

@@ -2,18 +2,13 @@ import { SpinNodeError } from "../../base/errors.ts";
 import { findExecutable } from "../../base/executable.ts";
 import { formatProblem, quoted } from "../../config/yaml/problems.ts";
 import type { Context } from "../../devnet/context.ts";
-import { checkCanPartition } from "../../devnet/faults/partition.ts";
-import type { RunRecord } from "../../devnet/state/record.ts";
+import type { Runner } from "../../devnet/runners/runner.ts";
 import type { Scenario } from "./format.ts";
 
-/** Refuses a scenario whose later steps lack a privilege or a program. Without a record, the network is a local one. */
-export async function checkPrerequisites(
-  context: Context,
-  { file, steps }: Scenario,
-  record?: RunRecord,
-): Promise<void> {
+/** Refuses a scenario whose later steps lack a privilege or a program.  */
+export async function checkPrerequisites(context: Context, { file, steps }: Scenario, runner: Runner): Promise<void> {
   const at = (line: number, message: string): string => formatProblem(file, { line, path: "", message });
-  for (const { line, action } of record?.deployment === "ansible" ? [] : steps) {
+  for (const { line, action } of steps) {
     if (action.kind !== "restart" || action.binary === undefined) continue;
     if (findExecutable(action.binary, context.variables.PATH, context.cwd)) continue;
     const reason = at(line, `The binary ${quoted(action.binary)} is missing or not executable.`);
@@ -21,7 +16,7 @@ export async function checkPrerequisites(
   }
   const partition = steps.find(({ action }) => action.kind === "partition");
   if (!partition) return;
-  await checkCanPartition(context, record).catch((error) => {
+  await runner.checkPartition().catch((error) => {
     if (!(error instanceof SpinNodeError)) throw error;
     throw new SpinNodeError(error.code, { reason: at(partition.line, error.reason), fix: error.fix });
   });

@@ -1,7 +1,8 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import type { Context } from "../../devnet/context.ts";
-import { isUp, networkSource } from "../../devnet/lifecycle/observe.ts";
-import { requireRecord } from "../../devnet/state/record.ts";
+import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { runnerFor } from "../../devnet/runners/table.ts";
+import { isUp } from "../../devnet/state/observed.ts";
 import type { MonitoredNetwork } from "../../monitor/target.ts";
 import { titleOf } from "./describe.ts";
 import type { Scenario } from "./format.ts";
@@ -74,7 +75,7 @@ export async function stepsForRunningNetwork(
   network: MonitoredNetwork,
 ): Promise<ResolvedStep[]> {
   const steps = resolveSteps(scenario, network);
-  await checkPrerequisites(context, scenario, requireRecord(context.layout));
+  await checkPrerequisites(context, scenario, runnerFor(context));
   return steps;
 }
 

@@ -114,5 +114,5 @@ export class StepRunner {
 function restartOptions({ nodes, rolling, fromCheckpoint, image, binary }: Restart<Names>): RestartOptions {
   const forEach = (program?: string): Record<string, string> | undefined =>
     program === undefined ? undefined : Object.fromEntries(nodes.map((name) => [name, program]));
-  return { rolling, fromCheckpoint, choices: { images: forEach(image), binaries: forEach(binary) } };
+  return { rolling, fromCheckpoint, choices: { image: forEach(image), binary: forEach(binary) } };
 }

@@ -1,8 +1,9 @@
 import { mkdirSync } from "node:fs";
 import { thisProcess } from "../../base/process-identity.ts";
-import { reserveObservation, writeObservation } from "../../devnet/runners/local/supervisor/observation.ts";
 import { layoutOf } from "../../devnet/state/layout.ts";
-import { RECORD_VERSION, writeRecord } from "../../devnet/state/record.ts";
+import { reserveObservation, writeObservation } from "../../devnet/state/observation.ts";
+import { writeRecord } from "../../devnet/state/record.ts";
+import { RECORD_VERSION } from "../../devnet/state/record-format.ts";
 
 /** Makes `dir` look as if the network had been started from it. Only for commands that read: the nodes' pid is ours. */
 export function recordAsRunning(dir, { nodes, ...chain }) {

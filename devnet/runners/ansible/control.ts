@@ -2,12 +2,15 @@ import { stripVTControlCharacters } from "node:util";
 import { GRACE_SECONDS } from "../../../base/signals.ts";
 import type { Context } from "../../context.ts";
 import { namesOf } from "../../plan/service.ts";
-import { type RunRecord, readRecord, type ServiceRecord } from "../../state/record.ts";
-import type { LogLine, Runner, ServiceState } from "../runner.ts";
+import type { ServiceState } from "../../state/observed.ts";
+import type { Fleet, Host } from "../../state/record.ts";
+import { readRecord, type ServiceRecord } from "../../state/record.ts";
+import type { LogLine, ServiceControl } from "../runner.ts";
+import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
 import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
 import { ask, askEach, refuseFailures } from "./hosts/agent-call.ts";
 import { type FoundService, surveyHost } from "./hosts/host-facts.ts";
-import { byHost, type Fleet, type Host } from "./hosts/hosts.ts";
+import { byHost } from "./hosts/hosts.ts";
 import type { Link } from "./hosts/ssh.ts";
 import { endWatch, servicesOn } from "./hosts/watch.ts";
 
@@ -18,10 +21,14 @@ const remoteTableOf = ({ root }: Fleet): string => tableOf({ networkDir: root })
 
 export const remoteHealRules = (fleet: Fleet): string => healRules(remoteTableOf(fleet));
 
-/** Containers and systemd units on the record's hosts, over one shared SSH connection to each. */
-export function remoteRunner(context: Context, record: RunRecord): Runner {
-  // A runner may outlive the deploy that it was made for.
-  const currentLink = (): Link => ({ context, fleet: (readRecord(context.layout)?.remote ?? record.remote) as Fleet });
+/** Acts on the record's hosts, over one shared SSH connection to each. */
+export function remoteControl(context: Context): ServiceControl {
+  let fleet: Fleet = { root: "", hosts: [] };
+  // The record is read each time, since a deploy may have changed the hosts.
+  const currentLink = (): Link => {
+    fleet = readRecord(context.layout)?.remote ?? fleet;
+    return { context, fleet };
+  };
 
   /** Every host that answers does its share, and then the others are named. */
   const onHosts = async (
@@ -43,7 +50,12 @@ export function remoteRunner(context: Context, record: RunRecord): Runner {
   ): Promise<void> =>
     onHosts(names, (link, host, share) => ask(link, host, request, job(share)).finally(() => endWatch(link, host)));
 
-  return {
+  const onNodeHosts = (work: Parameters<typeof onHosts>[1]): Promise<void> =>
+    onHosts(namesOf(readRecord(context.layout)?.nodes ?? []), work);
+  const applyHealRules = (checkOnly: boolean): Promise<void> =>
+    onNodeHosts((link, host) => ask(link, host, "filter", { rules: remoteHealRules(link.fleet), checkOnly }));
+
+  const control: ServiceControl = {
     async states(services, { insist } = {}) {
       const states = new Map<string, ServiceState>();
       const note = (names: readonly string[], found: readonly FoundService[] | undefined): void => {
@@ -65,17 +77,22 @@ export function remoteRunner(context: Context, record: RunRecord): Runner {
 
     wipe: (names) => change(names, "clear", (wipe) => ({ names: [], wipe, grace: GRACE_SECONDS })),
 
-    partition(current, groups, { checkOnly } = {}) {
-      const { nodes } = current;
-      return onHosts(namesOf(nodes), (link, host, share) => {
-        const addresses = nodes.filter(({ name }) => share.includes(name)).map(({ p2p }) => p2p.host);
-        const rules = partitionRules(remoteTableOf(link.fleet), current, groups, addresses);
-        return ask(link, host, "filter", { rules, checkOnly });
+    checkPartition: () => applyHealRules(true),
+    partition(record, groups) {
+      return onNodeHosts((link, host, share) => {
+        const addresses = record.nodes.filter(({ name }) => share.includes(name)).map(({ p2p }) => p2p.host);
+        const rules = partitionRules(remoteTableOf(link.fleet), record, groups, addresses);
+        return ask(link, host, "filter", { rules });
       });
     },
 
-    heal: () =>
-      onHosts(namesOf(record.nodes), (link, host) => ask(link, host, "filter", { rules: remoteHealRules(link.fleet) })),
+    heal: () => applyHealRules(false),
+
+    async describeExit({ name }, exitReason) {
+      const lines: string[] = [];
+      await control.logs([name], { tail: LAST_LINES }, ({ text }) => lines.push(text)).catch(() => {});
+      return exitMessage(name, exitReason, lines);
+    },
 
     async logs(names, query, onLine) {
       const onValue = (line: LogLine): void =>
@@ -87,6 +104,7 @@ export function remoteRunner(context: Context, record: RunRecord): Runner {
       });
     },
   };
+  return control;
 }
 
 function versionOf(services: readonly ServiceRecord[]): string {

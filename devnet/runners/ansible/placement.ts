@@ -19,6 +19,8 @@ export function remotePlacement(
   return {
     configDir: posix.join(root, "genesis"),
     dataDir: posix.join(root, "data"),
+    isOnThisMachine: false,
     architectureOf: (address) => architectures.get(address) ?? "amd64",
+    addressOf: ({ host }) => host,
   };
 }

@@ -6,11 +6,12 @@ import { resolveStart, withGiven } from "../../plan/resolve.ts";
 import type { ServiceSpec } from "../../plan/service.ts";
 import type { StartOptions } from "../../plan/start-options.ts";
 import { recordFor } from "../../state/build-record.ts";
+import type { Host } from "../../state/record.ts";
 import { readRecord } from "../../state/record.ts";
 import { portName } from "./deploy/preflight.ts";
 import { draftGenesis } from "./deploy/targets.ts";
 import { askEach, refuseFailures, runOn } from "./hosts/agent-call.ts";
-import { fleetOf, type Host, mergeHosts } from "./hosts/hosts.ts";
+import { fleetOf, mergeHosts } from "./hosts/hosts.ts";
 import { requireAnsible, runPlaybook } from "./hosts/playbook.ts";
 import { type Session, withSession } from "./hosts/session.ts";
 import { remotePlacement } from "./placement.ts";
@@ -65,7 +66,7 @@ export async function prepareHosts(context: Context, options: PrepareOptions): P
     throw new SpinNodeError("invalid-usage", `--prepare is for remote hosts. ${fix}`);
   }
   const plan = await planNodes(context, { resolved, placement: remotePlacement(settings) });
-  const record = recordFor(resolved, draftGenesis(resolved), plan, undefined);
+  const record = recordFor(resolved, remotePlacement(settings), draftGenesis(resolved), plan, undefined);
   const tooling = toolingSidecars(context.variables, { network, record, plan }, EVERY_SIDECAR);
   const specsOn = (host: Host): ServiceSpec[] =>
     [...plan.filter(({ name }) => host.services.includes(name)), ...(host.isTooling ? tooling : [])].map(

@@ -1,25 +1,26 @@
 import { SpinNodeError } from "../../../base/errors.ts";
 import type { Context } from "../../context.ts";
 import { type Ingredients, readyKeys, stampGenesis } from "../../genesis/generate.ts";
-import { waitUntilReady } from "../../lifecycle/readiness.ts";
-import type { Started, StartHooks } from "../../lifecycle/start.ts";
-import { stopServices } from "../../lifecycle/stop.ts";
 import { applyReplacement } from "../../plan/replace.ts";
+import type { Resolved } from "../../plan/resolve.ts";
 import { resolveStart } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
 import type { StartOptions } from "../../plan/start-options.ts";
-import { nodesLeftRunning, startWarnings } from "../../plan/warnings.ts";
 import { withLock } from "../../state/lock.ts";
-import { newLaunchId, nodeServices, type RunRecord, readRecord, requireRecord } from "../../state/record.ts";
-import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
+import { newLaunchId, nodeServices, readRecord, requireRecord, servicesNamed } from "../../state/record.ts";
+import type { Started, StartRequest } from "../runner.ts";
+import { stopRecorded } from "../shared/end-services.ts";
+import { nodesLeftRunning, startWarnings } from "../shared/warnings.ts";
 import { confirmWipe } from "./confirm.ts";
-import { remoteRunner } from "./control.ts";
+import { remoteControl } from "./control.ts";
 import { wipedWhileRunning } from "./deploy/changes.ts";
 import { convergeTargets } from "./deploy/converge.ts";
+import type { Deploy, Target } from "./deploy/deploy.ts";
+import { wholePlan } from "./deploy/deploy.ts";
 import { checkTargets } from "./deploy/preflight.ts";
 import { recordDeploy, recordOutcomes } from "./deploy/recording.ts";
 import { stageTargets } from "./deploy/stage.ts";
-import { type Deploy, draftGenesis, planTargets, reachHosts, type Target, wholePlan } from "./deploy/targets.ts";
+import { draftGenesis, planTargets, reachHosts } from "./deploy/targets.ts";
 import { refuseFailures } from "./hosts/agent-call.ts";
 import { fleetOf, withEarlierHosts } from "./hosts/hosts.ts";
 import { requireAnsible } from "./hosts/playbook.ts";
@@ -39,21 +40,26 @@ interface Deployed {
  * Reach and check every host, make the keys, pull and ship; then stamp, start, and wait for answers. A node that runs
  * as planned is left alone, so a second run finishes what a first could not.
  */
-export async function startRemotely(context: Context, options: StartOptions, hooks: StartHooks): Promise<Started> {
-  const { started, launchId, isNewChain, refusals } = await withLock(context, () =>
-    withDeploy(context, options, false, carryOut),
-  );
+export async function startRemotely(context: Context, request: StartRequest): Promise<Started> {
+  const { options } = request;
+  const { started, launchId, isNewChain, refusals } = await withLock(context, async () => {
+    // Another terminal may have made the genesis or chosen the aggregators before this one got the lock.
+    const resolved = await resolveStart(context, options, readRecord(context.layout));
+    return withDeploy(context, { options, resolved, isCheck: false }, carryOut);
+  });
   const { record, plan } = started;
-  hooks.onLaunched?.(started);
+  request.onLaunched?.(started);
   if (isNewChain) await pushGenesisTime(context, started.network, record.chain);
   const dead =
-    refusals.length > 0
-      ? []
-      : await waitUntilReady(context, { record, names: namesOf(plan), isNewChain, strict: options.strict });
-  const exits = await Promise.all([...dead].map(([name, reason]) => describeExit(context, record, name, reason)));
+    refusals.length > 0 ? new Map<string, string>() : await request.waitUntilReady(record, namesOf(plan), isNewChain);
+  const exits = await Promise.all(
+    servicesNamed(record, [...dead.keys()]).map((service) =>
+      remoteControl(context).describeExit(service, dead.get(service.name) ?? ""),
+    ),
+  );
   if (refusals.length + exits.length === 0) return started;
 
-  if (options.strict) await stopServices(context, (service) => service.launchId === launchId);
+  if (options.strict) await stopRecorded(context, remoteControl, (service) => service.launchId === launchId);
   const aftermath = options.strict
     ? "What this command started is stopped again."
     : `The other nodes run on. ${RESUME}`;
@@ -61,8 +67,8 @@ export async function startRemotely(context: Context, options: StartOptions, hoo
 }
 
 /** The same steps in Ansible's check mode. Nothing changes, here or there. */
-export function checkRemotely(context: Context, options: StartOptions): Promise<void> {
-  return withDeploy(context, options, true, async (deploy) => {
+export function checkRemotely(context: Context, options: StartOptions, resolved: Resolved): Promise<void> {
+  return withDeploy(context, { options, resolved, isCheck: true }, async (deploy) => {
     const { genesis } = deploy.resolved;
     const staged = await stageTargets(deploy, await draftTargets(deploy));
     const planned = genesis ? await planTargets(deploy, staged, genesis) : staged;
@@ -73,12 +79,11 @@ export function checkRemotely(context: Context, options: StartOptions): Promise<
 
 async function withDeploy<T>(
   context: Context,
-  options: StartOptions,
-  isCheck: boolean,
+  { options, resolved, isCheck }: Pick<Deploy, "options" | "resolved"> & { isCheck: boolean },
   work: (deploy: Deploy) => Promise<T>,
 ): Promise<T> {
   const earlier = readRecord(context.layout);
-  const resolved = await resolveStart(context, options, earlier);
+
   const fleet = withEarlierHosts(fleetOf(resolved.network, resolved.settings), earlier?.remote);
   if (earlier?.remote && earlier.remote.root !== fleet.root && nodeServices(earlier).length > 0) {
     const fix = "Stop it with `spin-node --stop`, or repeat the --prefix or --remote-dir that it was started with.";
@@ -142,12 +147,4 @@ async function carryOut(deploy: Deploy): Promise<Deployed> {
     isUnchanged: changed.size === 0,
   };
   return { started, launchId, isNewChain: !resolved.genesis, refusals: namesOf(started.plan).flatMap(refusal) };
-}
-
-async function describeExit(context: Context, record: RunRecord, name: string, reason: string): Promise<string> {
-  const lines: string[] = [];
-  await remoteRunner(context, record)
-    .logs([name], { tail: LAST_LINES }, ({ text }) => lines.push(text))
-    .catch(() => {});
-  return exitMessage(name, reason, lines);
 }

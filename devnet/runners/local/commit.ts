@@ -9,21 +9,22 @@ import type { Genesis } from "../../../genesis/files/read.ts";
 import type { Context } from "../../context.ts";
 import type { Engine } from "../../docker/engine.ts";
 import type { Images } from "../../docker/images.ts";
-import { removePartition } from "../../faults/partition.ts";
 import { gatherIngredients, type Ingredients, refuseStrandedNodes, stampGenesis } from "../../genesis/generate.ts";
-import type { Observed } from "../../lifecycle/observe.ts";
-import { liveNodes } from "../../lifecycle/observe.ts";
-import { endServices, forgetServices } from "../../lifecycle/stop.ts";
-import { localPlacement, type PlannedNode, planNodes } from "../../plan/plan.ts";
+import { type PlannedNode, planNodes } from "../../plan/plan.ts";
 import { applyReplacement } from "../../plan/replace.ts";
 import type { Resolved } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
 import type { StartOptions } from "../../plan/start-options.ts";
 import { recordFor } from "../../state/build-record.ts";
+import type { Observed } from "../../state/observed.ts";
+import { liveNodes } from "../../state/observed.ts";
 import { nodeServices, type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../../state/record.ts";
+import { endServices, forgetServices, removePartition } from "../shared/end-services.ts";
 import { announceRejoin } from "../shared/rejoin.ts";
+import { localControl } from "./control.ts";
 import { chainFolders, stampOf, wipeFolders } from "./data.ts";
 import { launchServices, runsAsStranger } from "./launch.ts";
+import { localPlacement } from "./placement.ts";
 import { checkPorts } from "./preflight.ts";
 import { clearStage, stageFiles, stageKeys } from "./stage.ts";
 
@@ -83,8 +84,8 @@ export async function commitStart(context: Context, commit: Commit): Promise<Com
   const clearTheWay = async (): Promise<void> => {
     context.signal?.throwIfAborted();
     const runsOn = nodeServices(readRecord(layout)).some(({ name }) => !namesOf(commit.ending).includes(name));
-    if (!runsOn && !options.isRestart) await removePartition(context);
-    await endServices(context, commit.ending);
+    if (!runsOn && !options.isRestart) await removePartition(context, localControl);
+    await endServices(context, localControl, commit.ending);
     ended = commit.ending;
     if (runsOn) await pause(1000 * announceRejoin(context, resolved, commit.plan, namesOf(ended)), context.signal);
     await checkPorts(commit.plan.map(({ spec }) => spec));
@@ -95,13 +96,14 @@ export async function commitStart(context: Context, commit: Commit): Promise<Com
   try {
     const genesis = await settleGenesis(context, commit, clearTheWay);
     stageFiles(layout, { network: resolved.network, plan: commit.plan, strangers, outsiders: resolved.outsiders });
+    const placement = localPlacement(context, engine?.architecture);
     const plan = await planNodes(context, {
       resolved,
-      placement: localPlacement(context, engine?.architecture),
+      placement,
       checkpointSyncUrl: options.checkpointSyncUrl,
       stamped: genesis,
     });
-    const record = recordFor(resolved, genesis, plan, readRecord(layout));
+    const record = recordFor(resolved, placement, genesis, plan, readRecord(layout));
     const owners = new Map(plan.map(({ name }) => [name, ownerOf(name, commit)]));
     context.signal?.throwIfAborted();
     const specs = plan.map(({ spec }) => spec);

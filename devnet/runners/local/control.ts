@@ -15,20 +15,22 @@ import {
 } from "../../docker/containers.ts";
 import { type Engine, openEngine } from "../../docker/engine.ts";
 import { isContainer } from "../../plan/service.ts";
+import { clearObservation, readObservation, waitForLastWords } from "../../state/observation.ts";
+import type { ServiceState } from "../../state/observed.ts";
 import type { ServiceRecord } from "../../state/record.ts";
-import type { Runner, ServiceState } from "../runner.ts";
+import { readRecord, servicesNamed, updateRecord } from "../../state/record.ts";
+import type { ServiceControl } from "../runner.ts";
 import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
 import { logFolderOf, wipeFolders } from "./data.ts";
-import { applyRules } from "./firewall.ts";
+import { describeExit } from "./describe-exit.ts";
+import { applyRules, firewallNeedsSudo } from "./firewall.ts";
 import { copyMissedOutput, isUnattended, logRefresher } from "./logs/missed-output.ts";
 import { readLogs } from "./logs/reader.ts";
-import { clearObservation, readObservation, waitForLastWords } from "./supervisor/observation.ts";
 
 const REFRESH_MS = 1000;
 const PROCESS_SIGNALS = { pause: "SIGSTOP", resume: "SIGCONT", kill: "SIGKILL" } as const;
 
-/** Binaries and containers on this machine. */
-export function localRunner(context: Context): Runner {
+export function localControl(context: Context): ServiceControl {
   const { layout } = context;
   let opened: Engine | undefined;
   const engine = async (): Promise<Engine> => (opened ??= await openEngine(context));
@@ -109,16 +111,24 @@ export function localRunner(context: Context): Runner {
         names.map((name) => logFolderOf(layout, name)),
       ),
 
-    partition: (record, groups, options) =>
-      applyRules(context, partitionRules(tableOf(layout), record, groups), options?.checkOnly),
+    checkPartition: () => applyRules(context, healRules(tableOf(layout)), true),
+
+    partition(record, groups) {
+      updateRecord(layout, () => ({ partitionWithSudo: firewallNeedsSudo(context) }));
+      return applyRules(context, partitionRules(tableOf(layout), record, groups));
+    },
 
     heal: () => applyRules(context, healRules(tableOf(layout))),
+
+    describeExit: (service, exitReason) => describeExit(context, service, exitReason),
 
     async logs(names, query, onLine) {
       const { signal } = context;
       const refresh = logRefresher(context, names);
       await refresh();
-      const sources = names.map((name) => ({ name, dir: logFolderOf(layout, name) }));
+      const started = query.latestStartOnly ? servicesNamed(readRecord(layout), names) : [];
+      const offsets = new Map(started.map(({ name, logOffsets }) => [name, logOffsets]));
+      const sources = names.map((name) => ({ name, dir: logFolderOf(layout, name), offsets: offsets.get(name) }));
       const keepFresh = async (): Promise<void> => {
         while (query.follow) await pause(REFRESH_MS, signal).then(refresh);
       };

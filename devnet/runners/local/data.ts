@@ -14,12 +14,11 @@ import { rm } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
 import { SpinNodeError, systemCodeOf } from "../../../base/errors.ts";
 import { shellLine } from "../../../base/wording.ts";
-import type { Context } from "../../context.ts";
+import type { Context, Layout } from "../../context.ts";
 import { openEngineIfAny } from "../../docker/engine.ts";
 import { imageTool } from "../../docker/image-tool.ts";
 import { ensureImages } from "../../docker/images.ts";
 import type { ServiceSpec } from "../../plan/service.ts";
-import type { Layout } from "../../state/layout.ts";
 import { readRecord, servicesNamed } from "../../state/record.ts";
 
 const STAMP_FILE = ".genesis-root";

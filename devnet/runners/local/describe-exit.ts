@@ -1,9 +1,9 @@
 import { relative } from "node:path";
 import type { Context } from "../../context.ts";
+import { waitForLastWords } from "../../state/observation.ts";
 import type { ServiceRecord } from "../../state/record.ts";
 import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
 import { readLogs } from "./logs/reader.ts";
-import { waitForLastWords } from "./supervisor/observation.ts";
 
 /** The end of a local service, with the last lines that this start of it wrote. */
 export async function describeExit(

@@ -7,12 +7,13 @@ import { type Engine, engineMessage } from "../../docker/engine.ts";
 import type { Images } from "../../docker/images.ts";
 import type { NodeRequest } from "../../plan/node-request.ts";
 import { isContainer, namesOf, type ServiceSpec } from "../../plan/service.ts";
+import { supervisorLog } from "../../state/layout.ts";
 import { withLock } from "../../state/lock.ts";
+import { readObservation, reserveObservation } from "../../state/observation.ts";
 import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../../state/record.ts";
 import { prepareDataFolder } from "./data.ts";
 import { logOffsetsOf } from "./logs/reader.ts";
-import { spawnInBackground, supervisorLog } from "./supervisor/background.ts";
-import { readObservation, reserveObservation } from "./supervisor/observation.ts";
+import { spawnInBackground } from "./supervisor/background.ts";
 
 const SUPERVISOR_TIMEOUT_MS = 60_000;
 

@@ -41,7 +41,7 @@ export async function checkPorts(specs: readonly ServiceSpec[], leaving: readonl
   if (busy.length === 0) return;
   const fix =
     "Stop what listens there (`lsof -i :PORT` names it), or give the node other ports in validator-config.yaml.";
-  throw new SpinNodeError("port-busy", [...busy, fix].join("\n"));
+  throw new SpinNodeError("port-busy", { reason: busy.join("\n"), fix });
 }
 
 /** A container that this network folder did not start is never touched, so its name is not to be had. */

@@ -16,8 +16,8 @@ import { CONFIG_FILE, KEYS_FOLDER, nodeKeyFile } from "../../../config/file-name
 import type { Network } from "../../../config/network.ts";
 import { renderResolvedConfig } from "../../../config/render/resolved-config.ts";
 import { EXPANDED_CONFIG_FILE } from "../../../genesis/files/names.ts";
+import type { Layout } from "../../context.ts";
 import { ownConfigFolder, type PlannedNode } from "../../plan/plan.ts";
-import type { Layout } from "../../state/layout.ts";
 import { filesIn, isKeyFileOf, isSecret } from "../shared/node-files.ts";
 
 const PRIVATE = 0o600;

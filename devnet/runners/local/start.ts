@@ -3,20 +3,22 @@ import { listed } from "../../../base/wording.ts";
 import { abortable, type Context } from "../../context.ts";
 import type { Engine } from "../../docker/engine.ts";
 import { readyKeys } from "../../genesis/generate.ts";
-import { liveNodes, type Observed, observer } from "../../lifecycle/observe.ts";
-import { waitUntilReady } from "../../lifecycle/readiness.ts";
-import type { Started, StartHooks } from "../../lifecycle/start.ts";
-import { stopServices } from "../../lifecycle/stop.ts";
-import { localPlacement, type PlannedNode, planNodes } from "../../plan/plan.ts";
+import { type PlannedNode, planNodes } from "../../plan/plan.ts";
 import { type Resolved, resolveStart } from "../../plan/resolve.ts";
 import { namesOf, type ServiceSpec } from "../../plan/service.ts";
-import type { StartOptions } from "../../plan/start-options.ts";
-import { startWarnings } from "../../plan/warnings.ts";
 import { withLock } from "../../state/lock.ts";
+import type { Observed } from "../../state/observed.ts";
+import { liveNodes } from "../../state/observed.ts";
 import { newLaunchId, nodesNamed, readRecord, servicesNamed } from "../../state/record.ts";
+import type { Started, StartRequest } from "../runner.ts";
+import { stopRecorded } from "../shared/end-services.ts";
+import { observerWith } from "../shared/observe.ts";
+import { startWarnings } from "../shared/warnings.ts";
 import { type Committed, commitStart, servicesToEnd } from "./commit.ts";
+import { localControl } from "./control.ts";
 import { describeExit } from "./describe-exit.ts";
 import { release } from "./launch.ts";
+import { localPlacement } from "./placement.ts";
 import { checkNames, checkPorts, engineFor, gatherPrograms, type Programs } from "./preflight.ts";
 import { startSidecars } from "./sidecars/start.ts";
 import { findStrays, removeStrays } from "./strays.ts";
@@ -25,13 +27,9 @@ import { findStrays, removeStrays } from "./strays.ts";
  * Check, pull and make keys; then, under the lock, stage, stamp and launch; then wait for answers. Up to the lock no
  * running node is touched, and other terminals are not held up.
  */
-export async function startLocally(
-  context: Context,
-  options: StartOptions,
-  first: Resolved,
-  hooks: StartHooks,
-): Promise<Started> {
-  const look = observer(context);
+export async function startLocally(context: Context, request: StartRequest): Promise<Started> {
+  const { options, resolved: first } = request;
+  const look = observerWith(context, localControl);
   const before = await look();
   const leaving = servicesToEnd(before, first, options);
   const advise = adviser(context);
@@ -54,7 +52,7 @@ export async function startLocally(
 
   const programs = await gatherPrograms(context, engine, specsOf(plan), options);
   const unable = listMissing(programs, plan, options.strict);
-  for (const failure of unable) hooks.onFailure?.(failure);
+  for (const failure of unable) request.onFailure?.(failure);
   const ingredients = await readyKeys(context, first, options);
 
   const launchId = newLaunchId();
@@ -79,9 +77,9 @@ export async function startLocally(
         ingredients,
       });
     });
-    return await settle(context, options, committed, hooks);
+    return await settle(context, request, committed);
   } catch (error) {
-    await stopServices(context, (service) => service.launchId === launchId);
+    await stopRecorded(context, localControl, (service) => service.launchId === launchId);
     throw error;
   }
 }
@@ -114,18 +112,14 @@ function listMissing({ missing }: Programs, plan: readonly PlannedNode[], isStri
 }
 
 /** Sees launched nodes through to their first answer. */
-async function settle(
-  context: Context,
-  options: StartOptions,
-  committed: Committed,
-  hooks: StartHooks,
-): Promise<Started> {
+async function settle(context: Context, request: StartRequest, committed: Committed): Promise<Started> {
+  const { options } = request;
   const { plan, record, refused, isNewChain } = committed;
   const { strict } = options;
   const refusals = [...refused].map(([name, cause]) => `${name} could not be started: ${cause}`);
   if (strict && refusals.length > 0) throw new SpinNodeError("node-failed", refusals.join("\n"));
-  await stopServices(context, ({ name }) => refused.has(name));
-  for (const refusal of refusals) hooks.onFailure?.(refusal);
+  await stopRecorded(context, localControl, ({ name }) => refused.has(name));
+  for (const refusal of refusals) request.onFailure?.(refusal);
   const names = namesOf(plan).filter((name) => !refused.has(name));
   const launched = {
     network: committed.network,
@@ -133,12 +127,12 @@ async function settle(
     plan,
     record: readRecord(context.layout) ?? record,
   };
-  hooks.onLaunched?.(launched);
+  request.onLaunched?.(launched);
 
   const starting = abortable(context);
   const sidecars = startSidecars(starting.context, options, committed);
   try {
-    const dead = await waitUntilReady(context, { record, names, isNewChain, strict });
+    const dead = await request.waitUntilReady(record, names, isNewChain);
     if (strict && dead.size > 0) {
       const exits = servicesNamed(readRecord(context.layout), [...dead.keys()]).map((service) =>
         describeExit(context, service, dead.get(service.name) ?? ""),

@@ -1,9 +1,9 @@
 // Containers that carry this network's label and are not in the record: it was deleted, or a tool's command was killed.
 import { settleAll } from "../../../base/reporter.ts";
+import type { Layout } from "../../context.ts";
 import { type Container, listContainers, removeContainer } from "../../docker/containers.ts";
 import type { Engine } from "../../docker/engine.ts";
 import { isAbandonedTool } from "../../docker/image-tool.ts";
-import type { Layout } from "../../state/layout.ts";
 import { readRecord } from "../../state/record.ts";
 
 export async function findStrays(

@@ -7,8 +7,8 @@ import { listContainers } from "../../docker/containers.ts";
 import { connectEngine, type Engine, engineAddressFor } from "../../docker/engine.ts";
 import { isBinary, isContainer } from "../../plan/service.ts";
 import { nodeLabels } from "../../sidecars/prometheus.ts";
+import { readObservation } from "../../state/observation.ts";
 import { nodeServices, readRecord, type ServiceRecord } from "../../state/record.ts";
-import { readObservation } from "./supervisor/observation.ts";
 
 interface Usage {
   readonly cpuSeconds: number;

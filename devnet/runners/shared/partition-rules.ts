@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
 import { isIPv6 } from "node:net";
-import type { Layout } from "../../state/layout.ts";
+import type { Layout } from "../../context.ts";
+import type { Groups } from "../../state/record.ts";
 import { type NodeFacts, nodesNamed, type RunRecord } from "../../state/record.ts";
-
-export type Groups = readonly (readonly string[])[];
 
 interface Peer {
   readonly group: number;

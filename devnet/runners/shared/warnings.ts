@@ -1,10 +1,10 @@
 import { networkInterfaces } from "node:os";
-import { listed } from "../../base/wording.ts";
-import { uncoveredSubnets } from "../../config/nodes/aggregators.ts";
-import { type NodeFacts, nodeServices, nodesNamed, type RunRecord } from "../state/record.ts";
-import { type PlannedNode, subnetsCoveredBy } from "./plan.ts";
-import type { Resolved } from "./resolve.ts";
-import { namesOf } from "./service.ts";
+import { listed } from "../../../base/wording.ts";
+import { uncoveredSubnets } from "../../../config/nodes/aggregators.ts";
+import { type PlannedNode, subnetsCoveredBy } from "../../plan/plan.ts";
+import type { Resolved } from "../../plan/resolve.ts";
+import { namesOf } from "../../plan/service.ts";
+import { type NodeFacts, nodeServices, nodesNamed, type RunRecord } from "../../state/record.ts";
 
 /** The nodes on record as started that this start leaves alone, for when they cannot be asked. */
 export function nodesLeftRunning(record: RunRecord | undefined, { genesis, requests }: Resolved): NodeFacts[] {
@@ -45,7 +45,7 @@ export function startWarnings(
     );
   }
 
-  const elsewhere = network.deploymentMode === "local" ? plan.filter(({ node }) => !isOwnAddress(node.host)) : [];
+  const elsewhere = plan.filter(({ node, address }) => address !== node.host && !isOwnAddress(node.host));
   if (elsewhere.length > 0) {
     const whose = listed(elsewhere.slice(0, 3).map(({ name, node }) => `${name} (${node.host})`));
     const more = elsewhere.length > 3 ? `, with ${elsewhere.length - 3} more,` : "";

@@ -3,11 +3,10 @@ import { chmodSync, existsSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { checkDisk, checkMemory } from "../../../devnet/doctor/capacity.ts";
-import { checkCorePattern } from "../../../devnet/doctor/core-pattern.ts";
+import { checkDisk, checkMemory, GIB } from "../../../devnet/doctor/capacity.ts";
 import { checkHostNetworking } from "../../../devnet/doctor/host-networking.ts";
-import { checkAnsible } from "../../../devnet/doctor/programs.ts";
-import { GIB } from "../../../devnet/runners/shared/check-result.ts";
+import { checkAnsible } from "../../../devnet/runners/ansible/examine.ts";
+import { checkCorePattern } from "../../../devnet/runners/local/checks/core-pattern.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { tempDir, writeFiles } from "../../support/folders.ts";
 

@@ -1,8 +1,9 @@
-import { isUp } from "../../../lifecycle/observe.ts";
 import { namesOf } from "../../../plan/service.ts";
+import { isUp } from "../../../state/observed.ts";
 import { type FoundService, isNode, REMOTE_LABELS } from "../hosts/host-facts.ts";
 import { isObserver } from "../sidecars/observability.ts";
-import { type Deploy, isWholeNetwork, specsOf, type Target } from "./targets.ts";
+import type { Deploy, Target } from "./deploy.ts";
+import { isWholeNetwork, specsOf } from "./deploy.ts";
 
 /** What a start takes away from one host, besides replacing the services of its plan. */
 export interface Changes {

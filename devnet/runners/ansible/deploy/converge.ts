@@ -5,10 +5,12 @@ import { namesOf } from "../../../plan/service.ts";
 import { announceRejoin } from "../../shared/rejoin.ts";
 import { type Played, runPlaybook } from "../hosts/playbook.ts";
 import { changesOn } from "./changes.ts";
+import type { Deploy } from "./deploy.ts";
+import { specsOf } from "./deploy.ts";
 import { type Converged, convergeJob } from "./job.ts";
 import { publicFiles, smallFilesFor } from "./shipment.ts";
 import type { Staged } from "./stage.ts";
-import { type Deploy, planTargets, specsOf } from "./targets.ts";
+import { planTargets } from "./targets.ts";
 
 /** Ships the small files, and starts on each host what does not run as planned. Says what changed there. */
 export async function convergeTargets(

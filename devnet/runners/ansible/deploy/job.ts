@@ -9,9 +9,10 @@ import { isSecret } from "../../shared/node-files.ts";
 import { remoteHealRules } from "../control.ts";
 import { REMOTE_LABELS } from "../hosts/host-facts.ts";
 import { changesOn } from "./changes.ts";
+import type { Deploy, Target } from "./deploy.ts";
+import { specsOf } from "./deploy.ts";
 import { portName } from "./preflight.ts";
 import type { ShippedFile } from "./shipment.ts";
-import { type Deploy, specsOf, type Target } from "./targets.ts";
 import { renderUnit, unitNameOf } from "./unit.ts";
 
 export interface JobInput {

@@ -5,8 +5,9 @@ import { refuseStrandedNodes } from "../../../genesis/generate.ts";
 import { type BinarySpec, isBinary, isContainer, namesOf, type ServiceSpec } from "../../../plan/service.ts";
 import { architectureOf, REMOTE_LABELS, rivalNetwork, type Survey } from "../hosts/host-facts.ts";
 import { changesOn } from "./changes.ts";
+import type { Deploy, Target } from "./deploy.ts";
+import { specsOf, UNTOUCHED } from "./deploy.ts";
 import { localBinaryOf } from "./shipment.ts";
-import { type Deploy, specsOf, type Target, UNTOUCHED } from "./targets.ts";
 import { unitNameOf } from "./unit.ts";
 
 type Problem = readonly [ErrorCode, string];

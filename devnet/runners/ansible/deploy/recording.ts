@@ -3,17 +3,20 @@ import type { Genesis } from "../../../../genesis/files/read.ts";
 import { digestOf } from "../../../docker/pull-policy.ts";
 import { namesOf, programName } from "../../../plan/service.ts";
 import { recordFor } from "../../../state/build-record.ts";
+import type { Fleet, Host } from "../../../state/record.ts";
 import { type RunRecord, type ServiceRecord, updateRecord, writeRecord } from "../../../state/record.ts";
-import { type Fleet, type Host, withEarlierHosts } from "../hosts/hosts.ts";
+import { withEarlierHosts } from "../hosts/hosts.ts";
+import { remotePlacement } from "../placement.ts";
 import { sidecarVariables } from "../sidecars/plan.ts";
 import { changesOn } from "./changes.ts";
+import type { Deploy, Target } from "./deploy.ts";
+import { specsOf, wholePlan } from "./deploy.ts";
 import type { Converged } from "./job.ts";
-import { type Deploy, specsOf, type Target, wholePlan } from "./targets.ts";
 
 /** Written before the hosts change, so that nothing is lost track of if this process is killed. */
 export function recordDeploy(deploy: Deploy, targets: readonly Target[], genesis: Genesis, launchId: string): void {
   const { session, resolved, earlier } = deploy;
-  const record = recordFor(resolved, genesis, wholePlan(deploy, targets), earlier);
+  const record = recordFor(resolved, remotePlacement(resolved.settings), genesis, wholePlan(deploy, targets), earlier);
   const known = earlier?.chain.genesisRoot === genesis.blockRoot ? record.services : [];
   const planned = targets.flatMap(specsOf).map(
     (spec): ServiceRecord => ({

@@ -5,9 +5,10 @@ import { isContainer, programName, type ServiceSpec } from "../../../plan/servic
 import { ask, askEach, refuseFailures } from "../hosts/agent-call.ts";
 import { type Play, runPlaybook } from "../hosts/playbook.ts";
 import { changesOn } from "./changes.ts";
+import type { Deploy, Target } from "./deploy.ts";
+import { specsOf, UNTOUCHED } from "./deploy.ts";
 import { orderImages } from "./images.ts";
 import { type Cargo, cargoFor, fileHasher, packParcel } from "./shipment.ts";
-import { type Deploy, specsOf, type Target, UNTOUCHED } from "./targets.ts";
 
 /** Below this, Ansible cannot unpack a module, and no node can write its database. */
 const FULL_DISK_BYTES = 16 * 1024 * 1024;

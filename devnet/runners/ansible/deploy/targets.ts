@@ -1,49 +1,17 @@
 import { plural } from "../../../../base/wording.ts";
 import type { Genesis } from "../../../../genesis/files/read.ts";
-import { type PlannedNode, planNodes } from "../../../plan/plan.ts";
+import { planNodes } from "../../../plan/plan.ts";
 import type { Resolved } from "../../../plan/resolve.ts";
-import { namesOf, type ServiceSpec } from "../../../plan/service.ts";
-import type { StartOptions } from "../../../plan/start-options.ts";
+import { namesOf } from "../../../plan/service.ts";
 import { recordFor } from "../../../state/build-record.ts";
-import type { RunRecord } from "../../../state/record.ts";
+import type { Host } from "../../../state/record.ts";
 import { refuseFailures } from "../hosts/agent-call.ts";
 import { architectureOf, type Survey, surveyHosts } from "../hosts/host-facts.ts";
-import { type Host, mergeHosts } from "../hosts/hosts.ts";
-import type { Session } from "../hosts/session.ts";
+import { mergeHosts } from "../hosts/hosts.ts";
 import { remotePlacement } from "../placement.ts";
-import { type RemoteSidecar, sidecarsFor } from "../sidecars/plan.ts";
-
-/** One start on remote hosts. */
-export interface Deploy {
-  readonly session: Session;
-  readonly options: StartOptions;
-  readonly resolved: Resolved;
-  readonly earlier: RunRecord | undefined;
-}
-
-/** A host that was reached, with its share of the plan. */
-export interface Target {
-  readonly host: Host;
-  readonly survey: Survey;
-  readonly plan: readonly PlannedNode[];
-  readonly sidecars: readonly RemoteSidecar[];
-}
-
-export const UNTOUCHED = "No running node was touched.";
-
-export function specsOf({ plan, sidecars }: Target): ServiceSpec[] {
-  return [...plan, ...sidecars].map(({ spec }) => spec);
-}
-
-/** In the config's order. */
-export function wholePlan({ resolved }: Deploy, targets: readonly Target[]): PlannedNode[] {
-  const planned = targets.flatMap(({ plan }) => plan);
-  return resolved.selected.flatMap((node) => planned.filter(({ name }) => name === node.name));
-}
-
-export function isWholeNetwork({ resolved, options }: Deploy): boolean {
-  return !options.isRestart && resolved.selected.length === resolved.network.nodes.length;
-}
+import { sidecarsFor } from "../sidecars/plan.ts";
+import type { Deploy, Target } from "./deploy.ts";
+import { isWholeNetwork, UNTOUCHED } from "./deploy.ts";
 
 /**
  * Surveys the hosts that the start concerns. Those of the selected nodes must all answer. The others only lose a
@@ -97,7 +65,13 @@ export async function planTargets<T extends Target>(
     checkpointSyncUrl: options.checkpointSyncUrl,
     stamped: genesis,
   });
-  const record = recordFor(resolved, genesis ?? draftGenesis(resolved), plan, deploy.earlier);
+  const record = recordFor(
+    resolved,
+    remotePlacement(resolved.settings),
+    genesis ?? draftGenesis(resolved),
+    plan,
+    deploy.earlier,
+  );
   return targets.map((target) => {
     const own = plan.filter(({ name }) => target.host.services.includes(name));
     const planned = sidecarsFor(deploy, { ...target, plan: own }, { network: resolved.network, record, plan });

@@ -5,7 +5,7 @@ import { createInterface } from "node:readline";
 import { messageOf, SpinNodeError } from "../../../../base/errors.ts";
 import { templateFile } from "../../../../base/package-paths.ts";
 import { shellLine } from "../../../../base/wording.ts";
-import type { Host } from "./hosts.ts";
+import type { Host } from "../../../state/record.ts";
 import { hostFailure, type Link, spawnOn } from "./ssh.ts";
 
 const MARK = "spin-node:";

@@ -1,9 +1,9 @@
 import type { Architecture } from "../../../../client-cmds/launch.ts";
 import { LABELS } from "../../../docker/container-config.ts";
 import type { KnownImage } from "../../../docker/pull-policy.ts";
-import type { ServiceState } from "../../runner.ts";
+import type { ServiceState } from "../../../state/observed.ts";
+import type { Host } from "../../../state/record.ts";
 import { type Answers, ask, askEach } from "./agent-call.ts";
-import type { Host } from "./hosts.ts";
 import type { Link } from "./ssh.ts";
 
 /** On a host, `LABELS.network` holds the network's folder there, so any controller finds what another started. */

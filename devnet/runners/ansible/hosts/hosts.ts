@@ -2,28 +2,8 @@ import { SpinNodeError } from "../../../../base/errors.ts";
 import { hostAndPort } from "../../../../base/ports.ts";
 import type { Network, NodeConfig, SshLogin } from "../../../../config/network.ts";
 import type { NetworkSettings } from "../../../plan/start-options.ts";
+import type { Fleet, Host } from "../../../state/record.ts";
 import { remoteRootOf } from "../placement.ts";
-
-export interface Host {
-  /** The SSH address, with its port when the config gives one. */
-  readonly name: string;
-  readonly address: string;
-  /** When absent, the user's SSH config decides. */
-  readonly user?: string;
-  readonly port?: number;
-  /** A loopback row without `ssh:` is this machine, and needs no login. */
-  readonly isLocal?: boolean;
-  readonly isTooling?: boolean;
-  /** The nodes and sidecars whose place it is. */
-  readonly services: readonly string[];
-}
-
-/** How to reach a network's hosts. Part of the run record's format. */
-export interface Fleet {
-  readonly root: string;
-  readonly sshKey?: string;
-  readonly hosts: readonly Host[];
-}
 
 /** One entry for each host of the config, however many nodes it has. */
 export function fleetOf(network: Network, settings: NetworkSettings): Fleet {

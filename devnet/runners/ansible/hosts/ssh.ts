@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { SpinNodeError, systemCodeOf } from "../../../../base/errors.ts";
 import type { Context, Variables } from "../../../context.ts";
-import type { Fleet, Host } from "./hosts.ts";
+import type { Fleet, Host } from "../../../state/record.ts";
 
 /** A command's way to a network's hosts. */
 export interface Link {

@@ -1,9 +1,9 @@
 import type { ChildProcess } from "node:child_process";
 import type { Socket } from "node:net";
 import { uninterruptible } from "../../../context.ts";
+import type { Host } from "../../../state/record.ts";
 import { ask } from "./agent-call.ts";
 import type { FoundService } from "./host-facts.ts";
-import type { Host } from "./hosts.ts";
 import type { Link } from "./ssh.ts";
 
 const FIRST_ANSWER_MS = 4000;

@@ -3,11 +3,11 @@ import { hostAndPort } from "../../../../base/ports.ts";
 import type { DockerOptions } from "../../../../client-cmds/launch.ts";
 import type { Variables } from "../../../context.ts";
 import { PROMETHEUS, renderGoYaml } from "../../../sidecars/prometheus.ts";
+import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { addressOf, type Kind, type Site, sidecarOf } from "../../../sidecars/sidecar.ts";
-import type { Host } from "../hosts/hosts.ts";
+import type { Host } from "../../../state/record.ts";
 import { remoteRootOf } from "../placement.ts";
 import { prometheusConfig, promtailConfig } from "./observability-config.ts";
-import type { RemoteSidecar } from "./plan.ts";
 import type { Watched } from "./tooling.ts";
 
 const kind = (name: string, title: string, image: string, port: number): Kind => ({

@@ -1,14 +1,11 @@
 import type { Variables } from "../../../context.ts";
-import type { SidecarChoices } from "../../../sidecars/plan.ts";
-import type { Sidecar } from "../../../sidecars/sidecar.ts";
+import type { SidecarChoices } from "../../../plan/start-options.ts";
+import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { servicesNamed } from "../../../state/record.ts";
-import type { Deploy, Target } from "../deploy/targets.ts";
+import type { Deploy, Target } from "../deploy/deploy.ts";
 import { isNode } from "../hosts/host-facts.ts";
 import { observersFor } from "./observability.ts";
 import { toolingSidecars, type Watched } from "./tooling.ts";
-
-/** One that listens on its host's loopback has no URL to show. */
-export type RemoteSidecar = Omit<Sidecar, "url"> & { readonly url?: string };
 
 export const EVERY_SIDECAR = { checkpointServer: true, explorer: true, metrics: true };
 

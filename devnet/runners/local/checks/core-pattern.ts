@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { ok, skipped, type Verdict, warning } from "../runners/shared/check-result.ts";
+import type { CheckResult } from "../../shared/check-result.ts";
+import { ok, skipped, warning } from "../../shared/check-result.ts";
 
 const FIX = "Run `sudo sysctl kernel.core_pattern=core.%e.%p`, which holds until the next boot.";
 
@@ -12,9 +13,9 @@ export function readCorePattern(): string | undefined {
 }
 
 /** The pattern is the kernel's, so containers share it. It is a fault only when dumps are wanted. */
-export function checkCorePattern(pattern: string | undefined, areWanted: boolean): Verdict {
+export function checkCorePattern(pattern: string | undefined, areWanted: boolean): CheckResult {
   if (pattern === undefined) return skipped("Only Linux has a core pattern that can be read here.");
-  const fault = (message: string): Verdict =>
+  const fault = (message: string): CheckResult =>
     areWanted ? warning(message, FIX) : skipped(`${message} That matters only with --coreDumps.`);
   if (pattern === "") return fault("The core pattern is empty, so a dump may not be written.");
   if (/^[|@]/.test(pattern))

@@ -1,29 +1,33 @@
-import { messageOf, SpinNodeError } from "../../base/errors.ts";
-import { isPortFree } from "../../base/ports.ts";
-import { plural } from "../../base/wording.ts";
-import type { Context } from "../context.ts";
-import { isUp, observer } from "../lifecycle/observe.ts";
-import type { PlannedNode } from "../plan/plan.ts";
-import { checkPorts } from "../runners/local/preflight.ts";
-import { causeAndFix, failure, ok, type Verdict, warning } from "../runners/shared/check-result.ts";
-import { LOOPBACK, type SidecarChoices, wantedSidecars } from "../sidecars/plan.ts";
-import { addressOf, type Kind, variableName } from "../sidecars/sidecar.ts";
+import { messageOf, SpinNodeError } from "../../../../base/errors.ts";
+import { isPortFree } from "../../../../base/ports.ts";
+import { plural } from "../../../../base/wording.ts";
+import type { Context } from "../../../context.ts";
+import type { PlannedNode } from "../../../plan/plan.ts";
+import type { SidecarChoices } from "../../../plan/start-options.ts";
+import { LOOPBACK, wantedSidecars } from "../../../sidecars/plan.ts";
+import { addressOf, type Kind, variableName } from "../../../sidecars/sidecar.ts";
+import { isUp } from "../../../state/observed.ts";
+import type { CheckResult } from "../../shared/check-result.ts";
+import { failureOf, ok, warning } from "../../shared/check-result.ts";
+import { observerWith } from "../../shared/observe.ts";
+import { localControl } from "../control.ts";
+import { checkPorts } from "../preflight.ts";
 
 /** A port that this network's own running node or sidecar holds is no fault. A sidecar's is only a warning. */
 export async function checkFreePorts(
   context: Context,
   plan: readonly PlannedNode[],
   choices: SidecarChoices,
-): Promise<Verdict> {
+): Promise<CheckResult> {
   const { variables } = context;
-  const observed = await observer(context)();
+  const observed = await observerWith(context, localControl)();
   const own = observed?.record.services.filter(({ name }) => isUp(observed.states.get(name))) ?? [];
   const specs = plan.map(({ spec }) => spec);
   try {
     await checkPorts(specs, own);
   } catch (error) {
     if (!(error instanceof SpinNodeError)) throw error;
-    return failure(...causeAndFix(error.message));
+    return failureOf(error);
   }
 
   const faultOf = async (kind: Kind): Promise<string | undefined> => {

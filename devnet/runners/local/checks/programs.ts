@@ -1,20 +1,14 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
-import { messageOf } from "../../base/errors.ts";
-import { findExecutable } from "../../base/executable.ts";
-import { listed, plural } from "../../base/wording.ts";
-import type { Context } from "../context.ts";
-import type { Engine } from "../docker/engine.ts";
-import { inspectImage } from "../docker/images.ts";
-import { type BinarySpec, type ContainerSpec, namesOf } from "../plan/service.ts";
-import { ANSIBLE_FIX } from "../runners/ansible/hosts/playbook.ts";
-import { failure, ok, skipped, type Verdict, warning } from "../runners/shared/check-result.ts";
-
-/** The oldest that the playbooks are tested with. */
-const ANSIBLE_CORE = [2, 14] as const;
+import { findExecutable } from "../../../../base/executable.ts";
+import { listed, plural } from "../../../../base/wording.ts";
+import type { Context } from "../../../context.ts";
+import type { Engine } from "../../../docker/engine.ts";
+import { inspectImage } from "../../../docker/images.ts";
+import { type BinarySpec, type ContainerSpec, namesOf } from "../../../plan/service.ts";
+import type { CheckResult } from "../../shared/check-result.ts";
+import { failure, ok, skipped, warning } from "../../shared/check-result.ts";
 
 /** Looks only at the images that the engine has. It asks no registry. */
-export async function checkImages(engine: Engine, specs: readonly ContainerSpec[]): Promise<Verdict> {
+export async function checkImages(engine: Engine, specs: readonly ContainerSpec[]): Promise<CheckResult> {
   const clients = new Map(specs.map(({ program, client }) => [program.image, client]));
   const found = await Promise.all(
     [...clients.keys()].map(async (image) => {
@@ -42,7 +36,7 @@ export async function checkImages(engine: Engine, specs: readonly ContainerSpec[
   );
 }
 
-export function checkBinaries({ variables }: Context, specs: readonly BinarySpec[]): Verdict {
+export function checkBinaries({ variables }: Context, specs: readonly BinarySpec[]): CheckResult {
   const missing = specs.filter(
     ({ program, env, cwd }) => !findExecutable(program.command, env.PATH ?? variables.PATH, cwd),
   );
@@ -53,25 +47,4 @@ export function checkBinaries({ variables }: Context, specs: readonly BinarySpec
     `${listed(namesOf(missing))} cannot start. Missing or not executable: ${listed(commands)}.`,
     `Build it, or name another with --binary ${first.client}=PATH.`,
   );
-}
-
-export async function checkAnsible({ variables, signal }: Context): Promise<Verdict> {
-  const program = findExecutable("ansible-playbook", variables.PATH);
-  if (!program) return failure("ansible-playbook is not on PATH.", ANSIBLE_FIX);
-  if (!findExecutable("ssh", variables.PATH))
-    return failure("ssh is not on PATH.", "Install your system's OpenSSH client.");
-  try {
-    const { stdout } = await promisify(execFile)(program, ["--version"], { env: variables, signal, timeout: 60_000 });
-    const [version = "of an unknown version", major = 0, minor = 0] = /(\d+)\.(\d+)[\w.]*/.exec(stdout) ?? [];
-    const isOld = (Number(major) - ANSIBLE_CORE[0] || Number(minor) - ANSIBLE_CORE[1]) < 0;
-    return isOld
-      ? warning(
-          `ansible-core ${version} is older than ${ANSIBLE_CORE.join(".")}, which the playbooks are tested with.`,
-          ANSIBLE_FIX,
-        )
-      : ok(`ansible-core ${version}, and ssh.`);
-  } catch (error) {
-    signal?.throwIfAborted();
-    return failure(`${program} does not run: ${messageOf(error).trim().split("\n").at(-1)}`, ANSIBLE_FIX);
-  }
 }

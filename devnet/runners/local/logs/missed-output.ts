@@ -4,14 +4,13 @@ import { statSync } from "node:fs";
 import { messageOf } from "../../../../base/errors.ts";
 import { pause } from "../../../../base/pause.ts";
 import { settleAll } from "../../../../base/reporter.ts";
-import type { Context } from "../../../context.ts";
+import type { Context, Layout } from "../../../context.ts";
 import { type Container, containerOf, copyOutput, listContainers } from "../../../docker/containers.ts";
 import { type Engine, openEngine } from "../../../docker/engine.ts";
 import { isContainer } from "../../../plan/service.ts";
-import type { Layout } from "../../../state/layout.ts";
 import { withLock } from "../../../state/lock.ts";
+import { readObservation, writeObservation } from "../../../state/observation.ts";
 import { isBeingStarted, isSupervised, readRecord, type ServiceRecord, servicesNamed } from "../../../state/record.ts";
-import { readObservation, writeObservation } from "../supervisor/observation.ts";
 import { closeLogs, LOG_STREAMS, logFile, logWriters } from "./writer.ts";
 
 /** A file's time may lag the clock by a tick, and the engine stores a line a moment after the time that it gives it. */

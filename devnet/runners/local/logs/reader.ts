@@ -1,7 +1,8 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { pollUntil } from "../../../../base/poll.ts";
+import type { LogOffsets } from "../../../state/record.ts";
 import type { LogLine, LogQuery } from "../../runner.ts";
-import { LOG_STREAMS, type LogStream, logFile, olderLogFile } from "./writer.ts";
+import { LOG_STREAMS, logFile, olderLogFile } from "./writer.ts";
 
 const CHUNK_BYTES = 1024 * 1024;
 const NEWLINE = 10;
@@ -12,8 +13,6 @@ export interface LogSource {
   /** Where to begin in each file; at the oldest line kept when absent. */
   readonly offsets?: LogOffsets;
 }
-
-export type LogOffsets = Readonly<Record<LogStream, number>>;
 
 const statOf = (file: string): { ino: number; size: number } =>
   statSync(file, { throwIfNoEntry: false }) ?? { ino: 0, size: 0 };

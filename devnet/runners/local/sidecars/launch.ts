@@ -7,11 +7,10 @@ import type { PullPolicy } from "../../../../config/choices.ts";
 import { abortable, type Context, uninterruptible } from "../../../context.ts";
 import { type Engine, openEngine } from "../../../docker/engine.ts";
 import type { Images } from "../../../docker/images.ts";
-import { isUp, observer } from "../../../lifecycle/observe.ts";
-import { endServices, forgetServices, stopServices } from "../../../lifecycle/stop.ts";
 import { isContainer } from "../../../plan/service.ts";
 import type { Sidecar } from "../../../sidecars/sidecar.ts";
 import { withLock } from "../../../state/lock.ts";
+import { isUp } from "../../../state/observed.ts";
 import {
   newLaunchId,
   nodeServices,
@@ -20,6 +19,9 @@ import {
   servicesNamed,
   updateServices,
 } from "../../../state/record.ts";
+import { endServices, forgetServices, stopRecorded } from "../../shared/end-services.ts";
+import { observerWith } from "../../shared/observe.ts";
+import { localControl } from "../control.ts";
 import { wipeFolders } from "../data.ts";
 import { describeExit } from "../describe-exit.ts";
 import { launchServices } from "../launch.ts";
@@ -58,7 +60,7 @@ export function launchSidecars(context: Context, sidecars: readonly Sidecar[], p
 async function launchSidecar(context: Context, sidecar: Sidecar, patience: Patience): Promise<Outcome> {
   const { layout } = context;
   const { spec } = sidecar;
-  const look = observer(context);
+  const look = observerWith(context, localControl);
   const recorded = (): ServiceRecord[] => servicesNamed(readRecord(layout), [spec.name]);
   const isRunning = async (): Promise<boolean> =>
     recorded().some(({ launchId }) => launchId !== sidecar.replaces) && isUp((await look())?.states.get(spec.name));
@@ -120,7 +122,7 @@ async function replace(
   const { layout, reporter } = context;
   const discard = async (): Promise<void> => {
     const stale = servicesNamed(readRecord(layout), [spec.name]);
-    await endServices(context, stale);
+    await endServices(context, localControl, stale);
     await forgetServices(context, stale);
   };
   await discard();
@@ -152,7 +154,7 @@ async function firstAnswer(
   url: string,
   { answerMs }: Patience,
 ): Promise<Outcome["state"]> {
-  const look = observer(context);
+  const look = observerWith(context, localControl);
   let state: Outcome["state"] = "silent";
   const round = async (): Promise<boolean> => {
     if (await answers(url)) {
@@ -164,7 +166,7 @@ async function firstAnswer(
     state = "absent";
     if (seen?.lifecycle !== "exited") return true;
     const exit = await describeExit(context, service, seen.exitReason ?? "");
-    await stopServices(context, ({ launchId }) => launchId === service.launchId);
+    await stopRecorded(context, localControl, ({ launchId }) => launchId === service.launchId);
     throw new Error(exit);
   };
   await pollUntil(round, { everyMs: 100, timeoutMs: answerMs, signal: context.signal });

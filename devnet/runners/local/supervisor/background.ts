@@ -1,12 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync } from "node:fs";
-import { join } from "node:path";
 import { builtFile } from "../../../../base/package-paths.ts";
 import { identify, type ProcessId } from "../../../../base/process-identity.ts";
 import type { Context } from "../../../context.ts";
-
-export const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");
+import { supervisorLog } from "../../../state/layout.ts";
 
 /** Starts a program of cli/bin/ that outlives this command. */
 export async function spawnInBackground(

@@ -7,10 +7,10 @@ import { identify } from "../../../../base/process-identity.ts";
 import { endGroup, sendSignal } from "../../../../base/signals.ts";
 import type { Context } from "../../../context.ts";
 import type { BinarySpec } from "../../../plan/service.ts";
+import { type Observation, writeObservation } from "../../../state/observation.ts";
 import type { ServiceRecord } from "../../../state/record.ts";
 import { logWriters } from "../logs/writer.ts";
-import { type Observation, writeObservation } from "./observation.ts";
-import type { Supervision } from "./supervisor.ts";
+import type { Supervision } from "./supervision.ts";
 
 // Node.js cannot set a limit on a child. The command reaches the shell as arguments, never as text to parse.
 const WITH_CORE_DUMPS = [

@@ -4,10 +4,10 @@ import { pollUntil } from "../../../../base/poll.ts";
 import type { Context } from "../../../context.ts";
 import { type Container, containerOf, exitReasonOf, followOutput, listContainers } from "../../../docker/containers.ts";
 import { connectEngine, type Engine, engineAddressFor } from "../../../docker/engine.ts";
+import { writeObservation } from "../../../state/observation.ts";
 import { isBeingStarted, readRecord, type ServiceRecord } from "../../../state/record.ts";
 import { closeLogs, logWriters } from "../logs/writer.ts";
-import { writeObservation } from "./observation.ts";
-import type { Supervision } from "./supervisor.ts";
+import type { Supervision } from "./supervision.ts";
 
 const RETRY_MS = { least: 1000, most: 15_000 };
 

@@ -1,21 +1,16 @@
 import { messageOf } from "../../../../base/errors.ts";
 import { pollUntil } from "../../../../base/poll.ts";
 import type { Context } from "../../../context.ts";
-import { stopServices } from "../../../lifecycle/stop.ts";
 import { isBinary, isContainer } from "../../../plan/service.ts";
 import { isOrphan, readRecord, type ServiceRecord } from "../../../state/record.ts";
+import { stopRecorded } from "../../shared/end-services.ts";
+import { localControl } from "../control.ts";
 import { superviseBinary } from "./supervise-binary.ts";
 import { superviseContainers } from "./supervise-containers.ts";
 
 const ROUND_MS = 250;
 const STOP_RETRY_MS = 5000;
 const ENGINE_PATIENCE_MS = 10 * 60_000;
-
-export interface Supervision {
-  /** Whether nothing is left to look after. */
-  isOver(): boolean;
-  end(): unknown;
-}
 
 /**
  * The background process behind one start. It runs the binaries, copies every service's output to its log files, and
@@ -44,7 +39,7 @@ export async function supervise(context: Context, launchId: string, patienceMs =
   let stopAfter = 0;
   const stopOrphans = async (): Promise<void> => {
     if (Date.now() < stopAfter) return;
-    await stopServices(context, (service) => isOwn(service) && isOrphan(service)).catch((error) => {
+    await stopRecorded(context, localControl, (service) => isOwn(service) && isOrphan(service)).catch((error) => {
       warn(error);
       stopAfter = Date.now() + STOP_RETRY_MS;
     });

@@ -1,0 +1,29 @@
+import { selectNodes } from "../../../config/nodes/select.ts";
+import type { Context } from "../../context.ts";
+import { engineInUse, openEngineIfAny } from "../../docker/engine.ts";
+import { namesOf } from "../../plan/service.ts";
+import type { ServiceRecord } from "../../state/record.ts";
+import { readRecord } from "../../state/record.ts";
+import type { StopOptions } from "../runner.ts";
+import { endChosen, withIdleSidecars } from "../shared/end-services.ts";
+import { localControl } from "./control.ts";
+import { findStrays, removeStrays } from "./strays.ts";
+/** Needs neither the config nor the genesis. */
+export async function stopLocally(context: Context, names: readonly string[], options: StopOptions): Promise<string[]> {
+  const { layout } = context;
+  const record = readRecord(layout);
+  const chosen = record ? namesOf(selectNodes(record.nodes, names)) : names;
+  const isWanted = (name: string): boolean => names.includes("all") || chosen.includes(name);
+  const isChosen = ({ name }: ServiceRecord): boolean => isWanted(name);
+  // The record forgets the engine with its last container, before the strays and the data are removed.
+  const onSameEngine = { ...context, engine: engineInUse(record) };
+
+  const stopped = options.dryRun
+    ? namesOf(withIdleSidecars(record, isChosen))
+    : await endChosen(context, localControl, isChosen);
+  const engine = await openEngineIfAny(onSameEngine);
+  const strays = engine ? await findStrays(layout, engine, isWanted) : [];
+  if (engine && !options.dryRun) await removeStrays(engine, strays);
+  if (options.cleanData && record && !options.dryRun) await localControl(onSameEngine).wipe(chosen);
+  return [...stopped, ...strays.flatMap(({ service }) => service ?? [])];
+}
