@@ -3,7 +3,7 @@ import { chmodSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { basename, dirname, join } from "node:path";
 import { systemCodeOf } from "./errors.ts";
 
-/** How the name begins of anything that is still being written, and that a killed process may leave behind. */
+/** The prefix of a file or folder that is still being written. A killed process may leave one behind. */
 export const PARTIAL = ".partial-";
 
 export interface ReplaceOptions {
@@ -16,8 +16,8 @@ export interface ReplaceOptions {
 }
 
 /**
- * Readers see the old content or the new. Not write-file-atomic: on a nearly full disk it takes a short write for a
- * whole one, and renames the stump into place.
+ * Readers see the old content or the new. Not write-file-atomic: on a nearly full disk it misses a partial
+ * write, and renames the incomplete file into place.
  */
 export function replaceFile(file: string, content: string | Uint8Array, options: ReplaceOptions = {}): void {
   const { mode = 0o600, flush = false, isShared = false } = options;
@@ -32,7 +32,7 @@ export function replaceFile(file: string, content: string | Uint8Array, options:
   }
 }
 
-/** On a full disk, which must not prevent a stop, JSON that fits goes into the old file's blocks, padded with spaces. */
+/** A full disk must not prevent a stop. There, JSON that fits overwrites the old file in place, padded with spaces. */
 export function replaceJson(file: string, json: string): void {
   const text = Buffer.from(json);
   try {

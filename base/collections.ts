@@ -2,7 +2,7 @@ export function sum(numbers: readonly number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
 }
 
-/** The highest value that at least half of the items reach, so that one wild node cannot move it. */
+/** The highest value that at least half of the items reach, so that one outlier cannot move it. */
 export function upperMedian<T>(items: readonly T[], value: (item: T) => number): T | undefined {
   return items.toSorted((a, b) => value(a) - value(b))[Math.floor(items.length / 2)];
 }

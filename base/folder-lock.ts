@@ -1,5 +1,5 @@
-// A claim is a file named for its process, and holds when no other live process has one. Lock libraries judge every
-// claim by its age instead, which would make the command after a SIGKILL wait, and would let a slow holder be robbed.
+// A process claims a folder with a file that names the process. It has the lock if no other live process has a claim.
+// Lock libraries go by a file's age instead: the command after a SIGKILL would wait, and a slow holder could lose its lock.
 import { randomInt, randomUUID } from "node:crypto";
 import { readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -12,8 +12,8 @@ const STALE_MS = 6000;
 
 export interface LockOptions {
   readonly signal?: AbortSignal;
-  /** Called after each try that met a rival. It gives up by throwing. */
-  onWait(rivalPid: number, waitedMs: number): void;
+  /** Called after each try that found the lock taken. Throw to stop waiting. */
+  onWait(holderPid: number, waitedMs: number): void;
 }
 
 /** Runs `work` while no other process, and no other call in this one, holds the lock of `dir`. */
@@ -36,11 +36,11 @@ async function acquire(dir: string, claim: string, { signal, onWait }: LockOptio
   for (;;) {
     signal?.throwIfAborted();
     writeFileSync(claim, "");
-    const rival = liveRival(dir, claim);
-    if (rival === undefined) return;
+    const holder = otherHolder(dir, claim);
+    if (holder === undefined) return;
     rmSync(claim, { force: true });
-    onWait(rival, Date.now() - start);
-    // Rivals retry at different moments, so they do not meet again and again.
+    onWait(holder, Date.now() - start);
+    // A random wait keeps two processes from retrying at the same moment.
     await sleep(randomInt(20, 80));
   }
 }
@@ -49,25 +49,25 @@ function renew(claim: string): void {
   try {
     writeFileSync(claim, "");
   } catch {
-    // Hours of work are not given up for this: whatever broke the folder will stop the work itself.
+    // Ignored: if the folder is really broken, the work itself will fail.
   }
 }
 
-/** Clears the claims of dead processes on the way. */
-function liveRival(dir: string, ownClaim: string): number | undefined {
+/** Also removes the claims of dead processes. */
+function otherHolder(dir: string, ownClaim: string): number | undefined {
   const renewedAt = (file: string): number => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  let rival: number | undefined;
+  let holder: number | undefined;
   for (const name of readdirSync(dir)) {
     const [, pid, startTime = "", scope = pidScope()] = CLAIM.exec(name) ?? [];
     const claim = join(dir, name);
     if (pid === undefined || claim === ownClaim) continue;
-    // A process in a container or on another machine cannot be looked up. Its claim has an age, by the disk's own clock.
+    // A process in a container or on another machine cannot be looked up. Go by its claim's age, on the disk's clock.
     const isLive =
       scope === pidScope()
         ? isAlive({ pid: Number(pid), startTime })
         : renewedAt(ownClaim) - renewedAt(claim) < STALE_MS;
-    if (isLive) rival = Number(pid);
+    if (isLive) holder = Number(pid);
     else rmSync(claim, { force: true });
   }
-  return rival;
+  return holder;
 }

@@ -6,7 +6,7 @@ export interface PollOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Asks `isDone` until it says yes, and tells whether it did so in time. An abort throws the signal's reason. */
+/** Calls `isDone` until it is true. Returns false on a timeout. An abort throws the signal's reason. */
 export async function pollUntil(isDone: () => boolean | Promise<boolean>, options: PollOptions): Promise<boolean> {
   const deadline = Date.now() + (options.timeoutMs ?? Number.POSITIVE_INFINITY);
   for (;;) {

@@ -34,7 +34,7 @@ export async function isPortUnused(port: number): Promise<boolean> {
 
 const handedOut = new Set<number>();
 
-/** Random ports, free for TCP and UDP, so that networks started side by side do not meet. */
+/** Random ports, free for TCP and UDP, so that networks started at the same time do not clash. */
 export async function findFreePorts(count: number): Promise<number[]> {
   const ports: number[] = [];
   while (ports.length < count) {

@@ -8,7 +8,7 @@ export interface ProcessId {
   readonly startTime: string;
 }
 
-interface Sighting {
+interface ProcessInfo {
   /** The first letter of the state that `ps` shows. */
   readonly state: string;
   readonly startTime: string;
@@ -23,7 +23,7 @@ function thisBoot(): string {
   return bootId;
 }
 
-function lookInProc(pid: number): Sighting | undefined {
+function infoFromProc(pid: number): ProcessInfo | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
     // The command name may hold spaces and brackets; the start time counts ticks since boot.
@@ -35,7 +35,7 @@ function lookInProc(pid: number): Sighting | undefined {
 }
 
 /** For systems without /proc. */
-export function lookWithPs(pid: number): Sighting | undefined {
+export function infoFromPs(pid: number): ProcessInfo | undefined {
   const env = { LC_ALL: "C", TZ: "UTC" };
   const { stdout } = spawnSync("/bin/ps", ["-o", "stat=", "-o", "lstart=", "-p", String(pid)], {
     encoding: "utf8",
@@ -45,10 +45,10 @@ export function lookWithPs(pid: number): Sighting | undefined {
   return state ? { state: state.charAt(0), startTime: started.join("-") } : undefined;
 }
 
-const look = process.platform === "linux" ? lookInProc : lookWithPs;
+const infoOf = process.platform === "linux" ? infoFromProc : infoFromPs;
 
 export function identify(pid: number): ProcessId {
-  return { pid, startTime: look(pid)?.startTime ?? "ended" };
+  return { pid, startTime: infoOf(pid)?.startTime ?? "ended" };
 }
 
 export function thisProcess(): ProcessId {
@@ -71,9 +71,9 @@ export function isSameProcess(a: ProcessId | undefined, b: ProcessId | undefined
 }
 
 export function processState({ pid, startTime }: ProcessId): "running" | "paused" | "ended" {
-  const sighting = look(pid);
-  if (!sighting || sighting.startTime !== startTime || "ZX".includes(sighting.state)) return "ended";
-  return sighting.state === "T" ? "paused" : "running";
+  const info = infoOf(pid);
+  if (!info || info.startTime !== startTime || "ZX".includes(info.state)) return "ended";
+  return info.state === "T" ? "paused" : "running";
 }
 
 export function isAlive(id: ProcessId): boolean {

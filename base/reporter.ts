@@ -12,7 +12,7 @@ export interface Reporter {
   track<T>(tasks: readonly Task<T>[]): Promise<T[]>;
 }
 
-/** `Promise.all` that leaves nothing in flight when it rejects. */
+/** `Promise.all` that waits for all the work before it rejects. */
 export async function settleAll<T>(work: readonly Promise<T>[]): Promise<T[]> {
   await Promise.allSettled(work);
   return Promise.all(work);

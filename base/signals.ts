@@ -13,8 +13,8 @@ export function sendSignal(target: number, signal: NodeJS.Signals): void {
     if (systemCodeOf(error) === "ESRCH") return;
     // macOS answers EPERM for a group in which only zombies are left.
     if (target < 0 && process.platform === "darwin") return;
-    const message = `Process ${Math.abs(target)} belongs to another user. Run this command as that user.`;
-    throw new SpinNodeError("permission-denied", message, { cause: error });
+    const reason = `Process ${Math.abs(target)} belongs to another user.`;
+    throw new SpinNodeError("permission-denied", { reason, fix: "Run this command as that user." }, { cause: error });
   }
 }
 
@@ -37,7 +37,7 @@ export async function endGroup(leader: ProcessId): Promise<void> {
 }
 
 /** Ends a supervisor, which first ends the binaries that it still has. */
-export async function dismiss(supervisor: ProcessId): Promise<void> {
+export async function stopSupervisor(supervisor: ProcessId): Promise<void> {
   if (isSameProcess(supervisor, thisProcess()) || !isAlive(supervisor)) return;
   sendSignal(supervisor.pid, "SIGTERM");
   if (!(await waitForEnd(supervisor, 2 * GRACE_SECONDS))) sendSignal(supervisor.pid, "SIGKILL");

@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 
 const plain = (word: string): string => word.toLowerCase().replaceAll(/[-_]/g, "");
 
-/** Two swapped letters count as one slip. */
+/** Two swapped letters count as one edit. */
 function editsBetween(a: string, b: string): number {
   if (Math.abs(a.length - b.length) > 2) return Number.POSITIVE_INFINITY;
   const edits = distance(a, b);

@@ -5,7 +5,7 @@ export const DEPLOYMENT_MODES = ["local", "ansible"] as const;
 export const PULL_POLICIES = ["always", "missing", "never"] as const;
 export const SHUFFLES = ["roundrobin", "none"] as const;
 
-/** Every real client has it. */
+/** What a client uses unless config.yaml says otherwise. */
 export const DEFAULT_SECONDS_PER_SLOT = 4;
 export const DEFAULT_ACTIVE_EPOCH = 18;
 

@@ -7,7 +7,7 @@ import { MAX_NODES } from "./limits.ts";
 import type { Network } from "./network.ts";
 import { portAssigner } from "./nodes/default-ports.ts";
 import { checkRecordSizes } from "./nodes/enr-size.ts";
-import { dealValidators, readRows, toNode, withoutUndefined } from "./nodes/rows.ts";
+import { assignValidators, readRows, toNode, withoutUndefined } from "./nodes/rows.ts";
 import { expandRows } from "./nodes/subnets.ts";
 import type { Profile } from "./profiles.ts";
 import { DEFAULT_PROFILE, profileRow } from "./profiles.ts";
@@ -36,7 +36,7 @@ export async function loadNetwork(file: string, options?: LoadOptions): Promise<
   return (await loadNetworkWithSource(file, options)).network;
 }
 
-/** For a caller that has findings of its own to place in the file, since a network keeps no lines. */
+/** Also returns the parsed file, for a caller that needs line numbers for its own messages. */
 export async function loadNetworkWithSource(
   file: string,
   options?: LoadOptions,
@@ -130,10 +130,10 @@ function layOutNodes(
     const cause = `${committeeCount} subnets for ${plural(validatorCount, "validator")} leave some subnets empty`;
     problems.warn(countPath, `${cause}. Use fewer subnets or more validators.`);
   }
-  const hands = dealValidators(counts, shuffle);
+  const indices = assignValidators(counts, shuffle);
   const portsOf = portAssigner(rows, problems);
   const nodes = rows.map((row, place) =>
-    toNode(row, { ports: portsOf(row), validators: hands[place] ?? [], committeeCount, clients: data.clients }),
+    toNode(row, { ports: portsOf(row), validators: indices[place] ?? [], committeeCount, clients: data.clients }),
   );
   return { committeeCount, isCommitteeCountStated: Boolean(stated ?? subnets), isExpanded, validatorCount, nodes };
 }

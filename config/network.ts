@@ -12,7 +12,7 @@ export interface Network {
   readonly generator: Generator;
   /** log2 of the number of slots that a key can sign. */
   readonly activeEpoch: number;
-  /** Seconds from stamping to genesis. */
+  /** Seconds from writing the genesis files to the genesis time. */
   readonly genesisOffset: number;
   readonly secondsPerSlot: number;
   readonly committeeCount: number;

@@ -1,4 +1,4 @@
-/** How a client's HTTP API and metrics differ from leanSpec's. Client modules declare it; the monitor obeys it. */
+/** How a client's HTTP API and metrics differ from leanSpec's. Client modules declare it; the monitor reads it. */
 export interface ApiDeviations {
   /** `/lean/v0/blocks/finalized` is not served. */
   readonly lacksFinalizedBlock?: boolean;

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { keepBytecode } from "./bytecode.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const stamp = join(root, "dist/.built");
+const builtMarker = join(root, "dist/.built");
 const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const run = (command, args) => execFileSync(command, args, { cwd: root, stdio: ["ignore", 2, 2] });
 
@@ -18,7 +18,7 @@ function newestChange(path) {
 function isStale() {
   const { include } = JSON.parse(readFileSync(join(root, "tsconfig.json"), "utf8"));
   const inputs = [...include, "scripts", "package-lock.json"];
-  return inputs.some((input) => newestChange(join(root, input)) > modifiedAt(stamp));
+  return inputs.some((input) => newestChange(join(root, input)) > modifiedAt(builtMarker));
 }
 
 /** Every file of scripts/steps/ makes one more part of dist/, after the compiler. */
@@ -30,7 +30,7 @@ async function build() {
   const { bin } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   for (const file of Object.values(bin)) chmodSync(join(root, file), 0o755);
   keepBytecode(root);
-  writeFileSync(stamp, "");
+  writeFileSync(builtMarker, "");
 }
 
 if (!process.argv.includes("--if-stale")) {

@@ -50,15 +50,15 @@ function checkKeyFiles(keysDir: string, index: number, keys: ValidatorKeys): voi
 /** The indices of a node's validators, after checking its keys against config.yaml. */
 export async function ownValidators(dir: string, name: string, registry: readonly ValidatorKeys[]): Promise<number[]> {
   const file = await readGenesisYaml(dir, "annotated_validators.yaml");
-  if (!isMapping(file.value)) throw file.fault([], "it is not a list of validators by node");
+  if (!isMapping(file.value)) throw file.errorAt([], "it is not a list of validators by node");
   const entries = Object.hasOwn(file.value, name) ? file.value[name] : [];
-  if (!Array.isArray(entries)) throw file.fault([name], `${name} has no list of validators`);
+  if (!Array.isArray(entries)) throw file.errorAt([name], `${name} has no list of validators`);
   const indices = entries.map((entry: unknown, position) => {
     const { index, pubkey_hex: listed } = isMapping(entry) ? entry : {};
     const keys = /^\d+$/.test(String(index)) ? registry[Number(index)] : undefined;
-    if (!keys) throw file.fault([name, position], `config.yaml has no validator ${index}`);
+    if (!keys) throw file.errorAt([name, position], `config.yaml has no validator ${index}`);
     if (!keysByRole(keys).some(([, key]) => key === String(listed).replace(/^0x/, "").toLowerCase())) {
-      throw file.fault([name, position], `this is not a key that config.yaml lists for validator ${index}`);
+      throw file.errorAt([name, position], `this is not a key that config.yaml lists for validator ${index}`);
     }
     checkKeyFiles(join(dir, KEYS_FOLDER), Number(index), keys);
     return Number(index);

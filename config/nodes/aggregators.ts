@@ -2,7 +2,7 @@ import { groupBy } from "../../base/collections.ts";
 import type { Network, NodeConfig } from "../network.ts";
 import { selectNodes } from "./select.ts";
 
-export interface AggregatorWishes {
+export interface AggregatorRequest {
   /** `--aggregator`. */
   readonly requested?: readonly string[];
   /** The nodes about to run; all of them when absent. */
@@ -14,32 +14,34 @@ export interface AggregatorWishes {
 /** Gives each subnet, or each `subnet:` label, at least one aggregator among its own nodes. */
 export function chooseAggregators(
   network: Network,
-  { requested = [], starting, previous = [] }: AggregatorWishes = {},
+  { requested = [], starting, previous = [] }: AggregatorRequest = {},
 ): Network {
-  const tiers = [
+  const choicesByPriority = [
     new Set(selectNodes(network.nodes, requested)),
     new Set(network.nodes.filter((node) => node.isAggregator)),
     new Set(network.nodes.filter((node) => previous.includes(node.name))),
   ];
   const groups = groupsOf(network.nodes).map((nodes) => ({
     nodes,
-    named: tiers.map((tier) => nodes.filter((node) => tier.has(node))).find((found) => found.length > 0),
+    named: choicesByPriority
+      .map((choice) => nodes.filter((node) => choice.has(node)))
+      .find((found) => found.length > 0),
   }));
   const chosen = new Set(groups.flatMap(({ named }) => named ?? []));
   const isStarting = new Set(starting ?? network.nodes.map(({ name }) => name));
   for (const { nodes } of groups.filter(({ named }) => !named)) {
     const busyClients = [...chosen].map(({ client }) => client);
-    const drawback = ({ name, client }: NodeConfig): number =>
+    const cost = ({ name, client }: NodeConfig): number =>
       (isStarting.has(name) ? 0 : chosen.size + 1) + busyClients.filter((busy) => busy === client).length;
-    chosen.add(nodes.reduce((best, node) => (drawback(node) < drawback(best) ? node : best)));
+    chosen.add(nodes.reduce((best, node) => (cost(node) < cost(best) ? node : best)));
   }
   return { ...network, nodes: network.nodes.map((node) => ({ ...node, isAggregator: chosen.has(node) })) };
 }
 
 /** By ascending subnet. Nodes without validators come last in theirs, so that a tie goes to one that has some. */
 function groupsOf(nodes: readonly NodeConfig[]): NodeConfig[][] {
-  const idleLast = nodes.toSorted((a, b) => Number(a.validators.length === 0) - Number(b.validators.length === 0));
-  const groups = groupBy(idleLast, (node) => node.subnetLabel ?? node.subnet);
+  const emptyLast = nodes.toSorted((a, b) => Number(a.validators.length === 0) - Number(b.validators.length === 0));
+  const groups = groupBy(emptyLast, (node) => node.subnetLabel ?? node.subnet);
   return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
 }
 

@@ -1,5 +1,5 @@
 import type { NodeConfig } from "../network.ts";
-import { portClaims } from "../schema/clashes.ts";
+import { usedPorts } from "../schema/clashes.ts";
 import type { Problems } from "../yaml/problems.ts";
 import { type Row, withoutUndefined } from "./rows.ts";
 
@@ -9,7 +9,7 @@ const SIDECAR_PORTS = [5455, 5555, 9080, 9090, 9098, 9100];
 
 /** Returns each row's ports. A missing one is the lowest from a fixed start that no row has, on any host. */
 export function portAssigner(rows: readonly Row[], problems: Problems): (row: Row) => NodeConfig["ports"] {
-  const taken = new Set([...SIDECAR_PORTS, ...rows.flatMap(portClaims).map(({ port }) => port)]);
+  const taken = new Set([...SIDECAR_PORTS, ...rows.flatMap(usedPorts).map(({ port }) => port)]);
   const next: Record<keyof typeof FIRST_PORT, number> = { ...FIRST_PORT };
   const assign = (row: Row, field: keyof typeof FIRST_PORT): number => {
     while (taken.has(next[field])) next[field]++;

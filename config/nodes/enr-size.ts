@@ -7,7 +7,7 @@ import type { Row } from "./rows.ts";
 const MAX_RECORD_BYTES = 300;
 const SIGNATURE_BYTES = 64;
 
-/** Only further fields can make a record too large. A row without validators, or with its own `enr`, gets none. */
+/** Only custom fields can make a record too large. A row without validators, or with its own `enr`, gets none. */
 export function checkRecordSizes(rows: readonly Row[], problems: Problems): void {
   for (const row of rows) {
     const extras = Object.keys(row.custom);

@@ -16,7 +16,7 @@ export function randomP2pKey(): string {
   return keyFrom(randomBytes(32));
 }
 
-/** The same on every run, and as secret as the original. Changing this makes every expanded genesis stale. */
+/** The same on every run, and as secret as the original. Changing this would change the p2p keys of every existing --subnets genesis. */
 export function cloneP2pKey(original: string, subnet: number): string {
   return keyFrom(`spin-node clone ${original} ${subnet}`);
 }

@@ -6,9 +6,9 @@ import { type Passthrough, unknownFields } from "../schema/unknown-fields.ts";
 import { formatPath, type Problems } from "../yaml/problems.ts";
 import { childOf, type YamlValue } from "../yaml/tree.ts";
 
-/** A row of the file, or a clone that `--subnets` made of one. */
+/** A row of the file, or a copy that `--subnets` made of one. */
 export interface Row extends RowData {
-  /** The position in the file of the row, or of the one that was cloned. */
+  /** The position in the file of the row, or of the one that was copied. */
   readonly index: number;
   readonly count: number;
   readonly custom: Readonly<Record<string, string>>;
@@ -38,16 +38,16 @@ export function readRows(data: FileData, root: YamlValue, problems: Problems): R
   return rows;
 }
 
-/** Deals the indices: in blocks, or one to each row that is still short, round after round. */
-export function dealValidators(counts: readonly number[], shuffle: Shuffle): number[][] {
+/** Gives out the validator indices: in blocks, or round-robin among the rows that need more. */
+export function assignValidators(counts: readonly number[], shuffle: Shuffle): number[][] {
   let next = 0;
   if (shuffle === "none") return counts.map((count) => Array.from({ length: count }, () => next++));
-  const hands = counts.map((count) => ({ count, indices: [] as number[] }));
-  for (let short = hands; short.length > 0; ) {
-    short = short.filter(({ count, indices }) => indices.length < count);
-    for (const { indices } of short) indices.push(next++);
+  const rows = counts.map((count) => ({ count, indices: [] as number[] }));
+  for (let waiting = rows; waiting.length > 0; ) {
+    waiting = waiting.filter(({ count, indices }) => indices.length < count);
+    for (const { indices } of waiting) indices.push(next++);
   }
-  return hands.map(({ indices }) => indices);
+  return rows.map(({ indices }) => indices);
 }
 
 export function toNode(

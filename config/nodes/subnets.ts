@@ -2,7 +2,7 @@ import { sum } from "../../base/collections.ts";
 import type { Shuffle } from "../choices.ts";
 import { MAX_PORT } from "../limits.ts";
 import { checkTotals } from "../schema/check-rows.ts";
-import { checkPortClashes, portClaims } from "../schema/clashes.ts";
+import { checkPortClashes, usedPorts } from "../schema/clashes.ts";
 import type { Path, Problems } from "../yaml/problems.ts";
 import { cloneP2pKey } from "./p2p-key.ts";
 import { clientOf, type Row, withoutUndefined } from "./rows.ts";
@@ -22,27 +22,27 @@ export function expandRows(
   const clones = rows.flatMap((row) =>
     cloneOrder(row, subnets, shuffle, problems).map((subnet) => cloneRow(row, subnet, subnet * rows.length)),
   );
-  const stride = `${cause} adds ${rows.length} to a row's ports for each further subnet`;
+  const rule = `${cause} adds ${rows.length} to a row's ports for each further subnet`;
   for (const { path } of clones.flatMap(shiftedPorts).filter(({ port }) => port > MAX_PORT)) {
-    problems.error(path, `${stride}, which takes this one past ${MAX_PORT}. Give a lower port.`);
+    problems.error(path, `${rule}, which takes this one past ${MAX_PORT}. Give a lower port.`);
   }
-  checkPortClashes(clones, problems, `${stride}: give the rows consecutive ports, with the ranges far apart.`);
+  checkPortClashes(clones, problems, `${rule}: give the rows consecutive ports, with the ranges far apart.`);
   problems.throwIfAny();
   return clones;
 }
 
-/** Those that the node binds, and those that only its record names. */
+/** The ports that the node listens on, and those that are only in its record. */
 function shiftedPorts(row: Row): { path: Path; port: number }[] {
   const named = (["tcp", "udp"] as const).map((key) => ({
     path: ["validators", row.index, "enrFields", key],
     port: row.enrFields[key] ?? 0,
   }));
-  return [...portClaims(row), ...named];
+  return [...usedPorts(row), ...named];
 }
 
 /**
- * A row's clones stand together, so the first of them starts at a multiple of `subnets`. Each further one starts
- * one index later under roundrobin, and `count` later under none.
+ * The subnet of each clone of a row. The clones are next to each other, so the first starts at a multiple of `subnets`.
+ * Each further one starts one index later under roundrobin, and `count` later under none.
  */
 function cloneOrder(row: Row, subnets: number, shuffle: Shuffle, problems: Problems): number[] {
   const step = shuffle === "none" && row.count > 0 ? row.count : 1;

@@ -21,7 +21,7 @@ export function renameNodes(fileBytes: Uint8Array, file: string, renames: Readon
     .sort((a, b) => b.value.range[0] - a.value.range[0])
     .reduce((before, { newName, value }) => withName(before, value, newName), text);
   const bytes = Buffer.concat([mark, encode(edited)]);
-  // An anchor on a name may feed other fields.
+  // Check the result, since other fields may be aliases of a name.
   parseNetwork(decodeText(bytes), file);
   return bytes;
 }
@@ -29,14 +29,14 @@ export function renameNodes(fileBytes: Uint8Array, file: string, renames: Readon
 function checkRenames(names: readonly string[], renames: ReadonlyMap<string, string>, file: string): void {
   const after = names.map((name) => (renames.get(name) ?? name).toLowerCase());
   for (const [from, to] of renames) {
-    const refuse = (cause: string): never => {
-      throw new SpinNodeError("invalid-usage", `Cannot rename ${from} to ${quoted(to)}: ${cause}`);
+    const refuse = (cause: string, fix?: string): never => {
+      throw new SpinNodeError("invalid-usage", { reason: `Cannot rename ${from} to ${quoted(to)}: ${cause}`, fix });
     };
     if (!names.includes(from)) refuse(`${file} has no such row. A node that --subnets made cannot be renamed.`);
     const { error } = nodeName.safeParse(to);
     if (error) refuse(`the new name ${error.issues[0]?.message}`);
     if (after.filter((name) => name === to.toLowerCase()).length > 1)
-      refuse("another node has that name. Choose another.");
+      refuse("another node has that name.", "Choose another.");
   }
 }
 

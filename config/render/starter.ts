@@ -23,7 +23,7 @@ export interface StarterRequest {
 /** The build writes it to `dist/`. */
 export const JSON_SCHEMA_FILE = "validator-config.schema.json";
 
-/** What makes a network of stand-ins start in seconds, with nothing but Node.js. */
+/** With these, a network of stand-ins starts in seconds and needs only Node.js. */
 export const QUICK_SIM_SETTINGS = {
   activeEpoch: 13,
   keyScheme: "blake2s",
@@ -70,7 +70,7 @@ export function starterConfig({ clients, ports, config = {}, overrides = {}, sch
     ...(schema ? [`# yaml-language-server: $schema=${schema}`] : []),
     "# Check this file with `spin-node validate`.",
     "",
-    "# How validator indices are dealt to the nodes: roundrobin or none.",
+    "# How validator indices are assigned to the nodes: roundrobin or none.",
     "shuffle: roundrobin",
     "# local, or ansible for remote hosts.",
     "deployment_mode: local",

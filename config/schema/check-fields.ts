@@ -8,8 +8,8 @@ import { enrSchema, type FileData, fileSchema, rowSchema, settingsSchema } from 
 
 type Schema = z.core.$ZodType;
 
-/** The places whose fields clients read, and where an unknown one is therefore passed on. */
-const OPEN_PLACES = new Map<Schema, { where: string; shape: object; alsoKnown: readonly string[] }>([
+/** The sections that clients read too. An unknown field there is passed on to them. */
+const PASSED_TO_CLIENTS = new Map<Schema, { where: string; shape: object; alsoKnown: readonly string[] }>([
   [fileSchema, { where: "at the top level", shape: fileSchema.shape, alsoKnown: [] }],
   [settingsSchema, { where: 'under "config"', shape: settingsSchema.shape, alsoKnown: [] }],
   [rowSchema, { where: "on a node's row", shape: rowSchema.shape, alsoKnown: ["keyType", "hashSigKeyIndex"] }],
@@ -36,66 +36,66 @@ export function checkFields(root: YamlValue, problems: Problems): FileData | und
   return result.data;
 }
 
-interface Walk {
+interface Checker {
   readonly problems: Problems;
-  /** Paths of the fields that a near miss was meant to be. */
+  /** Paths of the known fields that the file has misspelt. */
   readonly misspelt: Set<string>;
 }
 
 /** The data without unknown fields, which it reports, and without empty ones, which count as absent. */
-function knownPart(schema: Schema, value: YamlValue, path: Path, walk: Walk): unknown {
+function knownPart(schema: Schema, value: YamlValue, path: Path, checker: Checker): unknown {
   const { def } = (schema as z.core.$ZodTypes)._zod;
-  if (def.type === "optional" || def.type === "nonoptional") return knownPart(def.innerType, value, path, walk);
+  if (def.type === "optional" || def.type === "nonoptional") return knownPart(def.innerType, value, path, checker);
   if (def.type === "array" && value.kind === "list") {
-    return value.items.map((item, index) => knownPart(def.element, item, [...path, index], walk));
+    return value.items.map((item, index) => knownPart(def.element, item, [...path, index], checker));
   }
   if (def.type === "record" && value.kind === "map") {
     const entries = [...value.fields].map(([name, field]) => [
       name,
-      knownPart(def.valueType, field, [...path, name], walk),
+      knownPart(def.valueType, field, [...path, name], checker),
     ]);
     return Object.fromEntries(entries);
   }
   if (def.type === "object" && isEmpty(value) && path[0] === "clients") return {};
   if (def.type !== "object" || value.kind !== "map") return toData(value);
-  return knownFields(schema, def.shape, value, path, walk);
+  return knownFields(schema, def.shape, value, path, checker);
 }
 
-function knownFields(schema: Schema, shape: z.core.$ZodShape, map: YamlMap, path: Path, walk: Walk): object {
+function knownFields(schema: Schema, shape: z.core.$ZodShape, map: YamlMap, path: Path, checker: Checker): object {
   const data: Record<string, unknown> = {};
   for (const [name, field] of map.fields) {
     const fieldSchema = Object.hasOwn(shape, name) ? shape[name] : undefined;
     if (fieldSchema) {
-      if (!isEmpty(field)) data[name] = knownPart(fieldSchema, field, [...path, name], walk);
+      if (!isEmpty(field)) data[name] = knownPart(fieldSchema, field, [...path, name], checker);
     } else if (!(schema === fileSchema && isTemplate(name, field))) {
-      reportUnknown(schema, Object.keys(shape), name, path, walk);
+      reportUnknown(schema, Object.keys(shape), name, path, checker);
     }
   }
   return data;
 }
 
-function reportUnknown(schema: Schema, known: readonly string[], name: string, parent: Path, walk: Walk): void {
-  const place = OPEN_PLACES.get(schema);
+function reportUnknown(schema: Schema, known: readonly string[], name: string, parent: Path, checker: Checker): void {
+  const place = PASSED_TO_CLIENTS.get(schema);
   if (place?.alsoKnown.includes(name)) return;
   const path = [...parent, name];
   const unknown = `Unknown field ${quoted(name)} ${parent.length > 0 ? `in ${formatPath(parent)}` : "at the top level"}.`;
   const allowed = `Known here: ${known.join(", ")}.`;
   const meant = closestMatch(name, known);
   if (meant !== undefined) {
-    walk.misspelt.add(formatPath([...parent, meant]));
+    checker.misspelt.add(formatPath([...parent, meant]));
     const isOtherSpelling = schema === rowSchema && name === "is_aggregator";
-    walk.problems.error(path, isOtherSpelling ? OTHER_SPELLING : `${unknown} Did you mean "${meant}"? ${allowed}`);
+    checker.problems.error(path, isOtherSpelling ? OTHER_SPELLING : `${unknown} Did you mean "${meant}"? ${allowed}`);
     return;
   }
-  const home = [...OPEN_PLACES.values()].find(({ shape }) => Object.hasOwn(shape, name));
-  const fate =
+  const rightPlace = [...PASSED_TO_CLIENTS.values()].find(({ shape }) => Object.hasOwn(shape, name));
+  const effect =
     schema === enrSchema
       ? "It goes into the node's record."
       : place
         ? "It reaches the clients unchanged."
         : "It is ignored.";
-  const advice = home ? `For spin-node to read it, put it ${home.where}.` : place ? "" : allowed;
-  walk.problems.warn(path, `${unknown} ${fate} ${advice}`.trimEnd());
+  const advice = rightPlace ? `For spin-node to read it, put it ${rightPlace.where}.` : place ? "" : allowed;
+  checker.problems.warn(path, `${unknown} ${effect} ${advice}`.trimEnd());
 }
 
 function describeIssue(issue: z.core.$ZodIssue): string {

@@ -6,7 +6,7 @@ import { closestMatch } from "../../base/suggest.ts";
 import { MAX_NODES, MAX_VALIDATORS } from "../limits.ts";
 import { formatPath, type Path, type Problems } from "../yaml/problems.ts";
 import { childOf, isEmpty, toData, type YamlValue } from "../yaml/tree.ts";
-import { type Claimant, checkClashes } from "./clashes.ts";
+import { checkClashes, type RowIdentity } from "./clashes.ts";
 import { enrSchema, rowSchema } from "./schema.ts";
 import { hostName, port } from "./values.ts";
 
@@ -22,9 +22,9 @@ export function checkRows(root: YamlValue, problems: Problems): void {
       );
     }
   }
-  const counts = list.items.map((row) => validPart(rowSchema.shape.count, row, "count") ?? 1);
+  const counts = list.items.map((row) => fieldIfValid(rowSchema.shape.count, row, "count") ?? 1);
   checkTotals(counts.length, sum(counts), problems);
-  checkClashes(list.items.map(claimantOf), problems);
+  checkClashes(list.items.map(identityOf), problems);
 }
 
 export function checkTotals(nodes: number, validators: number, problems: Problems, cause = "The file has"): void {
@@ -43,8 +43,8 @@ function checkEnrFields(enr: YamlValue | undefined, path: Path, problems: Proble
     const isKnown = Object.hasOwn(enrSchema.shape, name);
     const meant = isKnown ? name : closestMatch(name, Object.keys(enrSchema.shape));
     if ((meant === "ip" || meant === "ip6") && !isEmpty(value)) hasAddress = true;
-    const fault = isKnown ? undefined : customFieldFault(name, value);
-    if (fault) problems.error([...path, name], `${formatPath([...path, name])} ${fault}`);
+    const problem = isKnown ? undefined : customFieldProblem(name, value);
+    if (problem) problems.error([...path, name], `${formatPath([...path, name])} ${problem}`);
   }
   if (!hasAddress) {
     const state = enr.fields.has("ip") ? "empty" : "missing";
@@ -52,33 +52,33 @@ function checkEnrFields(enr: YamlValue | undefined, path: Path, problems: Proble
   }
 }
 
-function customFieldFault(name: string, value: YamlValue): string | undefined {
+function customFieldProblem(name: string, value: YamlValue): string | undefined {
   if (name === "secp256k1") return "is made from privkey. Remove it.";
   if (value.kind !== "text") return "cannot go into a node record. Give text or a number.";
   const isBadHex = value.text.startsWith("0x") && !/^0x([\da-fA-F]{2})*$/.test(value.text);
   return isBadHex ? "starts with 0x but is not bytes. Give an even number of hex digits." : undefined;
 }
 
-function validPart<T>(schema: z.ZodMiniType<T>, parent: YamlValue | undefined, name: string): T | undefined {
+function fieldIfValid<T>(schema: z.ZodMiniType<T>, parent: YamlValue | undefined, name: string): T | undefined {
   const value = childOf(parent, name);
   return value && !isEmpty(value) ? schema.safeParse(toData(value)).data : undefined;
 }
 
-function claimantOf(row: YamlValue, index: number): Claimant {
+function identityOf(row: YamlValue, index: number): RowIdentity {
   const { shape } = rowSchema;
   const [enr, ssh] = [childOf(row, "enrFields"), childOf(row, "ssh")];
   return {
     index,
-    name: validPart(shape.name, row, "name"),
-    privkey: validPart(shape.privkey, row, "privkey"),
+    name: fieldIfValid(shape.name, row, "name"),
+    privkey: fieldIfValid(shape.privkey, row, "privkey"),
     enrFields: {
-      ip: validPart(enrSchema.shape.ip, enr, "ip"),
-      ip6: validPart(enrSchema.shape.ip6, enr, "ip6"),
-      quic: validPart(enrSchema.shape.quic, enr, "quic"),
+      ip: fieldIfValid(enrSchema.shape.ip, enr, "ip"),
+      ip6: fieldIfValid(enrSchema.shape.ip6, enr, "ip6"),
+      quic: fieldIfValid(enrSchema.shape.quic, enr, "quic"),
     },
-    metricsPort: validPart(shape.metricsPort, row, "metricsPort"),
-    apiPort: validPart(shape.apiPort, row, "apiPort"),
-    httpPort: validPart(shape.httpPort, row, "httpPort"),
-    ssh: { host: validPart(hostName, ssh, "host"), port: validPart(port, ssh, "port") },
+    metricsPort: fieldIfValid(shape.metricsPort, row, "metricsPort"),
+    apiPort: fieldIfValid(shape.apiPort, row, "apiPort"),
+    httpPort: fieldIfValid(shape.httpPort, row, "httpPort"),
+    ssh: { host: fieldIfValid(hostName, ssh, "host"), port: fieldIfValid(port, ssh, "port") },
   };
 }

@@ -2,8 +2,8 @@ import { SocketAddress } from "node:net";
 import type { SshLogin } from "../network.ts";
 import type { Path, Problems } from "../yaml/problems.ts";
 
-/** What a row takes for itself. A value that is missing or wrong takes nothing. */
-export interface Claimant {
+/** The values that two rows may not share. A missing or wrong value is left out. */
+export interface RowIdentity {
   readonly index: number;
   readonly name?: string;
   readonly privkey?: string;
@@ -14,16 +14,16 @@ export interface Claimant {
   readonly ssh?: SshLogin;
 }
 
-export interface PortClaim {
-  readonly row: Claimant;
+export interface UsedPort {
+  readonly row: RowIdentity;
   readonly path: Path;
   readonly protocol: "TCP" | "UDP";
   readonly port: number;
 }
 
-const nameOf = ({ name, index }: Claimant): string => name ?? `validators[${index}]`;
+const nameOf = ({ name, index }: RowIdentity): string => name ?? `validators[${index}]`;
 
-/** Each item that has the key of an earlier one, with that one. */
+/** Pairs each item with the first earlier one that has the same key. */
 function repeats<T>(items: readonly T[], keyOf: (item: T) => string | undefined): [repeat: T, first: T][] {
   const firsts = new Map<string, T>();
   return items.flatMap((item): [T, T][] => {
@@ -35,8 +35,8 @@ function repeats<T>(items: readonly T[], keyOf: (item: T) => string | undefined)
   });
 }
 
-export function checkClashes(rows: readonly Claimant[], problems: Problems): void {
-  const at = (row: Claimant, field: string): Path => ["validators", row.index, field];
+export function checkClashes(rows: readonly RowIdentity[], problems: Problems): void {
+  const at = (row: RowIdentity, field: string): Path => ["validators", row.index, field];
   // macOS gives names that differ in case one folder.
   for (const [row, first] of repeats(rows, ({ name }) => name?.toLowerCase())) {
     const other = `line ${problems.lineOf(at(first, "name"))} has ${first.name} already`;
@@ -50,50 +50,50 @@ export function checkClashes(rows: readonly Claimant[], problems: Problems): voi
   checkPortClashes(rows, problems, "Give one of them another port.");
 }
 
-/** One claim per number, since a node may serve its API and its metrics on one port. */
-export function portClaims(row: Claimant): PortClaim[] {
-  const claims: PortClaim[] = [];
-  const claim = (protocol: "TCP" | "UDP", port: number | undefined, ...field: string[]): void => {
-    if (port === undefined || claims.some((held) => held.protocol === protocol && held.port === port)) return;
-    claims.push({ row, protocol, port, path: ["validators", row.index, ...field] });
+/** Lists each port once, since a node may serve its API and its metrics on one port. */
+export function usedPorts(row: RowIdentity): UsedPort[] {
+  const ports: UsedPort[] = [];
+  const use = (protocol: "TCP" | "UDP", port: number | undefined, ...field: string[]): void => {
+    if (port === undefined || ports.some((other) => other.protocol === protocol && other.port === port)) return;
+    ports.push({ row, protocol, port, path: ["validators", row.index, ...field] });
   };
-  claim("UDP", row.enrFields.quic, "enrFields", "quic");
-  for (const field of ["metricsPort", "apiPort", "httpPort"] as const) claim("TCP", row[field], field);
-  return claims;
+  use("UDP", row.enrFields.quic, "enrFields", "quic");
+  for (const field of ["metricsPort", "apiPort", "httpPort"] as const) use("TCP", row[field], field);
+  return ports;
 }
 
-function addressOf({ enrFields: { ip, ip6 } }: Claimant): string | undefined {
+function addressOf({ enrFields: { ip, ip6 } }: RowIdentity): string | undefined {
   return ip ?? (ip6 && new SocketAddress({ address: ip6, family: "ipv6" }).address);
 }
 
-function sshAddressOf(row: Claimant): string | undefined {
+function sshAddressOf(row: RowIdentity): string | undefined {
   const host = row.ssh?.host?.toLowerCase() ?? addressOf(row);
   return (row.ssh?.port ?? 22) === 22 ? host : host && `${host} (SSH port ${row.ssh?.port})`;
 }
 
 /** Rows share a host when peers dial one address, or when Ansible logs in to one. */
-export function checkPortClashes(rows: readonly Claimant[], problems: Problems, fix: string): void {
-  const claims = rows.flatMap(portClaims);
-  const reported = new Set<PortClaim>();
+export function checkPortClashes(rows: readonly RowIdentity[], problems: Problems, fix: string): void {
+  const ports = rows.flatMap(usedPorts);
+  const reported = new Set<UsedPort>();
   for (const hostOf of [addressOf, sshAddressOf]) {
-    const keyOf = ({ row, protocol, port }: PortClaim): string | undefined =>
+    const keyOf = ({ row, protocol, port }: UsedPort): string | undefined =>
       hostOf(row) && `${hostOf(row)} ${protocol} ${port}`;
-    for (const [claim, first] of repeats(claims, keyOf).filter(([claim]) => !reported.has(claim))) {
-      reported.add(claim);
-      problems.error(claim.path, `${describeClash(claim, first, problems)} on ${hostOf(claim.row)}. ${fix}`);
+    for (const [use, first] of repeats(ports, keyOf).filter(([use]) => !reported.has(use))) {
+      reported.add(use);
+      problems.error(use.path, `${describeClash(use, first, problems)} on ${hostOf(use.row)}. ${fix}`);
     }
   }
 }
 
 /** Clients listen on every address, so in a local run different IPs do not keep ports apart. */
-export function warnOfLocalClashes(rows: readonly Claimant[], problems: Problems): void {
-  const [clash] = repeats(rows.flatMap(portClaims), ({ protocol, port }) => `${protocol} ${port}`);
+export function warnOfLocalClashes(rows: readonly RowIdentity[], problems: Problems): void {
+  const [clash] = repeats(rows.flatMap(usedPorts), ({ protocol, port }) => `${protocol} ${port}`);
   if (!clash) return;
   const fix = "To run both on one machine, give them different ports; for remote hosts, set deployment_mode: ansible.";
   problems.warn(clash[0].path, `${describeClash(...clash, problems)}. ${fix}`);
 }
 
-function describeClash(claim: PortClaim, first: PortClaim, problems: Problems): string {
+function describeClash(use: UsedPort, first: UsedPort, problems: Problems): string {
   const earlier = `${nameOf(first.row)} (${first.path.at(-1)}, line ${problems.lineOf(first.path)})`;
-  return `${nameOf(claim.row)} (${claim.path.at(-1)}) and ${earlier} both use ${claim.protocol} port ${claim.port}`;
+  return `${nameOf(use.row)} (${use.path.at(-1)}) and ${earlier} both use ${use.protocol} port ${use.port}`;
 }

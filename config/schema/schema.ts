@@ -48,7 +48,7 @@ export const rowSchema = z.object({
   metricsPort: optional(is.port, "The port of /metrics (TCP)."),
   apiPort: optional(is.port, "The port of the HTTP API (TCP). Default: httpPort."),
   httpPort: optional(is.port, "An older name of apiPort."),
-  isAggregator: optional(is.flag, "Whether the node aggregates. A subnet without one gets a pick."),
+  isAggregator: optional(is.flag, "Whether the node aggregates. In a subnet without one, spin-node chooses one."),
   count: optional(is.wholeNumber(0, MAX_VALIDATORS), "The number of validators on the node."),
   subnet: optional(is.wholeNumber(0, MAX_VALIDATORS - 1), "Groups nodes when aggregators are picked."),
   devnet: optional(is.anyText, "The network id, for clients that take one."),
@@ -67,14 +67,17 @@ export const settingsSchema = z.object({
   keyScheme: optional(is.oneOf(KEY_SCHEMES), "Overrides the profile's key scheme."),
   generator: optional(is.oneOf(GENERATORS), "What makes keys and genesis files. Default: auto."),
   genesisOffset: optional(is.wholeNumber(0, 31_536_000), "Seconds until genesis. Default: 30, or 360 with Ansible."),
-  secondsPerSlot: optional(is.wholeNumber(1, 3600), "Refused for a client that cannot honour it. Default: 4."),
+  secondsPerSlot: optional(
+    is.wholeNumber(1, 3600),
+    "Refused for a client that cannot change its slot time. Default: 4.",
+  ),
 });
 
 const overridesSchema = z.object(overrides);
 
 /** `validator-config.yaml`. */
 export const fileSchema = z.object({
-  shuffle: optional(is.oneOf(SHUFFLES), "How validator indices are dealt to the nodes. Default: none."),
+  shuffle: optional(is.oneOf(SHUFFLES), "How validator indices are assigned to the nodes. Default: none."),
   deployment_mode: optional(is.oneOf(DEPLOYMENT_MODES), "Run on this machine or on remote hosts. Default: local."),
   config: optional(settingsSchema, "Settings of the whole network."),
   clients: optional(z.record(z.string(), overridesSchema), "Overrides per client. A row's own keys win."),

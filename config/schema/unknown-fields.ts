@@ -34,7 +34,7 @@ export function unknownFields(
 function toNode(value: YamlValue): Scalar | YAMLSeq | YAMLMap {
   if (value.kind === "text") return scalar(value.text, value.isQuoted || value.text.includes("\n"));
   if (value.kind === "list") {
-    // lantern's line parser, until July 2026, takes any line that starts with "-" for the next node.
+    // lantern's line parser, until July 2026, reads any line that starts with "-" as the next node.
     const flow = value.items.every((item) => item.kind === "text" && (item.isQuoted || item.text !== ""));
     return Object.assign(new YAMLSeq(), { items: value.items.map(toNode), flow });
   }

@@ -13,23 +13,23 @@ type JsonSchema = z.core.JSONSchema.BaseSchema;
 /** The JSON Schema of each value. */
 export const jsonSchemas = z.registry<{ json: object }>();
 
-interface Reading<T> {
+interface ValueRule<T> {
   /** Completes "Give …". */
   readonly expected: string;
   readonly json: JsonSchema;
-  /** Undefined for text that it refuses. */
+  /** Undefined for invalid text. */
   read(text: string): T | undefined;
   /** Completes "The field is …", in place of the text itself. */
-  fault?(text: string): string;
+  describe?(text: string): string;
   suggest?(text: string): string;
 }
 
-export function value<T>({ expected, json, read, fault = describeInput, suggest }: Reading<T>): Value<T> {
+export function value<T>({ expected, json, read, describe = describeInput, suggest }: ValueRule<T>): Value<T> {
   const schema = z.transform((input, context): T => {
     const isText = typeof input === "string";
     const result = isText && !input.includes("\0") ? read(input) : undefined;
     if (result !== undefined) return result;
-    const found = isText && input !== "" ? fault(input) : describeInput(input);
+    const found = isText && input !== "" ? describe(input) : describeInput(input);
     const hint = isText && /^[“”‘’„]/.test(input) ? ' Use straight quotes (").' : isText ? suggest?.(input) : "";
     context.issues.push({ code: "custom", input, message: `is ${found}. Give ${expected}.${hint ?? ""}` });
     return z.NEVER;
@@ -92,7 +92,7 @@ export const p2pKey = value({
   json: { type: "string", pattern: "^(0[xX])?[0-9a-fA-F]{64}$" },
   read: (text) => (/^[\da-f]{64}$/.test(hexDigits(text)) && isOnCurve(hexDigits(text)) ? hexDigits(text) : undefined),
   // A damaged key is still nearly a secret, so it is never shown.
-  fault(text) {
+  describe(text) {
     const digits = hexDigits(text);
     if (/[^\da-f]/.test(digits)) return "not hexadecimal";
     return digits.length === 64 ? "off the curve: zero, or not below its order" : `${digits.length} digits long`;
@@ -124,7 +124,7 @@ export const httpUrl = value({
   json: { type: "string", pattern: "^https?://" },
   read: (text) => (/^https?:\/\/\S+$/.test(text.trim()) && URL.canParse(text) ? text.trim() : undefined),
   // It may hold a password.
-  fault: () => "not a URL",
+  describe: () => "not a URL",
 });
 
 const DOCKER_MINIMUM_BYTES = 6 * 1024 * 1024;

@@ -2,10 +2,10 @@ import { SpinNodeError } from "../../base/errors.ts";
 import { plural } from "../../base/wording.ts";
 import type { ConfigProblem } from "../network.ts";
 
-/** The way to a value, such as `["validators", 2, "enrFields", "quic"]`. */
+/** The keys that lead to a value, such as `["validators", 2, "enrFields", "quic"]`. */
 export type Path = readonly (string | number)[];
 
-const MOST_SHOWN = 100;
+const MAX_SHOWN = 100;
 
 /** Every mistake of one file. */
 export class ConfigError extends SpinNodeError {
@@ -16,8 +16,8 @@ export class ConfigError extends SpinNodeError {
   readonly warnings: readonly ConfigProblem[];
 
   constructor(file: string, problems: readonly ConfigProblem[], warnings: readonly ConfigProblem[] = []) {
-    const lines = problems.slice(0, MOST_SHOWN).map((problem) => formatProblem(file, problem));
-    if (problems.length > MOST_SHOWN) lines.push(`…and ${problems.length - MOST_SHOWN} more.`);
+    const lines = problems.slice(0, MAX_SHOWN).map((problem) => formatProblem(file, problem));
+    if (problems.length > MAX_SHOWN) lines.push(`…and ${problems.length - MAX_SHOWN} more.`);
     if (problems.length > 1) lines.unshift(`${plural(problems.length, "problem")}:`);
     super("invalid-config", lines.join("\n"));
     this.file = file;
@@ -30,7 +30,7 @@ export function formatProblem(file: string, { line, message }: ConfigProblem): s
   return `${file}:${line}: ${message}`;
 }
 
-/** A refusal that concerns no field. */
+/** An error in the file as a whole, not in one field. */
 export function fileError(file: string, line: number, message: string): ConfigError {
   return new ConfigError(file, [{ line, path: "", message }]);
 }
@@ -43,7 +43,7 @@ export function formatPath(path: Path): string {
   return path.map(step).join("").replace(/^\./, "");
 }
 
-/** A user's text inside a message: short, on one line, and with invisible characters spelt out. */
+/** A user's text inside a message: short, on one line, and with invisible characters escaped. */
 export function quoted(text: string): string {
   const escaped = (character: string): string => `\\u${character.codePointAt(0)?.toString(16).padStart(4, "0")}`;
   return JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}…` : text).replaceAll(/(?! )[\p{C}\p{Z}]/gu, escaped);

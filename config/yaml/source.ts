@@ -30,7 +30,7 @@ export function parseYaml(rawText: string, file: string): YamlSource {
   const text = rawText.replaceAll(/\r(?!\n)/g, "\n");
   const lines = new LineCounter();
   const lineAt = (offset: number): number => Math.max(1, lines.linePos(offset).line);
-  refuseStrayCharacters(text, file);
+  refuseInvisibleCharacters(text, file);
 
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false, merge: false, resolveKnownTags: false });
   const documents = [...composer.compose(tokensOf(text, lines, file), true, text.length)];
@@ -67,7 +67,7 @@ function* tokensOf(text: string, lines: LineCounter, file: string): Generator<CS
   yield* parser.end();
 }
 
-function refuseStrayCharacters(text: string, file: string): void {
+function refuseInvisibleCharacters(text: string, file: string): void {
   const lineOfMatch = ({ index }: RegExpExecArray): number => text.slice(0, index).split("\n").length;
   const zero = /\0/.exec(text);
   if (zero) throw fileError(file, lineOfMatch(zero), "This is not text in UTF-8 or UTF-16. Save the file as UTF-8.");

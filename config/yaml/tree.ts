@@ -3,7 +3,7 @@ import { MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from
 import type { ConfigProblem } from "../network.ts";
 import { ConfigError, formatPath, type Path, quoted } from "./problems.ts";
 
-interface Placed {
+interface Position {
   /** For a field's value, the line of its key. */
   readonly line: number;
   /** Offsets in the text. */
@@ -12,14 +12,14 @@ interface Placed {
   readonly hasAnchor: boolean;
 }
 
-export type YamlText = Placed & { readonly kind: "text"; readonly text: string; readonly isQuoted: boolean };
-export type YamlList = Placed & { readonly kind: "list"; readonly items: readonly YamlValue[] };
-export type YamlMap = Placed & { readonly kind: "map"; readonly fields: ReadonlyMap<string, YamlValue> };
+export type YamlText = Position & { readonly kind: "text"; readonly text: string; readonly isQuoted: boolean };
+export type YamlList = Position & { readonly kind: "list"; readonly items: readonly YamlValue[] };
+export type YamlMap = Position & { readonly kind: "map"; readonly fields: ReadonlyMap<string, YamlValue> };
 
 /** YAML with aliases and merge keys resolved. A scalar stays text, so that `0123` and `12e45` lose nothing. */
 export type YamlValue = YamlText | YamlList | YamlMap;
 
-/** Builds the tree of one document. An alias shares its anchor's tree, and is charged that tree's size. */
+/** Builds the tree of one document. An alias shares its anchor's tree, but counts in full towards the size limits. */
 export class TreeBuilder {
   readonly problems: ConfigProblem[] = [];
   readonly #anchors = new Map<string, { value: YamlValue; values: number; characters: number }>();
@@ -36,22 +36,22 @@ export class TreeBuilder {
 
   build(node: ParsedNode | null, path: Path, keyLine?: number): YamlValue {
     const [start, end] = node?.range ?? [0, 0];
-    const placed: Placed = { line: keyLine ?? this.#lineAt(start), range: [start, end], hasAnchor: false };
-    if (path.length > MAX_DEPTH) this.#refuse(placed.line, TOO_DEEP);
-    if (isAlias(node)) return this.#resolve(node, placed, path);
+    const position: Position = { line: keyLine ?? this.#lineAt(start), range: [start, end], hasAnchor: false };
+    if (path.length > MAX_DEPTH) this.#refuse(position.line, TOO_DEEP);
+    if (isAlias(node)) return this.#resolve(node, position, path);
 
     const [values, characters, anchorCount] = [this.#values, this.#characters, this.#anchorCount];
     if (node?.tag?.startsWith("!")) {
       this.#report(
-        placed.line,
+        position.line,
         path,
         `The tag ${quoted(node.tag)} has no meaning here. Remove it, or quote the value.`,
       );
     }
-    let value = this.#content(node, placed, path);
+    let value = this.#content(node, position, path);
     if (node?.anchor) this.#anchorCount++;
     if (this.#anchorCount > anchorCount) value = { ...value, hasAnchor: true };
-    this.#charge(1, value.kind === "text" ? value.text.length : 0, placed.line);
+    this.#countSize(1, value.kind === "text" ? value.text.length : 0, position.line);
     if (node?.anchor) {
       this.#anchors.set(node.anchor, {
         value,
@@ -62,17 +62,17 @@ export class TreeBuilder {
     return value;
   }
 
-  #content(node: ParsedNode | null, placed: Placed, path: Path): YamlValue {
-    if (isMap(node)) return { kind: "map", fields: this.#fields(node, path), ...placed };
+  #content(node: ParsedNode | null, position: Position, path: Path): YamlValue {
+    if (isMap(node)) return { kind: "map", fields: this.#fields(node, path), ...position };
     if (isSeq(node)) {
-      return { kind: "list", items: node.items.map((item, index) => this.build(item, [...path, index])), ...placed };
+      return { kind: "list", items: node.items.map((item, index) => this.build(item, [...path, index])), ...position };
     }
-    if (!isScalar(node)) return { kind: "text", text: "", isQuoted: false, ...placed };
+    if (!isScalar(node)) return { kind: "text", text: "", isQuoted: false, ...position };
     if (node.source.includes("\ufffd")) {
-      this.#report(placed.line, path, `${quoted(node.source)} is not valid UTF-8. Save the file as UTF-8.`);
+      this.#report(position.line, path, `${quoted(node.source)} is not valid UTF-8. Save the file as UTF-8.`);
     }
     const isQuoted = node.type !== "PLAIN" || node.tag === "tag:yaml.org,2002:str";
-    return { kind: "text", text: node.source, isQuoted, ...placed };
+    return { kind: "text", text: node.source, isQuoted, ...position };
   }
 
   #fields(map: YAMLMap.Parsed, path: Path): Map<string, YamlValue> {
@@ -113,25 +113,25 @@ export class TreeBuilder {
     }
   }
 
-  #resolve(alias: Alias, placed: Placed, path: Path): YamlValue {
+  #resolve(alias: Alias, position: Position, path: Path): YamlValue {
     const anchor = this.#anchors.get(alias.source);
     if (!anchor) {
       const fix = "Define it with & further up, or quote a value that starts with *.";
       this.#report(
-        placed.line,
+        position.line,
         path,
         `The alias ${quoted(`*${alias.source}`)} has no finished anchor before it. ${fix}`,
       );
-      return { ...placed, kind: "map", fields: new Map() };
+      return { ...position, kind: "map", fields: new Map() };
     }
-    this.#charge(anchor.values, anchor.characters, placed.line);
+    this.#countSize(anchor.values, anchor.characters, position.line);
     if (path.length + depthOf(anchor.value) > MAX_DEPTH) {
-      this.#refuse(placed.line, TOO_DEEP);
+      this.#refuse(position.line, TOO_DEEP);
     }
-    return { ...anchor.value, ...placed };
+    return { ...anchor.value, ...position };
   }
 
-  #charge(values: number, characters: number, line: number): void {
+  #countSize(values: number, characters: number, line: number): void {
     this.#values += values;
     this.#characters += characters;
     if (this.#values > MAX_VALUES || this.#characters > MAX_FILE_BYTES) {

@@ -83,7 +83,7 @@ export async function stampGenesis(
   try {
     signal?.throwIfAborted();
     await beforeStamp?.();
-    const genesis = await prepared.stamp(
+    const genesis = await prepared.writeAt(
       options.genesisTime ?? Math.ceil(Date.now() / 1000) + (options.offset ?? network.genesisOffset),
     );
     const madeBy = tool?.name ?? "the built-in generator";

@@ -3,7 +3,7 @@ import type { ValidatorKeys } from "../files/public-keys.ts";
 
 export const HISTORY_LIMIT = 2 ** 18;
 
-/** What decides a chain's SSZ types. All validators of a chain share it. */
+/** The number and size of a validator's keys, which decide the SSZ types. They are the same for all validators. */
 export function keyShape(validators: readonly ValidatorKeys[]): { keyForm: KeyForm; keyBytes: number } {
   const [first] = validators;
   if (first === undefined) throw new RangeError("A chain has at least one validator.");

@@ -81,7 +81,7 @@ export type LeanTypes = typeof fixedTypes & {
   SignedBlock: ContainerType<{ block: typeof Block; signature: SignaturesType }>;
 };
 
-/** leanSpec's containers. Only the validator and the signature differ between devnets. */
+/** leanSpec's containers. The validator and the signature depend on the keys. */
 export function leanTypes(keyForm: KeyForm, keyBytes: number, profile: Profile = DEFAULT_PROFILE): LeanTypes {
   const State = sszType(STATES[profileRow(profile).state](validatorLayout(keyForm, keyBytes)));
   const signature = new ContainerType({

@@ -15,10 +15,10 @@ export interface Bootnode extends Pick<EnrFields, (typeof ADDRESS_FIELDS)[number
 /** The records of `nodes.yaml`. Their signatures are not checked. */
 export async function readBootnodes(dir: string): Promise<Bootnode[]> {
   const file = await readGenesisYaml(dir, "nodes.yaml");
-  if (!Array.isArray(file.value)) throw file.fault([], "it is not a list of ENRs");
+  if (!Array.isArray(file.value)) throw file.errorAt([], "it is not a list of ENRs");
   return file.value.map((text, index) => {
     const record = decodeEnr(String(text));
-    if (!record) throw file.fault([index], `entry ${index + 1} is not an ENR`);
+    if (!record) throw file.errorAt([index], `entry ${index + 1} is not an ENR`);
     return record;
   });
 }
@@ -49,7 +49,7 @@ function decodeEnr(text: string): Bootnode | undefined {
   };
 }
 
-/** Empty for text that is no record. */
+/** Empty if the text is not a record. */
 function valuesOf(text: string): Map<string, Buffer> {
   const values = new Map<string, Buffer>();
   try {

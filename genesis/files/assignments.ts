@@ -41,11 +41,11 @@ export async function readAssignments(dir: string): Promise<Assignments> {
   const file = await readGenesisYaml(dir, "validators.yaml");
   // Early files hold the nodes under a `validators` key.
   const nodes = isMapping(file.value) && isMapping(file.value.validators) ? file.value.validators : file.value;
-  if (!isMapping(nodes)) throw file.fault([], "it does not map node names to validator indices");
+  if (!isMapping(nodes)) throw file.errorAt([], "it does not map node names to validator indices");
   return new Map(
     Object.entries(nodes).map(([name, indices]) => {
       if (Array.isArray(indices) && indices.every((index) => /^\d+$/.test(index))) return [name, indices.map(Number)];
-      throw file.fault([name], `${name} has no list of validator indices`);
+      throw file.errorAt([name], `${name} has no list of validator indices`);
     }),
   );
 }

@@ -4,14 +4,14 @@ import type { ValidatorKeys } from "./public-keys.ts";
 
 /** The head of `config.yaml`. One client refuses keys that it does not know, so none is added without need. */
 export function renderSettings(network: Network, genesisTime: number): string {
-  const isUsualSlot = network.secondsPerSlot === DEFAULT_SECONDS_PER_SLOT;
+  const isDefaultSlot = network.secondsPerSlot === DEFAULT_SECONDS_PER_SLOT;
   return [
     "# Genesis Settings",
     `GENESIS_TIME: ${genesisTime}`,
     "",
     "# Chain Settings",
     `ATTESTATION_COMMITTEE_COUNT: ${network.committeeCount}`,
-    ...(isUsualSlot ? [] : [`MILLISECONDS_PER_SLOT: ${Math.round(network.secondsPerSlot * 1000)}`]),
+    ...(isDefaultSlot ? [] : [`MILLISECONDS_PER_SLOT: ${Math.round(network.secondsPerSlot * 1000)}`]),
     "",
     "# Key Settings",
     `ACTIVE_EPOCH: ${network.activeEpoch}`,
@@ -35,7 +35,7 @@ export function renderKeyList(validators: readonly ValidatorKeys[]): string {
   return KEY_LIST_HEADING + entries.join("");
 }
 
-/** Undoes `renderKeyList` at the end of a `config.yaml`. Undefined for any other layout. */
+/** Reads back what `renderKeyList` wrote at the end of a `config.yaml`. Undefined for any other layout. */
 export function splitKeyList(text: string): { settings: string; validators: ValidatorKeys[] } | undefined {
   const at = text.indexOf(KEY_LIST_HEADING);
   const list = text.slice(Math.max(at, 0));

@@ -7,8 +7,8 @@ import type { GenesisFile } from "./names.ts";
 /** A genesis file in YAML. Every scalar is text, so that hex is never taken for a number. */
 export interface GenesisYaml {
   readonly value: unknown;
-  /** The error for a fault at this path of the document. */
-  fault(path: readonly (string | number)[], cause: string): SpinNodeError;
+  /** The error for a mistake at this path of the document. */
+  errorAt(path: readonly (string | number)[], cause: string): SpinNodeError;
 }
 
 export async function readGenesisYaml(dir: string, name: GenesisFile): Promise<GenesisYaml> {
@@ -25,10 +25,10 @@ export function readGenesisText(file: string): Promise<string> {
 export function parseGenesisYaml(file: string, text: string): GenesisYaml {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { schema: "failsafe", lineCounter, prettyErrors: false });
-  const faultAt = (offset: number, cause: string): SpinNodeError =>
+  const errorAtOffset = (offset: number, cause: string): SpinNodeError =>
     unreadable(`${file}:${lineCounter.linePos(offset).line}`, cause);
   const [error] = document.errors;
-  if (error) throw faultAt(error.pos[0], `not valid YAML (${error.message})`);
+  if (error) throw errorAtOffset(error.pos[0], `not valid YAML (${error.message})`);
   let value: unknown;
   try {
     value = document.toJS();
@@ -37,9 +37,9 @@ export function parseGenesisYaml(file: string, text: string): GenesisYaml {
   }
   return {
     value,
-    fault(path, cause) {
+    errorAt(path, cause) {
       const offset = (document.getIn(path, true) as { range?: number[] } | undefined)?.range?.[0];
-      return offset === undefined ? unreadable(file, cause) : faultAt(offset, cause);
+      return offset === undefined ? unreadable(file, cause) : errorAtOffset(offset, cause);
     },
   };
 }
@@ -49,5 +49,8 @@ export function isMapping(value: unknown): value is Record<string, unknown> {
 }
 
 function unreadable(place: string, cause: string): SpinNodeError {
-  return new SpinNodeError("genesis-unreadable", `${place}: ${cause}. Make a new genesis with --generateGenesis.`);
+  return new SpinNodeError("genesis-unreadable", {
+    reason: `${place}: ${cause}.`,
+    fix: "Make a new genesis with --generateGenesis.",
+  });
 }

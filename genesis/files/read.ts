@@ -41,20 +41,20 @@ export async function readChainSettings(dir: string): Promise<ChainSettings> {
   return settingsOf((await readConfig(dir)).config);
 }
 
-/** The YAML library needs half a second for a full registry, so it gets only the head of a file in the usual layout. */
+/** The YAML library needs half a second for 4096 validators, so it gets only the head of a file in the usual layout. */
 async function readConfig(dir: string): Promise<{ config: GenesisYaml; listed?: ValidatorKeys[] }> {
   const file = join(dir, "config.yaml");
   const text = await readGenesisText(file);
   const usual = splitKeyList(text);
   if (!usual) return { config: parseGenesisYaml(file, text) };
   const { value } = parseGenesisYaml(file, usual.settings);
-  const fault: GenesisYaml["fault"] = (path, cause) => parseGenesisYaml(file, text).fault(path, cause);
-  return { config: { value, fault }, listed: usual.validators };
+  const errorAt: GenesisYaml["errorAt"] = (path, cause) => parseGenesisYaml(file, text).errorAt(path, cause);
+  return { config: { value, errorAt }, listed: usual.validators };
 }
 
 function settingsOf(config: GenesisYaml): ChainSettings {
   const genesisTime = wholeNumber(config, "GENESIS_TIME", 0);
-  if (genesisTime === undefined) throw config.fault([], "GENESIS_TIME is missing");
+  if (genesisTime === undefined) throw config.errorAt([], "GENESIS_TIME is missing");
   const milliseconds = wholeNumber(config, "MILLISECONDS_PER_SLOT", 1);
   return {
     genesisTime,
@@ -73,35 +73,38 @@ function wholeNumber(config: GenesisYaml, key: string, least: number): number | 
   if (text === undefined) return undefined;
   const value = typeof text === "string" && /^\d+$/.test(text) ? Number(text) : Number.NaN;
   if (Number.isSafeInteger(value) && value >= least) return value;
-  throw config.fault([key], `${key} is ${JSON.stringify(text)}, not a whole number of ${least} or more`);
+  throw config.errorAt([key], `${key} is ${JSON.stringify(text)}, not a whole number of ${least} or more`);
 }
 
 function listedKeys(config: GenesisYaml): ValidatorKeys[] {
   const entries = field(config, KEY_LIST);
   return (Array.isArray(entries) ? entries : []).map((entry, index) => {
     const keys = keysOf(entry);
-    if (!keys) throw config.fault([KEY_LIST, index], `validator ${index} has no public keys in hex`);
+    if (!keys) throw config.errorAt([KEY_LIST, index], `validator ${index} has no public keys in hex`);
     return keys;
   });
 }
 
 function checkedValidators(config: GenesisYaml, validators: ValidatorKeys[]): ValidatorKeys[] {
   if (validators.length === 0 || validators.length > MAX_VALIDATORS) {
-    throw config.fault([KEY_LIST], `${KEY_LIST} must list the public keys of 1 to ${MAX_VALIDATORS} validators`);
+    throw config.errorAt([KEY_LIST], `${KEY_LIST} must list the public keys of 1 to ${MAX_VALIDATORS} validators`);
   }
   const sizes = validators.map((keys) =>
     keysByRole(keys)
       .map(([, hex]) => hex.length / 2)
       .join(" and "),
   );
-  const odd = sizes.findIndex((size) => size !== sizes[0]);
-  if (odd >= 0) {
-    throw config.fault([KEY_LIST, odd], `validator ${odd} has keys of ${sizes[odd]} bytes, validator 0 of ${sizes[0]}`);
+  const differing = sizes.findIndex((size) => size !== sizes[0]);
+  if (differing >= 0) {
+    throw config.errorAt(
+      [KEY_LIST, differing],
+      `validator ${differing} has keys of ${sizes[differing]} bytes, validator 0 of ${sizes[0]}`,
+    );
   }
   for (const key of ["VALIDATOR_COUNT", "NUM_VALIDATORS"]) {
     const count = wholeNumber(config, key, 0) ?? 0;
     if (count > validators.length) {
-      throw config.fault([key], `${key} is ${count}, but ${KEY_LIST} lists only ${validators.length}`);
+      throw config.errorAt([key], `${key} is ${count}, but ${KEY_LIST} lists only ${validators.length}`);
     }
   }
   return validators;

@@ -18,7 +18,10 @@ export async function renamedGenesisFiles(
   for (const [oldName, indices] of await readAssignments(genesisDir)) {
     const name = renames.get(oldName) ?? oldName;
     if (assignments.has(name)) {
-      throw new SpinNodeError("invalid-usage", `Two nodes of the genesis would be named ${name}. Choose another name.`);
+      throw new SpinNodeError("invalid-usage", {
+        reason: `Two nodes of the genesis would be named ${name}.`,
+        fix: "Choose another name.",
+      });
     }
     assignments.set(name, indices);
   }

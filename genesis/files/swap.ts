@@ -3,7 +3,7 @@ import { chmodSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } 
 import { join, resolve } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
 import { makeScratch, removeAbandoned } from "./scratch.ts";
-import { commitSteps, type Step, settleCommitted } from "./swap-plan.ts";
+import { commitSteps, finishCommittedSwap, type Step } from "./swap-plan.ts";
 
 /** By path, relative to the folder. `null` removes the file. Without a `mode`, a file keeps the one it has. */
 export type FileChanges = Map<string, { content: string | Uint8Array; mode?: number } | null>;
@@ -28,12 +28,12 @@ export async function stageFiles(dir: string, changes: FileChanges): Promise<Sta
   const stage = (files: FileChanges): void => {
     for (const [path, change] of files) {
       const oldMode = modeOf(resolve(dir, path));
-      // Renaming over a file makes some file systems flush it, which adds up over a key file per node.
+      // Renaming over a file makes some file systems flush it, which is slow with one key file per node. So skip unchanged files.
       if (
         change &&
         oldMode !== undefined &&
         oldMode === (change.mode ?? oldMode) &&
-        holds(resolve(dir, path), change.content)
+        hasContent(resolve(dir, path), change.content)
       )
         continue;
       if (change) writeWithMode(join(staging, String(steps.length)), change.content, change.mode ?? oldMode);
@@ -63,18 +63,21 @@ export async function stageFiles(dir: string, changes: FileChanges): Promise<Sta
 export async function finishInterruptedSwap(dir: string): Promise<void> {
   if (!existsSync(dir)) return;
   removeAbandoned(dir);
-  await settleCommitted(dir);
+  await finishCommittedSwap(dir);
 }
 
 function modeOf(file: string): number | undefined {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (stats?.isDirectory()) {
-    throw new SpinNodeError("permission-denied", `${file} is a folder, where a file must go. Move it away.`);
+    throw new SpinNodeError("permission-denied", {
+      reason: `${file} is a folder, where a file must go.`,
+      fix: "Move it away.",
+    });
   }
   return stats && stats.mode & 0o777;
 }
 
-function holds(file: string, content: string | Uint8Array): boolean {
+function hasContent(file: string, content: string | Uint8Array): boolean {
   try {
     return readFileSync(file).equals(Buffer.from(content));
   } catch {

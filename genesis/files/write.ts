@@ -26,8 +26,8 @@ export interface GenesisRequest {
 
 export interface PreparedGenesis {
   /** Sets the time, in Unix seconds, and replaces the old files: all of them or none. */
-  stamp(genesisTime: number): Promise<Genesis>;
-  /** Leaves the old files as they are. Does nothing after `stamp`. */
+  writeAt(genesisTime: number): Promise<Genesis>;
+  /** Leaves the old files as they are. Does nothing after `writeAt`. */
   discard(): Promise<void>;
 }
 
@@ -53,7 +53,7 @@ export async function prepareGenesis(request: GenesisRequest): Promise<PreparedG
   );
   return {
     discard: async () => staged.discard(),
-    async stamp(genesisTime) {
+    async writeAt(genesisTime) {
       try {
         const { settings, ssz, json } = await leanchain.at(genesisTime);
         signal?.throwIfAborted();

@@ -42,7 +42,7 @@ export async function builtinLeanchain(network: Network): Promise<Leanchain> {
 }
 
 /**
- * Runs the tool ahead of the stamp, with a trial time. Where it writes the known layout, the real time is put in
+ * Runs the tool before the genesis time is known, with a trial time. Where it writes the known layout, the real time is put in
  * without a second run, which would use up part of the genesis offset.
  */
 export async function toolLeanchain(
@@ -102,8 +102,9 @@ async function runTool(
     await tool.run({ workDir, args, signal });
     return await readOutput(network, workDir).catch((error: unknown) => {
       const fix = "Use a build with the leanchain command, or --generator builtin.";
-      const [cause] = messageOf(error).replaceAll(`${workDir}/`, "").split(". ");
-      throw new SpinNodeError("tool-failed", `${tool.name} did not write a usable genesis (${cause}). ${fix}`);
+      const detail = error instanceof SpinNodeError ? error.reason : messageOf(error);
+      const reason = `${tool.name} did not write a usable genesis: ${detail.replaceAll(`${workDir}/`, "")}`;
+      throw new SpinNodeError("tool-failed", { reason, fix });
     });
   } finally {
     await rm(workDir, { recursive: true, force: true });
@@ -113,7 +114,7 @@ async function runTool(
 async function readOutput(network: Network, workDir: string): Promise<ToolOutput> {
   await readBootnodes(workDir);
   if (!isDeepStrictEqual(await readAssignments(workDir), assignmentsOf(network))) {
-    throw new Error("validators.yaml assigns other indices than the config");
+    throw new Error("validators.yaml assigns other indices than the config.");
   }
   const text = (name: string): Promise<string> => readFile(join(workDir, name), "utf8");
   const ssz = await readFile(join(workDir, "genesis.ssz"));

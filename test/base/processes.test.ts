@@ -4,7 +4,7 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as tick } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { identify, isAlive, lookWithPs, processState } from "../../base/process-identity.ts";
+import { identify, infoFromPs, isAlive, processState } from "../../base/process-identity.ts";
 import { silentReporter } from "../../base/reporter.ts";
 import { endGroup } from "../../base/signals.ts";
 import { layoutOf } from "../../devnet/state/layout.ts";
@@ -28,14 +28,14 @@ test("a process that merely has a recorded pid is never touched", async () => {
 
 test("ps, which macOS relies on, tells the same states", async () => {
   const child = sleeper();
-  const { startTime } = lookWithPs(child.pid);
+  const { startTime } = infoFromPs(child.pid);
   expect(startTime).toMatch(/^\w+-\w+-\d+-\d+-\d+-\d+-\d{4}$/);
   child.kill("SIGSTOP");
   await until("it is paused", () => processState(identify(child.pid)) === "paused");
-  expect(lookWithPs(child.pid)).toEqual({ state: "T", startTime });
+  expect(infoFromPs(child.pid)).toEqual({ state: "T", startTime });
   child.kill("SIGKILL");
   await once(child, "exit");
-  expect(lookWithPs(child.pid)).toBeUndefined();
+  expect(infoFromPs(child.pid)).toBeUndefined();
 });
 
 test("the lock admits one at a time, waits for a live holder, and passes over a dead one", async () => {

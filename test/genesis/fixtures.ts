@@ -64,7 +64,7 @@ export async function writeGenesis(network, genesisDir, { time = TIME, ...reques
     validators: dualKeys(network.validatorCount),
     ...request,
   });
-  return prepared.stamp(time);
+  return prepared.writeAt(time);
 }
 
 /** A folder's entries by name, a character for each byte. */

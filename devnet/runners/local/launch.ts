@@ -1,6 +1,6 @@
 import { pollUntil } from "../../../base/poll.ts";
 import { isAlive, type ProcessId, thisProcess } from "../../../base/process-identity.ts";
-import { dismiss } from "../../../base/signals.ts";
+import { stopSupervisor } from "../../../base/signals.ts";
 import type { Context } from "../../context.ts";
 import { startContainer } from "../../docker/containers.ts";
 import { type Engine, engineMessage } from "../../docker/engine.ts";
@@ -68,7 +68,7 @@ export async function launchServices(context: Context, launching: Launching): Pr
   try {
     updateServices(layout, names, { supervisor });
   } catch (error) {
-    await dismiss(supervisor);
+    await stopSupervisor(supervisor);
     throw error;
   }
 

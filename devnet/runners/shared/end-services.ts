@@ -1,6 +1,6 @@
 import { SpinNodeError } from "../../../base/errors.ts";
 import type { ProcessId } from "../../../base/process-identity.ts";
-import { dismiss } from "../../../base/signals.ts";
+import { stopSupervisor } from "../../../base/signals.ts";
 import type { Context } from "../../context.ts";
 import { uninterruptible } from "../../context.ts";
 import { namesOf } from "../../plan/service.ts";
@@ -70,7 +70,7 @@ export async function forgetServices({ layout }: Context, ended: readonly Servic
   for (const { launchId, supervisor } of ended) {
     if (supervisor && !remaining.some((service) => service.launchId === launchId)) idle.set(launchId, supervisor);
   }
-  await Promise.all([...idle.values()].map(dismiss));
+  await Promise.all([...idle.values()].map(stopSupervisor));
   updateRecord(layout, () => ({ services: remaining }));
   keepStopped(layout, ended);
 }

@@ -49,7 +49,7 @@ export async function annotatedProblems(
   return problems.filter(({ validator }) => asked.has(validator) || !inChain.has(validator));
 }
 
-function entriesOf({ value, fault: errorAt }: GenesisYaml): Entry[] {
+function entriesOf({ value, errorAt }: GenesisYaml): Entry[] {
   if (!isMapping(value)) throw errorAt([], "it does not map node names to keys");
   return Object.entries(value).flatMap(([node, entries]) => {
     if (!Array.isArray(entries)) throw errorAt([node], `${node} has no list of keys`);

@@ -75,7 +75,7 @@ test("files with p2p keys are private, and the user's config is left alone", asy
   expect(snapshot(dir)["validator-config.yaml"]).toBe(text);
 });
 
-test("the old files stay until the stamp, and after a discard or an interrupt", async () => {
+test("the old files stay until the time is set, and after a discard or an interrupt", async () => {
   const genesisDir = tempDir();
   await writeGenesis(networkOf([{}]), genesisDir);
   const old = snapshot(genesisDir);
@@ -85,7 +85,7 @@ test("the old files stay until the stamp, and after a discard or an interrupt", 
   expect(snapshot(genesisDir)).toMatchObject(old);
   await discarded.discard();
   interrupt.abort(new Error("stop"));
-  await expect(interrupted.stamp(TIME)).rejects.toThrow("stop");
+  await expect(interrupted.writeAt(TIME)).rejects.toThrow("stop");
   expect(snapshot(genesisDir)).toEqual(old);
 });
 
@@ -108,11 +108,11 @@ describe("through a tool", () => {
     return tool;
   }
 
-  test("it runs once, before the stamp, and the files are the same", async () => {
+  test("it runs once, before the time is set, and the files are the same", async () => {
     const [tool, genesisDir] = [toolThat(), tempDir()];
     const prepared = await prepareGenesis({ network: NETWORK, genesisDir, validators: dualKeys(3), tool });
     expect(tool.runs).toBe(1);
-    await prepared.stamp(TIME);
+    await prepared.writeAt(TIME);
     expect(tool.runs).toBe(1);
     expect(snapshot(genesisDir)).toEqual(await filesOf(NETWORK));
   });
