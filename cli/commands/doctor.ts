@@ -57,8 +57,8 @@ async function doctor(flags: Flags): Promise<void> {
   const nameWidth = Math.max(...checks.map(({ name }) => name.length));
   for (const check of checks) print(formatCheck(check, nameWidth));
   const warnings = count("warning") > 0 ? plural(count("warning"), "warning") : "";
-  const faults = [!ok && plural(count("error"), "error"), warnings].filter(Boolean).join(", ");
-  print(`\n${ok ? paint("green", "Ready to start") : paint("red", "Not ready")}${faults && `: ${faults}`}.`);
+  const problems = [!ok && plural(count("error"), "error"), warnings].filter(Boolean).join(", ");
+  print(`\n${ok ? paint("green", "Ready to start") : paint("red", "Not ready")}${problems && `: ${problems}`}.`);
 }
 
 function formatCheck({ name, status, message, fix }: Check, nameWidth: number): string {

@@ -30,7 +30,7 @@ async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Prom
   const sidecars = node.includes("all") ? [] : record.services.filter(({ spec }) => spec.role === "sidecar");
   const names = namesOf(selectNodes<{ name: string }>([...record.nodes, ...sidecars], node));
   const { context: reading, abort } = abortable(context);
-  // A reader such as `head` has had enough.
+  // stdout was closed, as by `| head`.
   process.stdout.once("error", abort);
   const areStopped = (): boolean => servicesNamed(readRecord(context.layout), names).length === 0;
   const ending = follow

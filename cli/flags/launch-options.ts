@@ -10,7 +10,7 @@ export interface LaunchFlags extends Omit<LaunchChoices, "clientDirs"> {
   readonly clientCmds?: readonly string[];
 }
 
-function assignment(example: string): (text: string, previous?: Record<string, string>) => Record<string, string> {
+function nameEqualsValue(example: string): (text: string, previous?: Record<string, string>) => Record<string, string> {
   return (text, previous) => {
     const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
     if (!name || !value) throw new InvalidArgumentError(`Give a client or a node, then "=", as in ${example}.`);
@@ -18,9 +18,9 @@ function assignment(example: string): (text: string, previous?: Record<string, s
   };
 }
 
-export function matching(pattern: RegExp, advice: string): (text: string) => string {
+export function matching(pattern: RegExp, fix: string): (text: string) => string {
   return (text) => {
-    if (!pattern.test(text)) throw new InvalidArgumentError(advice);
+    if (!pattern.test(text)) throw new InvalidArgumentError(fix);
     return text;
   };
 }
@@ -32,10 +32,10 @@ export function programOptions(): Option[] {
   return [
     new Option("--mode <mode>", "run the nodes as containers or as binaries").choices(RUN_MODES),
     new Option("--image <name=ref>", "the image of a client or a node; may be repeated").argParser(
-      assignment("myclient=example/myclient:dev"),
+      nameEqualsValue("myclient=example/myclient:dev"),
     ),
     new Option("--binary <name=path>", "the binary of a client or a node; may be repeated").argParser(
-      assignment("myclient=./build/myclient"),
+      nameEqualsValue("myclient=./build/myclient"),
     ),
     new Option("--tag <tag>", "use this tag of each client's own image").argParser(
       matching(/^\w[\w.-]{0,127}$/, "Give a Docker tag, such as devnet5."),

@@ -42,7 +42,7 @@ export async function runInForeground(context: Context, start: PreparedStart, fl
     const shown = namesOf(servicesNamed(record, isInWindows ? [] : names));
     const query = { follow: true, latestStartOnly: true };
     views = [runnerFor(watching, record).logs(shown, query, logPrinter(names)), showProgress(watching)];
-    // A strict start reports a death itself. Otherwise one silent node must not delay the news of another's end.
+    // A strict start reports a crash itself. Otherwise watch from now, so that a slow node does not delay that report.
     if (!options.strict) watch = watchOwnNodes(watching, { onFailure, strict: false });
     for (const work of [...views, watch]) work?.catch(() => {});
   };

@@ -11,13 +11,13 @@ import type { RunFlags } from "../flags/start-flags.ts";
 import { print, printJson, printWarning } from "../output.ts";
 import { keepRunLog } from "./run-log.ts";
 
-/** The bare command. Each branch loads only what it needs, so that a stop never waits for the planner. */
+/** The bare command. Each branch loads only what it needs, so that a stop does not load the planning code. */
 export async function run(flags: RunFlags): Promise<void> {
   if (!flags.node && !flags.restartClient && !flags.stop && !flags.prepare) {
-    throw new SpinNodeError(
-      "invalid-usage",
-      "Say which nodes to start, as in `spin-node --node all --generateGenesis`. `spin-node --help` lists the rest.",
-    );
+    throw new SpinNodeError("invalid-usage", {
+      reason: "Say which nodes to start, as in `spin-node --node all --generateGenesis`.",
+      fix: "`spin-node --help` lists the other flags and commands.",
+    });
   }
   const context = flags.stop ? contextInPlace(flags) : contextFor(flags);
   if (flags.logs && !flags.dryRun) keepRunLog(context, flags);
@@ -77,10 +77,10 @@ export function startOptions(flags: RunFlags): StartOptions {
 
 /** Pairs by position. An empty, absent or equal entry keeps the name. */
 function renamesOf(names: readonly string[], newNames: readonly string[]): Map<string, string> {
-  const surplus = newNames.slice(names.length).filter(Boolean);
-  if (surplus.length > 0)
-    printWarning(`--replace-with has more names than --restart-client; ${listed(surplus)} will not be used.`);
-  const pairs = names.map((name, place): [string, string] => [name, newNames[place] || name]);
+  const extraNames = newNames.slice(names.length).filter(Boolean);
+  if (extraNames.length > 0)
+    printWarning(`--replace-with has more names than --restart-client; ${listed(extraNames)} will not be used.`);
+  const pairs = names.map((name, index): [string, string] => [name, newNames[index] || name]);
   return new Map(pairs.filter(([name, newName]) => name !== newName));
 }
 

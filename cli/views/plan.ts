@@ -21,7 +21,7 @@ function withoutSecrets({ spec, node }: PlannedNode): ServiceSpec {
   };
 }
 
-/** The words that would start the node by hand. */
+/** The command that would start the node by hand. */
 export function commandLineOf(planned: PlannedNode): string[] {
   const spec = withoutSecrets(planned);
   if (isContainer(spec)) return dockerRunLine(spec);
@@ -81,11 +81,11 @@ export function formatPlan(
     spec.program.mode,
   ]);
   const runs = plan.map(programOf);
-  const whole = formatTable(
+  const wideTable = formatTable(
     [...HEADER, "RUNS"],
-    rows.map((row, place) => [...row, runs[place] ?? ""]),
+    rows.map((row, index) => [...row, runs[index] ?? ""]),
   );
-  const fits = stripVTControlCharacters(whole)
+  const fits = stripVTControlCharacters(wideTable)
     .split("\n")
     .every((line) => line.length <= columns);
   const plugins = plan.flatMap(({ client: { name, origin, overridesBuiltIn } }) =>
@@ -95,7 +95,7 @@ export function formatPlan(
   );
   const source = checkpointSyncUrl ? redactUrls(checkpointSyncUrl) : "their own data or genesis";
   return [
-    ...(fits ? [whole] : [formatTable(HEADER, rows), ...programLines(plan)]),
+    ...(fits ? [wideTable] : [formatTable(HEADER, rows), ...programLines(plan)]),
     ...new Set(plugins),
     `Profile ${profile}; the nodes start from ${source}.`,
   ].join("\n");
