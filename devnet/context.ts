@@ -9,6 +9,8 @@ export interface Context {
   readonly variables: Variables;
   readonly reporter: Reporter;
   readonly signal?: AbortSignal;
+  /** The folder is removed if this work fails, so an error must not point into it. */
+  readonly isFolderTemporary?: boolean;
   /** Reach the Docker engine through sudo. */
   readonly dockerWithSudo?: boolean;
   /** The engine to use, whatever the record and the variables say. */

@@ -80,9 +80,10 @@ async function launch(
   steps.push(server.release);
   const forServer = options.checkpointServer && { LEANPOINT_HOST_PORT: String(server.ports[0]) };
   const context = { ...given, variables: { ...given.variables, ...forServer } };
-  const start = await prepareStart(context, startOptionsOf(context, options));
+  const starting = { ...context, isFolderTemporary: !options.networkDir };
+  const start = await prepareStart(starting, startOptionsOf(context, options));
   refuseWithoutOwner(start);
-  const { record, sidecars } = await startNodes(context, start);
+  const { record, sidecars } = await startNodes(starting, start);
   // Another command may have replaced this network.
   const isOurs = (): boolean => readRecord(context.layout)?.chain.genesisRoot === record.chain.genesisRoot;
   steps.push(() => stopServices(cleanUpContext, ({ owner }) => isSameProcess(owner, thisProcess()) && isOurs()));

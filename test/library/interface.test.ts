@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
@@ -67,6 +67,14 @@ test.each([
   const error = await startDevnet(options).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(SpinNodeError);
   expect(error).toMatchObject({ code, message: expect.stringContaining(words) });
+});
+
+test("the error of a failed start does not point into the folder that it removed", async () => {
+  const binary = join(tempDir({ mine: "#!/bin/sh\necho no luck; exit 3\n" }), "mine");
+  chmodSync(binary, 0o755);
+  const { message } = await startDevnet({ clients: ["sim"], binaries: { sim: binary } }).catch((thrown) => thrown);
+  expect(message).toContain("no luck");
+  expect(message).not.toContain("spin-node-devnet-");
 });
 
 test("a network for remote hosts is refused", async () => {

@@ -7,7 +7,7 @@ import { readLogs } from "./logs/reader.ts";
 
 /** The end of a local service, with the last lines that this start of it wrote. */
 export async function describeExit(
-  { layout, cwd }: Context,
+  { layout, cwd, isFolderTemporary }: Context,
   service: ServiceRecord,
   exitReason: string,
 ): Promise<string> {
@@ -16,5 +16,5 @@ export async function describeExit(
   const lines: string[] = [];
   await readLogs([{ name, dir: spec.dataDir, offsets }], { tail: LAST_LINES }, ({ text }) => lines.push(text));
   const folder = relative(cwd, spec.dataDir).startsWith("..") ? spec.dataDir : relative(cwd, spec.dataDir);
-  return exitMessage(name, exitReason, lines, folder);
+  return exitMessage(name, exitReason, lines, isFolderTemporary ? undefined : folder);
 }
