@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { PACKAGE_ROOT } from "../base/package-paths.ts";
 import { spinNodeProgram } from "../cli/program.ts";
@@ -22,7 +22,9 @@ test("docs/cli.md has every command, and every flag of the bare one", async () =
   expect(words.filter((word) => !new RegExp(`\`${word}[ \`]`).test(read("docs/cli.md")))).toEqual([]);
 });
 
-test("the README lists every page", () => {
+test("the manual's index and the README link to every page", () => {
+  const pages = PAGES.filter((page) => page !== "docs/README.md");
+  expect(pages.filter((page) => !read("docs/README.md").includes(`(${basename(page)})`))).toEqual([]);
   expect(PAGES.filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
 });
 

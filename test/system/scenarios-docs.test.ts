@@ -11,8 +11,8 @@ import { tempDir } from "../support/folders.ts";
 import { networkNamespace } from "../support/namespace.ts";
 import { lacks } from "../support/programs.ts";
 
-test.skipIf(lacks("nft", "ip"))("the examples of docs/scenarios.md pass", async () => {
-  const examples = readFileSync(join(PACKAGE_ROOT, "docs/scenarios.md"), "utf8").match(/(?<=```yaml\n)[^`]+/g);
+test.skipIf(lacks("nft", "ip"))("the examples of docs/faults.md pass", async () => {
+  const examples = readFileSync(join(PACKAGE_ROOT, "docs/faults.md"), "utf8").match(/(?<=```yaml\n)[^`]+/g);
   expect(examples).toHaveLength(2);
   const { via } = await networkNamespace();
   const play = async (text) => {
