@@ -2,7 +2,7 @@ import type { Reporter } from "../base/reporter.ts";
 
 export type Variables = Readonly<Record<string, string | undefined>>;
 
-/** The surroundings of one command: what the CLI or the library knows and the layers below may not look up. */
+/** What one command knows about its environment. The lower layers get it from here and never look it up. */
 export interface Context {
   readonly layout: Layout;
   readonly cwd: string;
@@ -22,7 +22,7 @@ export function uninterruptible(context: Context): Context {
   return { ...context, signal: undefined };
 }
 
-/** A context for a part of the work, and the way to abort that part alone. */
+/** A context for one part of the work, and a function that aborts only that part. */
 export function abortable(context: Context): { context: Context & { signal: AbortSignal }; abort(): void } {
   const own = new AbortController();
   const signal = AbortSignal.any([own.signal, ...(context.signal ? [context.signal] : [])]);

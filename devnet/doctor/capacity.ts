@@ -21,7 +21,7 @@ export interface Disk {
   readonly fix: string;
 }
 
-/** Gives nothing for a path that cannot be seen from here, such as one inside the engine's virtual machine. */
+/** Returns nothing for a path that cannot be seen from here, such as one inside the engine's virtual machine. */
 export function diskAt(path: string | undefined, fix: string): Disk[] {
   try {
     const { bavail, bsize } = statfsSync(path ?? "");

@@ -12,13 +12,13 @@ import type { GenesisOptions } from "../plan/start-options.ts";
 
 const GENESIS_IMAGE = "ethpandaops/eth-beacon-genesis:pk910-leanchain";
 
-/** Each gives `undefined` for the built-in generator. Nothing is pulled or contacted until one is asked. */
+/** Each returns `undefined` for the built-in generator. Nothing is pulled or contacted until one is called. */
 export interface Tools {
   keyTool(): Promise<KeyTool | undefined>;
   genesisTool(): Promise<Tool | undefined>;
 }
 
-/** `auto` takes a tool that can be had and says so when it cannot; `docker` never falls back. */
+/** `auto` uses a tool if it is available, and says so if it is not. `docker` never falls back. */
 export function chooseTools(
   context: Context,
   network: Network,
@@ -30,17 +30,17 @@ export function chooseTools(
 
   const fromImage = async (image: string | undefined, variable: string): Promise<Tool> => {
     if (!image)
-      throw new SpinNodeError(
-        "image-missing",
-        `No image is known to make ${network.keyScheme} keys for ${network.profile}. Name one with ${variable}.`,
-      );
+      throw new SpinNodeError("image-missing", {
+        reason: `No image is known to make ${network.keyScheme} keys for ${network.profile}.`,
+        fix: `Name one with ${variable}.`,
+      });
     engine ??= openEngine(context);
     const cause = (await ensureImages(await engine, [{ image }], options.pull, context)).missing.get(image);
     if (cause)
-      throw new SpinNodeError(
-        "image-missing",
-        `The image ${image} cannot be had: ${cause}. Name another with ${variable}.`,
-      );
+      throw new SpinNodeError("image-missing", {
+        reason: `The image ${image} is not available: ${cause}.`,
+        fix: `Name another with ${variable}.`,
+      });
     return imageTool(await engine, image, layout.networkDir);
   };
 
@@ -58,10 +58,13 @@ export function chooseTools(
       if (!(error instanceof SpinNodeError) || !["image-missing", "engine-unavailable"].includes(error.code))
         throw error;
       if (generator === "docker")
-        throw new SpinNodeError(error.code, `${error.message} --generator builtin needs no Docker.`);
-      const lack = image ? `${image} cannot be had` : "no image is known to make them";
+        throw new SpinNodeError(error.code, {
+          reason: error.reason,
+          fix: `${error.fix ?? ""} --generator builtin needs no Docker.`.trim(),
+        });
+      const why = image ? `${image} is not available` : "no image is known to make them";
       reporter.info(
-        `Using the built-in generator for the ${product}: ${error.code === "image-missing" ? lack : "no Docker engine answers"}.`,
+        `Using the built-in generator for the ${product}: ${error.code === "image-missing" ? why : "no Docker engine answers"}.`,
       );
       return undefined;
     }

@@ -14,19 +14,19 @@ import type { Resolved } from "../plan/resolve.ts";
 import type { GenesisOptions } from "../plan/start-options.ts";
 import { chooseTools } from "./choose-tools.ts";
 
-/** The slow things that a genesis needs. They are got before the time is stamped, so that they cannot eat the offset. */
-export interface Ingredients {
+/** The slow inputs of a genesis. They come before the genesis time is set, so that they do not use up the offset. */
+export interface GenesisInputs {
   readonly validators: ValidatorKeys[];
   readonly tool?: Tool;
 }
 
-/** `publicKeys` stands in for the folder's own keys. */
-export async function gatherIngredients(
+/** `publicKeys` is used in place of the folder's own keys. */
+export async function gatherGenesisInputs(
   context: Context,
   network: Network,
   options: GenesisOptions,
   publicKeys?: ValidatorKeys[],
-): Promise<Ingredients> {
+): Promise<GenesisInputs> {
   const { layout, reporter, signal } = context;
   const { keyTool, genesisTool } = chooseTools(context, network, options);
   const tool = await genesisTool();
@@ -47,12 +47,12 @@ export async function gatherIngredients(
 }
 
 /** Makes the keys for a new genesis, or checks those of the existing one. */
-export async function readyKeys(
+export async function prepareKeys(
   context: Context,
   { genesis, network, selected }: Resolved,
   options: GenesisOptions,
-): Promise<Ingredients | undefined> {
-  if (!genesis) return gatherIngredients(context, network, options);
+): Promise<GenesisInputs | undefined> {
+  if (!genesis) return gatherGenesisInputs(context, network, options);
   const indices = selected.flatMap((node) => node.validators);
   const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
   const { keyScheme: scheme, activeEpoch } = network;
@@ -69,20 +69,20 @@ export async function readyKeys(
 
 /**
  * Writes the genesis files with the time of now plus the offset, and says what clients will derive from them.
- * `beforeStamp` runs once little can fail any more, and before the clock is read.
+ * `beforeWriting` runs after the steps that can fail, and before the clock is read.
  */
-export async function stampGenesis(
+export async function writeGenesis(
   context: Context,
   network: Network,
-  { validators, tool }: Ingredients,
+  { validators, tool }: GenesisInputs,
   options: GenesisOptions,
-  beforeStamp?: () => Promise<void>,
+  beforeWriting?: () => Promise<void>,
 ): Promise<Genesis> {
   const { layout, reporter, signal } = context;
   const prepared = await prepareGenesis({ network, genesisDir: layout.genesisDir, validators, tool, signal });
   try {
     signal?.throwIfAborted();
-    await beforeStamp?.();
+    await beforeWriting?.();
     const genesis = await prepared.writeAt(
       options.genesisTime ?? Math.ceil(Date.now() / 1000) + (options.offset ?? network.genesisOffset),
     );
@@ -99,12 +99,12 @@ export async function stampGenesis(
   }
 }
 
-/** Nodes that run on would be left on a chain that the files no longer describe. */
-export function refuseStrandedNodes(names: readonly string[]): void {
+/** Nodes that keep running would be left on a chain that the files no longer describe. */
+export function refuseNodesOnOldGenesis(names: readonly string[]): void {
   if (names.length === 0) return;
-  const cause = `${listed(names)} ${names.length === 1 ? "is" : "are"} running on the old genesis.`;
-  throw new SpinNodeError(
-    "already-running",
-    `${cause} Stop ${names.length === 1 ? "it" : "them"} first: spin-node --stop --node ${names.join(",")}`,
-  );
+  const reason = `${listed(names)} ${names.length === 1 ? "is" : "are"} running on the old genesis.`;
+  throw new SpinNodeError("already-running", {
+    reason,
+    fix: `Stop ${names.length === 1 ? "it" : "them"} first: spin-node --stop --node ${names.join(",")}`,
+  });
 }

@@ -22,7 +22,7 @@ export function keyCacheDirFor({ XDG_CACHE_HOME = "", HOME }: Variables): string
   return join(isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : usual, "spin-node/keys");
 }
 
-/** Spread this into a `KeyRequest`. Networks that matter must not share one-time keys, so only local ones are cached. */
+/** Spread this into a `KeyRequest`. Public networks must not share one-time keys, so only local ones use the cache. */
 export function keySettingsFor(choices: KeyChoices, network: Network, variables: Variables): KeySettings {
   const isLocal = network.deploymentMode === "local" && network.nodes.every((node) => NEARBY_HOST.test(node.host));
   const generator = choices.generator ?? network.generator;

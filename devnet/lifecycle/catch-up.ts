@@ -9,28 +9,28 @@ export function catchUpSeconds({ secondsPerSlot }: RunRecord["chain"]): number {
   return 90 + 30 * secondsPerSlot;
 }
 
-/** Waits until a node that just started follows the chain again. Gives what is lacking if it does not in time. */
+/** Waits until a node that just started follows the chain again. Returns the problem if it does not in time. */
 export async function waitUntilCaughtUp(context: Context, name: string, seconds: number): Promise<string | undefined> {
   const { layout, signal } = context;
   const monitor = createMonitor(networkSource(layout));
   let startSlot: number | undefined;
-  let obstacle: Obstacle | undefined;
+  let problem: Problem | undefined;
   const isOver = async (): Promise<boolean> => {
     const round = await monitor.round(signal);
     startSlot ??= round?.status.slot;
-    obstacle = round ? obstacleOf(round, name, startSlot ?? 0) : { text: "the network was stopped", isFinal: true };
-    return obstacle?.isFinal ?? obstacle === undefined;
+    problem = round ? problemOf(round, name, startSlot ?? 0) : { text: "the network was stopped", isFinal: true };
+    return problem?.isFinal ?? problem === undefined;
   };
   await pollUntil(isOver, { everyMs: 250, timeoutMs: seconds * 1000, signal }).finally(() => monitor.close());
-  return obstacle && (obstacle.isFinal ? obstacle.text : `after ${seconds} s, ${obstacle.text}`);
+  return problem && (problem.isFinal ? problem.text : `after ${seconds} s, ${problem.text}`);
 }
 
-interface Obstacle {
+interface Problem {
   readonly text: string;
   readonly isFinal?: true;
 }
 
-function obstacleOf({ snapshot }: Round, name: string, startSlot: number): Obstacle | undefined {
+function problemOf({ snapshot }: Round, name: string, startSlot: number): Problem | undefined {
   const own = snapshot.nodes.find(({ node }) => node.name === name);
   if (own?.node.lifecycle !== "running") {
     return { text: `it is no longer running (${own?.node.exitReason ?? own?.node.lifecycle})`, isFinal: true };
@@ -44,7 +44,7 @@ function obstacleOf({ snapshot }: Round, name: string, startSlot: number): Obsta
     .flatMap(({ chain }) => chain?.head ?? []);
   const best = Math.max(0, ...heads.map(({ slot }) => slot));
   if (head.slot < best) return { text: `its head is at slot ${head.slot}, and the others' at ${best}` };
-  // A head from its own database proves nothing: only a new block that a peer has too shows that gossip works.
+  // A head from its own database proves nothing. Only a new block that a peer has too shows that gossip works.
   if (head.slot <= startSlot) return { text: `it has had no new block since slot ${head.slot}` };
   const isShared = heads.some(({ slot, root }) => slot === head.slot && (!root || !head.root || root === head.root));
   return isShared || heads.length === 0 ? undefined : { text: `no other node has its head, of slot ${head.slot}` };

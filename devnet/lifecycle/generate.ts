@@ -2,7 +2,7 @@ import type { Network } from "../../config/network.ts";
 import type { ValidatorKeys } from "../../genesis/files/public-keys.ts";
 import type { Genesis } from "../../genesis/files/read.ts";
 import type { Context } from "../context.ts";
-import { gatherIngredients, refuseStrandedNodes, stampGenesis } from "../genesis/generate.ts";
+import { gatherGenesisInputs, refuseNodesOnOldGenesis, writeGenesis } from "../genesis/generate.ts";
 import type { GenesisOptions } from "../plan/start-options.ts";
 import { withLock } from "../state/lock.ts";
 import { liveNodes } from "../state/observed.ts";
@@ -10,7 +10,7 @@ import { readRecord } from "../state/record.ts";
 import { observer } from "./observe.ts";
 /** For a command that replaces the genesis or its keys, and restarts nothing. */
 export async function refuseWhileRunning(context: Context): Promise<void> {
-  refuseStrandedNodes(liveNodes(await observer(context)()));
+  refuseNodesOnOldGenesis(liveNodes(await observer(context)()));
 }
 
 /** Keys and genesis files alone, with no start. */
@@ -21,9 +21,9 @@ export async function generateOnly(
   publicKeys?: ValidatorKeys[],
 ): Promise<Genesis> {
   await refuseWhileRunning(context);
-  const ingredients = await gatherIngredients(context, network, options, publicKeys);
+  const genesisInputs = await gatherGenesisInputs(context, network, options, publicKeys);
   const stamp = (): Promise<Genesis> =>
-    stampGenesis(context, network, ingredients, options, () => refuseWhileRunning(context));
+    writeGenesis(context, network, genesisInputs, options, () => refuseWhileRunning(context));
   // A folder from which nothing was ever started gets no data folder, and so no lock.
   return readRecord(context.layout) ? withLock(context, stamp) : stamp();
 }

@@ -8,7 +8,7 @@ import { monitoredNetwork } from "../state/observed.ts";
 import { nodeServices, type ServiceRecord } from "../state/record.ts";
 import { wasStopped } from "../state/stopped.ts";
 
-/** Gives a function that observes the network, wherever it runs. It throws if it cannot learn about `mustKnow`. */
+/** Returns a function that observes the network, wherever it runs. It throws if it cannot learn about `mustKnow`. */
 export function observer(context: Context, mustKnow?: readonly string[]): () => Promise<Observed | undefined> {
   return observerWith(context, runnerFor, mustKnow);
 }

@@ -7,7 +7,7 @@ import { observer } from "./observe.ts";
 
 const SILENCE_SECONDS = 60;
 
-export interface Awaited {
+export interface AwaitedNodes {
   readonly record: RunRecord;
   readonly names: readonly string[];
   /** Whether the nodes were meant to be up before genesis. */
@@ -16,10 +16,10 @@ export interface Awaited {
   readonly strict: boolean;
 }
 
-/** Waits until each node answers or is gone. Gives the exit reasons of those that died, by name. */
+/** Waits until each node answers or is gone. Returns the exit reasons of those that died, by name. */
 export async function waitUntilReady(
   context: Context,
-  { record, names, isNewChain, strict }: Awaited,
+  { record, names, isNewChain, strict }: AwaitedNodes,
 ): Promise<Map<string, string>> {
   const { reporter, signal } = context;
   const look = observer(context);

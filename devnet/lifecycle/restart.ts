@@ -7,8 +7,8 @@ import type { StartOptions } from "../plan/start-options.ts";
 import type { Started } from "../runners/runner.ts";
 import { withLock } from "../state/lock.ts";
 import {
-  type NodeFacts,
   nodeServices,
+  type RecordedNode,
   type RunRecord,
   requireRecord,
   servicesNamed,
@@ -25,8 +25,8 @@ export interface RestartOptions
 }
 
 /**
- * Ends nodes and starts them as before, with their data and under the same owner. With an image or a binary among the
- * choices it is an upgrade. From a checkpoint, the data goes.
+ * Ends nodes and starts them as before, with their data and their owner. An image or a binary in the choices makes
+ * it an upgrade. A restart from a checkpoint deletes the data.
  */
 export async function restartNodes(
   context: Context,
@@ -36,18 +36,18 @@ export async function restartNodes(
   const record = requireRecord(context.layout);
   const started = namesOf(nodeServices(record));
   const chosen = names.includes("all") && started.length > 0 ? started : names;
-  warnOfIdleChoices(context, record, chosen, options);
-  return options.rolling ? roll(context, chosen, options) : restartAtOnce(context, chosen, options);
+  warnOfUnusedChoices(context, record, chosen, options);
+  return options.rolling ? restartOneByOne(context, chosen, options) : restartAtOnce(context, chosen, options);
 }
 
-/** A program for a node that is not restarted would be dropped without a word. */
-function warnOfIdleChoices(
+/** An image or a binary for a node that is not restarted would otherwise be ignored silently. */
+function warnOfUnusedChoices(
   { reporter }: Context,
   { nodes }: RunRecord,
   chosen: readonly string[],
   { choices }: RestartOptions,
 ): void {
-  const isChosen = ({ name }: NodeFacts): boolean => chosen.includes(name) || chosen.includes("all");
+  const isChosen = ({ name }: RecordedNode): boolean => chosen.includes(name) || chosen.includes("all");
   for (const [aim, program] of [choices?.image ?? {}, choices?.binary ?? {}].flatMap(Object.entries)) {
     const meant = nodes.filter(({ name, client }) => aim === name || aim === client);
     if (meant.length > 0 && !meant.some(isChosen))
@@ -63,12 +63,13 @@ async function restartAtOnce(context: Context, names: readonly string[], options
     const down = await keepAsKilled(uninterruptible(context), before, names).catch(() => []);
     if (down.length === 0 || !(error instanceof SpinNodeError)) throw error;
     const [is, it] = down.length === 1 ? ["is", "it"] : ["are", "them"];
-    const fix = `${listed(down)} ${is} left down. \`spin-node restart --node ${down.join()}\` starts ${it} as before.`;
-    throw new SpinNodeError(error.code, `${error.message}\n${fix}`, { cause: error });
+    const state = `${listed(down)} ${is} left down.`;
+    const fix = `\`spin-node restart --node ${down.join()}\` starts ${it} as before.`;
+    throw new SpinNodeError(error.code, { reason: `${error.message}\n${state}`, fix }, { cause: error });
   }
 }
 
-/** A start that fails forgets its nodes. Put back as they were, a plain restart undoes a failed upgrade. Gives their names. */
+/** A failed start removes its nodes from run.json. Restore them, marked killed, so that `restart` runs the previous image. */
 function keepAsKilled(context: Context, before: RunRecord, names: readonly string[]): Promise<string[]> {
   const { layout } = context;
   return withLock(context, async () => {
@@ -99,7 +100,7 @@ function startOptionsFor(nodes: readonly string[], options: RestartOptions): Sta
   };
 }
 
-async function roll(context: Context, chosen: readonly string[], options: RestartOptions): Promise<Started> {
+async function restartOneByOne(context: Context, chosen: readonly string[], options: RestartOptions): Promise<Started> {
   const { catchUpSeconds, waitUntilCaughtUp } = await import("./catch-up.ts");
   const record = requireRecord(context.layout);
   const names = namesOf(selectNodes(record.nodes, chosen));
@@ -111,10 +112,10 @@ async function roll(context: Context, chosen: readonly string[], options: Restar
     context.reporter.info(`Restarting ${name} (${place + 1} of ${names.length})…`);
     try {
       results.push(await restartAtOnce(context, [name], options));
-      const obstacle = await waitUntilCaughtUp(context, name, seconds);
-      if (obstacle) {
+      const problem = await waitUntilCaughtUp(context, name, seconds);
+      if (problem) {
         const fix = `See \`spin-node logs --node ${name}\`.`;
-        throw new SpinNodeError("node-failed", `${name} did not catch up: ${obstacle}. ${fix}`);
+        throw new SpinNodeError("node-failed", { reason: `${name} did not catch up: ${problem}.`, fix });
       }
     } catch (error) {
       const rest = names.slice(place + 1);

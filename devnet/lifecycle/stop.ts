@@ -11,7 +11,7 @@ import { RUNNERS, runnerFor } from "../runners/table.ts";
 import { withLock } from "../state/lock.ts";
 import type { ServiceRecord } from "../state/record.ts";
 import { readRecord } from "../state/record.ts";
-/** `--stop`. Gives the names of what it ended. */
+/** `--stop`. Returns the names of what it ended. */
 export async function stopNodes(
   context: Context,
   names: readonly string[],

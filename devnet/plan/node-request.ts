@@ -14,11 +14,11 @@ export interface NodeRequest {
   readonly metrics: boolean;
   readonly clientDirs: readonly string[];
   readonly cwd: string;
-  /** Those that begin with its client's name, such as `MYCLIENT_FLAGS`. */
+  /** The variables that begin with its client's name, such as `MYCLIENT_FLAGS`. */
   readonly variables: Variables;
 }
 
-/** `earlier` is the node's request before a restart: it holds wherever the new choices are silent. */
+/** `earlier` is the node's request before a restart. It supplies whatever the new choices leave out. */
 export function requestFor(
   context: Context,
   node: NodeConfig,
@@ -54,7 +54,7 @@ export function requestFor(
   };
 }
 
-/** A flag aimed at a client or node that the network lacks would otherwise do nothing, silently. */
+/** Refuses a flag that names an unknown client or node, because it would silently do nothing. */
 export function checkChoices(network: Network, { image = {}, binary = {}, coreDumps = [] }: LaunchChoices): void {
   const clients = [...new Set(network.nodes.map((node) => node.client))];
   const known = [...clients, ...network.nodes.map((node) => node.name)];
@@ -66,10 +66,10 @@ export function checkChoices(network: Network, { image = {}, binary = {}, coreDu
   for (const [flag, names] of Object.entries(aims)) {
     const unknown = names.find((name) => !known.includes(name));
     if (unknown === undefined) continue;
-    const cause = `${flag} names "${unknown}", which is neither a client nor a node of ${network.file}.`;
-    throw new SpinNodeError(
-      "invalid-usage",
-      `${cause}${didYouMean(unknown, known)} Its clients are: ${clients.join(", ")}.`,
-    );
+    const reason = `${flag} names "${unknown}", which is neither a client nor a node of ${network.file}.`;
+    throw new SpinNodeError("invalid-usage", {
+      reason,
+      fix: `${didYouMean(unknown, known)} Its clients are: ${clients.join(", ")}.`.trim(),
+    });
   }
 }

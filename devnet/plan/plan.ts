@@ -26,8 +26,8 @@ export interface PlanInput {
   readonly resolved: Resolved;
   readonly placement: Placement;
   readonly checkpointSyncUrl?: string;
-  /** Given once the genesis is stamped and staged. Without it nothing is written, not even by a shell plugin. */
-  readonly stamped?: Genesis;
+  /** Set once the genesis files are written and staged. Without it nothing is written, not even by a shell plugin. */
+  readonly writtenGenesis?: Genesis;
 }
 
 export interface PlannedNode {
@@ -41,7 +41,7 @@ export interface PlannedNode {
   readonly warnings: readonly string[];
 }
 
-/** The folder of the staged config that holds the own files of a node that is not a bootnode. */
+/** A node that is not a bootnode has its own config files, in this folder of the staged config. */
 export const ownConfigFolder = (name: string): string => join("nodes", name);
 
 /** The selected nodes as services. Every client's refusal is reported, not only the first. */
@@ -74,8 +74,8 @@ async function planNode(
   client: Client,
   request: NodeRequest,
 ): Promise<PlannedNode> {
-  const { network, settings, outsiders } = input.resolved;
-  const genesis = input.stamped ?? input.resolved.genesis;
+  const { network, settings, unlistedNodes } = input.resolved;
+  const genesis = input.writtenGenesis ?? input.resolved.genesis;
   const { configDir, isOnThisMachine, architectureOf, addressOf } = input.placement;
   const { name, ports } = node;
   const dataDir = join(input.placement.dataDir, name);
@@ -88,9 +88,9 @@ async function planNode(
     machineOf: addressOf,
     configDir,
     dataDir,
-    ownConfigFolder: outsiders.includes(name) ? ownConfigFolder(name) : undefined,
+    ownConfigFolder: unlistedNodes.includes(name) ? ownConfigFolder(name) : undefined,
     cwd: request.cwd,
-    genesisTime: input.stamped?.genesisTime,
+    genesisTime: input.writtenGenesis?.genesisTime,
     keyForm: genesis?.validators.length ? keyShape(genesis.validators).keyForm : "dual",
     checkpointSyncUrl: input.checkpointSyncUrl,
     tag: request.tag,
@@ -124,7 +124,7 @@ async function planNode(
   return { name, node, client, address: addressOf(node), spec, joinsAllSubnets, warnings };
 }
 
-/** A prefix is set off with a dash, unless it ends in a separator of its own. */
+/** A dash follows the prefix, unless the prefix already ends in a separator. */
 export function containerNameOf(name: string, prefix = ""): string {
   return /^$|[-_.]$/.test(prefix) ? `${prefix}${name}` : `${prefix}-${name}`;
 }

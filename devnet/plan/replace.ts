@@ -26,12 +26,18 @@ export async function planReplacement(
   const replaced = selectNodes(network.nodes, [...renames.keys()]);
   if (network.isExpanded) {
     const fix = "Copy genesis/validator-config-expanded.yaml over validator-config.yaml first.";
-    throw new SpinNodeError("invalid-usage", `--replace-with renames rows, and --subnets made this network's. ${fix}`);
+    throw new SpinNodeError("invalid-usage", {
+      reason: `--replace-with renames rows, and --subnets made this network's.`,
+      fix,
+    });
   }
   const taken = new Set(network.nodes.map(({ name }) => name));
   for (const name of renames.values()) {
     if (taken.has(name))
-      throw new SpinNodeError("invalid-usage", `--replace-with: the name ${name} is taken. Choose another index.`);
+      throw new SpinNodeError("invalid-usage", {
+        reason: `--replace-with: the name ${name} is taken.`,
+        fix: "Choose another index.",
+      });
     taken.add(name);
   }
   const configBytes = renameNodes(await readFile(network.file), network.file, renames);

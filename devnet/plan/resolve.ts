@@ -10,7 +10,7 @@ import { bootnodeNames, findDrift } from "../../genesis/files/drift.ts";
 import { type Genesis, hasGenesis, readGenesis } from "../../genesis/files/read.ts";
 import type { Context } from "../context.ts";
 
-import { withGuests } from "./joining-nodes.ts";
+import { withJoiningNodes } from "./joining-nodes.ts";
 import { checkChoices, type NodeRequest, requestFor } from "./node-request.ts";
 import { planReplacement, type Replacement } from "./replace.ts";
 import { namesOf } from "./service.ts";
@@ -26,9 +26,9 @@ interface EarlierRun {
   readonly services: readonly { readonly name: string; readonly request?: NodeRequest }[];
 }
 
-/** What a start is about, worked out once from the flags, the files and the run record. Getting it changes nothing. */
+/** What a start will do, worked out from the flags, the files and the run record. Working it out changes nothing. */
 export interface Resolved {
-  /** With guests added, nodes renamed and aggregators chosen. */
+  /** With joining nodes added, nodes renamed and aggregators chosen. */
   readonly network: Network;
   readonly settings: NetworkSettings & { readonly name: string };
   /** Absent when a new one is to be made. */
@@ -36,7 +36,7 @@ export interface Resolved {
   readonly selected: readonly NodeConfig[];
   readonly requests: ReadonlyMap<string, NodeRequest>;
   /** The selected nodes that `nodes.yaml` does not list. */
-  readonly outsiders: readonly string[];
+  readonly unlistedNodes: readonly string[];
   readonly replacement?: Replacement;
   readonly warnings: readonly string[];
 }
@@ -59,16 +59,22 @@ export async function resolveStart(
 
   const asked = options.nodes.includes("all") ? namesOf(earlier?.nodes ?? []) : options.nodes;
   const restarted = earlier?.services.filter(({ name }) => options.isRestart && asked.includes(name)) ?? [];
-  const invitations = guestFile
+  const joiningFiles = guestFile
     ? [{ file: guestFile, names: options.nodes }]
     : restarted.flatMap(({ name, request }) =>
         request?.guestFile ? [{ file: request.guestFile, names: [name] }] : [],
       );
   const replacement = options.renames?.size ? await planReplacement(own, settings, options.renames) : undefined;
-  const { network: joined, guestFiles, warnings } = await withGuests(replacement?.network ?? own, invitations);
+  const {
+    network: joined,
+    joiningFileOf,
+    warnings,
+  } = await withJoiningNodes(replacement?.network ?? own, joiningFiles);
 
   const newName = (name: string): string => options.renames?.get(name) ?? name;
-  const starting = guestFile ? [...guestFiles.keys()] : namesOf(selectNodes(joined.nodes, options.nodes.map(newName)));
+  const starting = guestFile
+    ? [...joiningFileOf.keys()]
+    : namesOf(selectNodes(joined.nodes, options.nodes.map(newName)));
   const previous = earlier?.nodes.filter((node) => node.isAggregator).map((node) => newName(node.name)) ?? [];
   const aggregators = settings.aggregators?.map(newName);
   const isKnown = (name: string): boolean => namesOf(joined.nodes).includes(name);
@@ -81,16 +87,16 @@ export async function resolveStart(
   const selected = selectNodes(network.nodes, starting);
   const requestOf = (node: NodeConfig): NodeRequest => ({
     ...requestFor(context, node, options.choices, restarted.find(({ name }) => name === node.name)?.request),
-    guestFile: guestFiles.get(node.name),
+    guestFile: joiningFileOf.get(node.name),
   });
-  const bootnodes = guestFiles.size > 0 ? await bootnodeNames(network, genesisDir) : starting;
+  const bootnodes = joiningFileOf.size > 0 ? await bootnodeNames(network, genesisDir) : starting;
   return {
     network,
     settings: { ...settings, aggregators, name: settings.name ?? basename(networkDir) },
     genesis,
     selected,
     requests: new Map(selected.map((node) => [node.name, requestOf(node)])),
-    outsiders: [...guestFiles.keys()].filter((name) => !bootnodes.includes(name)),
+    unlistedNodes: [...joiningFileOf.keys()].filter((name) => !bootnodes.includes(name)),
     replacement,
     warnings: [
       ...own.warnings.map((warning) => formatProblem(own.file, warning)),
@@ -110,7 +116,7 @@ async function loadOwnNetwork(
   recorded: NetworkSettings = {},
   genesis?: Genesis,
 ): Promise<{ network: Network; settings: NetworkSettings; guestFile?: string }> {
-  const settings = withGiven(recorded, given);
+  const settings = mergeSettings(recorded, given);
   const usualFile = recorded.configFile ?? layout.configFile;
   const file = given.configFile ?? usualFile;
   if (genesis && file !== usualFile && existsSync(usualFile)) {
@@ -126,12 +132,13 @@ async function loadOwnNetwork(
   const lines = [
     `${file} no longer matches the genesis in ${layout.genesisDir}:`,
     ...[...drift.slice(0, DRIFT_SHOWN), ...more].map((difference) => `  ${difference}`),
-    "Add --generateGenesis to start a new chain. To keep this one, undo the change, and pass the --subnets that it was made with.",
   ];
-  throw new SpinNodeError("genesis-mismatch", lines.join("\n"));
+  const fix =
+    "Add --generateGenesis to start a new chain. To keep this one, undo the change, and pass the --subnets that it was made with.";
+  throw new SpinNodeError("genesis-mismatch", { reason: lines.join("\n"), fix });
 }
 
-/** The recorded settings hold wherever the command line is silent. */
-export function withGiven(recorded: NetworkSettings | undefined, given: NetworkSettings): NetworkSettings {
+/** The recorded settings supply whatever the command line leaves out. */
+export function mergeSettings(recorded: NetworkSettings | undefined, given: NetworkSettings): NetworkSettings {
   return { ...recorded, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
 }

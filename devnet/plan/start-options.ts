@@ -4,7 +4,7 @@ import type { Network } from "../../config/network.ts";
 import type { Profile } from "../../config/profiles.ts";
 import type { KeyRequest } from "../../genesis/keys/make/request.ts";
 
-/** What shapes the whole network. Later commands take these from the run record, until a new genesis. */
+/** Settings for the whole network. Later commands take them from the run record, until there is a new genesis. */
 export interface NetworkSettings {
   /** Absolute; the network folder's own file when absent. */
   readonly configFile?: string;
@@ -23,7 +23,7 @@ export interface NetworkSettings {
   readonly remoteDir?: string;
 }
 
-/** What shapes the nodes' command lines. Each node's are recorded, so that a restart repeats them. */
+/** Options for the nodes' command lines. They are recorded for each node, so that a restart repeats them. */
 export interface LaunchChoices {
   readonly mode?: RunMode;
   /** By client or node name. */
@@ -39,17 +39,17 @@ export interface LaunchChoices {
 
 export interface GenesisOptions {
   readonly generator?: Generator;
-  /** Seconds from the stamp to genesis. */
+  /** Seconds from now to the genesis time. */
   readonly offset?: number;
-  /** Replaces the stamp. */
+  /** A fixed genesis time, in place of now plus the offset. */
   readonly genesisTime?: number;
   readonly pull?: PullPolicy;
-  /** Given the network, since the key cache is for local ones by default. */
+  /** It takes the network, because by default only local networks use the key cache. */
   keys?(network: Network): Partial<KeyRequest>;
 }
 
 export interface RemoteOptions {
-  /** Asked before the data of running remote nodes is deleted. Without it, the answer is yes. */
+  /** Asks the user before a chain on remote hosts is deleted. Without this function, the answer is yes. */
   confirm?(question: string): Promise<boolean>;
   /** Report Ansible's own output. */
   readonly verbose?: boolean;
@@ -61,7 +61,7 @@ export interface StartOptions extends GenesisOptions, RemoteOptions {
   readonly settings: NetworkSettings;
   readonly choices: LaunchChoices;
   readonly generateGenesis?: boolean;
-  /** Refuse while any node of the folder runs, rather than replace it with one on the new genesis. */
+  /** Refuse to start while any node of the folder runs. Otherwise a new genesis replaces the selected nodes. */
   readonly needsIdleFolder?: boolean;
   readonly cleanData?: boolean;
   /** The nodes may be running: end them first. The genesis and the aggregators stay. */
@@ -73,7 +73,7 @@ export interface StartOptions extends GenesisOptions, RemoteOptions {
   readonly renames?: ReadonlyMap<string, string>;
   /** A node that cannot start fails the whole start. */
   readonly strict: boolean;
-  /** The process with which the nodes end. With "none" they run until stopped; with "unchanged", as before a restart. */
+  /** The nodes end when this process ends. "none": they run until stopped. "unchanged": as before the restart. */
   readonly owner: ProcessId | "none" | "unchanged";
   /** The sidecars to start, unless they run already. */
   readonly sidecars?: SidecarChoices;

@@ -25,7 +25,7 @@ export interface Runner extends ServiceControl {
   start(request: StartRequest): Promise<Started>;
   /** Reports what a start would change, beyond its plan. It changes nothing. */
   dryRun(options: StartOptions, resolved: Resolved): Promise<void>;
-  /** `--stop`: ends the named nodes, also those that the run record lacks. Gives the names of what it ended. */
+  /** `--stop`: ends the named nodes, also those that the run record lacks. Returns the names of what it ended. */
   stop(names: readonly string[], options: StopOptions): Promise<string[]>;
   /** For `doctor`. It changes nothing. `resolved` is absent when the config is invalid. */
   examine(resolved: Resolved | undefined, engine: Engine | undefined, metrics: boolean): Promise<Examination>;
@@ -61,7 +61,7 @@ export type ControlFactory = (context: Context) => ServiceControl;
 export interface StartRequest extends StartHooks {
   readonly options: StartOptions;
   readonly resolved: Resolved;
-  /** Waits until each of the nodes answers or is gone. Gives the exit reasons of those that died, by name. */
+  /** Waits until each of the nodes answers or is gone. Returns the exit reasons of those that died, by name. */
   waitUntilReady(record: RunRecord, names: readonly string[], isNewChain: boolean): Promise<Map<string, string>>;
 }
 
@@ -90,7 +90,7 @@ export interface StopOptions extends RemoteOptions {
   readonly cleanData?: boolean;
   /** Only find what would be ended. */
   readonly dryRun?: boolean;
-  /** With `dryRun`: contact no remote host, and take the run record's word for what runs there. */
+  /** With `dryRun`: contact no remote host, and trust the run record about what runs there. */
   readonly isOffline?: boolean;
   /** How to find and reach remote hosts, where no run record says it. */
   readonly settings?: NetworkSettings;

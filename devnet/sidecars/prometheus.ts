@@ -1,7 +1,7 @@
 import { stringify } from "yaml";
 import { hostAndPort } from "../../base/ports.ts";
 import type { ServiceSpec } from "../plan/service.ts";
-import type { NodeFacts, RunRecord } from "../state/record.ts";
+import type { RecordedNode, RunRecord } from "../state/record.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
 export const PROMETHEUS: Kind = {
@@ -19,7 +19,7 @@ const CONFIG_FILE = "prometheus.yml";
 const EXPORTER_FILE = "exporter.json";
 
 export interface ScrapeTarget {
-  readonly node: Pick<NodeFacts, "name" | "client" | "subnet">;
+  readonly node: Pick<RecordedNode, "name" | "client" | "subnet">;
   readonly network: string;
   /** `HOST:PORT`. */
   readonly address: string;

@@ -6,11 +6,11 @@ import type { Placement } from "../plan/plan.ts";
 import { type PlannedNode, subnetsCoveredBy } from "../plan/plan.ts";
 import type { Resolved } from "../plan/resolve.ts";
 import { namesOf } from "../plan/service.ts";
-import { type NodeFacts, nodeServices, type RunRecord } from "./record.ts";
+import { nodeServices, type RecordedNode, type RunRecord } from "./record.ts";
 import { RECORD_VERSION } from "./record-format.ts";
 
-/** The run record for a start, before its services are added. Nodes that run on keep the facts they were started with. */
-export function recordFor(
+/** The run record for a start, before its services are added. Nodes that keep running keep their entries. */
+export function buildRecord(
   resolved: Resolved,
   placement: Placement,
   genesis: Genesis,
@@ -21,9 +21,9 @@ export function recordFor(
   const isSameChain = earlier?.chain.genesisRoot === genesis.blockRoot;
   const isReplaced = (name: string): boolean => replacement?.renames.has(name) ?? false;
   const runningOn = namesOf(nodeServices(earlier)).filter((name) => !namesOf(plan).includes(name) && !isReplaced(name));
-  const known = new Map((isSameChain ? earlier.nodes : []).map((facts) => [facts.name, facts]));
+  const known = new Map((isSameChain ? earlier.nodes : []).map((recorded) => [recorded.name, recorded]));
 
-  const factsOf = (node: NodeConfig): NodeFacts => {
+  const recordNode = (node: NodeConfig): RecordedNode => {
     const address = placement.addressOf(node);
 
     const planned = plan.find(({ name }) => name === node.name);
@@ -43,8 +43,8 @@ export function recordFor(
       },
     };
   };
-  const nodes = new Map(network.nodes.map((node) => [node.name, factsOf(node)]));
-  for (const facts of known.values()) if (runningOn.includes(facts.name)) nodes.set(facts.name, facts);
+  const nodes = new Map(network.nodes.map((node) => [node.name, recordNode(node)]));
+  for (const recorded of known.values()) if (runningOn.includes(recorded.name)) nodes.set(recorded.name, recorded);
 
   return {
     ...(isSameChain && earlier),

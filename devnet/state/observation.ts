@@ -7,7 +7,7 @@ import type { Layout } from "../context.ts";
 import { isBinary } from "../plan/service.ts";
 import { isSupervised, type ServiceRecord } from "./record.ts";
 
-const LAST_WORDS_TIMEOUT_MS = 5000;
+const EXIT_REASON_TIMEOUT_MS = 5000;
 const RESERVED_BYTES = 1024;
 
 /**
@@ -35,7 +35,7 @@ export function readObservation(layout: Layout, service: ServiceRecord): Observa
   }
 }
 
-/** Takes the disk space now, where a failure can still be reported, so that the supervisor's writes cannot fail. */
+/** Reserves the disk space now, while a failure can still be reported, so that the supervisor's writes cannot fail. */
 export function reserveObservation(layout: Layout, service: ServiceRecord): void {
   mkdirSync(folderOf(layout), { recursive: true });
   writeFileSync(fileOf(layout, service), "{}".padEnd(RESERVED_BYTES));
@@ -50,11 +50,11 @@ export function clearObservation(layout: Layout, service: ServiceRecord): void {
 }
 
 /** For a service that has ended: waits until its supervisor has stored its last output, and gives the exit reason. */
-export async function waitForLastWords(layout: Layout, service: ServiceRecord): Promise<string | undefined> {
+export async function waitForExitReason(layout: Layout, service: ServiceRecord): Promise<string | undefined> {
   const reason = (): string | undefined => readObservation(layout, service).exitReason;
-  // The command that stopped a binary clears its observation, and then no more words come.
+  // The command that stops a binary clears its observation, and then no exit reason will come.
   const isCleared = (): boolean => isBinary(service.spec) && !readObservation(layout, service).process;
   const isSettled = (): boolean => reason() !== undefined || isCleared() || !isSupervised(service);
-  await pollUntil(isSettled, { everyMs: 20, timeoutMs: LAST_WORDS_TIMEOUT_MS });
+  await pollUntil(isSettled, { everyMs: 20, timeoutMs: EXIT_REASON_TIMEOUT_MS });
   return reason();
 }

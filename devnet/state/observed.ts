@@ -22,7 +22,7 @@ export function runningNodes({ record, states }: Observed): string[] {
   return namesOf(record.nodes).filter((name) => states.get(name)?.lifecycle === "running");
 }
 
-/** The nodes that are up and that somebody still wants. */
+/** The nodes that are up, without those whose owner has died. */
 export function liveNodes(observed: Observed | undefined): string[] {
   return namesOf(
     nodeServices(observed?.record).filter((service) => isUp(observed?.states.get(service.name)) && !isOrphan(service)),
@@ -31,11 +31,11 @@ export function liveNodes(observed: Observed | undefined): string[] {
 
 export function monitoredNetwork({ record, states }: Observed): MonitoredNetwork {
   const services = new Map(record.services.map((service) => [service.name, service]));
-  const nodes = record.nodes.map((facts) => ({
-    ...facts,
-    ...(states.get(facts.name) ?? { lifecycle: "not-started" as const }),
-    startedAt: services.get(facts.name)?.startedAt,
-    resumedAt: services.get(facts.name)?.resumedAt,
+  const nodes = record.nodes.map((node) => ({
+    ...node,
+    ...(states.get(node.name) ?? { lifecycle: "not-started" as const }),
+    startedAt: services.get(node.name)?.startedAt,
+    resumedAt: services.get(node.name)?.resumedAt,
   }));
   return { ...record.chain, nodes, partition: record.partition };
 }

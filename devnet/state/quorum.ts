@@ -3,9 +3,9 @@ import { listed, plural } from "../../base/wording.ts";
 import { votesNeeded } from "../../monitor/chain.ts";
 import { namesOf } from "../plan/service.ts";
 import type { Groups } from "./record.ts";
-import { type NodeFacts, nodesNamed, type RunRecord } from "./record.ts";
+import { nodesNamed, type RecordedNode, type RunRecord } from "./record.ts";
 
-type Voter = Pick<NodeFacts, "validators" | "aggregatedSubnets">;
+type Voter = Pick<RecordedNode, "validators" | "aggregatedSubnets">;
 
 export function coveredSubnets(nodes: readonly Voter[]): Set<number> {
   return new Set(nodes.flatMap((node) => node.aggregatedSubnets));
@@ -32,7 +32,7 @@ export function quorumEffect(record: RunRecord, running: readonly string[]): str
 export function partitionEffect(record: RunRecord, running: readonly string[], groups: Groups): string {
   const { validatorCount, committeeCount } = record.chain;
   const needed = votesNeeded(validatorCount);
-  const sideOf = (names: readonly string[]): NodeFacts[] =>
+  const sideOf = (names: readonly string[]): RecordedNode[] =>
     nodesNamed(
       record,
       names.filter((name) => running.includes(name)),

@@ -21,7 +21,7 @@ export interface RunRecord {
   readonly settings: NetworkSettings;
   readonly chain: Omit<MonitoredNetwork, "nodes" | "partition">;
   /** Every node of the network, started or not. */
-  readonly nodes: readonly NodeFacts[];
+  readonly nodes: readonly RecordedNode[];
   /** The nodes and sidecars that were started and not stopped since. They may have ended. */
   readonly services: readonly ServiceRecord[];
   readonly engine?: EngineAddress;
@@ -32,7 +32,7 @@ export interface RunRecord {
   readonly partitionWithSudo?: boolean;
 }
 
-export interface NodeFacts
+export interface RecordedNode
   extends Omit<MonitoredNode, "lifecycle" | "isStopped" | "startedAt" | "resumedAt" | "exitReason"> {
   /** Where its peers reach it. */
   readonly p2p: { readonly host: string; readonly ports: readonly number[] };
@@ -62,7 +62,7 @@ export interface ServiceRecord {
   readonly url?: string;
   /** What a restart repeats. */
   readonly request?: NodeRequest;
-  /** The same for a remote sidecar: the variables that shaped it. */
+  /** The same for a remote sidecar: the variables that it was started with. */
   readonly variables?: Variables;
 }
 
@@ -120,7 +120,7 @@ export function requireRecord(layout: Layout): RunRecord {
   const record = readRecord(layout);
   if (record) return record;
   const fix = "Start it with `spin-node --node all --generateGenesis`, or name another with NETWORK_DIR.";
-  throw new SpinNodeError("not-running", `Nothing has been started from ${layout.networkDir}. ${fix}`);
+  throw new SpinNodeError("not-running", { reason: `Nothing has been started from ${layout.networkDir}.`, fix });
 }
 
 export function writeRecord(layout: Layout, record: RunRecord): void {
@@ -142,7 +142,7 @@ export function servicesNamed(record: RunRecord | undefined, names: readonly str
   return record?.services.filter((service) => names.includes(service.name)) ?? [];
 }
 
-export function nodesNamed(record: RunRecord | undefined, names: readonly string[]): NodeFacts[] {
+export function nodesNamed(record: RunRecord | undefined, names: readonly string[]): RecordedNode[] {
   return record?.nodes.filter((node) => names.includes(node.name)) ?? [];
 }
 
@@ -173,7 +173,7 @@ export interface Host {
   /** A loopback row without `ssh:` is this machine, and needs no login. */
   readonly isLocal?: boolean;
   readonly isTooling?: boolean;
-  /** The nodes and sidecars whose place it is. */
+  /** The nodes and sidecars that belong on this host. */
   readonly services: readonly string[];
 }
 

@@ -1,4 +1,4 @@
-// How services were last run, once the run record has forgotten them. Only `status` and a bug report need this.
+// The last start of each service that has left the run record. Only `status` and a bundle need this.
 
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

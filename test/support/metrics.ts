@@ -5,7 +5,7 @@ import { importImage } from "./images.ts";
 import { testPorts } from "./ports.ts";
 import { until } from "./until.ts";
 
-// Grafana cannot be had here. This does what its start needs: it reads the provisioning and writes under the data path.
+// Grafana is not available here. This does what its start needs: it reads the provisioning and writes under the data path.
 const GRAFANA = `#!/bin/sh
 set -e
 cat "$GF_PATHS_PROVISIONING"/*/*.yaml "$GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH" > "$GF_PATHS_DATA/grafana.db"

@@ -104,7 +104,7 @@ describe.skipIf(lacks("dockerd"))("genesis through the images", () => {
   const SMALL_KEYS = { profile: "devnet5-leanvm-b", activeEpoch: 4 };
 
   test.each([
-    ["the images cannot be had", { HASH_SIG_CLI_IMAGE: ABSENT_IMAGE, PK_DOCKER_IMAGE: ABSENT_IMAGE }, ABSENT_IMAGE],
+    ["the images are not available", { HASH_SIG_CLI_IMAGE: ABSENT_IMAGE, PK_DOCKER_IMAGE: ABSENT_IMAGE }, ABSENT_IMAGE],
     ["no engine answers", { DOCKER_HOST: "unix:///nonexistent/docker.sock" }, "engine"],
   ])("when %s, auto falls back and says so, and docker fails", async (_, env, cause) => {
     const dir = folder(1, SMALL_KEYS);

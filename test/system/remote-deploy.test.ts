@@ -139,8 +139,8 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "docker-registry", "script"))("deploying
       `echo_1=${image}:b`,
     );
     expect(exitCode).toBe(1);
-    expect(stderr).toContain(`echo_0 on 10.77.0.11 cannot start: the image ${image}:a cannot be had`);
-    expect(stderr).toContain(`echo_1 on 10.77.0.12 cannot start: the image ${image}:b cannot be had`);
+    expect(stderr).toContain(`echo_0 on 10.77.0.11 cannot start: the image ${image}:a is not available`);
+    expect(stderr).toContain(`echo_1 on 10.77.0.12 cannot start: the image ${image}:b is not available`);
     expect([await startsOn(lab.hosts), net.read("genesis/config.yaml")]).toEqual(before);
   });
 

@@ -117,7 +117,7 @@ describe.skipIf(lacks("dockerd"))("sidecars", () => {
     expect(stderr).toMatch(
       /warning: Dashboard and checkpoint server did not start: port \d+ belongs to idle_0\. LEANPOINT_HOST_PORT/,
     );
-    expect(stderr).toMatch(/warning: Prometheus did not start: the image prom\/prometheus:\S+ cannot be had/);
+    expect(stderr).toMatch(/warning: Prometheus did not start: the image prom\/prometheus:\S+ is not available/);
     expect(stderr).toContain('warning: Grafana did not start: GRAFANA_HOST_PORT is "x".');
     expect(net.record().services.map(({ name }) => name)).toEqual(["idle_0", "idle_1"]);
     expect(await net.containers()).toEqual([`${net.prefix}-idle_0`, `${net.prefix}-idle_1`]);

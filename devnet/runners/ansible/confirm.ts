@@ -13,5 +13,5 @@ export async function confirmWipe({ confirm }: RemoteOptions, running: readonly 
     await confirm(`This stops ${plural(running.length, "running node")} (${names}) and deletes the chain there. Go on?`)
   )
     return;
-  throw new SpinNodeError("aborted", "Nothing was changed. --yes skips the question.");
+  throw new SpinNodeError("aborted", { reason: "Nothing was changed.", fix: "--yes skips the question." });
 }

@@ -8,8 +8,8 @@ import { readRecord, type ServiceRecord } from "../../state/record.ts";
 import type { LogLine, ServiceControl } from "../runner.ts";
 import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
 import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
-import { ask, askEach, refuseFailures } from "./hosts/agent-call.ts";
-import { type FoundService, surveyHost } from "./hosts/host-facts.ts";
+import { callAgent, onEachHost, throwHostFailures } from "./hosts/agent-call.ts";
+import { type FoundService, readHostFacts } from "./hosts/host-facts.ts";
 import { byHost } from "./hosts/hosts.ts";
 import type { Link } from "./hosts/ssh.ts";
 import { endWatch, servicesOn } from "./hosts/watch.ts";
@@ -30,17 +30,19 @@ export function remoteControl(context: Context): ServiceControl {
     return { context, fleet };
   };
 
-  /** Every host that answers does its share, and then the others are named. */
+  /** Does the work on every host that answers, and then throws an error that names the others. */
   const onHosts = async (
     names: readonly string[],
     work: (link: Link, host: Host, share: string[]) => Promise<unknown>,
   ): Promise<void> => {
     const link = currentLink();
     const shares = new Map(byHost(link.fleet, names).map((share) => [share.host, share.names]));
-    const { results, failures } = await askEach([...shares.keys()], (host) => work(link, host, shares.get(host) ?? []));
-    refuseFailures(
+    const { results, failures } = await onEachHost([...shares.keys()], (host) =>
+      work(link, host, shares.get(host) ?? []),
+    );
+    throwHostFailures(
       failures.values(),
-      `${results.size > 0 ? "The other hosts are done. " : ""}Run the command again once that is mended.`,
+      `${results.size > 0 ? "The other hosts are done. " : ""}Run the command again once that is fixed.`,
     );
   };
   const change = (
@@ -48,12 +50,14 @@ export function remoteControl(context: Context): ServiceControl {
     request: "clear" | "signal",
     job: (share: string[]) => object,
   ): Promise<void> =>
-    onHosts(names, (link, host, share) => ask(link, host, request, job(share)).finally(() => endWatch(link, host)));
+    onHosts(names, (link, host, share) =>
+      callAgent(link, host, request, job(share)).finally(() => endWatch(link, host)),
+    );
 
   const onNodeHosts = (work: Parameters<typeof onHosts>[1]): Promise<void> =>
     onHosts(namesOf(readRecord(context.layout)?.nodes ?? []), work);
   const applyHealRules = (checkOnly: boolean): Promise<void> =>
-    onNodeHosts((link, host) => ask(link, host, "filter", { rules: remoteHealRules(link.fleet), checkOnly }));
+    onNodeHosts((link, host) => callAgent(link, host, "filter", { rules: remoteHealRules(link.fleet), checkOnly }));
 
   const control: ServiceControl = {
     async states(services, { insist } = {}) {
@@ -67,7 +71,7 @@ export function remoteControl(context: Context): ServiceControl {
       const recorded = readRecord(context.layout)?.services ?? [];
       await onHosts(namesOf(services), async (link, host, share) => {
         const version = versionOf(recorded.filter(({ name }) => host.services.includes(name)));
-        note(share, insist ? (await surveyHost(link, host, false)).services : await servicesOn(link, host, version));
+        note(share, insist ? (await readHostFacts(link, host, false)).services : await servicesOn(link, host, version));
       });
       return states;
     },
@@ -82,7 +86,7 @@ export function remoteControl(context: Context): ServiceControl {
       return onNodeHosts((link, host, share) => {
         const addresses = record.nodes.filter(({ name }) => share.includes(name)).map(({ p2p }) => p2p.host);
         const rules = partitionRules(remoteTableOf(link.fleet), record, groups, addresses);
-        return ask(link, host, "filter", { rules });
+        return callAgent(link, host, "filter", { rules });
       });
     },
 
@@ -98,7 +102,7 @@ export function remoteControl(context: Context): ServiceControl {
       const onValue = (line: LogLine): void =>
         onLine({ ...line, text: stripVTControlCharacters(line.text).replace(/\r$/, "") });
       await onHosts(names, (link, host, share) =>
-        ask(link, host, "logs", { ...query, names: share }, { onValue }),
+        callAgent(link, host, "logs", { ...query, names: share }, { onValue }),
       ).catch((error) => {
         if (!context.signal?.aborted) throw error;
       });

@@ -1,7 +1,5 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
-import { messageOf } from "../../../base/errors.ts";
 import { findExecutable } from "../../../base/executable.ts";
+import { runProgram } from "../../../base/run-program.ts";
 import type { Context } from "../../context.ts";
 import type { Examination } from "../runner.ts";
 import type { CheckResult } from "../shared/check-result.ts";
@@ -23,18 +21,12 @@ export async function checkAnsible({ variables, signal }: Context): Promise<Chec
   if (!program) return failure("ansible-playbook is not on PATH.", ANSIBLE_FIX);
   if (!findExecutable("ssh", variables.PATH))
     return failure("ssh is not on PATH.", "Install your system's OpenSSH client.");
-  try {
-    const { stdout } = await promisify(execFile)(program, ["--version"], { env: variables, signal, timeout: 60_000 });
-    const [version = "of an unknown version", major = 0, minor = 0] = /(\d+)\.(\d+)[\w.]*/.exec(stdout) ?? [];
-    const isOld = (Number(major) - ANSIBLE_CORE[0] || Number(minor) - ANSIBLE_CORE[1]) < 0;
-    return isOld
-      ? warning(
-          `ansible-core ${version} is older than ${ANSIBLE_CORE.join(".")}, which the playbooks are tested with.`,
-          ANSIBLE_FIX,
-        )
-      : ok(`ansible-core ${version}, and ssh.`);
-  } catch (error) {
-    signal?.throwIfAborted();
-    return failure(`${program} does not run: ${messageOf(error).trim().split("\n").at(-1)}`, ANSIBLE_FIX);
-  }
+  const options = { env: variables, signal, timeoutMs: 60_000 };
+  const { exitCode, stdout, output } = await runProgram(program, ["--version"], options);
+  if (exitCode !== 0) return failure(`${program} does not run: ${output.trim().split("\n").at(-1)}`, ANSIBLE_FIX);
+  const [version = "of an unknown version", major = 0, minor = 0] = /(\d+)\.(\d+)[\w.]*/.exec(stdout) ?? [];
+  const isOld = (Number(major) - ANSIBLE_CORE[0] || Number(minor) - ANSIBLE_CORE[1]) < 0;
+  if (!isOld) return ok(`ansible-core ${version}, and ssh.`);
+  const oldest = ANSIBLE_CORE.join(".");
+  return warning(`ansible-core ${version} is older than ${oldest}, which the playbooks are tested with.`, ANSIBLE_FIX);
 }

@@ -10,7 +10,7 @@ export function remoteRootOf({ remoteDir, prefix }: NetworkSettings): string {
   return remoteDir ?? (prefix ? `${DEFAULT_ROOT}-${prefix}` : DEFAULT_ROOT);
 }
 
-/** Until a host has been asked, it is taken for amd64. */
+/** A host counts as amd64 until it has been asked. */
 export function remotePlacement(
   settings: NetworkSettings,
   architectures: ReadonlyMap<string, Architecture> = new Map(),

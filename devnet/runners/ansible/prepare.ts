@@ -2,15 +2,15 @@ import { SpinNodeError } from "../../../base/errors.ts";
 import { listed, plural, shellLine } from "../../../base/wording.ts";
 import type { Context } from "../../context.ts";
 import { planNodes } from "../../plan/plan.ts";
-import { resolveStart, withGiven } from "../../plan/resolve.ts";
+import { mergeSettings, resolveStart } from "../../plan/resolve.ts";
 import type { ServiceSpec } from "../../plan/service.ts";
 import type { StartOptions } from "../../plan/start-options.ts";
-import { recordFor } from "../../state/build-record.ts";
+import { buildRecord } from "../../state/build-record.ts";
 import type { Host } from "../../state/record.ts";
 import { readRecord } from "../../state/record.ts";
 import { portName } from "./deploy/preflight.ts";
 import { draftGenesis } from "./deploy/targets.ts";
-import { askEach, refuseFailures, runOn } from "./hosts/agent-call.ts";
+import { onEachHost, runOn, throwHostFailures } from "./hosts/agent-call.ts";
 import { fleetOf, mergeHosts } from "./hosts/hosts.ts";
 import { requireAnsible, runPlaybook } from "./hosts/playbook.ts";
 import { type Session, withSession } from "./hosts/session.ts";
@@ -18,7 +18,7 @@ import { remotePlacement } from "./placement.ts";
 import { EVERY_SIDECAR } from "./sidecars/plan.ts";
 import { toolingSidecars } from "./sidecars/tooling.ts";
 
-/** By the program that each brings. Docker from any source will do. */
+/** The packages to install, by the program that they provide. An existing Docker from any source is accepted. */
 const PACKAGES = {
   python3: ["python3"],
   dockerd: ["docker.io", "ca-certificates"],
@@ -57,16 +57,16 @@ export interface PreparedHost {
 
 /** `--prepare`: installs what a deploy needs, and lets through the firewall only SSH and each host's own ports. */
 export async function prepareHosts(context: Context, options: PrepareOptions): Promise<PreparedHost[]> {
-  const settings = { ...withGiven(readRecord(context.layout)?.settings, options.settings), aggregators: undefined };
+  const settings = { ...mergeSettings(readRecord(context.layout)?.settings, options.settings), aggregators: undefined };
   const start = { ...options, settings, nodes: ["all"], generateGenesis: true, strict: true, owner: "none" } as const;
   const resolved = await resolveStart(context, start, undefined);
   const { network } = resolved;
   if (network.deploymentMode !== "ansible") {
     const fix = `Set "deployment_mode: ansible" in ${network.file}, or pass --deploymentMode ansible.`;
-    throw new SpinNodeError("invalid-usage", `--prepare is for remote hosts. ${fix}`);
+    throw new SpinNodeError("invalid-usage", { reason: `--prepare is for remote hosts.`, fix });
   }
   const plan = await planNodes(context, { resolved, placement: remotePlacement(settings) });
-  const record = recordFor(resolved, remotePlacement(settings), draftGenesis(resolved), plan, undefined);
+  const record = buildRecord(resolved, remotePlacement(settings), draftGenesis(resolved), plan, undefined);
   const tooling = toolingSidecars(context.variables, { network, record, plan }, EVERY_SIDECAR);
   const specsOn = (host: Host): ServiceSpec[] =>
     [...plan.filter(({ name }) => host.services.includes(name)), ...(host.isTooling ? tooling : [])].map(
@@ -101,7 +101,7 @@ async function prepare(session: Session, specsOn: (host: Host) => ServiceSpec[])
     };
   });
   const foreign = plays.filter(({ host, packages }) => packages.length > 0 && !probeOf(host).get("apt-get"));
-  refuseFailures(
+  throwHostFailures(
     foreign.map(
       ({ host, packages }) =>
         `${host.name} is neither Debian nor Ubuntu. Install its ${listed(packages)} yourself, then run this again.`,
@@ -115,7 +115,7 @@ async function prepare(session: Session, specsOn: (host: Host) => ServiceSpec[])
     plays,
   );
   const idle = plays.filter(({ host }) => !session.isCheck && outcomes.get(host)?.docker === null);
-  refuseFailures(
+  throwHostFailures(
     [
       ...failures.values(),
       ...idle.map(({ host }) => `${host.name}: Docker is installed, but does not answer. Start it there.`),
@@ -137,7 +137,7 @@ async function probeHosts(session: Session): Promise<Map<string, Probe>> {
   const { hosts } = session.fleet;
   const probes = new Map(hosts.map((host) => [host.name, new Map<string, string>()]));
   const run = async (): Promise<void> => {
-    const { failures } = await askEach(hosts, (host) =>
+    const { failures } = await onEachHost(hosts, (host) =>
       runOn(session, host, shellLine(["sh", "-c", PROBE]), {
         onValue(line) {
           const [name = "", ...value] = line.split("=");
@@ -145,7 +145,7 @@ async function probeHosts(session: Session): Promise<Map<string, Probe>> {
         },
       }),
     );
-    refuseFailures(failures.values(), "Nothing was changed.");
+    throwHostFailures(failures.values(), "Nothing was changed.");
   };
   await session.context.reporter.track([{ title: `Reaching ${plural(hosts.length, "host")}`, run }]);
   return probes;

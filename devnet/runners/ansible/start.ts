@@ -1,6 +1,6 @@
 import { SpinNodeError } from "../../../base/errors.ts";
 import type { Context } from "../../context.ts";
-import { type Ingredients, readyKeys, stampGenesis } from "../../genesis/generate.ts";
+import { type GenesisInputs, prepareKeys, writeGenesis } from "../../genesis/generate.ts";
 import { applyReplacement } from "../../plan/replace.ts";
 import type { Resolved } from "../../plan/resolve.ts";
 import { resolveStart } from "../../plan/resolve.ts";
@@ -21,13 +21,13 @@ import { checkTargets } from "./deploy/preflight.ts";
 import { recordDeploy, recordOutcomes } from "./deploy/recording.ts";
 import { stageTargets } from "./deploy/stage.ts";
 import { draftGenesis, planTargets, reachHosts } from "./deploy/targets.ts";
-import { refuseFailures } from "./hosts/agent-call.ts";
+import { throwHostFailures } from "./hosts/agent-call.ts";
 import { fleetOf, withEarlierHosts } from "./hosts/hosts.ts";
 import { requireAnsible } from "./hosts/playbook.ts";
 import { withSession } from "./hosts/session.ts";
 import { pushGenesisTime } from "./sidecars/pushgateway.ts";
 
-const RESUME = "Once that is mended, the same command finishes the job.";
+const RETRY_ADVICE = "Once that is fixed, the same command finishes the job.";
 
 interface Deployed {
   readonly started: Started;
@@ -37,15 +37,15 @@ interface Deployed {
 }
 
 /**
- * Reach and check every host, make the keys, pull and ship; then stamp, start, and wait for answers. A node that runs
- * as planned is left alone, so a second run finishes what a first could not.
+ * Checks every host, makes the keys, and copies images and files. Then it writes the genesis, starts the nodes and
+ * waits for them. A node that already runs as planned is left alone, so a second run finishes what the first could not.
  */
 export async function startRemotely(context: Context, request: StartRequest): Promise<Started> {
   const { options } = request;
   const { started, launchId, isNewChain, refusals } = await withLock(context, async () => {
     // Another terminal may have made the genesis or chosen the aggregators before this one got the lock.
     const resolved = await resolveStart(context, options, readRecord(context.layout));
-    return withDeploy(context, { options, resolved, isCheck: false }, carryOut);
+    return withDeploy(context, { options, resolved, isCheck: false }, runDeploy);
   });
   const { record, plan } = started;
   request.onLaunched?.(started);
@@ -60,10 +60,10 @@ export async function startRemotely(context: Context, request: StartRequest): Pr
   if (refusals.length + exits.length === 0) return started;
 
   if (options.strict) await stopRecorded(context, remoteControl, (service) => service.launchId === launchId);
-  const aftermath = options.strict
+  const consequence = options.strict
     ? "What this command started is stopped again."
-    : `The other nodes run on. ${RESUME}`;
-  throw new SpinNodeError("node-failed", [...refusals, ...exits, aftermath].join("\n"));
+    : `The other nodes run on. ${RETRY_ADVICE}`;
+  throw new SpinNodeError("node-failed", [...refusals, ...exits, consequence].join("\n"));
 }
 
 /** The same steps in Ansible's check mode. Nothing changes, here or there. */
@@ -73,7 +73,7 @@ export function checkRemotely(context: Context, options: StartOptions, resolved:
     const staged = await stageTargets(deploy, await draftTargets(deploy));
     const planned = genesis ? await planTargets(deploy, staged, genesis) : staged;
     const { failures } = await convergeTargets(deploy, planned, draftGenesis(deploy.resolved), "");
-    refuseFailures(failures.values(), "Nothing was changed.");
+    throwHostFailures(failures.values(), "Nothing was changed.");
   });
 }
 
@@ -87,10 +87,10 @@ async function withDeploy<T>(
   const fleet = withEarlierHosts(fleetOf(resolved.network, resolved.settings), earlier?.remote);
   if (earlier?.remote && earlier.remote.root !== fleet.root && nodeServices(earlier).length > 0) {
     const fix = "Stop it with `spin-node --stop`, or repeat the --prefix or --remote-dir that it was started with.";
-    throw new SpinNodeError(
-      "already-running",
-      `This network runs in ${earlier.remote.root} on its hosts, not in ${fleet.root}. ${fix}`,
-    );
+    throw new SpinNodeError("already-running", {
+      reason: `This network runs in ${earlier.remote.root} on its hosts, not in ${fleet.root}.`,
+      fix,
+    });
   }
   requireAnsible(context);
   return withSession({ context, fleet, isCheck, verbose: options.verbose }, (session) =>
@@ -104,7 +104,7 @@ async function draftTargets(deploy: Deploy): Promise<Target[]> {
   return checkTargets(deploy, await planTargets(deploy, await reachHosts(deploy)));
 }
 
-async function carryOut(deploy: Deploy): Promise<Deployed> {
+async function runDeploy(deploy: Deploy): Promise<Deployed> {
   const { session, options, resolved, earlier } = deploy;
   const { context } = session;
   const { network, replacement } = resolved;
@@ -117,9 +117,9 @@ async function carryOut(deploy: Deploy): Promise<Deployed> {
       draft.flatMap((target) => wipedWhileRunning(deploy, target)),
     );
 
-  const ingredients = await readyKeys(context, resolved, options);
+  const genesisInputs = await prepareKeys(context, resolved, options);
   const staged = await stageTargets(deploy, draft);
-  const genesis = resolved.genesis ?? (await stampGenesis(context, network, ingredients as Ingredients, options));
+  const genesis = resolved.genesis ?? (await writeGenesis(context, network, genesisInputs as GenesisInputs, options));
   const targets = await planTargets(deploy, staged, genesis);
   const launchId = newLaunchId();
   recordDeploy(deploy, targets, genesis, launchId);
@@ -128,7 +128,7 @@ async function carryOut(deploy: Deploy): Promise<Deployed> {
     throw error;
   });
   recordOutcomes(deploy, outcomes, launchId);
-  refuseFailures(failures.values(), `${outcomes.size > 0 ? "The other hosts are done. " : ""}${RESUME}`);
+  throwHostFailures(failures.values(), `${outcomes.size > 0 ? "The other hosts are done. " : ""}${RETRY_ADVICE}`);
   if (replacement) await applyReplacement(context.layout.genesisDir, replacement);
 
   const refused = new Map([...outcomes.values()].flatMap((outcome) => Object.entries(outcome.refused)));

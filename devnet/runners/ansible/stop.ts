@@ -4,23 +4,23 @@ import { listed } from "../../../base/wording.ts";
 import { loadNetwork } from "../../../config/load.ts";
 import { selectNodes } from "../../../config/nodes/select.ts";
 import type { Context } from "../../context.ts";
-import { withGiven } from "../../plan/resolve.ts";
+import { mergeSettings } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
 import { isUp } from "../../state/observed.ts";
 import type { Fleet, Host } from "../../state/record.ts";
 import { type RunRecord, readRecord, type ServiceRecord, updateRecord } from "../../state/record.ts";
 import type { StopOptions } from "../runner.ts";
-import { forgetServices, markStopping, withIdleSidecars } from "../shared/end-services.ts";
+import { chosenWithSidecars, forgetServices, markStopping } from "../shared/end-services.ts";
 import { confirmWipe } from "./confirm.ts";
 import { remoteHealRules } from "./control.ts";
-import { ask, askEach, refuseFailures } from "./hosts/agent-call.ts";
-import { isNode, rivalNetwork, type Survey, surveyHosts } from "./hosts/host-facts.ts";
+import { callAgent, onEachHost, throwHostFailures } from "./hosts/agent-call.ts";
+import { type HostFacts, isNode, otherNetworkOn, readFactsOfHosts } from "./hosts/host-facts.ts";
 import { fleetOf, withEarlierHosts } from "./hosts/hosts.ts";
 import { withSession } from "./hosts/session.ts";
 import { endWatch } from "./hosts/watch.ts";
 import { remoteRootOf } from "./placement.ts";
 
-interface Clearing {
+interface StopJob {
   readonly names: readonly string[];
   readonly wipe: readonly string[];
   readonly running: readonly string[];
@@ -38,7 +38,7 @@ export async function stopRemotely(
 
   const isAll = names.includes("all");
   const asked = record && !isAll ? namesOf(selectNodes(record.nodes, names)) : names;
-  const recorded = withIdleSidecars(record, ({ name }) => isAll || asked.includes(name));
+  const recorded = chosenWithSidecars(record, ({ name }) => isAll || asked.includes(name));
   const isLast = isAll || (recorded.length > 0 && recorded.length === record?.services.length);
   const isChosen = (name: string): boolean => isAll || asked.includes(name) || namesOf(recorded).includes(name);
   const arePlacesKnown = asked.every((name) => fleet.hosts.some((host) => host.services.includes(name)));
@@ -46,19 +46,19 @@ export async function stopRemotely(
   if (options.dryRun && options.isOffline) return namesOf(recorded);
   const hosts = fleet.hosts.filter((host) => concernsAll || host.services.some(isChosen));
   const link = { context, fleet };
-  const surveys = await (options.dryRun
-    ? withSession({ ...link, isCheck: true }, (session) => surveyHosts(session, hosts, false))
-    : surveyHosts(link, hosts, false));
+  const factsByHost = await (options.dryRun
+    ? withSession({ ...link, isCheck: true }, (session) => readFactsOfHosts(session, hosts, false))
+    : readFactsOfHosts(link, hosts, false));
 
-  const jobs = new Map<Host, Clearing>();
-  for (const [host, survey] of surveys.results) {
-    const rival = rivalNetwork(survey, [options.settings?.name, record?.chain.name ?? basename(layout.networkDir)]);
-    if (rival)
-      reporter.warn(`${host.name} runs the network "${rival}", which is left alone. --network ${rival} stops it.`);
-    else jobs.set(host, clearing(host, survey, isChosen, options));
+  const jobs = new Map<Host, StopJob>();
+  for (const [host, facts] of factsByHost.results) {
+    const other = otherNetworkOn(facts, [options.settings?.name, record?.chain.name ?? basename(layout.networkDir)]);
+    if (other)
+      reporter.warn(`${host.name} runs the network "${other}", which is left alone. --network ${other} stops it.`);
+    else jobs.set(host, stopJobFor(host, facts, isChosen, options));
   }
   if (options.dryRun) {
-    for (const failure of surveys.failures.values()) reporter.warn(failure);
+    for (const failure of factsByHost.failures.values()) reporter.warn(failure);
     return inOrder([...jobs.values()].flatMap((job) => job.names));
   }
   if (options.cleanData)
@@ -71,11 +71,11 @@ export async function stopRemotely(
     recorded.filter(({ name }) => hosts.some((host) => host.services.includes(name)));
   markStopping(context, recordedOn([...jobs.keys()]));
   const common = { heal: isLast ? remoteHealRules(fleet) : undefined, grace: GRACE_SECONDS };
-  const cleared = await askEach([...jobs.keys()], (host) =>
-    ask<string[]>(link, host, "clear", { ...jobs.get(host), ...common }).finally(() => endWatch(link, host)),
+  const cleared = await onEachHost([...jobs.keys()], (host) =>
+    callAgent<string[]>(link, host, "clear", { ...jobs.get(host), ...common }).finally(() => endWatch(link, host)),
   );
-  const failures = new Map([...surveys.failures, ...cleared.failures]);
-  // A server that was given up must not fail every stop from now on.
+  const failures = new Map([...factsByHost.failures, ...cleared.failures]);
+  // A server that was removed from the config must not make every later stop fail.
   for (const [host, failure] of [...failures].filter(([{ name }]) => retired.includes(name))) {
     reporter.warn(`${failure} It is no longer in the config, so it is forgotten.`);
     failures.delete(host);
@@ -83,7 +83,7 @@ export async function stopRemotely(
   await forgetServices(context, recordedOn(fleet.hosts.filter((host) => !failures.has(host))));
   const stopped = inOrder([...cleared.results.values()].flat());
   const done = stopped.length > 0 ? `Stopped ${listed(stopped)} on the other hosts. ` : "";
-  refuseFailures(failures.values(), `${done}Run --stop again once that is mended.`);
+  throwHostFailures(failures.values(), `${done}Run --stop again once that is fixed.`);
   if (isLast && record?.partition) updateRecord(layout, () => ({ partition: undefined }));
   return stopped;
 }
@@ -92,12 +92,12 @@ function inOrder(names: readonly string[]): string[] {
   return [...new Set(names)].sort(new Intl.Collator("en", { numeric: true }).compare);
 }
 
-function clearing(
+function stopJobFor(
   host: Host,
-  { services, stamps }: Survey,
+  { services, stamps }: HostFacts,
   isChosen: (name: string) => boolean,
   { cleanData }: StopOptions,
-): Clearing {
+): StopJob {
   const chosen = services.filter(({ name }) => isChosen(name));
   const isOurData = (name: string): boolean => stamps[name] !== "" || host.services.includes(name);
   return {
@@ -108,15 +108,15 @@ function clearing(
 }
 
 /**
- * The record's hosts and the config's; `retired` are those that only the record has. The record counts only for its own
- * folder on the hosts, and with it a config that no longer loads is no obstacle.
+ * The hosts of the record and of the config. `retired` lists those that only the record has. The record is used only
+ * if it is about the same folder on the hosts. With such a record, a stop also works when the config is broken.
  */
 async function fleetToStop(
   { layout }: Context,
   found: RunRecord | undefined,
   options: StopOptions,
 ): Promise<{ fleet: Fleet; record?: RunRecord; retired: readonly string[] }> {
-  const settings = withGiven(found?.settings, { ...options.settings, deploymentMode: "ansible" });
+  const settings = mergeSettings(found?.settings, { ...options.settings, deploymentMode: "ansible" });
   const record = found?.remote?.root === remoteRootOf(settings) ? found : undefined;
   const recorded = record?.remote?.hosts ?? [];
   try {

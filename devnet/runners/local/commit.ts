@@ -9,21 +9,26 @@ import type { Genesis } from "../../../genesis/files/read.ts";
 import type { Context } from "../../context.ts";
 import type { Engine } from "../../docker/engine.ts";
 import type { Images } from "../../docker/images.ts";
-import { gatherIngredients, type Ingredients, refuseStrandedNodes, stampGenesis } from "../../genesis/generate.ts";
+import {
+  type GenesisInputs,
+  gatherGenesisInputs,
+  refuseNodesOnOldGenesis,
+  writeGenesis,
+} from "../../genesis/generate.ts";
 import { type PlannedNode, planNodes } from "../../plan/plan.ts";
 import { applyReplacement } from "../../plan/replace.ts";
 import type { Resolved } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
 import type { StartOptions } from "../../plan/start-options.ts";
-import { recordFor } from "../../state/build-record.ts";
+import { buildRecord } from "../../state/build-record.ts";
 import type { Observed } from "../../state/observed.ts";
 import { liveNodes } from "../../state/observed.ts";
 import { nodeServices, type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../../state/record.ts";
 import { endServices, forgetServices, removePartition } from "../shared/end-services.ts";
-import { announceRejoin } from "../shared/rejoin.ts";
+import { announceRejoinWait } from "../shared/rejoin.ts";
 import { localControl } from "./control.ts";
-import { chainFolders, stampOf, wipeFolders } from "./data.ts";
-import { launchServices, runsAsStranger } from "./launch.ts";
+import { chainFolders, markedGenesisOf, wipeFolders } from "./data.ts";
+import { launchServices, runsAsNonRootUser } from "./launch.ts";
 import { localPlacement } from "./placement.ts";
 import { checkPorts } from "./preflight.ts";
 import { clearStage, stageFiles, stageKeys } from "./stage.ts";
@@ -36,7 +41,7 @@ export interface Commit {
   readonly ending: readonly ServiceRecord[];
   readonly engine?: Engine;
   readonly images: Images["ready"];
-  readonly ingredients?: Ingredients;
+  readonly genesisInputs?: GenesisInputs;
 }
 
 export interface Committed {
@@ -49,7 +54,7 @@ export interface Committed {
   readonly isNewChain: boolean;
 }
 
-/** What must go before the selected nodes can start. Throws when that would be a node that was not asked for. */
+/** The services that must end before the selected nodes can start. Throws if that includes an unselected node. */
 export function servicesToEnd(
   observed: Observed | undefined,
   { genesis, selected, replacement }: Resolved,
@@ -59,7 +64,7 @@ export function servicesToEnd(
   const names = [...namesOf(selected), ...(replacement?.renames.keys() ?? [])];
   const live = liveNodes(observed);
   if (genesis?.blockRoot !== observed.record.chain.genesisRoot) {
-    refuseStrandedNodes(live.filter((name) => options.needsIdleFolder || !names.includes(name)));
+    refuseNodesOnOldGenesis(live.filter((name) => options.needsIdleFolder || !names.includes(name)));
     return [...observed.record.services];
   }
   const running = live.filter((name) => names.includes(name));
@@ -67,10 +72,10 @@ export function servicesToEnd(
     const rest = names.filter((name) => !running.includes(name));
     const startRest = rest.length > 0 ? `Start the others with --node ${rest.join(",")}, or end` : "End";
     const fix = `${startRest} ${running.length === 1 ? "it" : "them"} with --stop. \`spin-node restart\` keeps the data; --generateGenesis starts a new chain.`;
-    throw new SpinNodeError(
-      "already-running",
-      `${listed(running)} ${running.length === 1 ? "is" : "are"} running already. ${fix}`,
-    );
+    throw new SpinNodeError("already-running", {
+      reason: `${listed(running)} ${running.length === 1 ? "is" : "are"} running already.`,
+      fix,
+    });
   }
   return servicesNamed(observed.record, names);
 }
@@ -79,31 +84,36 @@ export function servicesToEnd(
 export async function commitStart(context: Context, commit: Commit): Promise<Committed> {
   const { layout } = context;
   const { launchId, options, resolved, engine, images } = commit;
-  const strangers = commit.plan.filter(({ spec }) => runsAsStranger(spec, images));
+  const nonRootNodes = commit.plan.filter(({ spec }) => runsAsNonRootUser(spec, images));
   let ended: readonly ServiceRecord[] = [];
-  const clearTheWay = async (): Promise<void> => {
+  const clearOldState = async (): Promise<void> => {
     context.signal?.throwIfAborted();
     const runsOn = nodeServices(readRecord(layout)).some(({ name }) => !namesOf(commit.ending).includes(name));
     if (!runsOn && !options.isRestart) await removePartition(context, localControl);
     await endServices(context, localControl, commit.ending);
     ended = commit.ending;
-    if (runsOn) await pause(1000 * announceRejoin(context, resolved, commit.plan, namesOf(ended)), context.signal);
+    if (runsOn) await pause(1000 * announceRejoinWait(context, resolved, commit.plan, namesOf(ended)), context.signal);
     await checkPorts(commit.plan.map(({ spec }) => spec));
     await wipeFolders(context, outdatedFolders(context, resolved, options));
     if (resolved.genesis?.blockRoot !== readRecord(layout)?.chain.genesisRoot || !resolved.genesis) clearStage(layout);
-    stageKeys(layout, strangers);
+    stageKeys(layout, nonRootNodes);
   };
   try {
-    const genesis = await settleGenesis(context, commit, clearTheWay);
-    stageFiles(layout, { network: resolved.network, plan: commit.plan, strangers, outsiders: resolved.outsiders });
+    const genesis = await ensureGenesis(context, commit, clearOldState);
+    stageFiles(layout, {
+      network: resolved.network,
+      plan: commit.plan,
+      nonRootNodes,
+      unlistedNodes: resolved.unlistedNodes,
+    });
     const placement = localPlacement(context, engine?.architecture);
     const plan = await planNodes(context, {
       resolved,
       placement,
       checkpointSyncUrl: options.checkpointSyncUrl,
-      stamped: genesis,
+      writtenGenesis: genesis,
     });
-    const record = recordFor(resolved, placement, genesis, plan, readRecord(layout));
+    const record = buildRecord(resolved, placement, genesis, plan, readRecord(layout));
     const owners = new Map(plan.map(({ name }) => [name, ownerOf(name, commit)]));
     context.signal?.throwIfAborted();
     const specs = plan.map(({ spec }) => spec);
@@ -118,26 +128,26 @@ export async function commitStart(context: Context, commit: Commit): Promise<Com
     });
     return { plan, network: resolved.network, record, owners, refused, isNewChain: !resolved.genesis };
   } finally {
-    // Only now, so that a terminal that owns a restarted node never finds it missing from the record.
+    // This comes last, so that a terminal that owns a restarted node never finds it missing from the record.
     await forgetServices(context, ended);
   }
 }
 
-async function settleGenesis(
+async function ensureGenesis(
   context: Context,
-  { resolved, options, ingredients }: Commit,
-  clearTheWay: () => Promise<void>,
+  { resolved, options, genesisInputs }: Commit,
+  clearOldState: () => Promise<void>,
 ): Promise<Genesis> {
   const { genesis, network, replacement } = resolved;
   if (!genesis)
-    return stampGenesis(
+    return writeGenesis(
       context,
       network,
-      ingredients ?? (await gatherIngredients(context, network, options)),
+      genesisInputs ?? (await gatherGenesisInputs(context, network, options)),
       options,
-      clearTheWay,
+      clearOldState,
     );
-  await clearTheWay();
+  await clearOldState();
   if (replacement) await applyReplacement(context.layout.genesisDir, replacement);
   return genesis;
 }
@@ -151,7 +161,7 @@ function outdatedFolders(
   const folders = [...namesOf(selected), ...(replacement?.renames.keys() ?? [])].map((name) =>
     join(layout.dataDir, name),
   );
-  const foreign = chainFolders(layout, []).filter((folder) => stampOf(folder) !== genesis.blockRoot);
+  const foreign = chainFolders(layout, []).filter((folder) => markedGenesisOf(folder) !== genesis.blockRoot);
   if (foreign.length > 0) reporter.info(`Cleaning the data of an earlier genesis in ${layout.dataDir}`);
   return [...new Set([...foreign, ...(options.cleanData ? folders.filter((folder) => existsSync(folder)) : [])])];
 }

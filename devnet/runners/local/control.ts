@@ -15,7 +15,7 @@ import {
 } from "../../docker/containers.ts";
 import { type Engine, openEngine } from "../../docker/engine.ts";
 import { isContainer } from "../../plan/service.ts";
-import { clearObservation, readObservation, waitForLastWords } from "../../state/observation.ts";
+import { clearObservation, readObservation, waitForExitReason } from "../../state/observation.ts";
 import type { ServiceState } from "../../state/observed.ts";
 import type { ServiceRecord } from "../../state/record.ts";
 import { readRecord, servicesNamed, updateRecord } from "../../state/record.ts";
@@ -24,7 +24,7 @@ import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts
 import { logFolderOf, wipeFolders } from "./data.ts";
 import { describeExit } from "./describe-exit.ts";
 import { applyRules, firewallNeedsSudo } from "./firewall.ts";
-import { copyMissedOutput, isUnattended, logRefresher } from "./logs/missed-output.ts";
+import { copyMissedOutput, hasLostSupervisor, logRefresher } from "./logs/missed-output.ts";
 import { readLogs } from "./logs/reader.ts";
 
 const REFRESH_MS = 1000;
@@ -57,7 +57,7 @@ export function localControl(context: Context): ServiceControl {
     const { process } = readObservation(layout, service);
     const lifecycle = process ? processState(process) : "ended";
     if (lifecycle !== "ended") return { lifecycle };
-    return { lifecycle: "exited", exitReason: (await waitForLastWords(layout, service)) ?? "its supervisor is gone" };
+    return { lifecycle: "exited", exitReason: (await waitForExitReason(layout, service)) ?? "its supervisor is gone" };
   };
 
   return {
@@ -96,8 +96,8 @@ export function localControl(context: Context): ServiceControl {
         if (process) await endGroup(process);
         if (container) await stopContainer(await engine(), container);
         // Removing a container takes its log with it, so the supervisor must have read to the end.
-        if (process || container) await waitForLastWords(layout, service);
-        if (container && isUnattended(service))
+        if (process || container) await waitForExitReason(layout, service);
+        if (container && hasLostSupervisor(service))
           await copyMissedOutput(layout, await engine(), service, container).catch(() => {});
         if (container) await removeContainer(await engine(), container.id);
         clearObservation(layout, service);

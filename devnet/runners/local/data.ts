@@ -21,7 +21,7 @@ import { ensureImages } from "../../docker/images.ts";
 import type { ServiceSpec } from "../../plan/service.ts";
 import { readRecord, servicesNamed } from "../../state/record.ts";
 
-const STAMP_FILE = ".genesis-root";
+const MARKER_FILE = ".genesis-root";
 const CLEANER_IMAGE = "busybox:stable";
 const MAX_CLEANER_TRIES = 6;
 
@@ -31,15 +31,15 @@ export function logFolderOf(layout: Layout, name: string): string {
 }
 
 /** The genesis root that a data folder belongs to; none for a folder that another launcher made. */
-export function stampOf(dir: string): string | undefined {
-  const file = join(dir, STAMP_FILE);
+export function markedGenesisOf(dir: string): string | undefined {
+  const file = join(dir, MARKER_FILE);
   return existsSync(file) ? readFileSync(file, "utf8").trim() : undefined;
 }
 
-/** The folders that a new genesis outdates: those of the named nodes, and any other that we stamped. */
+/** The data folders of the named nodes, and any other folder with our marker file. */
 export function chainFolders(layout: Layout, names: readonly string[]): string[] {
   const present = existsSync(layout.dataDir) ? readdirSync(layout.dataDir) : [];
-  const isOurs = (name: string): boolean => names.includes(name) || existsSync(join(layout.dataDir, name, STAMP_FILE));
+  const isOurs = (name: string): boolean => names.includes(name) || existsSync(join(layout.dataDir, name, MARKER_FILE));
   return present.filter(isOurs).map((name) => join(layout.dataDir, name));
 }
 
@@ -47,11 +47,11 @@ export function chainFolders(layout: Layout, names: readonly string[]): string[]
 export function prepareDataFolder(layout: Layout, spec: ServiceSpec, genesisRoot: string, isShared: boolean): void {
   mkdirSync(spec.dataDir, { recursive: true });
   if (isShared) {
-    // A mount passes by the closed parent; other users of this machine do not.
+    // The parent folder keeps other users of this machine out. A container's mount does not go through it.
     chmodSync(layout.dataDir, 0o700);
     chmodSync(spec.dataDir, 0o777);
   }
-  writeFileSync(join(spec.dataDir, STAMP_FILE), `${genesisRoot}\n`);
+  writeFileSync(join(spec.dataDir, MARKER_FILE), `${genesisRoot}\n`);
   const placeOf = (path: string): string => {
     const place = join(spec.dataDir, path);
     mkdirSync(dirname(place), { recursive: true });
@@ -61,7 +61,7 @@ export function prepareDataFolder(layout: Layout, spec: ServiceSpec, genesisRoot
   };
   for (const [path, text] of Object.entries(spec.files)) {
     writeFileSync(placeOf(path), text);
-    if (isShared) openUp(spec.dataDir, path);
+    if (isShared) makeReadable(spec.dataDir, path);
   }
   for (const [path, target] of Object.entries(spec.links ?? {})) {
     const place = placeOf(path);
@@ -71,7 +71,7 @@ export function prepareDataFolder(layout: Layout, spec: ServiceSpec, genesisRoot
 }
 
 /** Whatever our umask, the other user can read the file and reach it. */
-function openUp(dir: string, path: string): void {
+function makeReadable(dir: string, path: string): void {
   chmodSync(join(dir, path), 0o644);
   for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder))
     chmodSync(join(dir, folder), 0o755);
@@ -84,16 +84,16 @@ export async function wipeFolders(context: Context, folders: readonly string[]):
       if (!["EACCES", "EPERM", "ENOTEMPTY"].includes(systemCodeOf(error) ?? "")) throw error;
     });
   await Promise.all(folders.map(remove));
-  const stubborn = folders.filter((folder) => existsSync(folder));
-  if (stubborn.length === 0 || (await removeAsRoot(context, stubborn))) return;
-  const fix = shellLine(["sudo", "rm", "-rf", ...stubborn]);
-  throw new SpinNodeError(
-    "permission-denied",
-    `Old data belongs to another user, and no container could remove it. Run: ${fix}`,
-  );
+  const remaining = folders.filter((folder) => existsSync(folder));
+  if (remaining.length === 0 || (await removeAsRoot(context, remaining))) return;
+  const fix = shellLine(["sudo", "rm", "-rf", ...remaining]);
+  throw new SpinNodeError("permission-denied", {
+    reason: `Old data belongs to another user, and no container could remove it. Run:`,
+    fix,
+  });
 }
 
-/** An image at hand is tried before one is pulled. */
+/** Tries the images that the engine has before it pulls one. */
 async function removeAsRoot(context: Context, folders: readonly string[]): Promise<boolean> {
   const engine = await openEngineIfAny(context);
   if (!engine) return false;
@@ -108,9 +108,9 @@ async function removeAsRoot(context: Context, folders: readonly string[]): Promi
       .catch(() => {});
     return !folders.some((folder) => existsSync(folder));
   };
-  const atHand = (await engine.docker.listImages()).flatMap(({ RepoTags }) => RepoTags ?? []);
-  // Root in a container that has our data mounted is given only to the well-known base images.
-  const trusted = atHand.filter((image) => /^(busybox|alpine|debian|ubuntu|node):/.test(image));
+  const present = (await engine.docker.listImages()).flatMap(({ RepoTags }) => RepoTags ?? []);
+  // Only well-known base images may run as root with our data mounted.
+  const trusted = present.filter((image) => /^(busybox|alpine|debian|ubuntu|node):/.test(image));
   for (const image of trusted.slice(0, MAX_CLEANER_TRIES)) if (await tryWith(image)) return true;
   await ensureImages(engine, [{ image: CLEANER_IMAGE }], "missing", context);
   return tryWith(CLEANER_IMAGE);

@@ -1,6 +1,6 @@
 import { relative } from "node:path";
 import type { Context } from "../../context.ts";
-import { waitForLastWords } from "../../state/observation.ts";
+import { waitForExitReason } from "../../state/observation.ts";
 import type { ServiceRecord } from "../../state/record.ts";
 import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
 import { readLogs } from "./logs/reader.ts";
@@ -11,7 +11,7 @@ export async function describeExit(
   service: ServiceRecord,
   exitReason: string,
 ): Promise<string> {
-  await waitForLastWords(layout, service);
+  await waitForExitReason(layout, service);
   const { name, spec, logOffsets: offsets } = service;
   const lines: string[] = [];
   await readLogs([{ name, dir: spec.dataDir, offsets }], { tail: LAST_LINES }, ({ text }) => lines.push(text));

@@ -17,7 +17,7 @@ import { spawnInBackground } from "./supervisor/background.ts";
 
 const SUPERVISOR_TIMEOUT_MS = 60_000;
 
-export interface Launching {
+export interface LaunchPlan {
   readonly launchId: string;
   readonly specs: readonly ServiceSpec[];
   /** The record to write, with the new services added. */
@@ -30,7 +30,7 @@ export interface Launching {
 }
 
 /** Whether a container runs as neither root nor us, and so needs wider permissions on its files. */
-export function runsAsStranger(spec: ServiceSpec, images: Images["ready"]): boolean {
+export function runsAsNonRootUser(spec: ServiceSpec, images: Images["ready"]): boolean {
   if (!isContainer(spec)) return false;
   const [user = ""] = (spec.program.options.user ?? images.get(spec.program.image)?.user ?? "").split(":");
   return !["", "0", "root"].includes(user);
@@ -38,15 +38,15 @@ export function runsAsStranger(spec: ServiceSpec, images: Images["ready"]): bool
 
 /**
  * Starts the services all at once, under one new supervisor. The caller holds the run lock. They are recorded first,
- * so that nothing is lost track of if this process is killed; those without an owner are its own until `release`.
- * Gives the reason for each that did not start.
+ * so that none is lost if this process is killed. This process owns those without an owner until `release`.
+ * Returns the reason for each that did not start.
  */
-export async function launchServices(context: Context, launching: Launching): Promise<Map<string, string>> {
+export async function launchServices(context: Context, launchPlan: LaunchPlan): Promise<Map<string, string>> {
   const { layout } = context;
-  const { launchId, specs, record, engine, images, owners, requests } = launching;
+  const { launchId, specs, record, engine, images, owners, requests } = launchPlan;
   const { genesisRoot } = record.chain;
   const names = namesOf(specs);
-  for (const spec of specs) prepareDataFolder(layout, spec, genesisRoot, runsAsStranger(spec, images));
+  for (const spec of specs) prepareDataFolder(layout, spec, genesisRoot, runsAsNonRootUser(spec, images));
 
   const services = specs.map(
     (spec): ServiceRecord => ({
@@ -98,7 +98,7 @@ export async function launchServices(context: Context, launching: Launching): Pr
 }
 
 /** Lets the launched services that have no owner outlive this command. */
-export async function release(context: Context, owners: Launching["owners"]): Promise<void> {
+export async function release(context: Context, owners: LaunchPlan["owners"]): Promise<void> {
   const names = [...owners].flatMap(([name, owner]) => (owner ? [] : [name]));
   if (names.length > 0)
     await withLock(context, async () => updateServices(context.layout, names, { owner: undefined }));

@@ -19,7 +19,11 @@ export async function engineFor(context: Context, specs: readonly ServiceSpec[])
   return openEngine(context).catch((error) => {
     if (!(error instanceof SpinNodeError) || error.code !== "engine-unavailable") throw error;
     const offer = `${plural(count, "node")} of this start ${count === 1 ? "runs" : "run"} in Docker. For a network that needs only Node.js, run:\n  ${STAND_IN_COMMAND}`;
-    throw new SpinNodeError(error.code, `${error.message}\n${offer}`, { cause: error });
+    throw new SpinNodeError(
+      error.code,
+      { reason: error.reason, fix: `${error.fix ?? ""}\n${offer}` },
+      { cause: error },
+    );
   });
 }
 
@@ -31,10 +35,10 @@ export async function checkPorts(specs: readonly ServiceSpec[], leaving: readonl
   const claimed = new Map<string, string>();
   const check = async (spec: ServiceSpec, port: ServiceSpec["ports"][number]): Promise<string[]> => {
     const key = portKey(port);
-    const rival = claimed.get(key);
+    const other = claimed.get(key);
     claimed.set(key, spec.name);
-    if (rival === spec.name) return [];
-    if (rival) return [`${key} (${port.role} of ${spec.name}) is ${rival}'s too, and both run on this machine.`];
+    if (other === spec.name) return [];
+    if (other) return [`${key} (${port.role} of ${spec.name}) is ${other}'s too, and both run on this machine.`];
     return freed.has(key) || (await isPortFree(port)) ? [] : [`${key} (${port.role} of ${spec.name}) is in use.`];
   };
   const busy = (await Promise.all(specs.flatMap((spec) => spec.ports.map((port) => check(spec, port))))).flat();
@@ -44,7 +48,7 @@ export async function checkPorts(specs: readonly ServiceSpec[], leaving: readonl
   throw new SpinNodeError("port-busy", { reason: busy.join("\n"), fix });
 }
 
-/** A container that this network folder did not start is never touched, so its name is not to be had. */
+/** Refuses a name that another container has. A container that this network folder did not start is never touched. */
 export async function checkNames(
   { layout }: Context,
   engine: Engine | undefined,
@@ -61,7 +65,10 @@ export async function checkNames(
       ? `The container ${containerName} belongs to the network in ${networkDir}.`
       : `A container named ${containerName} exists, and spin-node did not start it (\`docker rm -f ${containerName}\` removes it).`,
   );
-  throw new SpinNodeError("name-taken", [...causes, "Pass --prefix NAME to run this network beside it."].join("\n"));
+  throw new SpinNodeError("name-taken", {
+    reason: causes.join("\n"),
+    fix: "Pass --prefix NAME to run this network beside it.",
+  });
 }
 
 export interface Programs {
@@ -81,21 +88,24 @@ export async function gatherPrograms(
   const images = engine && (await ensureImages(engine, needs, pull, context));
   const missing = new Map<string, SpinNodeError>();
   for (const { name, role, client, program, env, cwd } of specs) {
-    const flag = (option: string): string =>
-      role === "node" ? ` Name another with ${option.replace("=", ` ${client}=`)}.` : "";
+    const fixWith = (flag: string, value: string): string | undefined =>
+      role === "node" ? `Name another with ${flag} ${client}=${value}.` : undefined;
     const cause = program.mode === "docker" && images?.missing.get(program.image);
     if (program.mode === "docker" && cause) {
       missing.set(
         name,
-        new SpinNodeError("image-missing", `the image ${program.image} cannot be had: ${cause}.${flag("--image=REF")}`),
+        new SpinNodeError("image-missing", {
+          reason: `the image ${program.image} is not available: ${cause}.`,
+          fix: fixWith("--image", "REF"),
+        }),
       );
     } else if (program.mode === "binary" && !findExecutable(program.command, env.PATH ?? context.variables.PATH, cwd)) {
       missing.set(
         name,
-        new SpinNodeError(
-          "binary-missing",
-          `the binary ${program.command} is missing or not executable.${flag("--binary=PATH")}`,
-        ),
+        new SpinNodeError("binary-missing", {
+          reason: `the binary ${program.command} is missing or not executable.`,
+          fix: fixWith("--binary", "PATH"),
+        }),
       );
     }
   }

@@ -12,7 +12,7 @@ export function localRunner(context: Context): Runner {
     supportsOwner: true,
     place: () => localPlacement(context),
     start: async (request) => (await import("./start.ts")).startLocally(context, request),
-    // The plan says it all.
+    // The plan already shows everything that a local start would do.
     dryRun: async () => {},
     stop: (names, options) => stopLocally(context, names, options),
     examine: async (...args) => (await import("./checks/examine.ts")).examineLocally(context, ...args),

@@ -23,14 +23,14 @@ import { filesIn, isKeyFileOf, isSecret } from "../shared/node-files.ts";
 const PRIVATE = 0o600;
 const READABLE = 0o644;
 
-/** Puts a copy in place unless one is there. Running nodes have the folder mounted, so they never see half a file. */
-function mirror(source: string, target: string, mode: number): void {
+/** Copies a file unless the target is current. It renames the copy into place, so running nodes never see half a file. */
+function copyIfChanged(source: string, target: string, mode: number): void {
   const from = statSync(source);
   const to = statSync(target, { throwIfNoEntry: false });
   if (to && to.size === from.size && Math.abs(to.mtimeMs - from.mtimeMs) < 1 && (to.mode & mode) === mode) return;
   const draft = join(dirname(target), ".draft");
   rmSync(draft, { force: true });
-  // A secret key is megabytes; a link is free, but shares its mode with the original.
+  // A secret key has megabytes. A hard link costs nothing, but shares its permissions with the original.
   if (!(mode === PRIVATE && (from.mode & 0o777) === PRIVATE && tryLink(source, draft))) {
     copyFileSync(source, draft, constants.COPYFILE_FICLONE);
     chmodSync(draft, mode);
@@ -59,40 +59,47 @@ export function clearStage(layout: Layout): void {
   rmSync(layout.stagedDir, { recursive: true, force: true });
 }
 
-/** The signing keys. Those of `strangers`, which run as other users, become readable inside the closed state folder. */
-export function stageKeys({ genesisDir, stagedDir }: Layout, strangers: readonly PlannedNode[]): void {
+/** The signing keys. Those of `nonRootNodes`, which run as other users, become readable inside the closed state folder. */
+export function stageKeys({ genesisDir, stagedDir }: Layout, nonRootNodes: readonly PlannedNode[]): void {
   makeFolder(stagedDir);
   makeFolder(join(stagedDir, KEYS_FOLDER));
   for (const file of filesIn(join(genesisDir, KEYS_FOLDER))) {
-    const isPrivate = isSecret(file) && !strangers.some((stranger) => isKeyFileOf(stranger, file));
-    mirror(join(genesisDir, KEYS_FOLDER, file), join(stagedDir, KEYS_FOLDER, file), isPrivate ? PRIVATE : READABLE);
+    const isPrivate = isSecret(file) && !nonRootNodes.some((nonRoot) => isKeyFileOf(nonRoot, file));
+    copyIfChanged(
+      join(genesisDir, KEYS_FOLDER, file),
+      join(stagedDir, KEYS_FOLDER, file),
+      isPrivate ? PRIVATE : READABLE,
+    );
   }
 }
 
 export interface Staging {
   readonly network: Network;
   readonly plan: readonly PlannedNode[];
-  readonly strangers: readonly PlannedNode[];
-  readonly outsiders: readonly string[];
+  readonly nonRootNodes: readonly PlannedNode[];
+  readonly unlistedNodes: readonly string[];
 }
 
 /** The genesis files, with the resolved config in place of the user's. */
-export function stageFiles({ genesisDir, stagedDir }: Layout, { network, plan, strangers, outsiders }: Staging): void {
+export function stageFiles(
+  { genesisDir, stagedDir }: Layout,
+  { network, plan, nonRootNodes, unlistedNodes }: Staging,
+): void {
   const write = (path: string, text: string, mode: number): void => replaceFile(join(stagedDir, path), text, { mode });
   const config = renderResolvedConfig(network);
   const copied = filesIn(genesisDir).filter(
     (file) => ![CONFIG_FILE, EXPANDED_CONFIG_FILE].includes(file) && !isSecret(file),
   );
-  for (const folder of [".", ...outsiders.map(ownConfigFolder)]) {
+  for (const folder of [".", ...unlistedNodes.map(ownConfigFolder)]) {
     for (const dir of new Set([dirname(folder), folder])) makeFolder(join(stagedDir, dir));
-    for (const file of copied) mirror(join(genesisDir, file), join(stagedDir, folder, file), READABLE);
+    for (const file of copied) copyIfChanged(join(genesisDir, file), join(stagedDir, folder, file), READABLE);
     write(join(folder, CONFIG_FILE), config, READABLE);
   }
   for (const { name, node } of plan) {
     write(
       nodeKeyFile(name),
       `${node.privkey}\n`,
-      strangers.some((stranger) => stranger.name === name) ? READABLE : PRIVATE,
+      nonRootNodes.some((nonRoot) => nonRoot.name === name) ? READABLE : PRIVATE,
     );
   }
 }

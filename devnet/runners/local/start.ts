@@ -2,7 +2,7 @@ import { SpinNodeError } from "../../../base/errors.ts";
 import { listed } from "../../../base/wording.ts";
 import { abortable, type Context } from "../../context.ts";
 import type { Engine } from "../../docker/engine.ts";
-import { readyKeys } from "../../genesis/generate.ts";
+import { prepareKeys } from "../../genesis/generate.ts";
 import { type PlannedNode, planNodes } from "../../plan/plan.ts";
 import { type Resolved, resolveStart } from "../../plan/resolve.ts";
 import { namesOf, type ServiceSpec } from "../../plan/service.ts";
@@ -24,15 +24,15 @@ import { startSidecars } from "./sidecars/start.ts";
 import { findStrays, removeStrays } from "./strays.ts";
 
 /**
- * Check, pull and make keys; then, under the lock, stage, stamp and launch; then wait for answers. Up to the lock no
- * running node is touched, and other terminals are not held up.
+ * Checks, pulls and makes keys. Then it takes the lock, writes the genesis and launches the nodes. Then it waits for
+ * them. Before the lock no running node is touched, and other terminals are not blocked.
  */
 export async function startLocally(context: Context, request: StartRequest): Promise<Started> {
   const { options, resolved: first } = request;
   const look = observerWith(context, localControl);
   const before = await look();
   const leaving = servicesToEnd(before, first, options);
-  const advise = adviser(context);
+  const warnAbout = warnOnce(context);
   const planFor = (resolved: Resolved, engine?: Engine): Promise<PlannedNode[]> =>
     planNodes(context, {
       resolved,
@@ -48,12 +48,12 @@ export async function startLocally(context: Context, request: StartRequest): Pro
   if (engine)
     await removeStrays(engine, await findStrays(context.layout, engine, (name) => namesOf(plan).includes(name)));
   await checkPorts(specsOf(plan), leaving);
-  advise(first, plan, before);
+  warnAbout(first, plan, before);
 
   const programs = await gatherPrograms(context, engine, specsOf(plan), options);
   const unable = listMissing(programs, plan, options.strict);
   for (const failure of unable) request.onFailure?.(failure);
-  const ingredients = await readyKeys(context, first, options);
+  const genesisInputs = await prepareKeys(context, first, options);
 
   const launchId = newLaunchId();
   try {
@@ -65,7 +65,7 @@ export async function startLocally(context: Context, request: StartRequest): Pro
       const resolved = isCurrent ? first : await resolveStart(context, { ...options, nodes: able }, observed?.record);
       const planned = isCurrent ? plan : await planFor(resolved, engine);
       const ending = servicesToEnd(observed, resolved, options);
-      advise(resolved, planned, observed);
+      warnAbout(resolved, planned, observed);
       return commitStart(context, {
         launchId,
         options,
@@ -74,7 +74,7 @@ export async function startLocally(context: Context, request: StartRequest): Pro
         ending,
         engine,
         images: programs.images,
-        ingredients,
+        genesisInputs,
       });
     });
     return await settle(context, request, committed);
@@ -86,7 +86,7 @@ export async function startLocally(context: Context, request: StartRequest): Pro
 
 const specsOf = (plan: readonly PlannedNode[]): ServiceSpec[] => plan.map(({ spec }) => spec);
 
-function adviser({
+function warnOnce({
   reporter,
 }: Context): (resolved: Resolved, plan: readonly PlannedNode[], observed?: Observed) => void {
   const given = new Set<string>();
@@ -111,7 +111,7 @@ function listMissing({ missing }: Programs, plan: readonly PlannedNode[], isStri
   return lines;
 }
 
-/** Sees launched nodes through to their first answer. */
+/** Waits until the launched nodes answer, and starts the sidecars meanwhile. */
 async function settle(context: Context, request: StartRequest, committed: Committed): Promise<Started> {
   const { options } = request;
   const { plan, record, refused, isNewChain } = committed;

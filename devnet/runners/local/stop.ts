@@ -5,7 +5,7 @@ import { namesOf } from "../../plan/service.ts";
 import type { ServiceRecord } from "../../state/record.ts";
 import { readRecord } from "../../state/record.ts";
 import type { StopOptions } from "../runner.ts";
-import { endChosen, withIdleSidecars } from "../shared/end-services.ts";
+import { chosenWithSidecars, endChosen } from "../shared/end-services.ts";
 import { localControl } from "./control.ts";
 import { findStrays, removeStrays } from "./strays.ts";
 /** Needs neither the config nor the genesis. */
@@ -19,7 +19,7 @@ export async function stopLocally(context: Context, names: readonly string[], op
   const onSameEngine = { ...context, engine: engineInUse(record) };
 
   const stopped = options.dryRun
-    ? namesOf(withIdleSidecars(record, isChosen))
+    ? namesOf(chosenWithSidecars(record, isChosen))
     : await endChosen(context, localControl, isChosen);
   const engine = await openEngineIfAny(onSameEngine);
   const strays = engine ? await findStrays(layout, engine, isWanted) : [];

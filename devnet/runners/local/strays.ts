@@ -12,7 +12,7 @@ export async function findStrays(
   isWanted: (name: string) => boolean,
 ): Promise<Container[]> {
   const containers = await listContainers(engine, layout.networkDir);
-  // Read second: a start writes the record before it makes a container.
+  // Read the record after the containers, because a start writes the record before it makes a container.
   const recorded = readRecord(layout)?.services ?? [];
   const isStray = ({ service, launchId }: Container): boolean =>
     service !== undefined &&

@@ -26,14 +26,14 @@ export async function endChosen(
   controlFor: ControlFactory,
   isChosen: (service: ServiceRecord) => boolean,
 ): Promise<string[]> {
-  const services = withIdleSidecars(readRecord(context.layout), isChosen);
+  const services = chosenWithSidecars(readRecord(context.layout), isChosen);
   await endServices(context, controlFor, services);
   await forgetServices(context, services);
   if (nodeServices(readRecord(context.layout)).length === 0) await removePartition(context, controlFor);
   return namesOf(services);
 }
 
-export function withIdleSidecars(
+export function chosenWithSidecars(
   record: RunRecord | undefined,
   isChosen: (service: ServiceRecord) => boolean,
 ): ServiceRecord[] {
@@ -83,10 +83,10 @@ export async function removePartition(context: Context, controlFor: ControlFacto
     await controlFor(uninterruptible(context)).heal();
   } catch (error) {
     if (!(error instanceof SpinNodeError)) throw error;
-    throw new SpinNodeError(
-      error.code,
-      `The partition is still in place; \`spin-node heal\` ends it. ${error.message}`,
-    );
+    throw new SpinNodeError(error.code, {
+      reason: `The partition is still in place; \`spin-node heal\` ends it. ${error.reason}`,
+      fix: error.fix,
+    });
   }
   updateRecord(context.layout, ({ services }) => ({
     partition: undefined,

@@ -1,4 +1,4 @@
-/** How many lines of each stream go with the news of a service's end. */
+/** How many lines of each stream the message about an ended service shows. */
 export const LAST_LINES = 8;
 
 /** `folder` is where the rest of its output is, if that is on this machine. */

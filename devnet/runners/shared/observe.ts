@@ -37,7 +37,7 @@ async function observe(
   return { record, states: new Map(record.services.map((service) => [service.name, stateOf(service)])) };
 }
 
-/** Gives a function that observes the network, and that keeps its connections between calls. */
+/** Returns a function that observes the network, and that keeps its connections between calls. */
 export function observerWith(
   context: Context,
   controlFor: ControlFactory,

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { isIPv6 } from "node:net";
 import type { Layout } from "../../context.ts";
 import type { Groups } from "../../state/record.ts";
-import { type NodeFacts, nodesNamed, type RunRecord } from "../../state/record.ts";
+import { nodesNamed, type RecordedNode, type RunRecord } from "../../state/record.ts";
 
 interface Peer {
   readonly group: number;
@@ -36,15 +36,15 @@ export function partitionRules(
   const isHere = (peer: Peer): boolean => host === undefined || [host].flat().includes(peer.host);
   const rules = groups.flatMap((_, group) => {
     const own = peers.filter((peer) => peer.group === group && isHere(peer));
-    const strangers = peers.filter((peer) => peer.group !== group);
-    const addresses = host === undefined ? [] : [...new Set(strangers.map((peer) => peer.host))];
+    const others = peers.filter((peer) => peer.group !== group);
+    const addresses = host === undefined ? [] : [...new Set(others.map((peer) => peer.host))];
     const fromAddress = (address: string): string[] => {
       const source = `${isIPv6(address) ? "ip6" : "ip"} saddr ${address}`;
-      const senders = strangers.filter((peer) => peer.host === address);
+      const senders = others.filter((peer) => peer.host === address);
       const isShared = peers.some((peer) => peer.group === group && peer.host === address);
       return drops(source, isShared ? senders : "any", own);
     };
-    return [...drops('iif "lo"', strangers.filter(isHere), own), ...addresses.flatMap(fromAddress)];
+    return [...drops('iif "lo"', others.filter(isHere), own), ...addresses.flatMap(fromAddress)];
   });
   const chain = ["type filter hook input priority -10; policy accept;", ...rules].map((line) => `    ${line}\n`);
   return `${healRules(table)}table inet ${table} {\n  chain partition {\n${chain.join("")}  }\n}\n`;
@@ -61,7 +61,7 @@ function drops(source: string, senders: readonly Peer[] | "any", receivers: read
   });
 }
 
-function peerOf({ nodes, services }: RunRecord, node: NodeFacts, group: number): Peer {
+function peerOf({ nodes, services }: RunRecord, node: RecordedNode, group: number): Peer {
   const claimed = services.find(({ name }) => name === node.name)?.spec.ports ?? [];
   const discovery = claimed.filter(({ protocol }) => protocol === "udp").map(({ port }) => port);
   // A UDP port's number may be in use for HTTP as well, and the monitor must still get through.

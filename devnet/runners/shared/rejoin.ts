@@ -5,7 +5,7 @@ import type { Resolved } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
 
 /** How long to wait between ending the named services and starting `plan`. It says so when there is a wait. */
-export function announceRejoin(
+export function announceRejoinWait(
   { reporter }: Context,
   { genesis }: Resolved,
   plan: readonly PlannedNode[],

@@ -4,19 +4,19 @@ import { uncoveredSubnets } from "../../../config/nodes/aggregators.ts";
 import { type PlannedNode, subnetsCoveredBy } from "../../plan/plan.ts";
 import type { Resolved } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
-import { type NodeFacts, nodeServices, nodesNamed, type RunRecord } from "../../state/record.ts";
+import { nodeServices, nodesNamed, type RecordedNode, type RunRecord } from "../../state/record.ts";
 
-/** The nodes on record as started that this start leaves alone, for when they cannot be asked. */
-export function nodesLeftRunning(record: RunRecord | undefined, { genesis, requests }: Resolved): NodeFacts[] {
+/** The started nodes that this start does not touch, by the record. Use it only when they cannot be asked. */
+export function nodesLeftRunning(record: RunRecord | undefined, { genesis, requests }: Resolved): RecordedNode[] {
   const others = genesis ? namesOf(nodeServices(record)).filter((name) => !requests.has(name)) : [];
   return nodesNamed(record, others);
 }
 
-/** What is worth knowing before a start, though none of it prevents one. `running` are the nodes that are up already. */
+/** The warnings for a start. None of them prevents it. `running` lists the nodes that are up already. */
 export function startWarnings(
   resolved: Resolved,
   plan: readonly PlannedNode[],
-  running: readonly NodeFacts[],
+  running: readonly RecordedNode[],
 ): string[] {
   const warnings = [...resolved.warnings, ...plan.flatMap((planned) => planned.warnings)];
   const { network } = resolved;

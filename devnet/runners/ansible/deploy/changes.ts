@@ -7,29 +7,29 @@ import { isWholeNetwork, specsOf } from "./deploy.ts";
 
 /** What a start takes away from one host, besides replacing the services of its plan. */
 export interface Changes {
-  /** Services that go for good. */
+  /** Services that are removed and not started again. */
   readonly remove: readonly string[];
   /** Data folders. */
   readonly wipe: readonly string[];
   /** Nodes that stay as they are. */
-  readonly bystanders: readonly FoundService[];
+  readonly untouched: readonly FoundService[];
   /** Nodes that were not asked for, and that run on another genesis. */
-  readonly stranded: readonly string[];
+  readonly onOldGenesis: readonly string[];
 }
 
 export function changesOn(deploy: Deploy, target: Target): Changes {
   const { resolved, options, earlier } = deploy;
-  const { host, survey, plan } = target;
+  const { host, facts, plan } = target;
   const genesisRoot = resolved.genesis?.blockRoot;
   const planned = namesOf(specsOf(target));
   const renamed = [...(resolved.replacement?.renames.keys() ?? [])];
   const configured = namesOf(resolved.network.nodes);
   const isOutdated = ({ labels }: FoundService): boolean => labels[REMOTE_LABELS.genesis] !== genesisRoot;
-  const isGuest = (name: string): boolean =>
+  const isJoiningNode = (name: string): boolean =>
     earlier?.services.some((known) => known.name === name && known.request?.guestFile) ?? false;
   const hasPlaceHere = ({ name }: FoundService): boolean =>
-    host.services.includes(name) && (configured.includes(name) || isGuest(name));
-  const isLeftover = (service: FoundService): boolean => {
+    host.services.includes(name) && (configured.includes(name) || isJoiningNode(name));
+  const isToRemove = (service: FoundService): boolean => {
     if (renamed.includes(service.name)) return true;
     if (!isNode(service)) return isOutdated(service) || (isWholeNetwork(deploy) && isObserver(service.name));
     return hasPlaceHere(service)
@@ -37,20 +37,20 @@ export function changesOn(deploy: Deploy, target: Target): Changes {
       : isOutdated(service) || isWholeNetwork(deploy);
   };
 
-  const unplanned = survey.services.filter(({ name }) => !planned.includes(name));
-  const bystanders = unplanned.filter((service) => isNode(service) && !isLeftover(service));
+  const unplanned = facts.services.filter(({ name }) => !planned.includes(name));
+  const untouched = unplanned.filter((service) => isNode(service) && !isToRemove(service));
   const isStale = ([name, stamp]: [string, string]): boolean =>
     (stamp ? stamp !== genesisRoot : !genesisRoot && configured.includes(name)) ||
     renamed.includes(name) ||
     target.sidecars.some(({ spec, resetsData }) => resetsData && spec.name === name) ||
     (Boolean(options.cleanData) && namesOf(plan).includes(name));
   return {
-    remove: namesOf(unplanned.filter(isLeftover)),
-    wipe: Object.entries(survey.stamps)
+    remove: namesOf(unplanned.filter(isToRemove)),
+    wipe: Object.entries(facts.stamps)
       .filter(isStale)
       .map(([name]) => name),
-    bystanders,
-    stranded: namesOf(bystanders.filter(isOutdated)),
+    untouched,
+    onOldGenesis: namesOf(untouched.filter(isOutdated)),
   };
 }
 
@@ -58,6 +58,6 @@ export function changesOn(deploy: Deploy, target: Target): Changes {
 export function wipedWhileRunning(deploy: Deploy, target: Target): string[] {
   const { wipe } = changesOn(deploy, target);
   return namesOf(
-    target.survey.services.filter((service) => isNode(service) && isUp(service) && wipe.includes(service.name)),
+    target.facts.services.filter((service) => isNode(service) && isUp(service) && wipe.includes(service.name)),
   );
 }

@@ -2,8 +2,8 @@ import { listed, plural } from "../../../../base/wording.ts";
 import type { Genesis } from "../../../../genesis/files/read.ts";
 import { renamedGenesisFiles } from "../../../../genesis/files/rename.ts";
 import { namesOf } from "../../../plan/service.ts";
-import { announceRejoin } from "../../shared/rejoin.ts";
-import { type Played, runPlaybook } from "../hosts/playbook.ts";
+import { announceRejoinWait } from "../../shared/rejoin.ts";
+import { type PlaybookResult, runPlaybook } from "../hosts/playbook.ts";
 import { changesOn } from "./changes.ts";
 import type { Deploy } from "./deploy.ts";
 import { specsOf } from "./deploy.ts";
@@ -18,10 +18,10 @@ export async function convergeTargets(
   targets: readonly Staged[],
   genesis: Genesis,
   launchId: string,
-): Promise<Played<Converged>> {
+): Promise<PlaybookResult<Converged>> {
   const { session, resolved, options } = deploy;
   const { context } = session;
-  // The files here are renamed only once the hosts are, so that the same command can finish a failed one.
+  // The local files are renamed after the hosts have changed, so that the same command can finish a failed deploy.
   const renames = resolved.replacement?.renames;
   const shared = publicFiles(
     context,
@@ -29,42 +29,42 @@ export async function convergeTargets(
     renames && (await renamedGenesisFiles(context.layout.genesisDir, renames)),
   );
   const withoutCheckpoint = { ...deploy, options: { ...options, checkpointSyncUrl: undefined } };
-  const lasting = (options.checkpointSyncUrl ? await planTargets(withoutCheckpoint, targets, genesis) : []).flatMap(
-    specsOf,
-  );
+  const withoutCheckpointUrl = (
+    options.checkpointSyncUrl ? await planTargets(withoutCheckpoint, targets, genesis) : []
+  ).flatMap(specsOf);
 
   const plays = targets.flatMap((target) => {
-    const { host, survey, plan, cargo } = target;
-    const { remove, wipe, bystanders } = changesOn(deploy, target);
-    const hasNodes = plan.length + bystanders.length > 0;
+    const { host, facts, plan, largeFiles } = target;
+    const { remove, wipe, untouched } = changesOn(deploy, target);
+    const hasNodes = plan.length + untouched.length > 0;
     if (!hasNodes && specsOf(target).length + remove.length + wipe.length === 0) return [];
-    const files = hasNodes ? [...cargo, ...smallFilesFor(plan, shared, survey)] : [];
-    const ended = options.isRestart && !session.isCheck ? namesOf(survey.services) : [];
-    const rejoinSeconds = announceRejoin(context, resolved, plan, ended);
+    const files = hasNodes ? [...largeFiles, ...smallFilesFor(plan, shared, facts)] : [];
+    const ended = options.isRestart && !session.isCheck ? namesOf(facts.services) : [];
+    const rejoinSeconds = announceRejoinWait(context, resolved, plan, ended);
     const job = convergeJob(deploy, target, {
       genesisRoot: genesis.blockRoot,
       launchId,
       files,
-      lasting,
+      withoutCheckpointUrl,
       rejoinSeconds,
     });
     const work = plan.length > 0 ? plural(plan.length, "node") : "its sidecars and files";
-    return [{ ...survey, host, job, title: `${session.isCheck ? "checking" : "deploying"} ${work}` }];
+    return [{ ...facts, host, job, title: `${session.isCheck ? "checking" : "deploying"} ${work}` }];
   });
-  const played = await runPlaybook<Converged>(session, "start", plays);
+  const result = await runPlaybook<Converged>(session, "start", plays);
   for (const { host } of plays) {
-    const outcome = played.outcomes.get(host);
-    if (outcome) context.reporter.info(`${host.name}: ${summary(outcome, played.changed.has(host), session.isCheck)}`);
+    const outcome = result.outcomes.get(host);
+    if (outcome) context.reporter.info(`${host.name}: ${summary(outcome, result.changed.has(host), session.isCheck)}`);
   }
-  return played;
+  return result;
 }
 
 function summary({ started, removed, written }: Converged, isChanged: boolean, isCheck = false): string {
   if (!isChanged) return isCheck ? "nothing would change" : "nothing changed";
-  const deeds = [
+  const changes = [
     started.length > 0 && `${isCheck ? "would start" : "started"} ${listed(started)}`,
     removed.length > 0 && `${isCheck ? "would remove" : "removed"} ${listed(removed)}`,
     written.length > 0 && `${isCheck ? "would get" : "got"} ${plural(written.length, "file")}`,
   ];
-  return deeds.filter(Boolean).join("; ") || `${isCheck ? "would delete" : "deleted"} outdated files`;
+  return changes.filter(Boolean).join("; ") || `${isCheck ? "would delete" : "deleted"} outdated files`;
 }

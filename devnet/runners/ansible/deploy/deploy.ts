@@ -4,7 +4,7 @@ import type { ServiceSpec } from "../../../plan/service.ts";
 import type { StartOptions } from "../../../plan/start-options.ts";
 import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import type { Host, RunRecord } from "../../../state/record.ts";
-import type { Survey } from "../hosts/host-facts.ts";
+import type { HostFacts } from "../hosts/host-facts.ts";
 import type { Session } from "../hosts/session.ts";
 /** One start on remote hosts. */
 export interface Deploy {
@@ -17,12 +17,12 @@ export interface Deploy {
 /** A host that was reached, with its share of the plan. */
 export interface Target {
   readonly host: Host;
-  readonly survey: Survey;
+  readonly facts: HostFacts;
   readonly plan: readonly PlannedNode[];
   readonly sidecars: readonly RemoteSidecar[];
 }
 
-export const UNTOUCHED = "No running node was touched.";
+export const NOTHING_TOUCHED = "No running node was touched.";
 
 export function specsOf({ plan, sidecars }: Target): ServiceSpec[] {
   return [...plan, ...sidecars].map(({ spec }) => spec);

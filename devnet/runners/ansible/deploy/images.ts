@@ -5,24 +5,24 @@ import { explainPullFailure, PASSING_FAILURE } from "../../../docker/pull.ts";
 import { choosePull, fallbackWarning, type KnownImage } from "../../../docker/pull-policy.ts";
 import { parseReference } from "../../../docker/reference.ts";
 import { isContainer, type ServiceSpec } from "../../../plan/service.ts";
-import type { Survey } from "../hosts/host-facts.ts";
+import type { HostFacts } from "../hosts/host-facts.ts";
 
 /** What one host must do about its images. */
-export interface ImageOrder {
+export interface ImagePlan {
   /** For the role's images.py; absent when there is nothing to pull or build. */
   readonly job?: { readonly images: readonly { readonly image: string }[]; readonly passingFailure: string };
   readonly notes: readonly string[];
-  /** Given the causes of the pulls that failed: the images that cannot be had, with why, and what to warn of. */
-  judge(failures: Readonly<Record<string, string>>): { missing: Map<string, string>; warnings: string[] };
+  /** From the causes of the failed pulls: the images that are not available, with the reason, and the warnings. */
+  explainFailures(failures: Readonly<Record<string, string>>): { missing: Map<string, string>; warnings: string[] };
 }
 
 /** Each image once, however many of the host's services use it. */
-export function orderImages(specs: readonly ServiceSpec[], survey: Survey, policy?: PullPolicy): ImageOrder {
+export function planImages(specs: readonly ServiceSpec[], facts: HostFacts, policy?: PullPolicy): ImagePlan {
   const containers = specs.filter(isContainer);
   const programs = new Map(containers.map(({ program }) => [program.image, program]));
   const choices = [...programs.values()].map((program) => ({
     ...program,
-    ...choosePull(program, findImage(survey, program.image), policy),
+    ...choosePull(program, findImage(facts, program.image), policy),
   }));
   const fetched = choices.filter((choice) => choice.action === "fetch");
   const images = fetched.map(({ image, options, buildContext, hasFallback }) => ({
@@ -34,7 +34,7 @@ export function orderImages(specs: readonly ServiceSpec[], survey: Survey, polic
   return {
     job: images.length > 0 ? { images, passingFailure: PASSING_FAILURE.source } : undefined,
     notes: choices.flatMap((choice) => (choice.action === "use" && choice.note) || []),
-    judge(failures) {
+    explainFailures(failures) {
       const missing = new Map(
         choices.flatMap((choice) => (choice.action === "refuse" ? [[choice.image, choice.cause]] : [])),
       );
@@ -49,7 +49,7 @@ export function orderImages(specs: readonly ServiceSpec[], survey: Survey, polic
   };
 }
 
-function findImage({ docker }: Survey, image: string): KnownImage | undefined {
+function findImage({ docker }: HostFacts, image: string): KnownImage | undefined {
   const fullName = (name: string): string => JSON.stringify(parseReference(name));
   return docker?.images.find(({ RepoTags, RepoDigests }) =>
     [...RepoTags, ...(RepoDigests ?? [])].some((name) => fullName(name) === fullName(image)),

@@ -21,8 +21,8 @@ export interface JobInput {
   readonly files: readonly ShippedFile[];
   /** The wait between ending what runs and starting it again. */
   readonly rejoinSeconds: number;
-  /** The nodes' specs without a checkpoint URL, which matters to one start only and is no reason for another. */
-  readonly lasting: readonly ServiceSpec[];
+  /** The nodes' specs without a checkpoint URL. That URL matters to one start only, and must not cause another. */
+  readonly withoutCheckpointUrl: readonly ServiceSpec[];
 }
 
 /** What the role's converge.py reports. */
@@ -37,13 +37,13 @@ export interface Converged {
 
 /** The input of the role's converge.py. */
 export function convergeJob(deploy: Deploy, target: Target, input: JobInput): object {
-  const { remove, wipe, bystanders } = changesOn(deploy, target);
+  const { remove, wipe, untouched } = changesOn(deploy, target);
   const isWanted = (path: string): boolean => input.files.some((file) => file.path === path);
-  // Which signing keys and binaries a bystander uses is not known here, so those wait until none is left.
-  const isSurplus = (path: string): boolean =>
-    bystanders.length === 0
+  // We do not know which keys and binaries the untouched nodes use, so those files stay while any such node is left.
+  const isUnneeded = (path: string): boolean =>
+    untouched.length === 0
       ? isSecret(path) || /^bin\/|\/validator_\d+_/.test(path)
-      : path.endsWith(".key") && !bystanders.some(({ name }) => posix.basename(path) === nodeKeyFile(name));
+      : path.endsWith(".key") && !untouched.some(({ name }) => posix.basename(path) === nodeKeyFile(name));
   return {
     genesisRoot: input.genesisRoot,
     grace: GRACE_SECONDS,
@@ -51,7 +51,7 @@ export function convergeJob(deploy: Deploy, target: Target, input: JobInput): ob
     heal: deploy.resolved.genesis ? undefined : remoteHealRules(deploy.session.fleet),
     remove,
     wipe,
-    discard: Object.keys(target.survey.files).filter((path) => !isWanted(path) && isSurplus(path)),
+    discard: Object.keys(target.facts.files).filter((path) => !isWanted(path) && isUnneeded(path)),
     files: input.files,
     services: specsOf(target).map((spec) => serviceJob(deploy, spec, input)),
   };
@@ -59,10 +59,10 @@ export function convergeJob(deploy: Deploy, target: Target, input: JobInput): ob
 
 function serviceJob(deploy: Deploy, spec: ServiceSpec, input: JobInput): object {
   const { name, role, dataDir, files, links = {} } = spec;
-  const lasting = input.lasting.find((other) => other.name === name) ?? spec;
+  const withoutCheckpointUrl = input.withoutCheckpointUrl.find((other) => other.name === name) ?? spec;
   const identity = JSON.stringify([
-    startRequest(deploy, lasting, { ...input, launchId: "" }, ""),
-    lasting.files,
+    startRequest(deploy, withoutCheckpointUrl, { ...input, launchId: "" }, ""),
+    withoutCheckpointUrl.files,
     links,
   ]);
   const fingerprint = createHash("sha256").update(identity).digest("hex").slice(0, 16);

@@ -1,12 +1,12 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { type ErrorCode, SpinNodeError } from "../../../../base/errors.ts";
 import type { Context } from "../../../context.ts";
-import { refuseStrandedNodes } from "../../../genesis/generate.ts";
+import { refuseNodesOnOldGenesis } from "../../../genesis/generate.ts";
 import { type BinarySpec, isBinary, isContainer, namesOf, type ServiceSpec } from "../../../plan/service.ts";
-import { architectureOf, REMOTE_LABELS, rivalNetwork, type Survey } from "../hosts/host-facts.ts";
+import { architectureOf, type HostFacts, otherNetworkOn, REMOTE_LABELS } from "../hosts/host-facts.ts";
 import { changesOn } from "./changes.ts";
 import type { Deploy, Target } from "./deploy.ts";
-import { specsOf, UNTOUCHED } from "./deploy.ts";
+import { NOTHING_TOUCHED, specsOf } from "./deploy.ts";
 import { localBinaryOf } from "./shipment.ts";
 import { unitNameOf } from "./unit.ts";
 
@@ -16,7 +16,7 @@ const ELF_MACHINES = { amd64: 62, arm64: 183 } as const;
 
 export const portName = ({ port, protocol }: ServiceSpec["ports"][number]): string => `${port}/${protocol}`;
 
-/** Throws all that keeps a node from starting, on every host. A sidecar with a problem is dropped with a warning. */
+/** Throws every problem that keeps a node from starting, on all hosts. A sidecar with a problem is only left out. */
 export function checkTargets(deploy: Deploy, targets: readonly Target[]): Target[] {
   const problems = targets.flatMap((target) => {
     const ofFolder = folderProblems(deploy, target);
@@ -25,8 +25,9 @@ export function checkTargets(deploy: Deploy, targets: readonly Target[]): Target
     return found.map(([code, text]): Problem => [code, `${target.host.name}: ${text}`]);
   });
   const [first] = problems;
-  if (first) throw new SpinNodeError(first[0], [...new Set(problems.map(([, text]) => text)), UNTOUCHED].join("\n"));
-  refuseStrandedNodes(targets.flatMap((target) => changesOn(deploy, target).stranded));
+  if (first)
+    throw new SpinNodeError(first[0], [...new Set(problems.map(([, text]) => text)), NOTHING_TOUCHED].join("\n"));
+  refuseNodesOnOldGenesis(targets.flatMap((target) => changesOn(deploy, target).onOldGenesis));
 
   return targets.map((target) => ({
     ...target,
@@ -38,17 +39,17 @@ export function checkTargets(deploy: Deploy, targets: readonly Target[]): Target
   }));
 }
 
-function folderProblems({ session, resolved, earlier }: Deploy, { survey }: Target): Problem[] {
+function folderProblems({ session, resolved, earlier }: Deploy, { facts }: Target): Problem[] {
   const { root } = session.fleet;
-  const rival = rivalNetwork(survey, [resolved.settings.name, earlier?.chain.name]);
-  if (rival) {
-    const fix = `Stop it with \`spin-node --stop --network ${rival}\`, or pass --prefix NAME to run this one beside it.`;
-    return [["name-taken", `${root} belongs to the network "${rival}". ${fix}`]];
+  const other = otherNetworkOn(facts, [resolved.settings.name, earlier?.chain.name]);
+  if (other) {
+    const fix = `Stop it with \`spin-node --stop --network ${other}\`, or pass --prefix NAME to run this one beside it.`;
+    return [["name-taken", `${root} belongs to the network "${other}". ${fix}`]];
   }
   // A deploy closes the folder to other users, and deletes the keys in it that are not the host's own.
   const isOurs =
-    survey.entries.length === 0 || survey.entries.some((name) => ["genesis", "data", ".parcel"].includes(name));
-  const isNetworkFolder = ".spin-node" in survey.stamps;
+    facts.entries.length === 0 || facts.entries.some((name) => ["genesis", "data", ".parcel"].includes(name));
+  const isNetworkFolder = ".spin-node" in facts.stamps;
   if (isNetworkFolder || (resolved.settings.remoteDir && !isOurs)) {
     return [["name-taken", `${root} holds files that no deploy put there. Give --remote-dir a folder of its own.`]];
   }
@@ -56,11 +57,11 @@ function folderProblems({ session, resolved, earlier }: Deploy, { survey }: Targ
 }
 
 function serviceProblems(deploy: Deploy, target: Target, spec: ServiceSpec): Problem[] {
-  const { survey } = target;
-  if (isContainer(spec) && !survey.docker) {
+  const { facts } = target;
+  if (isContainer(spec) && !facts.docker) {
     return [["engine-unavailable", "no Docker engine answers. `spin-node --prepare` installs and starts one."]];
   }
-  const owner = isBinary(spec) ? survey.units[unitNameOf(spec)] : survey.docker?.owners[spec.containerName];
+  const owner = isBinary(spec) ? facts.units[unitNameOf(spec)] : facts.docker?.owners[spec.containerName];
   if (owner !== undefined && owner !== deploy.session.fleet.root) {
     const cause = owner
       ? `the name ${spec.containerName} is taken by the network in ${owner}.`
@@ -68,11 +69,11 @@ function serviceProblems(deploy: Deploy, target: Target, spec: ServiceSpec): Pro
     return [["name-taken", `${cause} Pass --prefix NAME to run beside it.`]];
   }
   const replaced = [...namesOf(specsOf(target)), ...changesOn(deploy, target).remove];
-  const ours = survey.services.filter(({ name, lifecycle }) => replaced.includes(name) && lifecycle !== "exited");
+  const ours = facts.services.filter(({ name, lifecycle }) => replaced.includes(name) && lifecycle !== "exited");
   const freed = ours.flatMap(({ labels }) => labels[REMOTE_LABELS.ports]?.split(",") ?? []);
-  const busy = spec.ports.filter((port) => survey.ports.includes(portName(port)) && !freed.includes(portName(port)));
+  const busy = spec.ports.filter((port) => facts.ports.includes(portName(port)) && !freed.includes(portName(port)));
   return [
-    ...(isBinary(spec) ? binaryProblems(deploy.session.context, survey, spec) : []),
+    ...(isBinary(spec) ? binaryProblems(deploy.session.context, facts, spec) : []),
     ...busy.map(
       (port): Problem => [
         "port-busy",
@@ -82,9 +83,9 @@ function serviceProblems(deploy: Deploy, target: Target, spec: ServiceSpec): Pro
   ];
 }
 
-function binaryProblems(context: Context, survey: Survey, spec: BinarySpec): Problem[] {
+function binaryProblems(context: Context, facts: HostFacts, spec: BinarySpec): Problem[] {
   const file = localBinaryOf(context, spec);
-  if (!survey.hasSystemd) {
+  if (!facts.hasSystemd) {
     return [
       ["node-failed", `${spec.name} is a binary, which needs systemd, and this host runs none. Use --mode docker.`],
     ];
@@ -102,7 +103,7 @@ function binaryProblems(context: Context, survey: Survey, spec: BinarySpec): Pro
   const descriptor = openSync(file, "r");
   readSync(descriptor, head);
   closeSync(descriptor);
-  const architecture = architectureOf(survey);
+  const architecture = architectureOf(facts);
   const fits =
     head.toString("latin1", 0, 4) === "\x7fELF"
       ? head.readUInt16LE(18) === ELF_MACHINES[architecture]

@@ -2,7 +2,7 @@ import { thisProcess } from "../../../../base/process-identity.ts";
 import type { Genesis } from "../../../../genesis/files/read.ts";
 import { digestOf } from "../../../docker/pull-policy.ts";
 import { namesOf, programName } from "../../../plan/service.ts";
-import { recordFor } from "../../../state/build-record.ts";
+import { buildRecord } from "../../../state/build-record.ts";
 import type { Fleet, Host } from "../../../state/record.ts";
 import { type RunRecord, type ServiceRecord, updateRecord, writeRecord } from "../../../state/record.ts";
 import { withEarlierHosts } from "../hosts/hosts.ts";
@@ -13,10 +13,16 @@ import type { Deploy, Target } from "./deploy.ts";
 import { specsOf, wholePlan } from "./deploy.ts";
 import type { Converged } from "./job.ts";
 
-/** Written before the hosts change, so that nothing is lost track of if this process is killed. */
+/** Records the deploy before the hosts change, so that no service is lost if this process is killed. */
 export function recordDeploy(deploy: Deploy, targets: readonly Target[], genesis: Genesis, launchId: string): void {
   const { session, resolved, earlier } = deploy;
-  const record = recordFor(resolved, remotePlacement(resolved.settings), genesis, wholePlan(deploy, targets), earlier);
+  const record = buildRecord(
+    resolved,
+    remotePlacement(resolved.settings),
+    genesis,
+    wholePlan(deploy, targets),
+    earlier,
+  );
   const known = earlier?.chain.genesisRoot === genesis.blockRoot ? record.services : [];
   const planned = targets.flatMap(specsOf).map(
     (spec): ServiceRecord => ({
@@ -40,7 +46,7 @@ export function recordDeploy(deploy: Deploy, targets: readonly Target[], genesis
   });
 }
 
-/** A host is remembered while it is the place of a node of the config, or of a service that was started. */
+/** A host stays in the record while a node of the config, or a started service, belongs on it. */
 function fleetFor(fleet: Fleet, targets: readonly Target[], { nodes, services }: RunRecord): Fleet {
   const reached = targets.map((target) => ({ ...target.host, services: namesOf(specsOf(target)) }));
   const names = namesOf([...nodes, ...services]);
@@ -51,7 +57,7 @@ function fleetFor(fleet: Fleet, targets: readonly Target[], { nodes, services }:
   return { ...fleet, hosts: hosts.filter((host) => host.services.length > 0) };
 }
 
-/** Notes which services really started anew. A sidecar that was refused is forgotten. */
+/** Records which services were really started. A sidecar that could not start is removed from the record. */
 export function recordOutcomes({ session }: Deploy, outcomes: ReadonlyMap<Host, Converged>, launchId: string): void {
   const all = [...outcomes.values()];
   const settle = ({ starter: _, ...service }: ServiceRecord): ServiceRecord => {

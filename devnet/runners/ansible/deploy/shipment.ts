@@ -12,7 +12,7 @@ import { ownConfigFolder, type PlannedNode } from "../../../plan/plan.ts";
 import type { Resolved } from "../../../plan/resolve.ts";
 import { type BinarySpec, isBinary, namesOf } from "../../../plan/service.ts";
 import { filesIn, isKeyFileOf, isSecret } from "../../shared/node-files.ts";
-import type { Survey } from "../hosts/host-facts.ts";
+import type { HostFacts } from "../hosts/host-facts.ts";
 
 /** A file that a host must have. It comes inline, as a range of the parcel, or not at all when the host has it. */
 export interface ShippedFile {
@@ -27,12 +27,12 @@ export interface ShippedFile {
   readonly size?: number;
 }
 
-/** A large file, which is shipped before the genesis time is stamped. */
-export interface Cargo extends ShippedFile {
+/** A large file. It is copied to the host before the genesis time is set. */
+export interface LargeFile extends ShippedFile {
   readonly source: string;
 }
 
-/** Gives a function that hashes each file once. */
+/** Returns a function that hashes each file once. */
 export function fileHasher(): (file: string) => Promise<string> {
   const digests = new Map<string, Promise<string>>();
   const hash = async (file: string): Promise<string> => {
@@ -47,19 +47,19 @@ export function localBinaryOf({ variables }: Context, { program, cwd }: BinarySp
   return findExecutable(program.command, variables.PATH, cwd);
 }
 
-/** The signing keys of these nodes and no others, and their binaries. Those that the host lacks get a place in the parcel. */
-export async function cargoFor(
+/** The signing keys and the binaries of these nodes only. Files that the host lacks get an offset in the parcel. */
+export async function largeFilesFor(
   context: Context,
   plan: readonly PlannedNode[],
-  survey: Survey,
+  facts: HostFacts,
   hashOf: (file: string) => Promise<string>,
-): Promise<Cargo[]> {
-  const cargo: Cargo[] = [];
+): Promise<LargeFile[]> {
+  const largeFiles: LargeFile[] = [];
   let offset = 0;
   const add = async (source: string, path: string, mode: number, readers: readonly string[]): Promise<void> => {
     const [sha256, { size }] = [await hashOf(source), statSync(source)];
-    const isThere = survey.files[path] === sha256;
-    cargo.push({ source, path, sha256, mode, readers, ...(!isThere && { offset, size }) });
+    const isThere = facts.files[path] === sha256;
+    largeFiles.push({ source, path, sha256, mode, readers, ...(!isThere && { offset, size }) });
     if (!isThere) offset += size;
   };
   const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
@@ -76,12 +76,12 @@ export async function cargoFor(
     const path = posix.join("bin", (await hashOf(source)).slice(0, 12), basename(source));
     await add(source, path, 0o755, namesOf(binaries.filter(({ file }) => file === source)));
   }
-  return cargo;
+  return largeFiles;
 }
 
-/** Joins what the host lacks into one file, so that it takes one transfer. */
-export async function packParcel(scratch: string, cargo: readonly Cargo[]): Promise<string | undefined> {
-  const lacking = cargo.filter(({ offset }) => offset !== undefined);
+/** Joins the files that the host lacks into one file, the parcel, so that they take one transfer. */
+export async function packParcel(scratch: string, largeFiles: readonly LargeFile[]): Promise<string | undefined> {
+  const lacking = largeFiles.filter(({ offset }) => offset !== undefined);
   if (lacking.length === 0) return undefined;
   const parcel = join(mkdtempSync(join(scratch, "parcel-")), ".parcel");
   const contents = async function* (): AsyncGenerator<Buffer> {
@@ -94,7 +94,7 @@ export async function packParcel(scratch: string, cargo: readonly Cargo[]): Prom
 /** What every host gets, by its path in `genesis/`: the genesis files, with the resolved config in place of the user's. */
 export function publicFiles(
   { layout: { genesisDir } }: Context,
-  { network, outsiders }: Resolved,
+  { network, unlistedNodes }: Resolved,
   renamed: FileChanges = new Map(),
 ): Map<string, Uint8Array | string> {
   // A plugin may keep files of its own there. A copy of the config, or a private file, may hold a credential.
@@ -108,7 +108,7 @@ export function publicFiles(
     .filter(isPublic)
     .map((file) => [file, renamed.get(file)?.content ?? readFileSync(join(genesisDir, file))]);
   files.push([CONFIG_FILE, renderResolvedConfig(network)]);
-  const folders = [".", ...outsiders.map(ownConfigFolder)];
+  const folders = [".", ...unlistedNodes.map(ownConfigFolder)];
   return new Map(folders.flatMap((folder) => files.map(([file, content]) => [posix.join(folder, file), content])));
 }
 
@@ -116,12 +116,12 @@ export function publicFiles(
 export function smallFilesFor(
   plan: readonly PlannedNode[],
   shared: ReadonlyMap<string, Uint8Array | string>,
-  survey: Survey,
+  facts: HostFacts,
 ): ShippedFile[] {
   const inline = (file: string, content: Uint8Array | string, mode: number, readers: string[]): ShippedFile => {
     const path = posix.join("genesis", file);
     const sha256 = createHash("sha256").update(content).digest("hex");
-    const isThere = survey.files[path] === sha256;
+    const isThere = facts.files[path] === sha256;
     return { path, sha256, mode, readers, ...(!isThere && { base64: Buffer.from(content).toString("base64") }) };
   };
   return [

@@ -3,19 +3,19 @@ import type { Genesis } from "../../../../genesis/files/read.ts";
 import { planNodes } from "../../../plan/plan.ts";
 import type { Resolved } from "../../../plan/resolve.ts";
 import { namesOf } from "../../../plan/service.ts";
-import { recordFor } from "../../../state/build-record.ts";
+import { buildRecord } from "../../../state/build-record.ts";
 import type { Host } from "../../../state/record.ts";
-import { refuseFailures } from "../hosts/agent-call.ts";
-import { architectureOf, type Survey, surveyHosts } from "../hosts/host-facts.ts";
+import { throwHostFailures } from "../hosts/agent-call.ts";
+import { architectureOf, type HostFacts, readFactsOfHosts } from "../hosts/host-facts.ts";
 import { mergeHosts } from "../hosts/hosts.ts";
 import { remotePlacement } from "../placement.ts";
 import { sidecarsFor } from "../sidecars/plan.ts";
 import type { Deploy, Target } from "./deploy.ts";
-import { isWholeNetwork, UNTOUCHED } from "./deploy.ts";
+import { isWholeNetwork, NOTHING_TOUCHED } from "./deploy.ts";
 
 /**
- * Surveys the hosts that the start concerns. Those of the selected nodes must all answer. The others only lose a
- * clean-up or a sidecar, so one dead server does not hold the rest of the network hostage.
+ * Reads the facts of the hosts that the start concerns. The hosts of the selected nodes must answer. Any other host
+ * only misses a clean-up or a sidecar, so one dead server does not block the rest of the network.
  */
 export async function reachHosts(deploy: Deploy): Promise<Target[]> {
   const { session, resolved, options } = deploy;
@@ -25,29 +25,29 @@ export async function reachHosts(deploy: Deploy): Promise<Target[]> {
   const hosts = session.fleet.hosts.filter(
     (host) => concernsAll || isNeeded(host) || (host.isTooling && !options.isRestart),
   );
-  const survey = async (): Promise<Target[]> => {
-    const { results, failures } = await surveyHosts(session, hosts, true);
-    refuseFailures(
+  const facts = async (): Promise<Target[]> => {
+    const { results, failures } = await readFactsOfHosts(session, hosts, true);
+    throwHostFailures(
       hosts.filter(isNeeded).flatMap((host) => failures.get(host) ?? []),
-      UNTOUCHED,
+      NOTHING_TOUCHED,
     );
     for (const failure of failures.values()) reporter.warn(`${failure} Whatever runs there is left as it is.`);
-    const surveys = new Map([...results].map(([host, found]) => [host.name, found]));
-    const surveyOf = (host: Host): Survey => surveys.get(host.name) as Survey;
-    // Under two addresses, each would take the other's nodes and keys for leftovers.
-    const machines = mergeHosts([...results.keys()], (host) => surveyOf(host).machineId);
-    return machines.map((host) => ({ host, survey: surveyOf(host), plan: [], sidecars: [] }));
+    const factsByHost = new Map([...results].map(([host, found]) => [host.name, found]));
+    const factsOf = (host: Host): HostFacts => factsByHost.get(host.name) as HostFacts;
+    // One machine may have two addresses. Treated as two hosts, each would delete the other's nodes and keys.
+    const machines = mergeHosts([...results.keys()], (host) => factsOf(host).machineId);
+    return machines.map((host) => ({ host, facts: factsOf(host), plan: [], sidecars: [] }));
   };
-  return (await reporter.track([{ title: `Reaching ${plural(hosts.length, "host")}`, run: survey }])).flat();
+  return (await reporter.track([{ title: `Reaching ${plural(hosts.length, "host")}`, run: facts }])).flat();
 }
 
-/** Stands in for the genesis that is yet to be stamped. */
+/** A placeholder for a genesis that is not written yet. */
 export function draftGenesis({ genesis, network }: Resolved): Genesis {
   const { secondsPerSlot, committeeCount } = network;
   return genesis ?? { genesisTime: 0, secondsPerSlot, committeeCount, validators: [], stateRoot: "", blockRoot: "" };
 }
 
-/** Gives each host its nodes and sidecars. Without the stamped `genesis` it is a draft, which holds no secrets. */
+/** Adds its nodes and sidecars to each host. Without `genesis` the result is a draft, which holds no secrets. */
 export async function planTargets<T extends Target>(
   deploy: Deploy,
   targets: readonly T[],
@@ -55,17 +55,17 @@ export async function planTargets<T extends Target>(
 ): Promise<T[]> {
   const { session, resolved, options } = deploy;
   const architectures = resolved.selected.flatMap(({ name, host: address }) =>
-    targets.flatMap(({ host, survey }) =>
-      host.services.includes(name) ? [[address, architectureOf(survey)] as const] : [],
+    targets.flatMap(({ host, facts }) =>
+      host.services.includes(name) ? [[address, architectureOf(facts)] as const] : [],
     ),
   );
   const plan = await planNodes(session.context, {
     resolved,
     placement: remotePlacement(resolved.settings, new Map(architectures)),
     checkpointSyncUrl: options.checkpointSyncUrl,
-    stamped: genesis,
+    writtenGenesis: genesis,
   });
-  const record = recordFor(
+  const record = buildRecord(
     resolved,
     remotePlacement(resolved.settings),
     genesis ?? draftGenesis(resolved),

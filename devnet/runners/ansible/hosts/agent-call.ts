@@ -17,7 +17,7 @@ type Request = "survey" | "clear" | "signal" | "watch" | "logs" | "filter";
 
 export interface Listener<V> {
   onSpawn?(child: ChildProcessWithoutNullStreams): void;
-  /** For the requests that send as they go. */
+  /** For requests that send values while they run. */
   onValue?(value: V): void;
 }
 
@@ -45,10 +45,10 @@ export async function runOn(
   const { signal } = link.context;
   const child = await spawnOn(link, host, command);
   const end = (): unknown => child.kill();
-  let complaint = "";
+  let errorOutput = "";
   child.stdin.on("error", () => {});
   child.stderr.on("data", (chunk) => {
-    complaint += chunk;
+    errorOutput += chunk;
   });
   createInterface({ input: child.stdout }).on("line", (line) => {
     if (line.startsWith(MARK)) onValue?.(line.slice(MARK.length));
@@ -59,11 +59,11 @@ export async function runOn(
   const status = await new Promise((resolve) => child.on("error", resolve).on("close", resolve));
   signal?.removeEventListener("abort", end);
   signal?.throwIfAborted();
-  if (status !== 0) throw new SpinNodeError("host-unreachable", hostFailure(host, complaint));
+  if (status !== 0) throw new SpinNodeError("host-unreachable", hostFailure(host, errorOutput));
 }
 
 /** Calls the role's Python without Ansible: ten times quicker, and it works on a full disk. */
-export async function ask<R, V = never>(
+export async function callAgent<R, V = never>(
   link: Link,
   host: Host,
   request: Request,
@@ -103,7 +103,7 @@ export interface Answers<R> {
 }
 
 /** Asks all the hosts side by side. One that fails does not keep the others from answering. */
-export async function askEach<R>(hosts: readonly Host[], work: (host: Host) => Promise<R>): Promise<Answers<R>> {
+export async function onEachHost<R>(hosts: readonly Host[], work: (host: Host) => Promise<R>): Promise<Answers<R>> {
   const settled = await Promise.allSettled(hosts.map(work));
   const results = new Map<Host, R>();
   const failures = new Map<Host, string>();
@@ -116,8 +116,8 @@ export async function askEach<R>(hosts: readonly Host[], work: (host: Host) => P
   return { results, failures };
 }
 
-/** Throws the hosts' failures, if there are any, with a last line on where that leaves things. */
-export function refuseFailures(failures: Iterable<string>, consequence: string): void {
+/** Throws the hosts' failures, if there are any. `consequence` is the last line of the message. */
+export function throwHostFailures(failures: Iterable<string>, consequence: string): void {
   const lines = [...failures];
   if (lines.length > 0) throw new SpinNodeError("host-unreachable", [...lines, consequence].join("\n"));
 }

@@ -3,7 +3,7 @@ import { LABELS } from "../../../docker/container-config.ts";
 import type { KnownImage } from "../../../docker/pull-policy.ts";
 import type { ServiceState } from "../../../state/observed.ts";
 import type { Host } from "../../../state/record.ts";
-import { type Answers, ask, askEach } from "./agent-call.ts";
+import { type Answers, callAgent, onEachHost } from "./agent-call.ts";
 import type { Link } from "./ssh.ts";
 
 /** On a host, `LABELS.network` holds the network's folder there, so any controller finds what another started. */
@@ -22,7 +22,7 @@ export interface FoundService extends ServiceState {
 }
 
 /** What the role's survey.py reports. */
-export interface Survey {
+export interface HostFacts {
   readonly machineId: string;
   /** As `uname -m` says it. */
   readonly processor: string;
@@ -34,12 +34,12 @@ export interface Survey {
   readonly entries: readonly string[];
   /** The SHA-256 of each shipped file, by its path in that folder. */
   readonly files: Readonly<Record<string, string>>;
-  /** The genesis root of each data folder; empty for one that another launcher made. */
+  /** The genesis root in each data folder's marker file. It is empty for a folder that another launcher made. */
   readonly stamps: Readonly<Record<string, string>>;
   readonly services: readonly FoundService[];
   /** Such as `9001/udp`. */
   readonly ports: readonly string[];
-  /** `owners` has the network of every container, by its name; empty for a stranger's. */
+  /** `owners` has the network of each container, by name. It is empty for a container that spin-node did not start. */
   readonly docker: {
     readonly owners: Readonly<Record<string, string>>;
     readonly images: readonly (KnownImage & { readonly RepoTags: readonly string[] })[];
@@ -49,21 +49,21 @@ export interface Survey {
 }
 
 /** Changes nothing. Hashing the keys takes a while, so only a start asks for `files`. */
-export function surveyHost(link: Link, host: Host, withFiles: boolean): Promise<Survey> {
-  return ask(link, host, "survey", { withFiles });
+export function readHostFacts(link: Link, host: Host, withFiles: boolean): Promise<HostFacts> {
+  return callAgent(link, host, "survey", { withFiles });
 }
 
-export function surveyHosts(link: Link, hosts: readonly Host[], withFiles: boolean): Promise<Answers<Survey>> {
-  return askEach(hosts, (host) => surveyHost(link, host, withFiles));
+export function readFactsOfHosts(link: Link, hosts: readonly Host[], withFiles: boolean): Promise<Answers<HostFacts>> {
+  return onEachHost(hosts, (host) => readHostFacts(link, host, withFiles));
 }
 
-export function architectureOf({ processor }: Survey): Architecture {
+export function architectureOf({ processor }: HostFacts): Architecture {
   return ["aarch64", "arm64"].includes(processor) ? "arm64" : "amd64";
 }
 
 export const isNode = (service: FoundService): boolean => service.labels[REMOTE_LABELS.role] === "node";
 
 /** The name of another network that runs in the same folder of the host. */
-export function rivalNetwork({ services }: Survey, ownNames: readonly (string | undefined)[]): string | undefined {
+export function otherNetworkOn({ services }: HostFacts, ownNames: readonly (string | undefined)[]): string | undefined {
   return services.map(({ labels }) => labels[REMOTE_LABELS.name]).find((name) => !ownNames.includes(name));
 }

@@ -13,8 +13,8 @@ export function fleetOf(network: Network, settings: NetworkSettings): Fleet {
   for (const { name, user } of entries) {
     const other = entries.find((entry) => entry.name === name && user && entry.user && entry.user !== user);
     if (!other) continue;
-    const message = `${network.file} gives ${name} two SSH users, ${user} and ${other.user}. A host has one login: choose one.`;
-    throw new SpinNodeError("invalid-config", message);
+    const reason = `${network.file} gives ${name} two SSH users, ${user} and ${other.user}. `;
+    throw new SpinNodeError("invalid-config", { reason, fix: "A host has one login: choose one." });
   }
   const hosts = mergeHosts(entries, (host) => host.name).map((host) => ({
     ...host,
@@ -28,11 +28,11 @@ function loginOf(node: NodeConfig, { nodes }: Network): SshLogin {
   return node.ssh ?? nodes.find((other) => other.host === node.host && other.ssh)?.ssh ?? {};
 }
 
-function hostAt(ip: string, { host, user, port }: SshLogin, duties: Pick<Host, "services" | "isTooling">): Host {
+function hostAt(ip: string, { host, user, port }: SshLogin, roles: Pick<Host, "services" | "isTooling">): Host {
   const address = host ?? ip;
   const isLocal = !host && !user && !port && /^(127\.|::1$|localhost$)/.test(ip);
   const name = port === undefined || port === 22 ? address : hostAndPort(address, port);
-  return { name: isLocal ? "localhost" : name, address, user, port, ...(isLocal && { isLocal }), ...duties };
+  return { name: isLocal ? "localhost" : name, address, user, port, ...(isLocal && { isLocal }), ...roles };
 }
 
 /** Joins the entries that are one machine. The first gives the login. */

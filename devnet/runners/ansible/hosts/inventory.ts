@@ -10,7 +10,7 @@ export interface InventoryEntry {
   readonly needsSudo: boolean;
   /** The input of the role's module. */
   readonly job?: object;
-  /** A file here, with the keys and binaries that the host lacks. */
+  /** A local file with the keys and binaries that the host lacks. */
   readonly parcel?: string;
   readonly packages?: readonly string[];
 }

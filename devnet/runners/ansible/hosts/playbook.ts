@@ -21,7 +21,7 @@ export interface Play extends InventoryEntry {
   readonly title: string;
 }
 
-export interface Played<O> {
+export interface PlaybookResult<O> {
   /** What the role's module reported, also where it failed. */
   readonly outcomes: ReadonlyMap<Host, O>;
   readonly changed: ReadonlySet<Host>;
@@ -45,7 +45,10 @@ export function requireAnsible({ variables }: Context): string {
   const program = findExecutable("ansible-playbook", variables.PATH);
   if (program) return program;
 
-  throw new SpinNodeError("binary-missing", `Remote hosts need ansible-playbook, which is not on PATH. ${ANSIBLE_FIX}`);
+  throw new SpinNodeError("binary-missing", {
+    reason: "Remote hosts need ansible-playbook, which is not on PATH.",
+    fix: ANSIBLE_FIX,
+  });
 }
 
 /** Runs one of templates/ansible/ with a line of progress for each host. A host's failure is returned, not thrown. */
@@ -53,9 +56,9 @@ export async function runPlaybook<O>(
   session: Session,
   playbook: "stage" | "start" | "prepare",
   plays: readonly Play[],
-): Promise<Played<O>> {
-  const played = { outcomes: new Map<Host, O>(), changed: new Set<Host>(), failures: new Map<Host, string>() };
-  if (plays.length === 0) return played;
+): Promise<PlaybookResult<O>> {
+  const result = { outcomes: new Map<Host, O>(), changed: new Set<Host>(), failures: new Map<Host, string>() };
+  if (plays.length === 0) return result;
   const { text, hostNamed } = await renderInventory(session, plays);
   const inventory = join(session.scratch, "inventory.yml");
   writeFileSync(inventory, text, { mode: 0o600 });
@@ -63,11 +66,11 @@ export async function runPlaybook<O>(
   const lines = new Map<Host, (detail: string) => void>();
   const onEvent = (event: Event<O>): void => {
     const host = hostNamed(event.host);
-    if (event.outcome) played.outcomes.set(host, event.outcome);
-    if (event.changed) played.changed.add(host);
+    if (event.outcome) result.outcomes.set(host, event.outcome);
+    if (event.changed) result.changed.add(host);
     if (event.event === "failed" || event.event === "unreachable") {
-      const said = event.module_stderr?.trim() || event.stderr?.trim() || event.stdout?.trim() || event.msg;
-      played.failures.set(host, hostFailure(host, said ?? ""));
+      const output = event.module_stderr?.trim() || event.stderr?.trim() || event.stdout?.trim() || event.msg;
+      result.failures.set(host, hostFailure(host, output ?? ""));
     }
     lines.get(host)?.(`${event.task}${{ start: "…", ok: ": done" }[event.event as string] ?? ": failed"}`);
   };
@@ -83,7 +86,7 @@ export async function runPlaybook<O>(
     async run(progress: (detail: string) => void): Promise<void> {
       lines.set(host, progress);
       await run;
-      if (played.failures.has(host)) throw new Error(played.failures.get(host));
+      if (result.failures.has(host)) throw new Error(result.failures.get(host));
     },
   }));
   const [{ status, output }] = await Promise.all([
@@ -91,12 +94,12 @@ export async function runPlaybook<O>(
     session.context.reporter.track(session.verbose ? [] : tasks).catch(() => {}),
   ]);
   session.context.signal?.throwIfAborted();
-  const isSilent = plays.some(({ host, job }) => job && !played.outcomes.has(host) && !played.failures.has(host));
-  // Check mode may skip the module, but otherwise a host without a word must not pass for one that is done.
-  if (played.failures.size === 0 && (status !== 0 || (isSilent && !session.isCheck))) {
+  const isSilent = plays.some(({ host, job }) => job && !result.outcomes.has(host) && !result.failures.has(host));
+  // Check mode may skip the module. In a real run, a host that reported nothing must not count as done.
+  if (result.failures.size === 0 && (status !== 0 || (isSilent && !session.isCheck))) {
     throw new SpinNodeError("tool-failed", `ansible-playbook failed (${status}):\n${output.join("\n")}`);
   }
-  return played;
+  return result;
 }
 
 function spawnAnsible<O>(
@@ -133,7 +136,7 @@ function spawnAnsible<O>(
   });
 }
 
-/** Settings that the user keeps for other playbooks must not steer ours. */
+/** The user's settings for other playbooks must not affect ours. */
 function ansibleEnvironment({ context: { variables }, scratch }: Session, hostCount: number): Variables {
   const isKept = ([name]: [string, unknown]): boolean => !/^ANSIBLE_(?!VERBOSITY$|LOG_PATH$)/.test(name);
   const least = Number(variables.LEAN_ANSIBLE_FORKS_MIN) || 5;

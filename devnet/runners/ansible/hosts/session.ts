@@ -5,14 +5,14 @@ import type { Link } from "./ssh.ts";
 
 /** One command's work on the hosts. */
 export interface Session extends Link {
-  /** A private folder that goes when the command ends. */
+  /** A private folder that is deleted when the command ends. */
   readonly scratch: string;
   /** Ansible's check mode: nothing is changed. */
   readonly isCheck?: boolean;
   readonly verbose?: boolean;
 }
 
-/** Gives `work` a session, and removes its files, which hold secrets, afterwards. */
+/** Runs `work` with a session. Afterwards it removes the session's files, which hold secrets. */
 export async function withSession<T>(
   start: Omit<Session, "scratch" | "scratchKnownHosts">,
   work: (session: Session) => Promise<T>,

@@ -1,13 +1,13 @@
-import { type ChildProcessWithoutNullStreams, execFile, spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, lstatSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { SpinNodeError, systemCodeOf } from "../../../../base/errors.ts";
+import { SpinNodeError } from "../../../../base/errors.ts";
+import { runProgram } from "../../../../base/run-program.ts";
 import type { Context, Variables } from "../../../context.ts";
 import type { Fleet, Host } from "../../../state/record.ts";
 
-/** A command's way to a network's hosts. */
+/** What a command needs to reach a network's hosts. */
 export interface Link {
   readonly context: Context;
   readonly fleet: Fleet;
@@ -26,7 +26,10 @@ const quoted = (path: string): string => `"${path.replaceAll("%", "%%").replaceA
 export async function sshOptions(link: Link, host: Host): Promise<string[]> {
   const { sshKey } = link.fleet;
   if (sshKey && !existsSync(sshKey)) {
-    throw new SpinNodeError("invalid-usage", `The SSH key ${sshKey} does not exist. Name another with --sshKey.`);
+    throw new SpinNodeError("invalid-usage", {
+      reason: `The SSH key ${sshKey} does not exist.`,
+      fix: "Name another with --sshKey.",
+    });
   }
   const login = [...(host.user ? [`User=${host.user}`] : []), ...(host.port ? [`Port=${host.port}`] : [])];
   const configured = await userSettings(link.context, host, login);
@@ -49,11 +52,13 @@ export async function sshOptions(link: Link, host: Host): Promise<string[]> {
 /** What the user's SSH config says of a host. Asking makes no connection. */
 async function userSettings(context: Context, host: Host, login: string[]): Promise<(name: string) => string> {
   const args = ["-G", ...login.flatMap((option) => ["-o", option]), "--", host.address];
-  const { stdout } = await promisify(execFile)("ssh", args, { env: environmentOf(context) }).catch((error) => {
-    throw systemCodeOf(error) === "ENOENT"
-      ? new SpinNodeError("binary-missing", "Remote hosts are reached with ssh, which is not on PATH. Install OpenSSH.")
-      : new SpinNodeError("host-unreachable", `ssh refuses its settings for ${host.name}: ${error.stderr?.trim()}`);
-  });
+  const { exitCode, startError, stdout, stderr } = await runProgram("ssh", args, { env: environmentOf(context) });
+  if (startError) {
+    const reason = "Remote hosts are reached with ssh, which is not on PATH.";
+    throw new SpinNodeError("binary-missing", { reason, fix: "Install OpenSSH." });
+  }
+  if (exitCode !== 0)
+    throw new SpinNodeError("host-unreachable", `ssh refuses its settings for ${host.name}: ${stderr.trim()}`);
   return (name) => new RegExp(`^${name} (.*)$`, "m").exec(stdout)?.[1] ?? "";
 }
 
@@ -63,7 +68,10 @@ function controlPath({ context, fleet, scratchKnownHosts }: Link, { address, use
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const found = lstatSync(folder);
   if (!found.isDirectory() || found.uid !== process.getuid?.() || (found.mode & 0o077) !== 0) {
-    throw new SpinNodeError("permission-denied", `${folder} is not a private folder of yours. Remove it.`);
+    throw new SpinNodeError("permission-denied", {
+      reason: `${folder} is not a private folder of yours.`,
+      fix: "Remove it.",
+    });
   }
   const identity = JSON.stringify([context.layout.networkDir, fleet.sshKey, scratchKnownHosts, address, user, port]);
   return join(folder, createHash("sha256").update(identity).digest("hex").slice(0, 20));
@@ -94,9 +102,9 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/no space left/i, "`spin-node --stop --cleanData` frees the nodes' data, on a full disk too."],
 ];
 
-/** One line: the host, the last thing that was said, and the fix if it is a known one. */
-export function hostFailure(host: Host, said: string): string {
-  const cause = said.trim().split(/\r?\n/).at(-1)?.replace(/\.$/, "") || "the connection was lost";
+/** One line with the host, the last line of its output, and the fix if we know one. */
+export function hostFailure(host: Host, output: string): string {
+  const cause = output.trim().split(/\r?\n/).at(-1)?.replace(/\.$/, "") || "the connection was lost";
   const isPlaceholder = host.address.startsWith("203.0.113.") && /^ssh: connect/.test(cause);
   const advice = isPlaceholder
     ? "That is a placeholder address: put your server's in the config."

@@ -2,7 +2,7 @@ import type { ChildProcess } from "node:child_process";
 import type { Socket } from "node:net";
 import { uninterruptible } from "../../../context.ts";
 import type { Host } from "../../../state/record.ts";
-import { ask } from "./agent-call.ts";
+import { callAgent } from "./agent-call.ts";
 import type { FoundService } from "./host-facts.ts";
 import type { Link } from "./ssh.ts";
 
@@ -11,7 +11,7 @@ const RETRY_MS = 10_000;
 const IDLE_MS = 30_000;
 
 interface Watch {
-  /** What the record said of the host's services when the watch began. */
+  /** What the record said about the host's services when the watch began. */
   readonly version: string;
   firstAnswer?: Promise<void>;
   services?: readonly FoundService[];
@@ -25,7 +25,7 @@ const watches = new Map<string, Watch>();
 
 const keyOf = ({ context }: Link, host: Host): string => `${context.layout.networkDir} ${host.name}`;
 
-/** What runs on a host, at most half a second ago and never before `version` changed. Nothing while it is unreachable. */
+/** What runs on a host. The answer is at most half a second old. It is `undefined` while the host is unreachable. */
 export async function servicesOn(
   link: Link,
   host: Host,
@@ -38,20 +38,20 @@ export async function servicesOn(
   if (watch !== known && known && !known.services) watch.firstAnswer = undefined;
   watch.idle?.refresh();
   if (watch.firstAnswer) {
-    let patience: NodeJS.Timeout | undefined;
+    let timer: NodeJS.Timeout | undefined;
     await Promise.race([
       watch.firstAnswer,
       new Promise((resolve) => {
-        patience = setTimeout(resolve, FIRST_ANSWER_MS);
+        timer = setTimeout(resolve, FIRST_ANSWER_MS);
       }),
     ]);
-    clearTimeout(patience);
+    clearTimeout(timer);
     watch.firstAnswer = undefined;
   }
   return watch.services;
 }
 
-/** After a change, so that the next look is a new one. */
+/** Call it after a change, so that the next answer is a fresh one. */
 export function endWatch(link: Link, host: Host): void {
   const watch = watches.get(keyOf(link, host));
   watches.delete(keyOf(link, host));
@@ -67,7 +67,7 @@ function startWatch(link: Link, host: Host, version: string): Watch {
     const onSpawn = (child: ChildProcess): void => {
       watch.child = child;
       if (watches.get(keyOf(link, host)) !== watch) child.stdin?.end();
-      // It ends by itself when this process does, and must not keep it from that.
+      // The child ends when this process ends, and must not keep this process alive.
       child.unref();
       for (const pipe of child.stdio) (pipe as Socket).unref();
     };
@@ -75,10 +75,12 @@ function startWatch(link: Link, host: Host, version: string): Watch {
       watch.services = services;
       resolve();
     };
-    ask({ ...link, context: uninterruptible(link.context) }, host, "watch", {}, { onSpawn, onValue }).catch(() => {
-      Object.assign(watch, { services: undefined, failedAt: Date.now() });
-      resolve();
-    });
+    callAgent({ ...link, context: uninterruptible(link.context) }, host, "watch", {}, { onSpawn, onValue }).catch(
+      () => {
+        Object.assign(watch, { services: undefined, failedAt: Date.now() });
+        resolve();
+      },
+    );
   });
   return watch;
 }

@@ -10,7 +10,7 @@ export interface Source {
   readonly nodes: readonly NodeConfig[];
 }
 
-/** Programs log the URL that they send to, so its login must travel apart from it. */
+/** Programs log the URL that they send to, so the login is passed separately. */
 export function splitLogin(text: string): { url: string; login?: { username: string; password: string } } {
   const url = new URL(text);
   const login = { username: percentDecode(url.username), password: percentDecode(url.password) };

@@ -23,14 +23,14 @@ export function sidecarVariables({ session, options, earlier }: Deploy, name: st
 }
 
 /** A restart leaves the sidecars alone, unless it renames a node that they watch. */
-export function sidecarsFor(deploy: Deploy, { host, plan, survey }: Target, watched: Watched): RemoteSidecar[] {
+export function sidecarsFor(deploy: Deploy, { host, plan, facts }: Target, watched: Watched): RemoteSidecar[] {
   const { session, options, resolved } = deploy;
   const planWith = (variables: Variables, choices: SidecarChoices): RemoteSidecar[] => [
     ...(plan.length > 0 ? observersFor(variables, watched, host, choices.metrics) : []),
     ...(host.isTooling ? toolingSidecars(variables, watched, choices) : []),
   ];
   if (!options.isRestart) return options.sidecars ? planWith(session.context.variables, options.sidecars) : [];
-  const outdated = resolved.replacement ? survey.services.filter((service) => !isNode(service)) : [];
+  const outdated = resolved.replacement ? facts.services.filter((service) => !isNode(service)) : [];
   return outdated.flatMap(({ name }) =>
     planWith(sidecarVariables(deploy, name), EVERY_SIDECAR).filter(({ spec }) => spec.name === name),
   );

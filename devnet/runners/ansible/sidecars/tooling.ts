@@ -11,7 +11,7 @@ import type { RunRecord } from "../../../state/record.ts";
 import { filesOf } from "../deploy/images.ts";
 import { remotePlacement, remoteRootOf } from "../placement.ts";
 
-/** The whole of a deploy, as a sidecar sees it. */
+/** The whole network, as a sidecar sees it. */
 export interface Watched {
   readonly network: Network;
   readonly record: RunRecord;

@@ -12,7 +12,7 @@ export function readCorePattern(): string | undefined {
   }
 }
 
-/** The pattern is the kernel's, so containers share it. It is a fault only when dumps are wanted. */
+/** The pattern belongs to the kernel, so containers share it. It is a problem only when dumps are wanted. */
 export function checkCorePattern(pattern: string | undefined, areWanted: boolean): CheckResult {
   if (pattern === undefined) return skipped("Only Linux has a core pattern that can be read here.");
   const fault = (message: string): CheckResult =>

@@ -13,7 +13,7 @@ import { observerWith } from "../../shared/observe.ts";
 import { localControl } from "../control.ts";
 import { checkPorts } from "../preflight.ts";
 
-/** A port that this network's own running node or sidecar holds is no fault. A sidecar's is only a warning. */
+/** A port is fine if this network's own running service holds it. A sidecar's busy port is only a warning. */
 export async function checkFreePorts(
   context: Context,
   plan: readonly PlannedNode[],
@@ -30,7 +30,7 @@ export async function checkFreePorts(
     return failureOf(error);
   }
 
-  const faultOf = async (kind: Kind): Promise<string | undefined> => {
+  const problemOf = async (kind: Kind): Promise<string | undefined> => {
     const { port } = addressOf({ variables, ...LOOPBACK }, kind);
     const holder = specs.find(({ ports }) => ports.some((each) => each.port === port && each.protocol === "tcp"));
     const isOwn = own.some(({ name, spec }) => name === kind.name && spec.ports.some((each) => each.port === port));
@@ -40,7 +40,7 @@ export async function checkFreePorts(
   const kinds = wantedSidecars(variables, plan, choices).map(({ kind }) => kind);
   const faults: [string, string][] = [];
   for (const kind of kinds) {
-    const fault = await faultOf(kind).catch(messageOf);
+    const fault = await problemOf(kind).catch(messageOf);
     if (fault) faults.push([`${kind.title}: ${fault}`, variableName(kind, "HOST_PORT")]);
   }
   if (faults.length > 0)

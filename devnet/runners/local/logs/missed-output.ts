@@ -16,7 +16,7 @@ import { closeLogs, LOG_STREAMS, logFile, logWriters } from "./writer.ts";
 /** A file's time may lag the clock by a tick, and the engine stores a line a moment after the time that it gives it. */
 const MARGIN_MS = 20;
 
-export function isUnattended(service: ServiceRecord): boolean {
+export function hasLostSupervisor(service: ServiceRecord): boolean {
   return isContainer(service.spec) && !isSupervised(service) && !isBeingStarted(service);
 }
 
@@ -40,10 +40,10 @@ export async function copyMissedOutput(
   writeObservation(layout, service, { ...observation, copiedUntil });
 }
 
-/** Gives a function that brings the log files of the named services up to date. Its first failure is a warning. */
+/** Returns a function that brings the log files of the named services up to date. Its first failure is a warning. */
 export function logRefresher(context: Context, names: readonly string[]): () => Promise<void> {
   const { layout, reporter, signal } = context;
-  const unattended = (): ServiceRecord[] => servicesNamed(readRecord(layout), names).filter(isUnattended);
+  const unattended = (): ServiceRecord[] => servicesNamed(readRecord(layout), names).filter(hasLostSupervisor);
   let engine: Engine | undefined;
   let hasWarned = false;
   const copyAll = async (reached: Engine): Promise<void> => {

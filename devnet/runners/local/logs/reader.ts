@@ -22,7 +22,7 @@ export function logOffsetsOf(dir: string): LogOffsets {
   return { stdout: statOf(logFile(dir, "stdout")).size, stderr: statOf(logFile(dir, "stderr")).size };
 }
 
-/** Gives the whole lines from `offset` on, and returns the offset after them. */
+/** Passes on the complete lines from `offset` on, and returns the offset after them. */
 function readLines(file: string, offset: number, onLine: (text: string) => void): number {
   const { size } = statOf(file);
   if (size <= offset) return offset;

@@ -14,7 +14,7 @@ const MAX_LINE_LENGTH = 64 * 1024;
 export const logFile = (dir: string, stream: LogStream): string => join(dir, `${stream}.log`);
 export const olderLogFile = (file: string): string => `${file}.1`;
 
-/** Appends whole lines without their colour codes. A failed write loses output, but never holds the node up. */
+/** Appends complete lines without their colour codes. A failed write loses output, but never blocks the node. */
 export function logWriter(file: string, maxBytes = MAX_LOG_BYTES): Writable {
   const decoder = new StringDecoder();
   let descriptor: number | undefined;

@@ -19,7 +19,7 @@ export interface LateSidecars {
   readonly genesisRoot: string;
 }
 
-/** The engine drops a pull when its client leaves, so a process of its own sees a slow one through. */
+/** The engine cancels a pull when its client disconnects, so a background process finishes a slow one. */
 export async function finishInBackground(context: Context, late: LateSidecars): Promise<void> {
   const file = join(context.layout.stateDir, `sidecars.${randomUUID()}.json`);
   const { sudo = false } = engineAddressFor(context);
@@ -27,19 +27,19 @@ export async function finishInBackground(context: Context, late: LateSidecars): 
   await spawnInBackground(context, "late-sidecars", file, sudo);
 }
 
-/** That process. It gives up when the last node stops or the genesis changes. */
+/** The background process. It gives up when the last node stops or the genesis changes. */
 export async function startLateSidecars(context: Context, file: string): Promise<void> {
   const { sidecars, pull, genesisRoot, sudo }: LateSidecars & { sudo: boolean } = JSON.parse(
     readFileSync(file, "utf8"),
   );
   rmSync(file);
-  const { context: lasting, abort } = abortable({ ...context, dockerWithSudo: sudo });
+  const { context: limited, abort } = abortable({ ...context, dockerWithSudo: sudo });
   const isOver = (): boolean => {
     const record = readRecord(context.layout);
     return record?.chain.genesisRoot !== genesisRoot || nodeServices(record).length === 0;
   };
 
-  void pollUntil(isOver, { everyMs: 100, signal: lasting.signal }).then(abort, abort);
-  await launchSidecars(lasting, sidecars, { pull, answerMs: ANSWER_MS });
+  void pollUntil(isOver, { everyMs: 100, signal: limited.signal }).then(abort, abort);
+  await launchSidecars(limited, sidecars, { pull, answerMs: ANSWER_MS });
   abort();
 }

@@ -27,7 +27,7 @@ import { describeExit } from "../describe-exit.ts";
 import { launchServices } from "../launch.ts";
 import { checkNames, gatherPrograms } from "../preflight.ts";
 
-export interface Patience {
+export interface SidecarTimeouts {
   readonly pull?: PullPolicy;
   /** Without it a pull takes as long as it takes. */
   readonly pullMs?: number;
@@ -40,14 +40,18 @@ export interface Outcome {
   readonly state: "answering" | "silent" | "late" | "absent";
 }
 
-/** Starts each on its own, once the one that it needs is up. A failure is a warning. */
-export function launchSidecars(context: Context, sidecars: readonly Sidecar[], patience: Patience): Promise<Outcome[]> {
+/** Starts each sidecar separately, after the sidecar that it needs. A failure is a warning. */
+export function launchSidecars(
+  context: Context,
+  sidecars: readonly Sidecar[],
+  timeouts: SidecarTimeouts,
+): Promise<Outcome[]> {
   const attempts = new Map<string | undefined, Promise<Outcome>>();
   const attempt = async (sidecar: Sidecar): Promise<Outcome> => {
     const needed = (await attempts.get(sidecar.needs))?.state;
     if (needed === "late" || needed === "absent") return { sidecar, state: needed };
     try {
-      return await launchSidecar(context, sidecar, patience);
+      return await launchSidecar(context, sidecar, timeouts);
     } catch (error) {
       if (!context.signal?.aborted) context.reporter.warn(`${sidecar.title} did not start: ${messageOf(error)}`);
       return { sidecar, state: "absent" };
@@ -57,7 +61,7 @@ export function launchSidecars(context: Context, sidecars: readonly Sidecar[], p
   return Promise.all(attempts.values());
 }
 
-async function launchSidecar(context: Context, sidecar: Sidecar, patience: Patience): Promise<Outcome> {
+async function launchSidecar(context: Context, sidecar: Sidecar, timeouts: SidecarTimeouts): Promise<Outcome> {
   const { layout } = context;
   const { spec } = sidecar;
   const look = observerWith(context, localControl);
@@ -69,7 +73,7 @@ async function launchSidecar(context: Context, sidecar: Sidecar, patience: Patie
   if (!(await isRunning())) {
     const engine = isContainer(spec) ? await openEngine(context) : undefined;
     await checkNames(context, engine, [spec]);
-    const images = await fetchProgram(context, engine, sidecar, patience);
+    const images = await fetchProgram(context, engine, sidecar, timeouts);
     if (!images) return { sidecar, state: "late" };
     launchId = await withLock(context, async () =>
       (await isRunning()) ? undefined : replace(context, sidecar, engine, images),
@@ -80,7 +84,7 @@ async function launchSidecar(context: Context, sidecar: Sidecar, patience: Patie
     if (!service?.url) return { sidecar, state: "absent" };
     return {
       sidecar: { ...sidecar, url: service.url },
-      state: await firstAnswer(context, service, service.url, patience),
+      state: await firstAnswer(context, service, service.url, timeouts),
     };
   } finally {
     const release = async (): Promise<void> => {
@@ -91,20 +95,20 @@ async function launchSidecar(context: Context, sidecar: Sidecar, patience: Patie
   }
 }
 
-/** Gives nothing when the pull outlasts our patience. It shows no progress, which would fight the nodes' output. */
+/** Returns `undefined` if the pull takes too long. It shows no progress, which would mix with the nodes' output. */
 async function fetchProgram(
   context: Context,
   engine: Engine | undefined,
   { spec, replaces }: Sidecar,
-  { pull, pullMs }: Patience,
+  { pull, pullMs }: SidecarTimeouts,
 ): Promise<Images["ready"] | undefined> {
-  const tiring = abortable(context);
+  const limited = abortable(context);
   const track: Reporter["track"] = (tasks) => {
-    if (tasks.length > 0 && pullMs !== undefined) setTimeout(tiring.abort, pullMs).unref();
+    if (tasks.length > 0 && pullMs !== undefined) setTimeout(limited.abort, pullMs).unref();
     return silentReporter.track(tasks);
   };
 
-  const quiet = { ...tiring.context, reporter: { ...context.reporter, track } };
+  const quiet = { ...limited.context, reporter: { ...context.reporter, track } };
   const programs = await gatherPrograms(quiet, engine, [spec], { pull: replaces ? "missing" : pull }).catch((error) => {
     if (context.signal?.aborted || !quiet.signal.aborted) throw error;
   });
@@ -112,7 +116,7 @@ async function fetchProgram(
   return programs?.images;
 }
 
-/** Ends any earlier one and launches it, as this command's own until it has answered. The caller holds the run lock. */
+/** Replaces the sidecar. This command owns it until it has answered. The caller holds the run lock. */
 async function replace(
   context: Context,
   { spec, title, url, portVariable, withoutPort, resetsData }: Sidecar,
@@ -147,12 +151,12 @@ async function replace(
   return launchId;
 }
 
-/** One that ends instead is removed, since the engine would restart it for ever; the error has its last lines. */
+/** A sidecar that ends before it answers is removed, because the engine would restart it for ever. */
 async function firstAnswer(
   context: Context,
   service: ServiceRecord,
   url: string,
-  { answerMs }: Patience,
+  { answerMs }: SidecarTimeouts,
 ): Promise<Outcome["state"]> {
   const look = observerWith(context, localControl);
   let state: Outcome["state"] = "silent";

@@ -9,18 +9,18 @@ import { finishInBackground } from "./late.ts";
 import { launchSidecars } from "./launch.ts";
 
 /** How long a command waits for a sidecar's pull, and for its first answer. */
-const PATIENCE = { pullMs: 5000, answerMs: 20_000 };
+const TIMEOUTS = { pullMs: 5000, answerMs: 20_000 };
 
 /**
  * Starts the sidecars that are not up yet, after the nodes. They belong to no terminal, and end with the last node.
- * Never throws: a failure is a warning. Gives those that answer.
+ * Never throws: a failure is a warning. Returns those that answer.
  */
 export async function startSidecars(context: Context, options: StartOptions, committed: Committed): Promise<Sidecar[]> {
   const { reporter, signal } = context;
   try {
     const outcomes = await launchSidecars(context, planSidecars(context, options, committed), {
       pull: options.pull,
-      ...PATIENCE,
+      ...TIMEOUTS,
     });
     const listed = outcomes.filter(({ sidecar }) => !sidecar.isUnlisted);
     const late = outcomes.flatMap(({ state, sidecar }) => (state === "late" ? [sidecar] : []));

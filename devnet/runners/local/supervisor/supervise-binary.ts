@@ -43,7 +43,7 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
   const drained = Promise.all([finished(child.stdout.pipe(logs.stdout)), finished(child.stderr.pipe(logs.stderr))]);
   const watch = async (): Promise<string> => {
     const [code, signal] = await once(child, "exit");
-    // What a wrapper script left behind would keep the node's ports.
+    // Children that a wrapper script left behind would keep the node's ports.
     if (process) sendSignal(-process.pid, "SIGKILL");
     await Promise.race([drained, sleep(DRAIN_TIMEOUT_MS, undefined, { ref: false })]);
     return signal ? `signal ${signal}` : `exit code ${code}`;

@@ -13,12 +13,12 @@ const RETRY_MS = { least: 1000, most: 15_000 };
 
 /**
  * Copies the output of containers to their log files, and picks it up again when one or the engine restarts. That is
- * over when all are removed, or when the engine has been away for `patienceMs`.
+ * over when all are removed, or when the engine has been away for `engineTimeoutMs`.
  */
 export function superviseContainers(
   context: Context,
   services: readonly ServiceRecord[],
-  patienceMs: number,
+  engineTimeoutMs: number,
 ): Supervision {
   const ending = new AbortController();
   const { signal } = ending;
@@ -50,8 +50,8 @@ export function superviseContainers(
     for (const service of services) {
       const container = containerOf(service, containers);
       if (!container || followed.has(container.id)) continue;
-      const hasNews = !readUntil.has(container.id) || container.state !== "exited";
-      if (hasNews) void follow(engine, service, container).catch(() => {});
+      const hasNewOutput = !readUntil.has(container.id) || container.state !== "exited";
+      if (hasNewOutput) void follow(engine, service, container).catch(() => {});
     }
   };
 
@@ -67,7 +67,7 @@ export function superviseContainers(
     }
   };
 
-  // The containers are started by the command, which needs the processor more until it is done.
+  // Wait until the command has started the containers, because it needs the processor more.
   const areStarted = (): boolean => {
     const isStarting = (service: ServiceRecord): boolean =>
       service.launchId === services[0]?.launchId && isBeingStarted(service);
@@ -81,5 +81,5 @@ export function superviseContainers(
     }
   };
   if (services.length > 0) void run().catch(() => {});
-  return { isOver: () => areRemoved || awayMs() > patienceMs, end: () => ending.abort() };
+  return { isOver: () => areRemoved || awayMs() > engineTimeoutMs, end: () => ending.abort() };
 }

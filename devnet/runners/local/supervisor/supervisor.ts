@@ -10,14 +10,18 @@ import { superviseContainers } from "./supervise-containers.ts";
 
 const ROUND_MS = 250;
 const STOP_RETRY_MS = 5000;
-const ENGINE_PATIENCE_MS = 10 * 60_000;
+const ENGINE_TIMEOUT_MS = 10 * 60_000;
 
 /**
  * The background process behind one start. It runs the binaries, copies every service's output to its log files, and
- * stops the services whose owner has died. It ends on the signal, when the record no longer lists any of them, or when
- * none runs within its reach and none has an owner to outlive.
+ * stops the services whose owner has died. It ends on the signal, or when the record lists none of its services, or
+ * when none of them runs any more and none has a living owner.
  */
-export async function supervise(context: Context, launchId: string, patienceMs = ENGINE_PATIENCE_MS): Promise<void> {
+export async function supervise(
+  context: Context,
+  launchId: string,
+  engineTimeoutMs = ENGINE_TIMEOUT_MS,
+): Promise<void> {
   const { layout, reporter, signal } = context;
   const isOwn = (service: ServiceRecord): boolean => service.launchId === launchId;
   const ownServices = (): ServiceRecord[] => readRecord(layout)?.services.filter(isOwn) ?? [];
@@ -30,7 +34,7 @@ export async function supervise(context: Context, launchId: string, patienceMs =
     superviseContainers(
       context,
       services.filter(({ spec }) => isContainer(spec)),
-      patienceMs,
+      engineTimeoutMs,
     ),
   ];
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { parseNetwork } from "../../../../config/load.ts";
-import { cargoFor, fileHasher, publicFiles } from "../../../../devnet/runners/ansible/deploy/shipment.ts";
+import { fileHasher, largeFilesFor, publicFiles } from "../../../../devnet/runners/ansible/deploy/shipment.ts";
 import { layoutOf } from "../../../../devnet/state/layout.ts";
 import { tempDir } from "../../../support/folders.ts";
 import { remoteConfig } from "../../../support/hosts-network.ts";
@@ -24,17 +24,17 @@ describe("what a host is sent", () => {
   test("its own keys, or all for a client that needs all", async () => {
     const context = contextWith(keys);
     const paths = async (node) =>
-      (await cargoFor(context, [node], { files: {} }, fileHasher())).map(({ path }) => path).sort();
+      (await largeFilesFor(context, [node], { files: {} }, fileHasher())).map(({ path }) => path).sort();
     expect(await paths(planned([1]))).toEqual(["genesis/hash-sig-keys/validator_1_sk.ssz"]);
     expect(await paths(planned([1], true))).toEqual(Object.keys(keys).sort());
   });
 
   test("only the files whose content differs take room in the parcel", async () => {
     const context = contextWith(keys);
-    const [same, other] = await cargoFor(context, [planned([10, 11])], { files: {} }, fileHasher());
+    const [same, other] = await largeFilesFor(context, [planned([10, 11])], { files: {} }, fileHasher());
     const files = { [same.path]: same.sha256, [other.path]: "stale" };
-    const cargo = await cargoFor(context, [planned([10, 11])], { files }, fileHasher());
-    expect(cargo.map(({ offset, size }) => [offset, size])).toEqual([
+    const largeFiles = await largeFilesFor(context, [planned([10, 11])], { files }, fileHasher());
+    expect(largeFiles.map(({ offset, size }) => [offset, size])).toEqual([
       [undefined, undefined],
       [0, 6],
     ]);
