@@ -5,7 +5,7 @@ import { layoutOf } from "../../../devnet/state/layout.ts";
 import { readRecord, recordFile, updateRecord } from "../../../devnet/state/record.ts";
 import { tempDir, writeFiles } from "../../support/folders.ts";
 
-const RELEASED = join(import.meta.dirname, "../../stored/releases/0.1.0/net/data/.spin-node/run.json");
+const RELEASED = join(import.meta.dirname, "../../stored/releases/0.1.0/binary/net/data/.spin-node/run.json");
 
 function folderWith(change) {
   const record = JSON.parse(readFileSync(RELEASED, "utf8"));
