@@ -35,7 +35,11 @@ export interface ClientDefinition {
    * connections: peers do not renew its gossip subscriptions until the old connection has timed out.
    */
   readonly rejoinSeconds?: number;
-  /** Whether it uses `node.secondsPerSlot`. Otherwise any slot time but 4 seconds is refused. */
+  /** The signal on which it shuts down in good order. The default is SIGTERM. */
+  readonly stopSignal?: StopSignal;
+  /** The key in `config.yaml` from which it reads the slot time, and the shortest slot that it accepts. */
+  readonly slotTime?: { readonly key: (typeof SLOT_TIME_KEYS)[number]; readonly minSeconds?: number };
+  /** Whether it gets `node.secondsPerSlot` in another way. With neither field, any slot time but 4 s is refused. */
   readonly anySlotTime?: boolean;
   /** Whether its aggregator joins every subnet, rather than only those of its own validators. */
   readonly joinsAllSubnets?: boolean;
@@ -104,6 +108,10 @@ export interface ClientNode {
   /** The environment in which spin-node runs. */
   readonly variables: Variables;
 }
+
+export const SLOT_TIME_KEYS = ["MILLISECONDS_PER_SLOT", "SECONDS_PER_SLOT"] as const;
+export const STOP_SIGNALS = ["SIGTERM", "SIGINT", "SIGQUIT", "SIGHUP"] as const;
+export type StopSignal = (typeof STOP_SIGNALS)[number];
 
 export type Architecture = "amd64" | "arm64";
 

@@ -1,3 +1,4 @@
+import { DEFAULT_SECONDS_PER_SLOT } from "../config/choices.ts";
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 
@@ -11,6 +12,8 @@ export default defineClient({
   binary: "../ethlambda/target/release/ethlambda",
   // It never closes its connections, and they time out after 10 s.
   rejoinSeconds: 15,
+  stopSignal: "SIGINT",
+  slotTime: { key: "MILLISECONDS_PER_SLOT", minSeconds: 4 },
   joinsAllSubnets: true,
   args: (node) => [
     ["--genesis", node.files.config],
@@ -26,5 +29,9 @@ export default defineClient({
     ["--api-port", node.ports.api],
     ["--metrics-port", node.ports.metrics],
     ...roleFlags(node),
+  ],
+  warnings: ({ secondsPerSlot }) => [
+    secondsPerSlot !== DEFAULT_SECONDS_PER_SLOT &&
+      `Builds of ethlambda up to August 2026 ignore secondsPerSlot: ${secondsPerSlot}, and keep ${DEFAULT_SECONDS_PER_SLOT}-second slots. Use a newer build.`,
   ],
 });

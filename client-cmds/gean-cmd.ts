@@ -7,6 +7,8 @@ export default defineClient({
   binary: "../gean/bin/gean",
   joinsAllSubnets: true,
   args: (node) => [
+    // The newest builds need the word "lean" here, and older ones exit on it.
+    node.variables.GEAN_SUBCOMMAND,
     ["--custom-network-config-dir", node.dirs.config],
     // Without it the database is written to ./data, outside the node's folder.
     ["--data-dir", node.dirs.data],

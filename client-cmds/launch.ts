@@ -2,7 +2,7 @@ import type { RunMode } from "../config/choices.ts";
 import type { KeyForm } from "../config/file-names.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
-import type { Architecture, DockerOptions, Port, Variables } from "./define-client.ts";
+import type { Architecture, DockerOptions, Port, StopSignal, Variables } from "./define-client.ts";
 
 /** A built-in module or a plugin of either form, as the planner sees it. */
 export interface Client {
@@ -16,6 +16,7 @@ export interface Client {
   readonly needsAllKeys: boolean;
   /** How long a restart waits between the stop and the start. */
   readonly rejoinSeconds: number;
+  readonly stopSignal?: StopSignal;
   readonly api: ApiDeviations;
   /** Throws a usage error when the client cannot do what is asked: no image for the profile, another slot time. */
   launch(request: LaunchRequest): Promise<Launch>;

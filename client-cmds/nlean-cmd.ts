@@ -1,6 +1,8 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 
+const BINARY = "artifacts/lean-client/Lean.Client";
+
 const DEBUG_VARIABLES = [
   "ATTESTATIONS",
   "DIR",
@@ -15,10 +17,12 @@ const DEBUG_VARIABLES = [
 export default defineClient({
   name: "nlean",
   images: { devnet4: "ghcr.io/nleaneth/nlean:devnet4", devnet5: "ghcr.io/nleaneth/nlean:devnet5" },
-  fromVariables: (variables) => ({
-    mode: variables.NLEAN_QUICKSTART_SETUP === "binary" ? "binary" : "docker",
-    image: variables.NLEAN_DOCKER_IMAGE,
-    binary: `${variables.NLEAN_REPO || "../nlean"}/artifacts/lean-client/Lean.Client`,
+  binary: `../nlean/${BINARY}`,
+  slotTime: { key: "SECONDS_PER_SLOT" },
+  fromVariables: ({ NLEAN_QUICKSTART_SETUP: setup, NLEAN_DOCKER_IMAGE: image, NLEAN_REPO: checkout }) => ({
+    ...(setup && { mode: setup === "binary" ? "binary" : "docker" }),
+    image,
+    binary: checkout && `${checkout}/${BINARY}`,
   }),
   joinsAllSubnets: true,
   args: (node) => [

@@ -65,6 +65,7 @@ export default defineClient({
   fromVariables: (variables) => ({ image: variables.PEAM_DOCKER_IMAGE }),
   needsAllKeys: true,
   api: { lacksFinalizedBlock: true, currentSlotIsNotClock: true },
+  stopSignal: "SIGINT",
   joinsAllSubnets: false,
   args: (node) => [
     "--run",

@@ -7,6 +7,8 @@ export default defineClient({
   binary: "../ream/target/release/ream",
   // Its peers refuse it until its old connections have timed out, after 10 s.
   rejoinSeconds: 15,
+  stopSignal: "SIGINT",
+  slotTime: { key: "SECONDS_PER_SLOT" },
   joinsAllSubnets: true,
   args: (node) => [
     ["--data-dir", node.dirs.data],

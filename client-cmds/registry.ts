@@ -56,7 +56,7 @@ async function loadBuiltIn(name: string): Promise<Client | undefined> {
 async function loadPlugin(name: string, file: string): Promise<Client> {
   if (file.endsWith(".sh")) {
     const { shellClient } = await import("./plugins/shell-client.ts");
-    return shellClient(name, file, await loadBuiltIn(name));
+    return shellClient(name, file, (await BUILT_INS.get(name)?.())?.default);
   }
   const { loadDefinition } = await import("./plugins/load-module.ts");
   return moduleClient(await loadDefinition(name, file), originOf(name, file));

@@ -23,7 +23,7 @@ const sim: ModuleDefinition = {
   name: "sim",
   mode: "binary",
   binary: builtFile("sim/sim.js"),
-  anySlotTime: true,
+  slotTime: { key: "MILLISECONDS_PER_SLOT" },
   standInImage() {
     tag ??= hashOfFiles(buildContext);
     return { image: `spin-node-sim:${tag}`, buildContext };

@@ -1,8 +1,10 @@
+import { readFileSync } from "node:fs";
 import { readdir, realpath } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { BUILT_INS } from "../support/built-ins.ts";
+import { isUnedited } from "./shipped-script.ts";
 
 export interface ClientSearch {
   readonly networkDir: string;
@@ -39,10 +41,20 @@ async function pluginsIn(folder: string, isRequired: boolean): Promise<[client: 
     });
   }
   const isBuiltInFolder = (await realpath(folder)) === join(PACKAGE_ROOT, PLUGIN_FOLDER);
-  return SUFFIXES.flatMap((suffix) =>
+  const found = SUFFIXES.flatMap((suffix) =>
     files
       .filter((file) => file.endsWith(suffix) && /^\w/.test(file))
       .map((file): [string, string] => [file.slice(0, -suffix.length), join(folder, file)])
       .filter(([client]) => !(isBuiltInFolder && suffix === "-cmd.ts" && BUILT_INS.has(client))),
   );
+  return found.filter(([client, file]) => !(BUILT_INS.has(client) && isUneditedScript(file)));
+}
+
+/** A shipped script is no plugin until somebody edits it. A file that cannot be read is reported when it is loaded. */
+function isUneditedScript(file: string): boolean {
+  try {
+    return file.endsWith(".sh") && isUnedited(readFileSync(file, "utf8"));
+  } catch {
+    return false;
+  }
 }

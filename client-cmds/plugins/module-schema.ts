@@ -4,6 +4,7 @@ import { MAX_PORT } from "../../config/limits.ts";
 import { PROFILES } from "../../config/profiles.ts";
 import { give, rule } from "../../config/schema/check.ts";
 import * as z from "../../config/schema/zod.ts";
+import { SLOT_TIME_KEYS, STOP_SIGNALS } from "../define-client.ts";
 
 const optionalFields = (shape: Record<string, z.ZodMiniType>): z.ZodMiniType => z.partial(z.strictObject(shape));
 const text = z.string().check(z.refine((value) => !value.includes("\0"), give("text without a NUL character")));
@@ -57,6 +58,8 @@ const OPTIONAL = z.partial(
     }),
     needsAllKeys: z.boolean(),
     rejoinSeconds: z.number().check(z.minimum(0), z.maximum(300)),
+    stopSignal: z.enum(STOP_SIGNALS),
+    slotTime: z.strictObject({ key: z.enum(SLOT_TIME_KEYS), minSeconds: z.optional(z.number()) }),
     anySlotTime: z.boolean(),
     joinsAllSubnets: z.boolean(),
   }),

@@ -11,8 +11,10 @@ const CLEARED = [
   "HASH_SIG_KEY_INDEX HASH_SIG_{,PROPOSER_,ATTESTER_}{PK,SK}_PATH",
 ].join(" ");
 
+export type WordLists = Readonly<Record<string, readonly string[]>>;
+
 /** The variables that lean-quickstart sets before it sources a script, as lines of bash. */
-export function scriptInput(workspace: Workspace, request: LaunchRequest): string {
+export function scriptInput(workspace: Workspace, request: LaunchRequest, wordLists: WordLists): string {
   const { network, node, ownConfigFolder, architecture } = request;
   const { configDir, dataDir, scriptDir } = workspace;
   const unexported = {
@@ -38,6 +40,7 @@ export function scriptInput(workspace: Workspace, request: LaunchRequest): strin
     // lean-quickstart does not set the ones below.
     profile: network.profile,
     secondsPerSlot: network.secondsPerSlot,
+    ...Object.fromEntries(Object.entries(wordLists).map(([name, words]) => [name, shellLine(words)])),
     __script: workspace.script,
     __mode: overriddenMode(node.overrides) ?? "",
     __machine: (architecture === "arm64") === (process.arch === "arm64") ? "" : MACHINES[architecture],

@@ -9,7 +9,6 @@ import { messageOf, SpinNodeError } from "../../base/errors.ts";
 import { templateFile } from "../../base/package-paths.ts";
 import { shellLine } from "../../base/wording.ts";
 import type { LaunchRequest } from "../launch.ts";
-import { scriptInput } from "./shell-input.ts";
 import { parseReport, type ShellReport } from "./shell-report.ts";
 import type { Workspace } from "./shell-workspace.ts";
 
@@ -27,11 +26,11 @@ export type ScriptRun = { readonly output: string } & (
 );
 
 /** Sources the script in a shell and a process group of its own. */
-export async function runScript(workspace: Workspace, request: LaunchRequest): Promise<ScriptRun> {
+export async function runScript(input: string, workspace: Workspace, request: LaunchRequest): Promise<ScriptRun> {
   const reportFile = join(workspace.scratch, "report");
   const inputFile = join(workspace.scratch, "input");
   // In a file, because the p2p key must not show in the process list.
-  await writeFile(inputFile, `${scriptInput(workspace, request)}\n__report=${shellLine([reportFile])}\n`);
+  await writeFile(inputFile, `${input}\n__report=${shellLine([reportFile])}\n`);
   const { output, ending } = await runBash(inputFile, workspace.usesRealFolders, request);
   const report = parseReport(await readFile(reportFile, "utf8").catch(() => ""));
   if (/: line \d+: (syntax error|unexpected EOF)/.test(output))

@@ -1,5 +1,4 @@
 import { SpinNodeError } from "../../base/errors.ts";
-import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import type { LaunchRequest } from "../launch.ts";
 export function noImageError({ node: { client }, network }: LaunchRequest): SpinNodeError {
   return new SpinNodeError("invalid-usage", {
@@ -12,12 +11,5 @@ export function noBinaryError({ node: { client, name } }: LaunchRequest): SpinNo
   return new SpinNodeError("invalid-usage", {
     reason: `${name} should run as a binary, but no path is known for ${client}.`,
     fix: `Name one with --binary ${client}=PATH or with "clients: { ${client}: { binary: PATH } }" in the config.`,
-  });
-}
-
-export function fixedSlotTimeError({ node, network }: LaunchRequest): SpinNodeError {
-  return new SpinNodeError("invalid-usage", {
-    reason: `${node.client} has ${DEFAULT_SECONDS_PER_SLOT}-second slots and cannot use secondsPerSlot: ${network.secondsPerSlot}.`,
-    fix: `Remove that line from ${network.file}, or remove ${node.name}.`,
   });
 }

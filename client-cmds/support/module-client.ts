@@ -1,11 +1,11 @@
-import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
-import { imageFor } from "../../config/profiles.ts";
-import type { Argument, ClientDefinition } from "../define-client.ts";
+import { imageFor, PROFILES, type Profile } from "../../config/profiles.ts";
+import type { Architecture, Argument, ClientDefinition, ClientNode } from "../define-client.ts";
 import type { Client, ContainerProgram, Launch, LaunchRequest, Program } from "../launch.ts";
 import { passesSubnetIds } from "../plugins/undeclared.ts";
 import { clientNode } from "./client-node.ts";
-import { fixedSlotTimeError, noBinaryError, noImageError } from "./launch-errors.ts";
+import { noBinaryError, noImageError } from "./launch-errors.ts";
 import { overriddenMode, withOverrides, withTag } from "./overrides.ts";
+import { checkSlotTime } from "./slot-time.ts";
 
 /** A definition, with what only the stand-in needs. */
 export interface ModuleDefinition extends ClientDefinition {
@@ -22,19 +22,18 @@ export function moduleClient(definition: ModuleDefinition, origin: ClientOrigin)
     isStandIn: definition.standInImage !== undefined,
     needsAllKeys: definition.needsAllKeys ?? false,
     rejoinSeconds: definition.rejoinSeconds ?? 0,
+    stopSignal: definition.stopSignal,
     api: definition.api ?? {},
     launch: async (request) => withOverrides(launchFromDefinition(definition, request), request),
   };
 }
 
-function launchFromDefinition(definition: ModuleDefinition, request: LaunchRequest): Launch {
-  if (!definition.anySlotTime && request.network.secondsPerSlot !== DEFAULT_SECONDS_PER_SLOT) {
-    throw fixedSlotTimeError(request);
-  }
+export function launchFromDefinition(definition: ModuleDefinition, request: LaunchRequest): Launch {
+  checkSlotTime(definition, request);
   const program = chooseProgram(definition, request);
   const node = clientNode(request, program.mode);
   const env = Object.entries(definition.env?.(node) ?? {}).filter(([, value]) => value !== undefined);
-  const args = definition.args(node).flatMap(wordsOf);
+  const args = argumentsOf(definition, node);
   return {
     program,
     args,
@@ -46,6 +45,10 @@ function launchFromDefinition(definition: ModuleDefinition, request: LaunchReque
     // Called last, because a plugin's warnings include the unknown fields that the calls above read.
     warnings: (definition.warnings?.(node) ?? []).flatMap((warning) => warning || []),
   };
+}
+
+export function argumentsOf(definition: ClientDefinition, node: ClientNode): string[] {
+  return definition.args(node).flatMap(wordsOf);
 }
 
 function wordsOf(argument: Argument): string[] {
@@ -72,11 +75,19 @@ function chooseProgram(definition: ModuleDefinition, request: LaunchRequest): Pr
   return { mode: "docker", image, options };
 }
 
-function defaultImage({ images = {} }: ClientDefinition, request: LaunchRequest): string | undefined {
-  const { network, architecture, tag } = request;
+function defaultImage(definition: ClientDefinition, { network, architecture, tag }: LaunchRequest): string | undefined {
+  const image = imageOf(definition, network.profile, architecture);
+  if (!tag) return image;
   // With a tag, any profile's image is enough, because only its repository is used.
-  const entry =
-    typeof images === "string" ? images : (imageFor(network.profile, images) ?? (tag && Object.values(images)[0]));
-  const image = typeof entry === "object" ? entry[architecture] : entry;
-  return image && tag ? withTag(image, tag) : image;
+  const anyImage = image ?? PROFILES.map((profile) => imageOf(definition, profile, architecture)).find(Boolean);
+  return anyImage && withTag(anyImage, tag);
+}
+
+export function imageOf(
+  { images = {} }: ClientDefinition,
+  profile: Profile,
+  architecture: Architecture,
+): string | undefined {
+  const entry = typeof images === "string" ? images : imageFor(profile, images);
+  return typeof entry === "object" ? entry[architecture] : entry;
 }

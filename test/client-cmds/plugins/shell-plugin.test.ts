@@ -272,7 +272,7 @@ test("another slot time: heeded, in doubt, or refused as for the built-in", asyn
   expect((await script("node_docker=x:1").launch(fast)).warnings).toEqual([
     expect.stringContaining("does not read $secondsPerSlot"),
   ]);
-  await expect(pluginFolder("ream-cmd.sh", "node_docker=x:1").launch(fast)).rejects.toThrow(
+  await expect(pluginFolder("zeam-cmd.sh", "node_docker=x:1").launch(fast)).rejects.toThrow(
     "cannot use secondsPerSlot",
   );
 });

@@ -80,12 +80,31 @@ describe("profiles", () => {
   });
 });
 
-test.each(REAL)("%s refuses another slot time", async (name) => {
-  const launch = launchRow({ name: `${name}_0` }, { top: { config: { secondsPerSlot: 1 } } });
-  await expect(launch).rejects.toThrow(`${name} has 4-second slots and cannot use secondsPerSlot: 1`);
+describe("another slot time", () => {
+  const READERS = ["ethlambda", "nlean", "ream"];
+  const launchWith = (name, secondsPerSlot) =>
+    launchRow({ name: `${name}_0` }, { top: { config: { secondsPerSlot } } });
+
+  test.each(REAL.filter((name) => !READERS.includes(name)))("%s refuses it", async (name) => {
+    await expect(launchWith(name, 8)).rejects.toThrow(`${name} has 4-second slots and cannot use secondsPerSlot: 8`);
+  });
+
+  test.each(["nlean", "ream"])("%s takes it", async (name) => {
+    expect((await launchWith(name, 1)).warnings).toEqual([]);
+  });
+
+  test("ethlambda takes only longer slots, with a warning about older builds", async () => {
+    await expect(launchWith("ethlambda", 3)).rejects.toThrow("ethlambda needs slots of 4 seconds or more");
+    expect((await launchWith("ethlambda", 8)).warnings).toEqual([expect.stringContaining("ignore secondsPerSlot: 8")]);
+  });
 });
 
 describe("lean-quickstart's per-client variables", () => {
+  test("gean", async () => {
+    const { args } = await launchRow({ name: "gean_0" }, { variables: { GEAN_SUBCOMMAND: "lean" } });
+    expect(args.slice(0, 2)).toEqual(["lean", "--custom-network-config-dir"]);
+  });
+
   test("zeam", async () => {
     const variables = {
       ZEAM_GLOBAL_FLAGS: " --console_log_level  debug ",
