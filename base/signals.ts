@@ -2,7 +2,7 @@ import { SpinNodeError, systemCodeOf } from "./errors.ts";
 import { pollUntil } from "./poll.ts";
 import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process-identity.ts";
 
-/** How long a node has between SIGTERM and SIGKILL. */
+/** How long a node has between its stop signal and SIGKILL. */
 export const GRACE_SECONDS = 3;
 
 /** Signals `target` (negative for a process group), unless it is gone. */
@@ -27,9 +27,9 @@ export function waitForEnd(id: ProcessId, seconds: number): Promise<boolean> {
   return pollUntil(() => !isAlive(id), { everyMs: 20, timeoutMs: seconds * 1000 });
 }
 
-export async function endGroup(leader: ProcessId): Promise<void> {
+export async function endGroup(leader: ProcessId, signal: NodeJS.Signals = "SIGTERM"): Promise<void> {
   if (!isAlive(leader)) return;
-  sendSignal(-leader.pid, "SIGTERM");
+  sendSignal(-leader.pid, signal);
   sendSignal(-leader.pid, "SIGCONT");
   await waitForEnd(leader, GRACE_SECONDS);
   sendSignal(-leader.pid, "SIGKILL");

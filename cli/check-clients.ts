@@ -2,8 +2,9 @@ import { join } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { silentReporter } from "../base/reporter.ts";
 import { didYouMean } from "../base/suggest.ts";
-import type { LaunchRequest } from "../client-cmds/launch.ts";
+import type { LaunchRequest, Program } from "../client-cmds/launch.ts";
 import { type ClientRegistry, loadClients } from "../client-cmds/registry.ts";
+import { mixedGenerationsWarning } from "../client-cmds/support/generations.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
 import type { Layout } from "../devnet/context.ts";
 import { RUNNERS } from "../devnet/runners/table.ts";
@@ -32,6 +33,7 @@ export async function checkClients(
   // After an error, skip other nodes with the same client and overrides. Do the same for shell plugins, which are slow.
   const skipped = new Set<string>();
   const firstOfKind = new Map<boolean, NodeConfig>();
+  const programs: { name: string; program: Program }[] = [];
   for (const node of network.nodes) {
     const kind = JSON.stringify([node.client, node.overrides]);
     if (skipped.has(kind)) continue;
@@ -43,7 +45,8 @@ export async function checkClients(
     try {
       const client = await registry.get(node.client);
       if (!firstOfKind.has(client.isStandIn)) firstOfKind.set(client.isStandIn, node);
-      const { warnings } = await client.launch(requestFor(network, node, layout));
+      const { warnings, program } = await client.launch(requestFor(network, node, layout));
+      programs.push({ name: node.name, program });
       for (const message of warnings) report("warning", node, message);
       if (!client.origin.endsWith(".sh")) skipped.delete(kind);
     } catch (error) {
@@ -56,6 +59,8 @@ export async function checkClients(
     const message = `${standIn.name} is a stand-in, and cannot peer with real clients such as ${real.name}. Use one kind.`;
     report("warning", standIn, message);
   }
+  const mixed = mixedGenerationsWarning(programs);
+  if (mixed && real) report("warning", real, mixed);
   return [...findings.values()];
 }
 

@@ -23,6 +23,7 @@ export function dockerRunLine(spec: ContainerSpec): string[] {
     ),
     ...flag("-e", ...Object.entries(spec.env).map(([name, value]) => `${name}=${value}`)),
     ...flag("--platform", options.platform),
+    ...flag("--stop-signal", spec.stopSignal),
     ...flag("--user", options.user),
     ...flag("--entrypoint", options.entrypoint),
     ...flag("--workdir", options.workdir),

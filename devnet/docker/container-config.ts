@@ -40,6 +40,7 @@ export function containerConfig(spec: ContainerSpec, run: ContainerRun): Docker.
     Cmd: [...spec.args],
     Env: Object.entries(spec.env).map(([name, value]) => `${name}=${value}`),
     User: options.user,
+    StopSignal: spec.stopSignal,
     WorkingDir: options.workdir,
     Entrypoint: options.entrypoint === undefined ? undefined : [options.entrypoint],
     Labels: {

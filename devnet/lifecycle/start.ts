@@ -63,6 +63,6 @@ export async function planStart(context: Context, options: StartOptions): Promis
   const checkpointSyncUrl =
     options.checkpointSyncUrl ?? (options.fromCheckpoint ? "<the best running node>" : undefined);
   const plan = await planNodes(context, { resolved, placement: runner.place(settings), checkpointSyncUrl });
-  const warnings = startWarnings(resolved, plan, nodesLeftRunning(record, resolved));
+  const warnings = startWarnings(resolved, plan, nodesLeftRunning(record, resolved), record);
   return { options, resolved, runner, network, checkpointSyncUrl, plan, isNewChain: !genesis, warnings };
 }

@@ -119,6 +119,7 @@ async function planNode(
     ],
     cwd: request.cwd,
     coreDumps: request.coreDumps,
+    stopSignal: client.stopSignal,
   };
   const { joinsAllSubnets, warnings } = launch;
   return { name, node, client, address: addressOf(node), spec, joinsAllSubnets, warnings };

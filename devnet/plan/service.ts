@@ -1,3 +1,4 @@
+import type { StopSignal } from "../../client-cmds/define-client.ts";
 import type { Port, Program } from "../../client-cmds/launch.ts";
 
 /** Everything that a runner needs to start one node or sidecar. Plain data, the same for every runner. */
@@ -24,6 +25,8 @@ export interface ServiceSpec {
   /** A binary's working directory. */
   readonly cwd: string;
   readonly coreDumps: boolean;
+  /** The default is SIGTERM. */
+  readonly stopSignal?: StopSignal;
 }
 
 export type ContainerSpec = ServiceSpec & { readonly program: { readonly mode: "docker" } };

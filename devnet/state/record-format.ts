@@ -1,4 +1,5 @@
 // The stored form of run.json and of stopped services. Released versions read these names: only add optional ones.
+import { STOP_SIGNALS } from "../../client-cmds/define-client.ts";
 import { DEPLOYMENT_MODES, RUN_MODES } from "../../config/choices.ts";
 import { PROFILES } from "../../config/profiles.ts";
 import * as z from "../../config/schema/zod.ts";
@@ -55,6 +56,7 @@ const spec = z.object({
   ports: z.array(z.object({ port: number, protocol: z.enum(["tcp", "udp"]), role: text })),
   cwd: text,
   coreDumps: flag,
+  stopSignal: z.optional(z.enum(STOP_SIGNALS)),
 });
 
 const request = z.object({

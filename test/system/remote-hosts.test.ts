@@ -14,6 +14,7 @@ import {
   remoteNetwork,
 } from "../support/hosts-network.ts";
 import { lacks } from "../support/programs.ts";
+import { REPORT_SIGINT, withStopSignal } from "../support/stop-signal.ts";
 import { until } from "../support/until.ts";
 
 async function oneHost(options) {
@@ -73,10 +74,10 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "systemd-analyze"))("a binary node", () 
   test("is copied and run under systemd, where faults, logs, upgrades and stops work", async () => {
     const { lab, host } = await oneHost({ systemd: true });
     await host.sh("for program in $(which -a dockerd); do mount --bind /dev/null $program; done");
-    const script = ECHO_SCRIPT.replaceAll("/tmp/www", "www");
+    const script = ECHO_SCRIPT.replaceAll("/tmp/www", "www").replace("trap", `${REPORT_SIGINT}\ntrap`);
     const rows = { echo_0: { binary: "./net/my echo", args: AWKWARD_WORDS, env: { NOTE: AWKWARD_WORDS.join() } } };
     const net = remoteNetwork(lab, remoteConfig([host.address], { client: "echo", rows }), {
-      files: { ...ECHO_PLUGIN, "my echo": script },
+      files: { ...withStopSignal(ECHO_PLUGIN), "my echo": script },
     });
     await net.run(["chmod", "+x", "net/my echo"]);
     const unit = "spin-node-echo_0.service";
@@ -106,7 +107,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "systemd-analyze"))("a binary node", () 
     writeFiles(net.dir, { "my echo": script.replace("\n", "\necho second build\n") });
     await net.deploy();
     await net.ok(["--stop"]);
-    expect((await net.ok(["logs"])).stdout).toContain("second build");
+    expect((await net.ok(["logs"])).stdout).toMatch(/second build[\s\S]*got SIGINT/);
     expect(await host.sh("ls -R /etc/systemd/system; ps -eo args")).not.toMatch(/spin-node|httpd/);
     expect(
       readdirSync(host.opt("lean-quickstart/bin"), { recursive: true }).filter((path) => path.endsWith("echo")),

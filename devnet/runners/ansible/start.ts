@@ -110,7 +110,8 @@ async function runDeploy(deploy: Deploy): Promise<Deployed> {
   const { network, replacement } = resolved;
   const draft = await draftTargets(deploy);
   const running = nodesLeftRunning(earlier, resolved);
-  for (const warning of startWarnings(resolved, wholePlan(deploy, draft), running)) context.reporter.warn(warning);
+  for (const warning of startWarnings(resolved, wholePlan(deploy, draft), running, earlier))
+    context.reporter.warn(warning);
   if (!options.isRestart)
     await confirmWipe(
       options,

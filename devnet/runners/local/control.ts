@@ -93,7 +93,7 @@ export function localControl(context: Context): ServiceControl {
       const end = async (service: ServiceRecord): Promise<void> => {
         const { process } = readObservation(layout, service);
         const container = isContainer(service.spec) ? (await finding)(service) : undefined;
-        if (process) await endGroup(process);
+        if (process) await endGroup(process, service.spec.stopSignal);
         if (container) await stopContainer(await engine(), container);
         // Removing a container takes its log with it, so the supervisor must have read to the end.
         if (process || container) await waitForExitReason(layout, service);

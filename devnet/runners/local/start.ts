@@ -93,7 +93,7 @@ function warnOnce({
   return (resolved, plan, observed) => {
     const others = liveNodes(observed).filter((name) => !namesOf(plan).includes(name));
     const running = nodesNamed(observed?.record, others);
-    for (const warning of startWarnings(resolved, plan, running)) {
+    for (const warning of startWarnings(resolved, plan, running, observed?.record)) {
       if (!given.has(warning)) reporter.warn(warning);
       given.add(warning);
     }

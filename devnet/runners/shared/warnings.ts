@@ -1,5 +1,6 @@
 import { networkInterfaces } from "node:os";
 import { listed } from "../../../base/wording.ts";
+import { mixedGenerationsWarning } from "../../../client-cmds/support/generations.ts";
 import { uncoveredSubnets } from "../../../config/nodes/aggregators.ts";
 import { type PlannedNode, subnetsCoveredBy } from "../../plan/plan.ts";
 import type { Resolved } from "../../plan/resolve.ts";
@@ -17,6 +18,7 @@ export function startWarnings(
   resolved: Resolved,
   plan: readonly PlannedNode[],
   running: readonly RecordedNode[],
+  record: RunRecord | undefined,
 ): string[] {
   const warnings = [...resolved.warnings, ...plan.flatMap((planned) => planned.warnings)];
   const { network } = resolved;
@@ -44,6 +46,10 @@ export function startWarnings(
       `${listed([...standIns])} is a stand-in and cannot peer with real clients (${listed(namesOf(real))}): they will build separate chains.`,
     );
   }
+
+  const runningServices = nodeServices(record).filter(({ name }) => namesOf(running).includes(name));
+  const mixed = mixedGenerationsWarning([...runningServices, ...plan].map(({ spec }) => spec));
+  if (mixed) warnings.push(mixed);
 
   const elsewhere = plan.filter(({ node, address }) => address !== node.host && !isOwnAddress(node.host));
   if (elsewhere.length > 0) {

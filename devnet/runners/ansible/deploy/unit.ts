@@ -25,6 +25,7 @@ export function renderUnit(spec: ServiceSpec, command: string): string {
     "Restart=always",
     "RestartSec=2",
     `TimeoutStopSec=${GRACE_SECONDS}`,
+    ...(spec.stopSignal ? [`KillSignal=${spec.stopSignal}`] : []),
     ...(spec.coreDumps ? ["LimitCORE=infinity"] : []),
     "",
     "[Install]",

@@ -55,5 +55,5 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
       observe({ process, exitReason });
       isOver = true;
     });
-  return { isOver: () => isOver, end: () => process && endGroup(process) };
+  return { isOver: () => isOver, end: () => process && endGroup(process, spec.stopSignal) };
 }
