@@ -1,9 +1,11 @@
 import { silentReporter } from "../base/reporter.ts";
+import { suggestForFolder } from "../base/suggest-command.ts";
 import type { Context } from "../devnet/context.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
 
 /** For a process that spin-node itself starts. SIGTERM aborts the signal, and warnings go to its log. */
 export function backgroundContext(networkDir: string): Context {
+  suggestForFolder(networkDir);
   const stop = new AbortController();
   process.on("SIGTERM", () => stop.abort());
   // Under sudo this process shares the command's terminal, so it must ignore the terminal's signals.

@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
+import { suggestForFolder } from "../base/suggest-command.ts";
 import type { Layout } from "../devnet/context.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
 import { printWarning } from "./output.ts";
@@ -19,7 +20,9 @@ export function layoutAround(dir: string): Layout {
     throw refuse("is a network folder.", `Give its genesis folder: ${join(dir, basename(inner.genesisDir))}`);
   }
   const named = [path, genesisDir].find((each) => basename(each) === basename(inner.genesisDir));
-  return { ...(named ? layoutOf(realpathSync(dirname(named))) : inner), genesisDir, configFile };
+  const layout = named ? layoutOf(realpathSync(dirname(named))) : inner;
+  if (named) suggestForFolder(layout.networkDir);
+  return { ...layout, genesisDir, configFile };
 }
 
 /** Copies an input into the genesis folder, where clients look for it. An existing file is never overwritten. */

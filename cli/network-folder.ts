@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { isCheckout, PACKAGE_ROOT } from "../base/package-paths.ts";
 import { didYouMean } from "../base/suggest.ts";
+import { suggestForFolder, suggestGeneralCommand } from "../base/suggest-command.ts";
 import type { DeploymentMode } from "../config/choices.ts";
 import type { Layout } from "../devnet/context.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
@@ -17,8 +18,14 @@ export interface NetworkFolderFlags {
   readonly dryRun?: boolean;
 }
 
-/** Finds the network folder: in the working directory, else in the checkout. */
-export function findNetworkFolder({ networkDir, deploymentMode, dryRun }: NetworkFolderFlags): Layout {
+/** Finds the network folder: in the working directory, else in the checkout. Suggested commands then name it too. */
+export function findNetworkFolder(flags: NetworkFolderFlags): Layout {
+  const layout = locate(flags);
+  suggestForFolder(flags.networkDir || flags.deploymentMode ? layout.networkDir : undefined);
+  return layout;
+}
+
+function locate({ networkDir, deploymentMode, dryRun }: NetworkFolderFlags): Layout {
   if (!networkDir && existsSync(layoutOf(process.cwd()).configFile)) return layoutOf(process.cwd());
   const name = networkDir || `${deploymentMode ?? "local"}-devnet`;
   // Containers are labelled with this path, so every spelling of it must give the same text.
@@ -29,7 +36,7 @@ export function findNetworkFolder({ networkDir, deploymentMode, dryRun }: Networ
   if (isShipped) return copyShipped(layoutOf(inPackage), layoutOf(resolve(name)));
   throw new SpinNodeError("invalid-usage", {
     reason: `The network folder ${resolve(name)} does not exist.${didYouMean(name, SHIPPED)}`,
-    fix: "Name another with NETWORK_DIR or --network-dir, or make one with `spin-node init`.",
+    fix: `Name another with NETWORK_DIR or --network-dir, or make one with ${suggestGeneralCommand("init")}.`,
   });
 }
 

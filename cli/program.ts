@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { packageVersion } from "../base/package-paths.ts";
+import { suggestGeneralCommand } from "../base/suggest-command.ts";
 import { addRunFlags, type RunFlags } from "./flags/start-flags.ts";
 import { explainUnexpectedArguments, refuseUnexpectedArguments } from "./flags/unexpected-arguments.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
@@ -16,7 +17,7 @@ export async function spinNodeProgram(isNeeded: (subcommand: string) => boolean)
     const command = program
       .command(name)
       .description(summary)
-      .showHelpAfterError(`\`spin-node ${name} --help\` shows how to use it.`);
+      .showHelpAfterError(`${suggestGeneralCommand(name, "--help")} shows how to use it.`);
     if (isNeeded(name) || isNeeded("completion")) (await load()).default(command);
     explainUnexpectedArguments(command);
   }

@@ -1,8 +1,10 @@
 // The root of the bundle that the commands run from. See precompiled.ts.
+import { suggestProgram } from "../base/suggest-command.ts";
 import { newProgram, spinNodeProgram } from "./program.ts";
 import { runCommandLine } from "./run-command-line.ts";
 
 export async function spinNode(): Promise<void> {
+  if (process.env.SPIN_NODE_LAUNCHER) suggestProgram(process.env.SPIN_NODE_LAUNCHER);
   await runCommandLine(await spinNodeProgram((subcommand) => process.argv.includes(subcommand, 2)));
 }
 

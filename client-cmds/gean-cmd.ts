@@ -24,7 +24,7 @@ export default defineClient({
     validatorCount === 1 &&
       "gean needs at least two votes to aggregate, so a network of one validator will not finalize.",
     checkpointSyncUrl &&
-      "Builds of gean up to June 2026 stay behind after a checkpoint sync: they refuse a block with a vote for a slot before the checkpoint. `spin-node restart` keeps the data instead.",
+      "Builds of gean up to June 2026 stay behind after a checkpoint sync: they refuse a block with a vote for a slot before the checkpoint. The restart command keeps the data instead.",
     committeeCount > 1 &&
       `Builds of gean up to June 2026 exit on a committee count other than 1, and this network has ${committeeCount}.`,
   ],

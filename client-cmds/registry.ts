@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { didYouMean } from "../base/suggest.ts";
+import { suggestCommand } from "../base/suggest-command.ts";
 import type { Client } from "./launch.ts";
 import { type ClientSearch, findPlugins, PLUGIN_FOLDER } from "./plugins/find.ts";
 import { BUILT_INS } from "./support/built-ins.ts";
@@ -28,7 +29,7 @@ export async function loadClients(search: ClientSearch): Promise<ClientRegistry>
     const folder = join(search.networkDir, PLUGIN_FOLDER);
     throw new SpinNodeError("invalid-usage", {
       reason: `There is no client "${name}".${didYouMean(name, names)}`,
-      fix: `A node's client is the text before the first "_" of its name, and \`spin-node clients\` lists them. To add one, put ${name}-cmd.ts or ${name}-cmd.sh in ${folder} (docs/plugins.md).`,
+      fix: `A node's client is the text before the first "_" of its name, and ${suggestCommand("clients")} lists them. To add one, put ${name}-cmd.ts or ${name}-cmd.sh in ${folder} (docs/plugins.md).`,
     });
   }
 

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { type Reporter, silentReporter } from "../base/reporter.ts";
+import { suggestGeneralCommand } from "../base/suggest-command.ts";
 import type { Context, Layout, Variables } from "../devnet/context.ts";
 import { keySettingsFor } from "../devnet/genesis/key-settings.ts";
 import type { GenesisOptions } from "../devnet/plan/start-options.ts";
@@ -12,7 +13,10 @@ export function existingLayout(networkDir: string): Layout {
   // Containers are labelled with this path, so links are resolved: one folder has one label.
   if (existsSync(networkDir)) return layoutOf(realpathSync(networkDir));
   const reason = `The network folder ${resolve(networkDir)} does not exist.`;
-  throw new SpinNodeError("invalid-usage", { reason, fix: "Name another, or make one with `spin-node init`." });
+  throw new SpinNodeError("invalid-usage", {
+    reason,
+    fix: `Name another, or make one with ${suggestGeneralCommand("init")}.`,
+  });
 }
 
 export function contextOf(layout: Layout, options: SharedOptions, defaultEnv: Variables): Context {

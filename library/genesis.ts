@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../base/errors.ts";
+import { withSuggestionsFor } from "../base/suggest-command.ts";
 import { LATEST_GENESIS_TIME } from "../config/limits.ts";
 import { loadNetwork } from "../config/load.ts";
 import { rule } from "../config/schema/check.ts";
@@ -33,6 +34,8 @@ export function generateGenesis(options: GenesisOptions, defaultEnv: Variables):
     const context = contextOf(existingLayout(networkDir), options, defaultEnv);
     const network = await loadNetwork(context.layout.configFile, { subnets, profile });
     for (const warning of network.warnings) context.reporter.warn(formatProblem(network.file, warning));
-    return publicGenesis(await generateOnly(context, network, { ...genesisOptionsOf(context, options), genesisTime }));
+    const generate = (): Promise<StoredGenesis> =>
+      generateOnly(context, network, { ...genesisOptionsOf(context, options), genesisTime });
+    return publicGenesis(await withSuggestionsFor(context.layout.networkDir, generate));
   });
 }

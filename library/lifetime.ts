@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../base/errors.ts";
+import { withSuggestionsFor } from "../base/suggest-command.ts";
 import type { Context } from "../devnet/context.ts";
 import { checkOptions, type Rules } from "./checks.ts";
 import { withErrorCodes } from "./error-codes.ts";
@@ -26,7 +27,7 @@ export function lifetimeOf(context: Context, isOurs: () => boolean, end: () => P
       ending.abort(context.signal?.reason ?? new Error("the devnet was stopped."));
       // A restart that is still running would otherwise bring a node back.
       await Promise.allSettled(pending);
-      await end();
+      await withSuggestionsFor(context.layout.networkDir, end);
     }).catch((error) => {
       stopping = undefined;
       throw error;
@@ -46,7 +47,7 @@ export function lifetimeOf(context: Context, isOurs: () => boolean, end: () => P
       const result = withErrorCodes(signal, async () => {
         signal.throwIfAborted();
         if (!isOurs()) throw notRunning(context);
-        return work({ ...context, signal });
+        return withSuggestionsFor(context.layout.networkDir, () => work({ ...context, signal }));
       });
       pending.add(result);
       return result.finally(() => pending.delete(result));

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { isSameProcess, thisProcess } from "../base/process-identity.ts";
+import { withSuggestionsFor } from "../base/suggest-command.ts";
 import { RUN_MODES } from "../config/choices.ts";
 import * as z from "../config/schema/zod.ts";
 import { type Context, uninterruptible, type Variables } from "../devnet/context.ts";
@@ -54,7 +55,8 @@ export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Prom
       for (; steps.length > 0; steps.pop()) await steps.at(-1)?.();
     };
     try {
-      return await launch(contextOf(layout, options, defaultEnv), options, steps, undo);
+      const context = contextOf(layout, options, defaultEnv);
+      return await withSuggestionsFor(layout.networkDir, () => launch(context, options, steps, undo));
     } catch (error) {
       await undo().catch(() => {});
       throw networkDir ? error : withoutFolder(error, layout);

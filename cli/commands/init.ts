@@ -4,7 +4,8 @@ import { type Command, InvalidArgumentError } from "commander";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import { builtFile } from "../../base/package-paths.ts";
 import { findFreePorts, isPortFree } from "../../base/ports.ts";
-import { plural, shellLine } from "../../base/wording.ts";
+import { generalCommandLine } from "../../base/suggest-command.ts";
+import { plural } from "../../base/wording.ts";
 import { MAX_PORT } from "../../config/limits.ts";
 import { parseNetwork } from "../../config/load.ts";
 import { countNodes, parseClients } from "../../config/nodes/client-list.ts";
@@ -77,7 +78,7 @@ function startCommand({ networkDir }: Layout, flags: Flags): string {
       ? ["--network-dir", relativeDir.startsWith("..") ? networkDir : relativeDir || "."]
       : [];
   const plugins = (flags.clientCmds ?? []).flatMap((dir) => ["--client-cmds", dir]);
-  return shellLine(["spin-node", ...folder, ...plugins, "--node", "all", "--generateGenesis"]);
+  return generalCommandLine(...folder, ...plugins, "--node", "all", "--generateGenesis");
 }
 
 /** Three ranges of `count` ports. The start is random, so that two networks get different ports. */
@@ -100,7 +101,7 @@ function writeNetwork({ networkDir, genesisDir, configFile }: Layout, text: stri
     writeFileSync(configFile, text, { flag: "wx", mode: 0o600 });
   } catch (error) {
     if (systemCodeOf(error) === "EEXIST") {
-      const fix = "Edit it, or name another folder: spin-node init DIR.";
+      const fix = "Edit it, or name another folder after `init`.";
       throw new SpinNodeError("invalid-usage", {
         reason: `${configFile} already exists, and init never overwrites.`,
         fix,

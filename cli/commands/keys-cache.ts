@@ -1,4 +1,5 @@
 import { Argument, type Command } from "commander";
+import { suggestGeneralCommand } from "../../base/suggest-command.ts";
 import { plural } from "../../base/wording.ts";
 import { keyCacheDir } from "../flags/key-options.ts";
 import { jsonOption } from "../flags/options.ts";
@@ -30,5 +31,5 @@ async function cache(action: string, flags: { clear?: boolean; json?: boolean })
   if (cleared) return print(`Deleted ${total} from ${dir}. Networks keep their own copies.`);
   const rows = sets.map((set) => [set.scheme, set.activeEpoch, set.keys, readableSize(set.bytes), set.maker ?? "any"]);
   print(formatTable(["scheme", "activeEpoch", "keys", "size", "made by"], rows));
-  print(`\n${total} in ${dir}. \`spin-node keys cache clear\` deletes them.`);
+  print(`\n${total} in ${dir}. ${suggestGeneralCommand("keys", "cache", "clear")} deletes them.`);
 }

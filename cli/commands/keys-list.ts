@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { plural } from "../../base/wording.ts";
 import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { roughDuration } from "../../genesis/keys/make/progress.ts";
@@ -41,7 +42,7 @@ async function list(dir: string | undefined, flags: LocationFlags): Promise<void
     inspected.missing.length +
     genesisMismatches(folder, inspected, genesis?.keys ?? []).length;
   if (problemCount > 0)
-    printWarning(`${plural(problemCount, "key")} cannot be used: \`spin-node keys verify\` says why.`);
+    printWarning(`${plural(problemCount, "key")} cannot be used: ${suggestCommand("keys", "verify")} says why.`);
   const description = describeScheme(folder, inspected);
   if (flags.json)
     return printJson({ scheme: inspected.kind, description, slots, expiresAt: dateOf(stored, slots), keys });

@@ -1,7 +1,9 @@
 // Reads what `keys list` and `keys verify` compare.
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { selectNodes } from "../../config/nodes/select.ts";
 import type { Genesis } from "../../genesis/files/read.ts";
 import type { GenesisKeys } from "../../genesis/keys/check/annotated.ts";
@@ -31,7 +33,7 @@ export async function readStoredKeys(dir: string | undefined, flags: LocationFla
   if (!folder.form) {
     throw new SpinNodeError("keys-damaged", {
       reason: `There are no keys in ${keysDir}.`,
-      fix: "Make them with `spin-node keys generate`.",
+      fix: `Make them with ${suggestCommand("keys", "generate")}.`,
     });
   }
   const chain = existsSync(join(genesisDir, "config.yaml")) ? await readGenesis(genesisDir) : undefined;

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { FAULTS } from "../../devnet/faults/table.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import { sudoOption } from "../flags/launch-options.ts";
@@ -30,7 +31,7 @@ export default function partitionCommand(command: Command): void {
     .addOption(jsonOption())
     .action(async (words: string[], flags: ContextFlags & { json?: boolean }) => {
       const groups = await FAULTS.partition.apply.run(contextInPlace(flags), groupsIn(words));
-      print("`spin-node heal` ends the partition.");
+      print(`${suggestCommand("heal")} ends the partition.`);
       if (flags.json) printJson({ groups });
     });
 }

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import type { StartOptions } from "../../devnet/plan/start-options.ts";
@@ -58,7 +59,7 @@ export default function scenarioCommand(command: Command): void {
       print(`${formatPlan(started)}\n`);
       return runAndReport(context, scenario, flags, files);
     });
-    print("Stopped the network. `spin-node logs` still shows its output.");
+    print(`Stopped the network. ${suggestCommand("logs")} still shows its output.`);
   });
 }
 
@@ -105,7 +106,7 @@ async function list({ json }: Flags): Promise<void> {
     ),
   );
   print(
-    "\nRun one with `spin-node scenario NAME`; with --generateGenesis it starts the network, and stops it afterwards.",
+    `\nRun one, as in ${suggestCommand("scenario", "stall-and-recover")}. With --generateGenesis it starts the network, and stops it afterwards.`,
   );
   if (json) printJson({ scenarios });
 }

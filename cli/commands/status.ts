@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
 import { pause } from "../../base/pause.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { createMonitor, type Monitor } from "../../monitor/monitor.ts";
 import { hasErrors } from "../../monitor/status.ts";
@@ -27,7 +28,7 @@ export default function statusCommand(command: Command): void {
       const layout = findNetworkFolder({ ...flags, dryRun: true });
       const notRunning = new SpinNodeError("not-running", {
         reason: `No node of ${layout.networkDir} is running.`,
-        fix: "Start the network with `spin-node --node all`, or name another with NETWORK_DIR or --network-dir.",
+        fix: `Start the network with ${suggestCommand("--node", "all")}, or name another with NETWORK_DIR or --network-dir.`,
       });
       const monitor = createMonitor(networkSource(layout));
       try {

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { readRecord } from "../../devnet/state/record.ts";
 import { readTimeline } from "../../monitor/timeline/store.ts";
 import { resolutionOf, summarize } from "../../monitor/timeline/summary.ts";
@@ -33,11 +34,11 @@ export default function timelineCommand(command: Command): void {
       if (!stored?.slots.length) {
         throw new SpinNodeError("not-running", {
           reason: `${layout.networkDir} has no timeline yet. It is recorded from slot 1 by the checkpoint server, which a local network starts unless --skip-leanpoint is given.`,
-          fix: "Otherwise, and for a remote network, run `spin-node serve` here.",
+          fix: `Otherwise, and for a remote network, run ${suggestCommand("serve")} here.`,
         });
       }
       if ((readRecord(layout)?.chain.genesisRoot ?? stored.genesisRoot) !== stored.genesisRoot) {
-        printWarning("This is the timeline of an earlier genesis. `spin-node serve` records the current one.");
+        printWarning(`This is the timeline of an earlier genesis. ${suggestCommand("serve")} records the current one.`);
       }
       const timeline = { ...stored, slots: stored.slots.slice(-(flags.last ?? 0)) };
       if (flags.json) printJson({ ...timeline, resolutionMs: resolutionOf(timeline), clients: summarize(timeline) });

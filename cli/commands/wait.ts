@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
 import { jsonOption, networkDirOption, wholeNumber } from "../flags/options.ts";
@@ -40,7 +41,7 @@ export default function waitCommand(command: Command): void {
         onAbsent: () => show(`No node of ${layout.networkDir} is running; waiting for a start…`),
       });
       if (!status) {
-        const fix = `Start the network in ${layout.networkDir} with \`spin-node --node all\`, or name another with NETWORK_DIR or --network-dir.`;
+        const fix = `Start the network in ${layout.networkDir} with ${suggestCommand("--node", "all")}, or name another with NETWORK_DIR or --network-dir.`;
         throw new SpinNodeError("not-running", { reason: reason ?? "", fix });
       }
       if (reached) {

@@ -1,7 +1,9 @@
 // Words on a command line that belong to no flag, and what was probably meant.
+
 import type { Command } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
 import { didYouMean } from "../../base/suggest.ts";
+import { suggestCommand, suggestGeneralCommand } from "../../base/suggest-command.ts";
 import { shellLine } from "../../base/wording.ts";
 import { SUBCOMMANDS } from "../subcommands.ts";
 import type { RunFlags } from "./start-flags.ts";
@@ -16,13 +18,14 @@ function unexpected(word: string, fix: string): SpinNodeError {
 
 function hintFor(words: readonly string[], flags: RunFlags): string {
   const [word = ""] = words;
-  if (["stop", "down"].includes(word)) return "`spin-node --stop` stops the nodes.";
-  if (["start", "up", "run"].includes(word)) return "`spin-node --node all --generateGenesis` starts a new chain.";
+  if (["stop", "down"].includes(word)) return `${suggestCommand("--stop")} stops the nodes.`;
+  if (["start", "up", "run"].includes(word))
+    return `${suggestCommand("--node", "all", "--generateGenesis")} starts a new chain.`;
   const isNodeLike = /^all$|_\d/.test(word);
   const command = isNodeLike ? "" : didYouMean(word, Object.keys(SUBCOMMANDS));
   if (command) return command.trim();
   if (flags.node ?? flags.restartClient ?? flags.aggregator) return LIST_HINT;
-  return isNodeLike || flags.stop ? nodeHint(words) : "`spin-node --help` lists the commands.";
+  return isNodeLike || flags.stop ? nodeHint(words) : `${suggestGeneralCommand("--help")} lists the commands.`;
 }
 
 export function refuseUnexpectedArguments({ args: words }: Command, flags: RunFlags): void {

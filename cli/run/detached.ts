@@ -1,3 +1,4 @@
+import { commandLine } from "../../base/suggest-command.ts";
 import { plural } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import type { PreparedStart } from "../../devnet/lifecycle/start.ts";
@@ -16,6 +17,7 @@ export async function runDetached(context: Context, start: PreparedStart, flags:
   const count = started.plan.length;
   const where = start.runner.whereDetached;
   print(
-    `${started.isUnchanged ? "Nothing changed. " : ""}${plural(count, "node")} ${count === 1 ? "runs" : "run"} ${where}. Next: spin-node status, spin-node logs -f, spin-node --stop`,
+    `${started.isUnchanged ? "Nothing changed. " : ""}${plural(count, "node")} ${count === 1 ? "runs" : "run"} ${where}. Next:`,
   );
+  for (const words of [["status"], ["logs", "-f"], ["--stop"]]) print(`  ${commandLine(...words)}`);
 }

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { findExecutable } from "../../base/executable.ts";
 import { builtFile } from "../../base/package-paths.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { shellLine } from "../../base/wording.ts";
 import type { Context, Variables } from "../../devnet/context.ts";
 import { printWarning } from "../output.ts";
@@ -54,7 +55,7 @@ export function openLogWindows({ layout, variables }: Context, names: readonly s
     const [program, ...args] = windowCommand(name, [process.execPath, ...logs], variables) ?? [];
     if (!program) {
       printWarning(
-        "--popupTerminal found neither tmux nor a desktop terminal. `spin-node logs -f --node NAME` shows one node's log.",
+        `--popupTerminal found neither tmux nor a desktop terminal. ${suggestCommand("logs", "-f")} shows the nodes' logs.`,
       );
       return false;
     }

@@ -1,4 +1,5 @@
-import { plural, shellLine } from "../../base/wording.ts";
+import { commandLine, generalCommandLine } from "../../base/suggest-command.ts";
+import { plural } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import { type PrepareOptions, prepareHosts } from "../../devnet/runners/ansible/prepare.ts";
 import type { RunFlags } from "../flags/start-flags.ts";
@@ -8,7 +9,8 @@ import { formatTable } from "../views/table.ts";
 /** The command that deploys the network. It repeats this command's flags, because a new chain does not remember them. */
 function deployCommand(): string {
   const flags = process.argv.slice(2).filter((word) => !["--prepare", "--json"].includes(word));
-  return shellLine(["spin-node", ...flags, "--node", "all", "--generateGenesis"]);
+  const namesFolder = flags.some((word) => word.startsWith("--network-dir"));
+  return (namesFolder ? generalCommandLine : commandLine)(...flags, "--node", "all", "--generateGenesis");
 }
 
 export async function runPrepare(context: Context, options: PrepareOptions, { dryRun, json }: RunFlags): Promise<void> {

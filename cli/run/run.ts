@@ -1,5 +1,6 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import { thisProcess } from "../../base/process-identity.ts";
+import { suggestCommand, suggestGeneralCommand, suggestHostFlags } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import type { NetworkSettings, StartOptions } from "../../devnet/plan/start-options.ts";
@@ -15,11 +16,12 @@ import { keepRunLog } from "./run-log.ts";
 export async function run(flags: RunFlags): Promise<void> {
   if (!flags.node && !flags.restartClient && !flags.stop && !flags.prepare) {
     throw new SpinNodeError("invalid-usage", {
-      reason: "Say which nodes to start, as in `spin-node --node all --generateGenesis`.",
-      fix: "`spin-node --help` lists the other flags and commands.",
+      reason: `Say which nodes to start, as in ${suggestCommand("--node", "all", "--generateGenesis")}.`,
+      fix: `${suggestGeneralCommand("--help")} lists the other flags and commands.`,
     });
   }
   const context = flags.stop ? contextInPlace(flags) : contextFor(flags);
+  suggestHostFlags(hostFlagsOf(flags));
   if (flags.logs && !flags.dryRun) keepRunLog(context, flags);
   if (flags.stop) return stop(context, flags);
   const options = startOptions(flags);
@@ -29,6 +31,12 @@ export async function run(flags: RunFlags): Promise<void> {
   if (flags.detach || !start.runner.supportsOwner)
     return (await import("./detached.ts")).runDetached(context, start, flags);
   return (await import("./foreground.ts")).runInForeground(context, start, flags);
+}
+
+function hostFlagsOf({ deploymentMode, sshKey, privateKey, useRoot, remoteDir, validatorConfig }: RunFlags): string[] {
+  const values = { deploymentMode, validatorConfig, sshKey: sshKey ?? privateKey, "remote-dir": remoteDir };
+  const words = Object.entries(values).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
+  return useRoot ? [...words, "--useRoot"] : words;
 }
 
 function networkSettings(flags: RunFlags): NetworkSettings {

@@ -1,6 +1,8 @@
 // Applies the schema to a file: what is unknown, what is missing and what is wrong, each at its line.
+
 import type * as z from "zod/mini";
 import { closestMatch } from "../../base/suggest.ts";
+import { suggestGeneralCommand } from "../../base/suggest-command.ts";
 import { formatPath, type Path, type Problems, quoted } from "../yaml/problems.ts";
 import { isEmpty, toData, type YamlMap, type YamlValue } from "../yaml/tree.ts";
 import { describeInput } from "./check.ts";
@@ -101,7 +103,8 @@ function reportUnknown(schema: Schema, known: readonly string[], name: string, p
 function describeIssue(issue: z.core.$ZodIssue): string {
   if (issue.code === "custom") return issue.message;
   if (issue.code === "invalid_key") return 'is not a variable\'s name. Use letters, digits and "_".';
-  if (issue.input === "" && issue.path.length === 0) return "is empty. `spin-node init` writes an example.";
+  if (issue.input === "" && issue.path.length === 0)
+    return `is empty. ${suggestGeneralCommand("init")} writes an example.`;
   const found = describeInput(issue.input);
   const isList = issue.code === "invalid_type" && issue.expected === "array";
   return `is ${found}. Give ${EXAMPLES[String(issue.path.at(-1))] ?? (isList ? "a list" : 'fields, each as "name: value"')}.`;
@@ -110,5 +113,5 @@ function describeIssue(issue: z.core.$ZodIssue): string {
 const EXAMPLES: Readonly<Record<string, string>> = {
   args: "a list with one word per item, such as [--log-level, debug]",
   enrFields: 'the node\'s "ip" and "quic" port, indented below it',
-  validators: 'a list of nodes, each starting with "- name:"; `spin-node init` writes an example',
+  validators: 'a list of nodes, each starting with "- name:"; the init command writes an example',
 };

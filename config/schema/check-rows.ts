@@ -3,6 +3,7 @@
 import type * as z from "zod/mini";
 import { sum } from "../../base/collections.ts";
 import { closestMatch } from "../../base/suggest.ts";
+import { suggestGeneralCommand } from "../../base/suggest-command.ts";
 import { MAX_NODES, MAX_VALIDATORS } from "../limits.ts";
 import { formatPath, type Path, type Problems } from "../yaml/problems.ts";
 import { childOf, isEmpty, toData, type YamlValue } from "../yaml/tree.ts";
@@ -29,7 +30,7 @@ export function checkRows(root: YamlValue, problems: Problems): void {
 
 export function checkTotals(nodes: number, validators: number, problems: Problems, cause = "The file has"): void {
   const fail = (message: string): void => problems.error(["validators"], message);
-  if (nodes === 0) fail("There are no nodes. Add a row; `spin-node init` writes an example.");
+  if (nodes === 0) fail(`There are no nodes. Add a row; ${suggestGeneralCommand("init")} writes an example.`);
   else if (validators === 0) fail("There are no validators. Give a node a count of 1 or more.");
   else if (validators > MAX_VALIDATORS) {
     fail(`${cause} ${validators} validators, and the spec's limit is ${MAX_VALIDATORS}. Use fewer.`);

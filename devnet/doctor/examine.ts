@@ -1,5 +1,6 @@
 import { totalmem } from "node:os";
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { plural } from "../../base/wording.ts";
 import type { DeploymentMode } from "../../config/choices.ts";
 import type { Context } from "../context.ts";
@@ -33,7 +34,10 @@ export async function examine(context: Context, start: PlannedStart): Promise<Ch
     return mayNeedEngine ? warning(message, fix) : skipped(`${message} This network does not need it.`);
   };
   const disks = [
-    ...diskAt(context.layout.networkDir, "Free some space; `spin-node --stop --cleanData` removes the nodes' data."),
+    ...diskAt(
+      context.layout.networkDir,
+      `Free some space; ${suggestCommand("--stop", "--cleanData")} removes the nodes' data.`,
+    ),
     ...(hasContainers ? diskAt(info?.DockerRootDir, "Free some space; `docker system df` shows what takes it.") : []),
   ];
   const results: Record<CheckName, CheckResult | Promise<CheckResult>> = {
@@ -86,7 +90,7 @@ async function askRunner(
     const config = ok(`${plural(selected.length, "node")} of ${network.file}.`);
     return { config, ...(await examineWith(network.deploymentMode, resolved)) };
   } catch (error) {
-    const config = failure(ownError(error).message, "Fix that; `spin-node validate` checks the config alone.");
+    const config = failure(ownError(error).message, `Fix that; ${suggestCommand("validate")} checks the config alone.`);
     return { config, ...(await examineWith(start.settings.deploymentMode ?? "local")) };
   }
 }

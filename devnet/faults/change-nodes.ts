@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { selectNodes } from "../../config/nodes/select.ts";
 import type { Lifecycle } from "../../monitor/target.ts";
@@ -50,7 +51,7 @@ export async function changeNodes(context: Context, names: readonly string[], ac
     const affected = chosen.filter((name) => actsOn.includes(lifecycleOf(name)));
     const down = chosen.filter((name) => !affected.includes(name) && lifecycleOf(name) !== leadsTo);
     if (down.length > 0 && (!names.includes("all") || down.length === chosen.length)) {
-      const fix = `\`spin-node restart --node ${down.join(",")}\` starts ${down.length === 1 ? "it" : "them"}.`;
+      const fix = `${suggestCommand("restart", "--node", down.join(","))} starts ${down.length === 1 ? "it" : "them"}.`;
       const reason = `${listed(down)} ${down.length === 1 ? "is" : "are"} not running.`;
       throw new SpinNodeError("not-running", { reason, fix });
     }

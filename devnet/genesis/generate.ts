@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed, plural } from "../../base/wording.ts";
 import { KEYS_FOLDER } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
@@ -105,6 +106,6 @@ export function refuseNodesOnOldGenesis(names: readonly string[]): void {
   const reason = `${listed(names)} ${names.length === 1 ? "is" : "are"} running on the old genesis.`;
   throw new SpinNodeError("already-running", {
     reason,
-    fix: `Stop ${names.length === 1 ? "it" : "them"} first: spin-node --stop --node ${names.join(",")}`,
+    fix: `Stop ${names.length === 1 ? "it" : "them"} first: ${suggestCommand("--stop", "--node", names.join())}`,
   });
 }

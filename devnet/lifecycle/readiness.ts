@@ -1,4 +1,5 @@
 import { pollUntil } from "../../base/poll.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { isAnswering } from "../../monitor/ready.ts";
 import type { Context } from "../context.ts";
@@ -44,7 +45,7 @@ export async function waitUntilReady(
   if (!(await pollUntil(round, { everyMs: 50, timeoutMs: SILENCE_SECONDS * 1000, signal }))) {
     const quiet = [...silent.keys()];
     reporter.warn(
-      `${listed(quiet)} ${quiet.length === 1 ? "runs" : "run"}, but neither the API nor the metrics port has answered in ${SILENCE_SECONDS} s. See \`spin-node logs --node ${quiet.join(",")}\`; on Docker Desktop, \`spin-node doctor\` checks host networking.`,
+      `${listed(quiet)} ${quiet.length === 1 ? "runs" : "run"}, but neither the API nor the metrics port has answered in ${SILENCE_SECONDS} s. See ${suggestCommand("logs", "--node", quiet.join(","))}; on Docker Desktop, ${suggestCommand("doctor")} checks host networking.`,
     );
   }
   if (late.length > 0)

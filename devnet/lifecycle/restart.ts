@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { selectNodes } from "../../config/nodes/select.ts";
 import { type Context, uninterruptible } from "../context.ts";
@@ -64,7 +65,7 @@ async function restartAtOnce(context: Context, names: readonly string[], options
     if (down.length === 0 || !(error instanceof SpinNodeError)) throw error;
     const [is, it] = down.length === 1 ? ["is", "it"] : ["are", "them"];
     const state = `${listed(down)} ${is} left down.`;
-    const fix = `\`spin-node restart --node ${down.join()}\` starts ${it} as before.`;
+    const fix = `${suggestCommand("restart", "--node", down.join())} starts ${it} as before.`;
     throw new SpinNodeError(error.code, { reason: `${error.message}\n${state}`, fix }, { cause: error });
   }
 }
@@ -114,7 +115,7 @@ async function restartOneByOne(context: Context, chosen: readonly string[], opti
       results.push(await restartAtOnce(context, [name], options));
       const problem = await waitUntilCaughtUp(context, name, seconds);
       if (problem) {
-        const fix = `See \`spin-node logs --node ${name}\`.`;
+        const fix = `See ${suggestCommand("logs", "--node", name)}.`;
         throw new SpinNodeError("node-failed", { reason: `${name} did not catch up: ${problem}.`, fix });
       }
     } catch (error) {

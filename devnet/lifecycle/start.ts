@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import type { Network } from "../../config/network.ts";
 import { finishInterruptedSwap } from "../../genesis/files/swap.ts";
 import type { Context } from "../context.ts";
@@ -45,7 +46,7 @@ function refuseOtherRunner(context: Context, { deploymentMode }: Network): void 
   if (!record || record.deployment === deploymentMode || record.services.length === 0) return;
   throw new SpinNodeError("already-running", {
     reason: `This network was started ${runnerFor(context, record).where}.`,
-    fix: `Stop it with \`spin-node --stop\`, or pass --deploymentMode ${record.deployment}.`,
+    fix: `Stop it with ${suggestCommand("--stop")}, or pass --deploymentMode ${record.deployment}.`,
   });
 }
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { replaceJson } from "../../base/atomic-file.ts";
 import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import { isAlive, type ProcessId } from "../../base/process-identity.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import type { DeploymentMode } from "../../config/choices.ts";
 import type { Path } from "../../config/yaml/problems.ts";
 import { formatPath } from "../../config/yaml/problems.ts";
@@ -95,7 +96,7 @@ function parseRecord(text: string, file: string): RunRecord {
   const damaged = (detail: string): SpinNodeError =>
     new SpinNodeError("stored-data-unreadable", {
       reason: `${file} is damaged (${detail}).`,
-      fix: "Delete it, then run `spin-node --stop`.",
+      fix: `Delete it, then run ${suggestCommand("--stop")}.`,
     });
   let stored: RunRecord | null;
   try {
@@ -119,7 +120,7 @@ function parseRecord(text: string, file: string): RunRecord {
 export function requireRecord(layout: Layout): RunRecord {
   const record = readRecord(layout);
   if (record) return record;
-  const fix = "Start it with `spin-node --node all --generateGenesis`, or name another with NETWORK_DIR.";
+  const fix = `Start it with ${suggestCommand("--node", "all", "--generateGenesis")}, or name another with NETWORK_DIR.`;
   throw new SpinNodeError("not-running", { reason: `Nothing has been started from ${layout.networkDir}.`, fix });
 }
 

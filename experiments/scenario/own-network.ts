@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { type Context, uninterruptible } from "../../devnet/context.ts";
 import { planStart, prepareStart, startNodes } from "../../devnet/lifecycle/start.ts";
 import { stopNodes } from "../../devnet/lifecycle/stop.ts";
@@ -33,7 +34,7 @@ export async function withNewNetwork<T>(
   // A remote start asks before it wipes.
   if (readRecord(context.layout)?.deployment === "local" && (await runningNetwork(context))) {
     const reason = `Nodes of ${context.layout.networkDir} are running, and a new genesis would wipe their chain.`;
-    const fix = "Leave out --generateGenesis to use them, or end them with `spin-node --stop`.";
+    const fix = `Leave out --generateGenesis to use them, or end them with ${suggestCommand("--stop")}.`;
     throw new SpinNodeError("already-running", { reason, fix });
   }
   const started = await startNodes(

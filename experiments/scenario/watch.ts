@@ -1,5 +1,6 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import { pollUntil } from "../../base/poll.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { createMonitor, type MetricsAnswer, type Monitor, type Round } from "../../monitor/monitor.ts";
 import { isOnline } from "../../monitor/status.ts";
@@ -99,9 +100,9 @@ function throwIfEnded({ snapshot }: Round, alive: Names): void {
   );
   if (ended.length === 0) return;
   const how = ended.map(({ name, exitReason }) => `${name} ended (${exitReason ?? "by another command"})`);
-  const logs = `spin-node logs --node ${ended.map(({ name }) => name).join(",")}`;
+  const logs = suggestCommand("logs", "--node", ended.map(({ name }) => name).join());
   throw new SpinNodeError("node-failed", {
     reason: `${listed(how)}, which no step asked for.`,
-    fix: `See \`${logs}\`.`,
+    fix: `See ${logs}.`,
   });
 }

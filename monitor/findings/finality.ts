@@ -1,9 +1,10 @@
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { nextJustifiable } from "../chain.ts";
 import { isLagging, joinedAtSlot, LAG_WITH_CAUSE, type Snapshot } from "../snapshot.ts";
 import type { Finding, FindingCode } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { type Diagnosis, finding, namesOf } from "./finding.ts";
-import { HEAL, logsCommand, named, subject } from "./phrases.ts";
+import { healAdvice, logsCommand, named, subject } from "./phrases.ts";
 import { slowProvers } from "./slowness.ts";
 
 const LAG_WITHOUT_CAUSE = 12;
@@ -34,14 +35,14 @@ export function finalityFindings(snapshot: Snapshot, others: readonly Finding[],
   if (known) return stalled(known);
   if (lag < LAG_WITHOUT_CAUSE) return [];
   if (network.partition?.length && !isJustifying(snapshot)) {
-    return stalled({ cause: "the network is partitioned.", fix: HEAL });
+    return stalled({ cause: "the network is partitioned.", fix: healAdvice() });
   }
   const slow = slowProvers(snapshot);
   const withSlow = (text: Diagnosis): Diagnosis =>
     slow ? { cause: `${text.cause} Also, ${slow.cause}`, fix: `${text.fix} ${slow.fix}` } : text;
   if (isJustifying(snapshot) || hasJustRecovered(snapshot, lastTroubleSlot)) {
     const cause = `Finality is ${lag} slots behind and recovering. It needs two justifiable slots in a row, and the next is slot ${nextJustifiable(slot, finalized.slot)}.`;
-    const fix = "Run `spin-node wait` to see it catch up.";
+    const fix = `Run ${suggestCommand("wait")} to see it catch up.`;
     return [finding("finality-stalled", "warning", slow?.nodes ?? [], withSlow({ cause, fix }))];
   }
   const suspect = others.find(({ severity, code }) => severity !== "info" && code !== "keys-expiring");
@@ -51,7 +52,7 @@ export function finalityFindings(snapshot: Snapshot, others: readonly Finding[],
 /** The last resort: what the chain itself shows. */
 function causeFromBlocks(snapshot: Snapshot): StallCause {
   const { slot, head, justified, tree } = snapshot;
-  const fix = "Look for rejected blocks and votes in `spin-node logs --node all`.";
+  const fix = `Look for rejected blocks and votes in ${suggestCommand("logs", "--node", "all")}.`;
   if (slot - head.slot >= LAG_WITH_CAUSE) return { cause: `no block has come since slot ${head.slot}.`, fix };
   const empty = emptySlots(snapshot);
   const idle = proposersOf(

@@ -1,10 +1,11 @@
 import { groupBy } from "../../base/collections.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { shortRoot, ZERO_ROOT } from "../chain.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { findingAbout } from "./finding.ts";
-import { HEAL, listGroups, logsCommand, named } from "./phrases.ts";
+import { healAdvice, listGroups, logsCommand, named } from "./phrases.ts";
 
 /** A late block splits the heads for a slot or two, which is no fault. */
 const WARNING_AGE = 3;
@@ -46,7 +47,7 @@ export function forkFindings(snapshot: Snapshot): Finding[] {
     const nodes = finalized.flatMap((branch) => branch.nodes);
     return findingAbout(nodes, "fork", "error", {
       cause: `Conflicting blocks are finalized, which is a safety failure (${describeBranches(finalized)}).`,
-      fix: "Keep the evidence with `spin-node bundle`.",
+      fix: `Keep the evidence with ${suggestCommand("bundle")}.`,
     });
   }
   const branches = branchesOf(snapshot, "head");
@@ -63,6 +64,6 @@ export function forkFindings(snapshot: Snapshot): Finding[] {
   const minority = others.flatMap((branch) => branch.nodes);
   return findingAbout(minority, "fork", age >= ERROR_AGE ? "error" : "warning", {
     cause: `The nodes have followed ${branches.length} chains since slot ${since}${skipsFinalized ? " or earlier" : ""} (${describeBranches(branches)}).`,
-    fix: snapshot.network.partition?.length ? HEAL : `Look for rejected blocks in ${logsCommand(minority)}.`,
+    fix: snapshot.network.partition?.length ? healAdvice() : `Look for rejected blocks in ${logsCommand(minority)}.`,
   });
 }

@@ -3,7 +3,7 @@ import { joinedAtSlot, type Snapshot } from "../snapshot.ts";
 import type { Finding, NodeState } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { findingAbout } from "./finding.ts";
-import { command, explainAbsence, HEAL, logsCommand, named, subject } from "./phrases.ts";
+import { command, explainAbsence, healAdvice, logsCommand, named, subject } from "./phrases.ts";
 
 /** Slots that a node gets to find peers and catch up, after genesis, its start or its resume. */
 const SETTLING_SLOTS = 4;
@@ -69,7 +69,7 @@ function nodesWithoutPeers(snapshot: Snapshot): Finding[] {
   return findingAbout(nodes, "no-peers", "warning", {
     cause: `${subject(nodes, "has", "have")} no peers.`,
     fix: snapshot.network.partition?.length
-      ? HEAL
+      ? healAdvice()
       : "Check that the addresses in nodes.yaml are right and that their UDP ports are open.",
   });
 }

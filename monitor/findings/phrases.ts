@@ -1,4 +1,5 @@
 import { groupBy } from "../../base/collections.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { nodeStatus } from "../snapshot.ts";
 import { type NodeState, stateWord } from "../status.ts";
@@ -7,7 +8,7 @@ import { type Diagnosis, namesOf } from "./finding.ts";
 
 const MAX_NAMED = 6;
 const MAX_SIDES_NAMED = 4;
-export const HEAL = "Run `spin-node heal` to end the partition.";
+export const healAdvice = (): string => `Run ${suggestCommand("heal")} to end the partition.`;
 
 /** "a and b", or "a, b, c, d, e and 20 others". */
 export function named(nodes: readonly Observed[]): string {
@@ -28,7 +29,7 @@ export function subject(nodes: readonly Observed[], singular = "is", pluralVerb 
 }
 
 export function command(verb: string, nodes: readonly Observed[]): string {
-  return `\`spin-node ${verb} ${namesOf(nodes).join(",")}\``;
+  return suggestCommand(...verb.split(" "), namesOf(nodes).join());
 }
 
 export const logsCommand = (nodes: readonly Observed[]): string => command("logs --node", nodes.slice(0, MAX_NAMED));

@@ -1,3 +1,4 @@
+import { suggestCommand } from "../../base/suggest-command.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import { finding } from "./finding.ts";
@@ -8,7 +9,9 @@ export function scheduleFindings({ network, at, slot, isBeforeGenesis }: Snapsho
   const { genesisTime = 0, activeEpoch, secondsPerSlot } = network;
   if (isBeforeGenesis) {
     const cause = `Genesis is in ${roughDuration(genesisTime - at / 1000)}, and all slots stay at 0 until then.`;
-    return [finding("before-genesis", "info", [], { cause, fix: "Run `spin-node wait` to wait for finality." })];
+    return [
+      finding("before-genesis", "info", [], { cause, fix: `Run ${suggestCommand("wait")} to wait for finality.` }),
+    ];
   }
   if (activeEpoch === undefined) return [];
   const life = 2 ** activeEpoch;

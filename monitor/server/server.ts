@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { reply, type Site, text } from "./routes.ts";
 import { Watcher, type WatchOptions } from "./watcher.ts";
@@ -78,7 +79,9 @@ async function listen(server: Server, { bind, port, portOptional, warn }: Server
         reason: `${busy}.`,
         fix: "Stop what holds it, or choose another with --port.",
       });
-    warn(`${busy}, so there is no page or checkpoint server. \`spin-node serve --port PORT\` starts one elsewhere.`);
+    warn(
+      `${busy}, so there is no page or checkpoint server. ${suggestCommand("serve", "--port", "0")} starts one on a free port.`,
+    );
     return undefined;
   }
   const host = ["0.0.0.0", "::"].includes(bind) ? "127.0.0.1" : bind.includes(":") ? `[${bind}]` : bind;

@@ -30,7 +30,9 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     const cause = "2 of 4 validators are online and 3 are needed. sim_1 and sim_2 are paused";
     await shows(page, ".finding", new RegExp(`Finality has stalled for \\d+ slots: ${cause}`));
     expect(await page.textContent("#verdict")).toBe("Unhealthy");
-    expect(await page.textContent(".finding code")).toBe("spin-node resume --node sim_1,sim_2");
+    expect(await page.textContent(".finding code")).toBe(
+      `spin-node resume --node sim_1,sim_2 --network-dir ${net.dir}`,
+    );
     expect(await page.locator("td.state").allTextContents()).toEqual(["online", "paused", "paused", "online"]);
     for (const kind of ["prompt", "missed", "absent"])
       expect(await page.getAttribute(`#grid .${kind}`, "d")).not.toBe("");

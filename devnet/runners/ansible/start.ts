@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../../../base/errors.ts";
+import { suggestCommand } from "../../../base/suggest-command.ts";
 import type { Context } from "../../context.ts";
 import { type GenesisInputs, prepareKeys, writeGenesis } from "../../genesis/generate.ts";
 import { applyReplacement } from "../../plan/replace.ts";
@@ -86,7 +87,7 @@ async function withDeploy<T>(
 
   const fleet = withEarlierHosts(fleetOf(resolved.network, resolved.settings), earlier?.remote);
   if (earlier?.remote && earlier.remote.root !== fleet.root && nodeServices(earlier).length > 0) {
-    const fix = "Stop it with `spin-node --stop`, or repeat the --prefix or --remote-dir that it was started with.";
+    const fix = `Stop it with ${suggestCommand("--stop")}, or repeat the --prefix or --remote-dir that it was started with.`;
     throw new SpinNodeError("already-running", {
       reason: `This network runs in ${earlier.remote.root} on its hosts, not in ${fleet.root}.`,
       fix,

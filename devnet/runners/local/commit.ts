@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { SpinNodeError } from "../../../base/errors.ts";
 import { pause } from "../../../base/pause.ts";
 import { isAlive, type ProcessId } from "../../../base/process-identity.ts";
+import { suggestCommand } from "../../../base/suggest-command.ts";
 import { listed } from "../../../base/wording.ts";
 import type { Network } from "../../../config/network.ts";
 import type { Genesis } from "../../../genesis/files/read.ts";
@@ -71,7 +72,7 @@ export function servicesToEnd(
   if (running.length > 0 && !options.isRestart) {
     const rest = names.filter((name) => !running.includes(name));
     const startRest = rest.length > 0 ? `Start the others with --node ${rest.join(",")}, or end` : "End";
-    const fix = `${startRest} ${running.length === 1 ? "it" : "them"} with --stop. \`spin-node restart\` keeps the data; --generateGenesis starts a new chain.`;
+    const fix = `${startRest} ${running.length === 1 ? "it" : "them"} with --stop. ${suggestCommand("restart", "--node", "all")} keeps the data; --generateGenesis starts a new chain.`;
     throw new SpinNodeError("already-running", {
       reason: `${listed(running)} ${running.length === 1 ? "is" : "are"} running already.`,
       fix,

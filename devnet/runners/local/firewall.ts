@@ -14,7 +14,7 @@ export function firewallNeedsSudo({ layout, dockerWithSudo }: Context): boolean 
 export async function applyRules(context: Context, rules: string, checkOnly = false): Promise<void> {
   const { variables } = context;
   if (process.platform !== "linux")
-    throw refusal("which only Linux has", "Use a Linux machine or VM, or `spin-node pause` instead.");
+    throw refusal("which only Linux has", "Use a Linux machine or VM, or pause nodes instead.");
   // An ordinary user's PATH often lacks the sbin folders.
   const nft = findExecutable("nft", `${variables.PATH ?? ""}:/usr/sbin:/sbin`);
   if (!nft) throw refusal("and nft is not installed", "Install the nftables package.");

@@ -1,4 +1,5 @@
 import type { Explanation } from "../../../base/errors.ts";
+import { suggestCommand } from "../../../base/suggest-command.ts";
 export type RunnerCheckName = "images" | "binaries" | "ports" | "ansible" | "core-pattern";
 export type CheckName = "config" | "engine" | "host-networking" | "disk" | "memory" | RunnerCheckName;
 /** `error`: a start would fail. `skipped`: this network does not need it, or an earlier check has failed. */
@@ -14,5 +15,5 @@ export const warning = (message: string, fix: string): CheckResult => ({ status:
 export const failure = (message: string, fix: string): CheckResult => ({ status: "error", message, fix });
 
 export function failureOf({ reason, fix }: Explanation): CheckResult {
-  return failure(reason, fix ?? "Fix that, then run `spin-node doctor` again.");
+  return failure(reason, fix ?? `Fix that, then run ${suggestCommand("doctor")} again.`);
 }

@@ -1,6 +1,7 @@
 import { SpinNodeError } from "../../../base/errors.ts";
 import type { ProcessId } from "../../../base/process-identity.ts";
 import { stopSupervisor } from "../../../base/signals.ts";
+import { suggestCommand } from "../../../base/suggest-command.ts";
 import type { Context } from "../../context.ts";
 import { uninterruptible } from "../../context.ts";
 import { namesOf } from "../../plan/service.ts";
@@ -84,7 +85,7 @@ export async function removePartition(context: Context, controlFor: ControlFacto
   } catch (error) {
     if (!(error instanceof SpinNodeError)) throw error;
     throw new SpinNodeError(error.code, {
-      reason: `The partition is still in place; \`spin-node heal\` ends it. ${error.reason}`,
+      reason: `The partition is still in place; ${suggestCommand("heal")} ends it. ${error.reason}`,
       fix: error.fix,
     });
   }

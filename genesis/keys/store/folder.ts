@@ -1,8 +1,10 @@
 // The files of a key folder. Names that begin with a dot are work in progress.
+
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { replaceFile } from "../../../base/atomic-file.ts";
 import { SpinNodeError } from "../../../base/errors.ts";
+import { suggestCommand } from "../../../base/suggest-command.ts";
 import { type KeyForm, type KeyRole, keyFileName } from "../../../config/file-names.ts";
 import { MANIFEST_FILE } from "../../files/public-keys.ts";
 import { bytesOf, type KeyBytes, type KeyId, type KeyPair, nameOf } from "../key.ts";
@@ -31,7 +33,7 @@ export async function openFolder(dir: string): Promise<KeyFolder> {
   const names = new Set(namesIn(dir));
   const file = join(dir, MANIFEST_FILE);
   const refuse = (line: number, cause: string): never => {
-    const fix = "Correct it, or delete it and run `spin-node keys generate`, which writes it again from the key files.";
+    const fix = `Correct it, or delete it and run ${suggestCommand("keys", "generate")}, which writes it again from the key files.`;
     throw new SpinNodeError("keys-damaged", { reason: `${file}:${line}: ${cause}.`, fix });
   };
   const manifest = names.has(MANIFEST_FILE) ? await parseManifest(readFileSync(file, "utf8"), refuse) : undefined;

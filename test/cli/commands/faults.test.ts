@@ -28,7 +28,10 @@ test("pause, resume and kill say what they do to the quorum, and --stop ends pau
   );
   expect(stderr).toContain("idle_0 is the only running aggregator of subnet 0");
   const refused = await net.spin(["pause", "--node", "idle_0,idle_1"]);
-  expect([refused.exitCode, refused.stderr]).toEqual([1, expect.stringContaining("`spin-node restart --node idle_0`")]);
+  expect([refused.exitCode, refused.stderr]).toEqual([
+    1,
+    expect.stringContaining(`spin-node restart --node idle_0 --network-dir ${net.dir}`),
+  ]);
 
   await net.ok(["pause", "--node", "all"]);
   expect(await lifecycles(net)).toEqual(["killed", "paused", "paused", "paused"]);

@@ -45,7 +45,9 @@ describe("status", () => {
     await net.ok(["--node", "sim_1", "--stop"]);
     const { stdout } = await net.spin(["status"]);
     expect(stdout).toMatch(/^sim_1 +stopped .*\nsim_2 +not-started /m);
-    expect(stdout).toContain("sim_1 is stopped. sim_2 is not started. Run `spin-node --node sim_1` and");
+    expect(stdout).toContain(
+      `sim_1 is stopped. sim_2 is not started. Run \`spin-node --node sim_1 --network-dir ${net.dir}\` and`,
+    );
     expect((await net.status()).nodes).toMatchObject([
       { isStopped: false },
       { state: "not-started", isStopped: true },
@@ -56,7 +58,7 @@ describe("status", () => {
   test("says how to start a network that is not running", async () => {
     const { exitCode, stdout, stderr } = await spinNode(["status", "--json", "--network-dir", tempDir()]);
     expect([exitCode, JSON.parse(stdout).error.code]).toEqual([1, "not-running"]);
-    expect(stderr).toContain("`spin-node --node all`");
+    expect(stderr).toContain("`spin-node --node all --network-dir ");
   });
 
   test("--watch --json prints a line for each change, until Ctrl-C", async () => {

@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { type ErrorCode, SpinNodeError } from "../../../../base/errors.ts";
+import { suggestCommand, suggestPrepareCommand } from "../../../../base/suggest-command.ts";
 import type { Context } from "../../../context.ts";
 import { refuseNodesOnOldGenesis } from "../../../genesis/generate.ts";
 import { type BinarySpec, isBinary, isContainer, namesOf, type ServiceSpec } from "../../../plan/service.ts";
@@ -43,7 +44,7 @@ function folderProblems({ session, resolved, earlier }: Deploy, { facts }: Targe
   const { root } = session.fleet;
   const other = otherNetworkOn(facts, [resolved.settings.name, earlier?.chain.name]);
   if (other) {
-    const fix = `Stop it with \`spin-node --stop --network ${other}\`, or pass --prefix NAME to run this one beside it.`;
+    const fix = `Stop it with ${suggestCommand("--stop", "--network", other)}, or pass --prefix NAME to run this one beside it.`;
     return [["name-taken", `${root} belongs to the network "${other}". ${fix}`]];
   }
   // A deploy closes the folder to other users, and deletes the keys in it that are not the host's own.
@@ -59,7 +60,7 @@ function folderProblems({ session, resolved, earlier }: Deploy, { facts }: Targe
 function serviceProblems(deploy: Deploy, target: Target, spec: ServiceSpec): Problem[] {
   const { facts } = target;
   if (isContainer(spec) && !facts.docker) {
-    return [["engine-unavailable", "no Docker engine answers. `spin-node --prepare` installs and starts one."]];
+    return [["engine-unavailable", `no Docker engine answers. ${suggestPrepareCommand()} installs and starts one.`]];
   }
   const owner = isBinary(spec) ? facts.units[unitNameOf(spec)] : facts.docker?.owners[spec.containerName];
   if (owner !== undefined && owner !== deploy.session.fleet.root) {

@@ -4,6 +4,7 @@ import { existsSync, lstatSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { SpinNodeError } from "../../../../base/errors.ts";
 import { runProgram } from "../../../../base/run-program.ts";
+import { suggestCommand, suggestPrepareCommand } from "../../../../base/suggest-command.ts";
 import type { Context, Variables } from "../../../context.ts";
 import type { Fleet, Host } from "../../../state/record.ts";
 
@@ -85,7 +86,7 @@ export async function spawnOn(link: Link, host: Host, command: string): Promise<
   return spawn("ssh", [...(await sshOptions(link, host)), "--", host.address, command], options);
 }
 
-const ADVICE: readonly (readonly [RegExp, string])[] = [
+const knownFixes = (): [RegExp, string][] => [
   [
     /host key|identification has changed/i,
     "Its host key is not the known one. If that is expected, `ssh-keygen -R` forgets the old.",
@@ -97,9 +98,9 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/^sudo:|sudo: (command )?not found/im, "The SSH user needs sudo without a password; --useRoot logs in as root."],
   [
     /python3.*(not found|no such file)|no Docker engine|nft is not/i,
-    "`spin-node --prepare` installs what a host needs.",
+    `${suggestPrepareCommand()} installs what a host needs.`,
   ],
-  [/no space left/i, "`spin-node --stop --cleanData` frees the nodes' data, on a full disk too."],
+  [/no space left/i, `${suggestCommand("--stop", "--cleanData")} frees the nodes' data, on a full disk too.`],
 ];
 
 /** One line with the host, the last line of its output, and the fix if we know one. */
@@ -108,7 +109,7 @@ export function hostFailure(host: Host, output: string): string {
   const isPlaceholder = host.address.startsWith("203.0.113.") && /^ssh: connect/.test(cause);
   const advice = isPlaceholder
     ? "That is a placeholder address: put your server's in the config."
-    : ADVICE.find(([pattern]) => pattern.test(cause.startsWith("sudo: python3") ? cause.slice(6) : cause))?.[1];
+    : knownFixes().find(([pattern]) => pattern.test(cause.startsWith("sudo: python3") ? cause.slice(6) : cause))?.[1];
   const nodes = host.services.length > 0 ? ` (${host.services.join(", ")})` : "";
   return `${host.name}${nodes}: ${cause}.${advice ? ` ${advice}` : ""}`;
 }
