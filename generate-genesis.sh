@@ -1,3 +1,4 @@
 #!/bin/sh
-root=$(dirname -- "$0")
-node "$root/scripts/build.mjs" --if-stale && exec node "$root/dist/cli/bin/generate-genesis.js" "$@"
+case $0 in */*) root=${0%/*} ;; *) root=. ;; esac
+program=generate-genesis
+. "$root/scripts/launch.sh"

@@ -1,5 +1,6 @@
 #!/bin/sh
-root=$(dirname -- "$0")
+case $0 in */*) root=${0%/*} ;; *) root=. ;; esac
 # Messages suggest commands, and in a checkout there may be no `spin-node` on PATH.
 command -v spin-node >/dev/null || export SPIN_NODE_LAUNCHER="$root/spin-node.sh"
-node "$root/scripts/build.mjs" --if-stale && exec node "$root/dist/cli/bin/spin-node.js" "$@"
+program=spin-node
+. "$root/scripts/launch.sh"
