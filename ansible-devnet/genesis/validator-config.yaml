@@ -22,7 +22,7 @@ validators:
       quic: 9001
     metricsPort: 8081
     apiPort: 5051
-    isAggregator: false
+    isAggregator: true
     count: 1
   - name: "ream_0"
     privkey: "e2bf115a09ae5bc20b1ad6333a9ac26fe0dec260fa99e6730ad52489df7bc04e"

@@ -81,7 +81,9 @@ export async function resolveStart(
   const requested = options.settings.aggregators
     ? aggregators
     : (options.isRestart ? previous : aggregators)?.filter(isKnown);
-  const network = chooseAggregators(joined, { requested, starting, previous });
+  // A joining node's network may run on other machines.
+  const running = joiningFileOf.size > 0 ? undefined : namesOf(earlier?.services ?? []).map(newName);
+  const network = chooseAggregators(joined, { requested, starting, running, previous });
   checkChoices(network, options.choices);
 
   const selected = selectNodes(network.nodes, starting);

@@ -17,7 +17,7 @@ validators:
       quic: 9001
     metricsPort: 8081
     apiPort: 5051
-    isAggregator: false
+    isAggregator: true
     count: 1
   - name: "ream_0"
     privkey: "bce2788cdadc6d7b55e0c47b2e24d3e44ca614af79e752c4654bfe1251c03b4c"

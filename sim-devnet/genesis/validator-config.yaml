@@ -18,7 +18,7 @@ validators:
       quic: 9201
     metricsPort: 8281
     apiPort: 5251
-    isAggregator: false
+    isAggregator: true
     count: 1
   - name: "sim_1"
     privkey: "4c16cd536c3defd143418407016806b0bde502e43f1bba42ce1c688aa3f693a6"

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
+import { parseNetwork } from "../../../config/load.ts";
 import { aggregatedSubnets, chooseAggregators, uncoveredSubnets } from "../../../config/nodes/aggregators.ts";
+import { readProjectFile } from "../../support/docs.ts";
 import { networkOf } from "../fixtures.ts";
 
 /** Subnet 0 has the nodes named `_0`, and subnet 1 those named `_1`. */
@@ -54,4 +56,32 @@ test("an aggregator covers every subnet while it runs", () => {
 
 test("a subnet without validators needs no aggregator", () => {
   expect(uncoveredSubnets(networkOf([{}], { config: { attestation_committee_count: 3 } }), [])).toEqual([0]);
+});
+
+test("nobody is promoted when the marked nodes' validators are in every subnet", () => {
+  const withCount = (count) =>
+    networkOf([{ count, isAggregator: true }, { count }, { count }], {
+      shuffle: "roundrobin",
+      config: { attestation_committee_count: 8 },
+    });
+  expect(chosen(withCount(8))).toEqual(["sim_0"]);
+  expect(chosen(withCount(8), { requested: ["sim_0"] })).toEqual(["sim_0"]);
+  expect(chosen(withCount(7))).toEqual(["sim_0", "sim_1", "sim_2"]);
+});
+
+test.each([
+  ["is replaced when it does not run", { starting: ["sim_1", "sim_2"], running: [] }, ["sim_1"]],
+  ["is replaced although it aggregated before", { starting: ["sim_2"], running: [], previous: ["sim_0"] }, ["sim_2"]],
+  ["is not replaced twice", { starting: ["sim_1"], running: ["sim_2"], previous: ["sim_2"] }, ["sim_2"]],
+  ["stays when it runs already", { starting: ["sim_1"], running: ["sim_0"] }, ["sim_0"]],
+  ["stays when it is starting", { starting: ["sim_0", "sim_1"], running: [] }, ["sim_0"]],
+  ["stays when the flag names it", { starting: ["sim_1"], running: [], requested: ["sim_0"] }, ["sim_0"]],
+])("a marked node %s", (_, request, expected) => {
+  expect(chosen(networkOf([{ isAggregator: true }, {}, {}]), request)).toEqual(expected);
+});
+
+test.each(["local-devnet", "ansible-devnet", "sim-devnet"])("%s marks the node that would be chosen", (name) => {
+  const text = readProjectFile(`${name}/genesis/validator-config.yaml`);
+  const marked = parseNetwork(text, "f").nodes.flatMap((node) => (node.isAggregator ? node.name : []));
+  expect(marked).toEqual(chosen(parseNetwork(text.replace("isAggregator: true", "isAggregator: false"), "f")));
 });
