@@ -53,7 +53,7 @@ runs:
   steps:
     - name: Build spin-node
       shell: bash
-      run: node "$GITHUB_ACTION_PATH/scripts/build.mjs" --if-stale
+      run: sh "$GITHUB_ACTION_PATH/spin-node.sh" --version
 
     - name: Check the inputs
       id: plan
@@ -78,7 +78,7 @@ runs:
     - name: Restore the keys
       id: keys
       if: steps.plan.outputs.cache-key != ''
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v5
       with:
         path: ${{ steps.plan.outputs.cache-dir }}
         key: ${{ steps.plan.outputs.cache-key }}
@@ -108,14 +108,14 @@ runs:
     # Also after a failure: keys take far longer to make than a client takes to crash.
     - name: Save the keys
       if: always() && steps.run.outputs.has-keys == 'true' && steps.plan.outputs.cache-key != '' && steps.keys.outputs.cache-hit != 'true'
-      uses: actions/cache/save@v4
+      uses: actions/cache/save@v5
       with:
         path: ${{ steps.plan.outputs.cache-dir }}
         key: ${{ steps.plan.outputs.cache-key }}
 
     - name: Upload the bundle
       if: always() && steps.run.outputs.bundle != ''
-      uses: actions/upload-artifact@v4
+      uses: actions/upload-artifact@v7
       with:
         name: ${{ inputs.artifact-name || steps.run.outputs.artifact-name }}
         path: ${{ steps.run.outputs.results }}

@@ -17,7 +17,9 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
+      # The container has no Go, so this installs actionlint for it under tmp/.
+      - run: .ci/actions/check --install-only
       # The tests run as root, start engines of their own, and need Debian's packages.
       - run: >-
           docker run --rm --init --privileged --env CI=true --volume "$PWD:/source:ro" --volume /tmp node:20-bookworm
@@ -30,8 +32,8 @@ jobs:
       matrix:
         node: [20, 24]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: ${{ matrix.node }}
       - name: A list of clients finalizes
