@@ -11,6 +11,7 @@ import { assignValidators, readRows, toNode, withoutUndefined } from "./nodes/ro
 import { expandRows } from "./nodes/subnets.ts";
 import type { Profile } from "./profiles.ts";
 import { DEFAULT_PROFILE, profileRow } from "./profiles.ts";
+import { chainConfigOf, checkChainConfig } from "./schema/chain-config.ts";
 import { checkFields, isTemplate } from "./schema/check-fields.ts";
 import { checkRows } from "./schema/check-rows.ts";
 import { warnOfLocalClashes } from "./schema/clashes.ts";
@@ -58,12 +59,14 @@ function networkFrom({ root, lineOf }: YamlSource, file: string, options: LoadOp
   const problems = new Problems(file, lineOf);
   const data = checkFields(root, problems);
   checkRows(root, problems);
+  checkChainConfig(root, problems);
   if (!data) throw problems.toError();
   problems.throwIfAny();
 
   const settings = settingsOf(data, options, problems);
   const layout = layOutNodes(data, root, { ...options, ...settings }, problems);
-  return deepFreeze({ file, ...settings, ...layout, ...passthroughOf(root), warnings: problems.warnings });
+  const chain = withoutUndefined({ chainConfig: chainConfigOf(root) });
+  return deepFreeze({ file, ...settings, ...layout, ...chain, ...passthroughOf(root), warnings: problems.warnings });
 }
 
 /** Parsing megabytes of rows takes seconds, so they are counted first. */

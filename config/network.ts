@@ -15,6 +15,8 @@ export interface Network {
   /** Seconds from writing the genesis files to the genesis time. */
   readonly genesisOffset: number;
   readonly secondsPerSlot: number;
+  /** Keys to add to `config.yaml`. Each value is YAML. */
+  readonly chainConfig?: Readonly<Record<string, string>>;
   readonly committeeCount: number;
   /** Clients get the count as a flag only when the file or `--subnets` states it. */
   readonly isCommitteeCountStated: boolean;

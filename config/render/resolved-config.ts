@@ -27,6 +27,10 @@ export function renderRedactedConfig(network: Network): string {
       ...fields({ profile, keyScheme, generator, genesisOffset, secondsPerSlot }),
       ...fields(namesOnly(passthrough.config)),
     ]),
+    ...section(
+      "chainConfig",
+      Object.entries(network.chainConfig ?? {}).map(([name, value]) => `${name}: ${value}`),
+    ),
     ...section("tooling", fields({ ...network.tooling })),
     ...section("observability", urls),
     ...fields(namesOnly(passthrough.top)),

@@ -5,6 +5,7 @@ import { closestMatch } from "../../base/suggest.ts";
 import { suggestGeneralCommand } from "../../base/suggest-command.ts";
 import { formatPath, type Path, type Problems, quoted } from "../yaml/problems.ts";
 import { isEmpty, toData, type YamlMap, type YamlValue } from "../yaml/tree.ts";
+import { chainKeyAdvice } from "./chain-config.ts";
 import { describeInput } from "./check.ts";
 import { enrSchema, type FileData, fileSchema, rowSchema, settingsSchema } from "./schema.ts";
 
@@ -96,12 +97,15 @@ function reportUnknown(schema: Schema, known: readonly string[], name: string, p
       : place
         ? "It reaches the clients unchanged."
         : "It is ignored.";
-  const advice = rightPlace ? `For spin-node to read it, put it ${rightPlace.where}.` : place ? "" : allowed;
+  const usualAdvice = rightPlace ? `For spin-node to read it, put it ${rightPlace.where}.` : place ? "" : allowed;
+  const advice = (place && schema !== enrSchema && chainKeyAdvice(name)) || usualAdvice;
   checker.problems.warn(path, `${unknown} ${effect} ${advice}`.trimEnd());
 }
 
 function describeIssue(issue: z.core.$ZodIssue): string {
   if (issue.code === "custom") return issue.message;
+  if (issue.code === "invalid_key" && issue.path[0] === "chainConfig")
+    return 'is not a valid key. Start with a letter, and use letters, digits and "_".';
   if (issue.code === "invalid_key") return 'is not a variable\'s name. Use letters, digits and "_".';
   if (issue.input === "" && issue.path.length === 0)
     return `is empty. ${suggestGeneralCommand("init")} writes an example.`;

@@ -1,6 +1,7 @@
 import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, RUN_MODES, SHUFFLES } from "../choices.ts";
 import { MAX_PORT, MAX_VALIDATORS } from "../limits.ts";
 import { PROFILES } from "../profiles.ts";
+import { CHAIN_KEY } from "./chain-config.ts";
 import * as is from "./values.ts";
 import * as z from "./zod.ts";
 
@@ -80,6 +81,10 @@ export const fileSchema = z.object({
   shuffle: optional(is.oneOf(SHUFFLES), "How validator indices are assigned to the nodes. Default: none."),
   deployment_mode: optional(is.oneOf(DEPLOYMENT_MODES), "Run on this machine or on remote hosts. Default: local."),
   config: optional(settingsSchema, "Settings of the whole network."),
+  chainConfig: optional(
+    z.record(z.string().check(z.regex(CHAIN_KEY)), is.anyText),
+    "Keys to add to the genesis's config.yaml, such as HEARTBEAT_COMMITTEE_SIZE.",
+  ),
   clients: optional(z.record(z.string(), overridesSchema), "Overrides per client. A row's own keys win."),
   tooling: optional(
     z.object({ host: required(is.hostName, "The SSH address."), ...login }),

@@ -11,7 +11,13 @@ export function renderSettings(network: Network, genesisTime: number): string {
     "",
     "# Chain Settings",
     `ATTESTATION_COMMITTEE_COUNT: ${network.committeeCount}`,
-    ...(isDefaultSlot ? [] : [`MILLISECONDS_PER_SLOT: ${Math.round(network.secondsPerSlot * 1000)}`]),
+    // Clients do not agree on the key.
+    ...(isDefaultSlot
+      ? []
+      : [
+          `MILLISECONDS_PER_SLOT: ${Math.round(network.secondsPerSlot * 1000)}`,
+          `SECONDS_PER_SLOT: ${network.secondsPerSlot}`,
+        ]),
     "",
     "# Key Settings",
     `ACTIVE_EPOCH: ${network.activeEpoch}`,
@@ -21,6 +27,22 @@ export function renderSettings(network: Network, genesisTime: number): string {
     `VALIDATOR_COUNT: ${network.validatorCount}`,
     "",
   ].join("\n");
+}
+
+const ADDED_KEYS_HEADING = "\n# From chainConfig in validator-config.yaml\n";
+
+/** Follows the head. The genesis tool never sees these keys, so it cannot drop them. */
+export function renderAddedKeys({ chainConfig }: Network): string {
+  const lines = Object.entries(chainConfig ?? {}).map(([name, value]) => `${name}: ${value}\n`);
+  return lines.length > 0 ? ADDED_KEYS_HEADING + lines.join("") : "";
+}
+
+/** Reads back what `renderAddedKeys` wrote. Keys that someone added elsewhere by hand are left out. */
+export function addedKeysIn(text: string): Map<string, string> {
+  const [section = ""] = text.split(ADDED_KEYS_HEADING)[1]?.split("\n\n") ?? [];
+  return new Map(
+    Array.from(section.matchAll(/(?<=^|\n)(\w+): ([^\n]*)/g), ([, name = "", value = ""]) => [name, value]),
+  );
 }
 
 const KEY_LIST_HEADING = "\n# List of Genesis Validators' Public Keys (attestation + proposal)\nGENESIS_VALIDATORS:\n";

@@ -1,8 +1,11 @@
+import { join } from "node:path";
 import { plural } from "../../base/wording.ts";
 import type { Network, NodeConfig } from "../../config/network.ts";
 import { canonicalIp6 } from "../../config/nodes/enr-values.ts";
 import { ADDRESS_FIELDS, type Bootnode, readBootnodes, recordOf } from "../enr/bootnodes.ts";
 import { type Assignments, readAssignments } from "./assignments.ts";
+import { addedKeysIn } from "./chain-config.ts";
+import { readGenesisText } from "./genesis-file.ts";
 import { readChainSettings } from "./read.ts";
 
 const INDICES_SHOWN = 4;
@@ -21,6 +24,7 @@ export async function findDrift(network: Network, genesisDir: string): Promise<s
     ...known.flatMap((node) => recordDrift(node, recordOf(node, records))),
     ...difference("The committee count", network.committeeCount, settings.committeeCount ?? network.committeeCount),
     ...difference("secondsPerSlot", network.secondsPerSlot, settings.secondsPerSlot),
+    ...addedKeyDrift(network, await readGenesisText(join(genesisDir, "config.yaml"))),
   ];
 }
 
@@ -62,6 +66,13 @@ function recordDrift(node: NodeConfig, record: Bootnode | undefined): string[] {
   const fields = { ...node.enrFields, ip6: node.enrFields.ip6 && canonicalIp6(node.enrFields.ip6) };
   return ADDRESS_FIELDS.flatMap((key) =>
     difference(`enrFields.${key} of ${node.name}`, fields[key] || "not set", record[key] ?? "not set"),
+  );
+}
+
+function addedKeyDrift({ chainConfig = {} }: Network, configText: string): string[] {
+  const [inConfig, inGenesis] = [new Map(Object.entries(chainConfig)), addedKeysIn(configText)];
+  return [...new Set([...inConfig.keys(), ...inGenesis.keys()])].flatMap((name) =>
+    difference(`chainConfig.${name}`, inConfig.get(name) ?? "not set", inGenesis.get(name) ?? "not set"),
   );
 }
 

@@ -8,7 +8,7 @@ import { genesisRoots } from "../chain/roots.ts";
 import { builtinLeanchain, toolLeanchain } from "../tools/leanchain.ts";
 import type { Tool } from "../tools/tool.ts";
 import { assignmentsOf, renderAnnotated } from "./assignments.ts";
-import { renderKeyList } from "./chain-config.ts";
+import { renderAddedKeys, renderKeyList } from "./chain-config.ts";
 import { EXPANDED_CONFIG_FILE, SECRET_MODE } from "./names.ts";
 import type { ValidatorKeys } from "./public-keys.ts";
 import type { Genesis } from "./read.ts";
@@ -61,7 +61,7 @@ export async function prepareGenesis(request: GenesisRequest): Promise<PreparedG
           new Map([
             ["genesis.ssz", { content: ssz }],
             ["genesis.json", { content: json }],
-            ["config.yaml", { content: settings + renderKeyList(validators) }],
+            ["config.yaml", { content: settings + renderAddedKeys(network) + renderKeyList(validators) }],
           ]),
         );
       } finally {

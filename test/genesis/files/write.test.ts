@@ -56,10 +56,10 @@ test("single keys have a layout of their own", async () => {
   );
 });
 
-test("only an unusual slot length adds a key to config.yaml", async () => {
+test("only an unusual slot length adds keys to config.yaml", async () => {
   const configWith = async (secondsPerSlot) =>
     parse((await filesOf(networkOf([{}], { secondsPerSlot })))["config.yaml"]);
-  expect(await configWith(1)).toEqual({ ...(await configWith(4)), MILLISECONDS_PER_SLOT: 1000 });
+  expect(await configWith(1)).toEqual({ ...(await configWith(4)), MILLISECONDS_PER_SLOT: 1000, SECONDS_PER_SLOT: 1 });
   expect(Object.keys(await configWith(4))).toHaveLength(5);
 });
 
