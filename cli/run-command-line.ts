@@ -1,6 +1,7 @@
 import { type Command, CommanderError } from "commander";
 import { isUsageError, messageOf, SpinNodeError, systemCodeOf } from "../base/errors.ts";
 import { commandFirst } from "./flags/command-first.ts";
+import { refuseRemovedFlags } from "./flags/removed-flags.ts";
 import { wasInterrupted } from "./interrupt.ts";
 import { isJsonPending, printError, printJson, reserveStdoutForJson } from "./output.ts";
 
@@ -18,6 +19,7 @@ export async function runCommandLine(program: Command): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   if (process.argv.includes("--json")) reserveStdoutForJson();
   try {
+    refuseRemovedFlags(process.argv.slice(2));
     await program.parseAsync(commandFirst(program, process.argv.slice(2)), { from: "user" });
   } catch (error) {
     process.exitCode = report(error);

@@ -90,7 +90,7 @@ export function addRunFlags(program: Command): void {
     new Option("--restart-client <names>", "wipe these nodes and start them from a checkpoint")
       .argParser(nameList)
       .conflicts("generateGenesis"),
-    new Option("--checkpoint-sync-url <url>", "the finalized state to sync from (that of the best running node)"),
+    bothSpellings("--checkpointSyncUrl <url>", "the finalized state to sync from (that of the best running node)"),
     new Option("--replace-with <names>", "with --restart-client: the nodes' new names, by position").argParser(
       positionalList,
     ),
