@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import { parse, stringify } from "yaml";
 
 const { inputs, outputs, runs } = parse(readFileSync("action.yml", "utf8"));
-const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]));
+const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]));
 
 const workflow = {
   on: { workflow_call: { inputs: mapValues(inputs, (input) => ({ ...input, type: "string" })) } },
