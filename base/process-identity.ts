@@ -1,16 +1,10 @@
-import { spawnSync } from "node:child_process";
 import { readFileSync, statSync } from "node:fs";
 import { hostname } from "node:os";
+import { infoFromPs, type ProcessInfo } from "./ps-cache.ts";
 
 /** A pid alone is not enough: the system gives it to another process later. */
 export interface ProcessId {
   readonly pid: number;
-  readonly startTime: string;
-}
-
-interface ProcessInfo {
-  /** The first letter of the state that `ps` shows. */
-  readonly state: string;
   readonly startTime: string;
 }
 
@@ -32,17 +26,6 @@ function infoFromProc(pid: number): ProcessInfo | undefined {
   } catch {
     return undefined;
   }
-}
-
-/** For systems without /proc. */
-export function infoFromPs(pid: number): ProcessInfo | undefined {
-  const env = { LC_ALL: "C", TZ: "UTC" };
-  const { stdout } = spawnSync("/bin/ps", ["-o", "stat=", "-o", "lstart=", "-p", String(pid)], {
-    encoding: "utf8",
-    env,
-  });
-  const [state, ...started] = stdout?.trim().split(/[\s:]+/) ?? [];
-  return state ? { state: state.charAt(0), startTime: started.join("-") } : undefined;
 }
 
 const infoOf = process.platform === "linux" ? infoFromProc : infoFromPs;

@@ -1,6 +1,7 @@
 import { SpinNodeError, systemCodeOf } from "./errors.ts";
 import { pollUntil } from "./poll.ts";
 import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process-identity.ts";
+import { forgetProcess } from "./ps-cache.ts";
 
 /** How long a node has between its stop signal and SIGKILL. */
 export const GRACE_SECONDS = 3;
@@ -21,6 +22,7 @@ export function sendSignal(target: number, signal: NodeJS.Signals): void {
 /** Each binary leads a process group, so the programs that a wrapper script starts get the signal too. */
 export function signalGroup(leader: ProcessId, signal: NodeJS.Signals): void {
   if (isAlive(leader)) sendSignal(-leader.pid, signal);
+  forgetProcess(leader.pid);
 }
 
 export function waitForEnd(id: ProcessId, seconds: number): Promise<boolean> {

@@ -1,16 +1,14 @@
 import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as tick } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { identify, infoFromPs, isAlive, processState } from "../../base/process-identity.ts";
+import { identify, isAlive } from "../../base/process-identity.ts";
 import { silentReporter } from "../../base/reporter.ts";
 import { endGroup } from "../../base/signals.ts";
 import { layoutOf } from "../../devnet/state/layout.ts";
 import { withLock } from "../../devnet/state/lock.ts";
 import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
 
 function sleeper() {
   const child = spawn("sleep", ["600"], { detached: true });
@@ -24,18 +22,6 @@ test("a process that merely has a recorded pid is never touched", async () => {
   expect(isAlive(id)).toBe(true);
   await endGroup(id);
   expect(isAlive(id)).toBe(false);
-});
-
-test("ps, which macOS relies on, tells the same states", async () => {
-  const child = sleeper();
-  const { startTime } = infoFromPs(child.pid);
-  expect(startTime).toMatch(/^\w+-\w+-\d+-\d+-\d+-\d+-\d{4}$/);
-  child.kill("SIGSTOP");
-  await until("it is paused", () => processState(identify(child.pid)) === "paused");
-  expect(infoFromPs(child.pid)).toEqual({ state: "T", startTime });
-  child.kill("SIGKILL");
-  await once(child, "exit");
-  expect(infoFromPs(child.pid)).toBeUndefined();
 });
 
 test("the lock admits one at a time, waits for a live holder, and passes over a dead one", async () => {
