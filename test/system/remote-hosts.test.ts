@@ -147,3 +147,28 @@ describe.skipIf(lacks("ansible-lint"))("the playbooks", () => {
     expect([exitCode, all]).toEqual([0, expect.stringContaining("0 failure(s), 0 warning(s)")]);
   });
 });
+
+describe.skipIf(lacks(...HOST_PROGRAMS))("a host behind jump hosts", () => {
+  test("is reached although they are unknown, with the key of --sshKey, and a jump's failure is named", async () => {
+    const { lab, host } = await oneHost();
+    await importEchoImage(host);
+    const net = remoteNetwork(lab, remoteConfig([host.address], { client: "echo" }), { files: ECHO_PLUGIN });
+    const jumpThrough = (jumps) =>
+      writeFiles(lab.controller.dir, {
+        "home/.ssh/config": `Host ${host.address}\n  ProxyJump ${jumps}\nHost gate\n  HostName ${host.address}\n  HostKeyAlias gate\n`,
+      });
+
+    jumpThrough("stranger@gate");
+    expect((await net.tryDeploy()).stderr).toMatch(
+      /through its jump host: stranger@\S+ Permission denied.*jump host's user/,
+    );
+    jumpThrough("ops@gate:2");
+    expect((await net.tryDeploy()).stderr).toMatch(/through its jump host: ssh: connect .* port 2: Connection refused/);
+
+    // The second jump is the host's own loopback, which only the first can reach.
+    jumpThrough("ops@gate,guest@127.0.0.1");
+    await net.deploy();
+    expect(await host.docker("ps", "--format", "{{.Names}}")).toBe("echo_0");
+    expect(await host.sh("ps -eo args")).toMatch(/sshd.*: guest/);
+  });
+});

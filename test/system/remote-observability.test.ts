@@ -56,7 +56,8 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "prometheus"))("observability", () => {
     };
     const env = {
       PROMETHEUS_IMAGE: "prom:test",
-      PROMTAIL_IMAGE: "idle:test",
+      ALLOY_IMAGE: "idle:test",
+      PROMTAIL_HOST_PORT: "9081",
       NODE_EXPORTER_IMAGE: "idle:test",
       NEMO_IMAGE: "idle:test",
       LEANPOINT_IMAGE: "idle:test",
@@ -69,19 +70,19 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "prometheus"))("observability", () => {
     const containers = await containersOn(lab.hosts);
     expect(Object.keys(containers).sort()).toEqual([
       "echo_0",
+      "lean-alloy",
       "lean-node_exporter",
       "lean-prometheus",
-      "lean-promtail",
       "leanpoint",
       "nemo",
     ]);
     expect(containers.nemo.Config.Env).toContain("LEAN_API_URL=http://10.77.0.11:5051");
     const upstreams = JSON.parse(await host.docker("exec", "leanpoint", "cat", "/etc/leanpoint/upstreams.json"));
     expect(upstreams.network.genesis_time).toBe(net.record().chain.genesisTime);
-    const { clients } = parse(await host.docker("exec", "lean-promtail", "cat", "/data/config.yml"));
-    expect(clients).toMatchObject([
-      { url: "http://10.77.0.1:8000/loki/api/v1/push", basic_auth: { password: PASSWORD } },
-    ]);
+    expect(containers["lean-alloy"].Args).toContain("--server.http.listen-addr=127.0.0.1:9081");
+    expect(await host.docker("exec", "lean-alloy", "cat", "/data/config.alloy")).toMatch(
+      /url = "http:\/\/10.77.0.1:8000\/loki\/api\/v1\/push"\s+basic_auth \{\s+username = "team"\s+password = "s3cret\/\{\{x\}\}"/,
+    );
 
     const query = ["busybox", "wget", "-qO-", "http://127.0.0.1:9090/api/v1/query?query=lean_head_slot"];
     const series = await until(
@@ -116,6 +117,13 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "prometheus"))("observability", () => {
       await host.sh("cat /opt/lean-quickstart/genesis/*.yaml"),
     ];
     for (const text of shown) expect(text).not.toContain("s3cret");
+
+    await net.ok(["--node", "all", ...net.login], { env: { ALLOY_IMAGE: "", PROMTAIL_IMAGE: "idle:test" } });
+    expect(Object.keys(await containersOn(lab.hosts))).not.toContain("lean-alloy");
+    const { clients } = parse(await host.docker("exec", "lean-promtail", "cat", "/data/config.yml"));
+    expect(clients).toMatchObject([
+      { url: "http://10.77.0.1:8000/loki/api/v1/push", basic_auth: { password: PASSWORD } },
+    ]);
 
     delete net.config.observability;
     net.save();

@@ -34,10 +34,19 @@ const PROBE = [
   'say uid "$(id -u)"',
   'say connection "$SSH_CONNECTION"',
   'say machine "$(cat /proc/sys/kernel/random/boot_id)$(readlink /proc/self/ns/net)"',
-  `for name in apt-get ${Object.keys(PACKAGES).join(" ")}; do path=$(command -v "$name"); [ -x "$path" ] || path=; say "$name" "$path"; done`,
+  'say system "$([ -r /etc/os-release ] && . /etc/os-release && echo "$ID $VERSION_ID")"',
+  `for name in apt-get docker ${Object.keys(PACKAGES).join(" ")}; do path=$(command -v "$name"); [ -x "$path" ] || path=; say "$name" "$path"; done`,
 ].join("; ");
 
 type Probe = ReadonlyMap<string, string>;
+
+export function missingPackages(probe: Probe): string[] {
+  const packages: string[] = Object.entries(PACKAGES).flatMap(([program, names]) => (probe.get(program) ? [] : names));
+  // From Debian 13 on, the docker command is not in docker.io. Testing and unstable have no version number.
+  const [system, version] = probe.get("system")?.trim().split(" ") ?? [];
+  const isSeparate = probe.get("dockerd") || (system === "debian" && !(Number(version) < 13));
+  return !probe.get("docker") && isSeparate ? [...packages, "docker-cli"] : packages;
+}
 
 export interface PrepareOptions extends Pick<StartOptions, "settings" | "choices" | "verbose"> {
   readonly dryRun?: boolean;
@@ -85,7 +94,7 @@ async function prepare(session: Session, specsOn: (host: Host) => ServiceSpec[])
   const probeOf = (host: Host): Probe => probes.get(host.name) as Probe;
   const plays = mergeHosts(fleet.hosts, (host) => probeOf(host).get("machine") ?? host.name).map((host) => {
     const probe = probeOf(host);
-    const packages = Object.entries(PACKAGES).flatMap(([program, names]) => (probe.get(program) ? [] : names));
+    const packages = missingPackages(probe);
     // The server's own port, which behind a NAT or an alias is not the config's.
     const sshRules = [`${probe.get("connection")?.split(" ")[3] ?? 22}/tcp`];
     const rules = [...new Set(specsOn(host).flatMap(({ ports }) => ports.map(portName)))];

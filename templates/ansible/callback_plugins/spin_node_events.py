@@ -22,7 +22,10 @@ class CallbackModule(CallbackBase):
         self._events.write(json.dumps(dict(fields, event=event, host=host.get_name(), task=task.name)) + "\n")
 
     def _send_result(self, event, result):
-        self._send(event, result._host, result._task, **{name: result._result.get(name) for name in RESULT_FIELDS})
+        # The public names exist from ansible-core 2.19, and 2.23 deprecates the others.
+        prefix = "" if hasattr(result, "result") else "_"
+        host, task, fields = (getattr(result, prefix + name) for name in ("host", "task", "result"))
+        self._send(event, host, task, **{name: fields.get(name) for name in RESULT_FIELDS})
 
     def v2_runner_on_start(self, host, task):
         self._send("start", host, task)

@@ -6,7 +6,7 @@ import { messageOf, SpinNodeError } from "../../../../base/errors.ts";
 import { templateFile } from "../../../../base/package-paths.ts";
 import { shellLine } from "../../../../base/wording.ts";
 import type { Host } from "../../../state/record.ts";
-import { hostFailure, type Link, spawnOn } from "./ssh.ts";
+import { hostFailure, type Link, spawnOn, withJumpError } from "./ssh.ts";
 
 const MARK = "spin-node:";
 const PACKAGE = "ansible/roles/spin_node/module_utils/spin_node";
@@ -59,7 +59,8 @@ export async function runOn(
   const status = await new Promise((resolve) => child.on("error", resolve).on("close", resolve));
   signal?.removeEventListener("abort", end);
   signal?.throwIfAborted();
-  if (status !== 0) throw new SpinNodeError("host-unreachable", hostFailure(host, errorOutput));
+  if (status !== 0)
+    throw new SpinNodeError("host-unreachable", hostFailure(host, withJumpError(link, host, errorOutput)));
 }
 
 /** Calls the role's Python without Ansible: ten times quicker, and it works on a full disk. */

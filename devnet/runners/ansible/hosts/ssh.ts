@@ -7,6 +7,8 @@ import { runProgram } from "../../../../base/run-program.ts";
 import { suggestCommand, suggestPrepareCommand } from "../../../../base/suggest-command.ts";
 import type { Context, Variables } from "../../../context.ts";
 import type { Fleet, Host } from "../../../state/record.ts";
+import type { JumpRules, SshSettings } from "./jump-host.ts";
+import { jumpError, proxyOptions } from "./jump-host.ts";
 
 /** What a command needs to reach a network's hosts. */
 export interface Link {
@@ -33,26 +35,57 @@ export async function sshOptions(link: Link, host: Host): Promise<string[]> {
     });
   }
   const login = [...(host.user ? [`User=${host.user}`] : []), ...(host.port ? [`Port=${host.port}`] : [])];
-  const configured = await userSettings(link.context, host, login);
-  const isStrict = ["true", "yes"].includes(configured("stricthostkeychecking"));
+  const configured = await userSettings(link.context, host, host.address, login);
   const scratch = link.scratchKnownHosts;
+  const jumpRules: JumpRules = {
+    settingsOf: (destination) => userSettings(link.context, host, destination, []),
+    // A jump host may need another key than the hosts do, so its usual keys are tried too.
+    optionsFor: (settings) => [
+      ...(sshKey ? [quoted(sshKey), ...settings("identityfile").map((file) => `"${file}"`)] : []).map(
+        (file) => `IdentityFile=${file}`,
+      ),
+      ...unattendedOptions(settings, scratch),
+    ],
+  };
   return [
     ...login,
     ...(sshKey ? [`IdentityFile=${quoted(sshKey)}`, "IdentitiesOnly=yes"] : []),
-    `StrictHostKeyChecking=${isStrict ? "yes" : "accept-new"}`,
-    ...(scratch
-      ? [`UserKnownHostsFile=${quoted(scratch)} ${configured("userknownhostsfile")}`, "UpdateHostKeys=no"]
-      : []),
-    ...["BatchMode=yes", "RequestTTY=no", "RemoteCommand=none", "LogLevel=ERROR"],
-    ...(configured("connecttimeout") === "none" ? ["ConnectTimeout=10"] : []),
-    ...["ServerAliveInterval=5", "ServerAliveCountMax=3"],
+    ...unattendedOptions(configured, scratch),
+    ...(await proxyOptions(configured, jumpRules, jumpErrorFile(link, host))),
+    "LogLevel=ERROR",
     ...["ControlMaster=auto", `ControlPersist=${scratch ? 5 : 60}`, `ControlPath=${controlPath(link, host)}`],
   ].flatMap((option) => ["-o", option]);
 }
 
+/** With these, ssh never asks a question and never hangs. */
+function unattendedOptions(configured: SshSettings, scratchKnownHosts: string | undefined): string[] {
+  const isStrict = ["true", "yes"].includes(configured("stricthostkeychecking").join());
+  return [
+    `StrictHostKeyChecking=${isStrict ? "yes" : "accept-new"}`,
+    ...(scratchKnownHosts
+      ? [
+          `UserKnownHostsFile=${quoted(scratchKnownHosts)} ${configured("userknownhostsfile").join()}`,
+          "UpdateHostKeys=no",
+        ]
+      : []),
+    ...["BatchMode=yes", "RequestTTY=no", "RemoteCommand=none"],
+    ...(configured("connecttimeout").includes("none") ? ["ConnectTimeout=10"] : []),
+    ...["ServerAliveInterval=5", "ServerAliveCountMax=3"],
+  ];
+}
+
+const jumpErrorFile = (link: Link, host: Host): string => `${controlPath(link, host)}.jump`;
+
+/** ssh says only "Connection closed" when a jump host fails. This adds the reason as the last line. */
+export function withJumpError(link: Link, host: Host, output: string): string {
+  const error =
+    !host.isLocal && /connection closed|banner exchange/i.test(output) && jumpError(jumpErrorFile(link, host));
+  return error ? `${output}\non the way through its jump host: ${error}` : output;
+}
+
 /** What the user's SSH config says of a host. Asking makes no connection. */
-async function userSettings(context: Context, host: Host, login: string[]): Promise<(name: string) => string> {
-  const args = ["-G", ...login.flatMap((option) => ["-o", option]), "--", host.address];
+async function userSettings(context: Context, host: Host, destination: string, login: string[]): Promise<SshSettings> {
+  const args = ["-G", ...login.flatMap((option) => ["-o", option]), "--", destination];
   const { exitCode, startError, stdout, stderr } = await runProgram("ssh", args, { env: environmentOf(context) });
   if (startError) {
     const reason = "Remote hosts are reached with ssh, which is not on PATH.";
@@ -60,7 +93,7 @@ async function userSettings(context: Context, host: Host, login: string[]): Prom
   }
   if (exitCode !== 0)
     throw new SpinNodeError("host-unreachable", `ssh refuses its settings for ${host.name}: ${stderr.trim()}`);
-  return (name) => new RegExp(`^${name} (.*)$`, "m").exec(stdout)?.[1] ?? "";
+  return (name) => [...stdout.matchAll(new RegExp(`^${name} (.*)$`, "gm"))].map(([, value = ""]) => value);
 }
 
 /** Under /tmp, since a socket's path may have only about 100 bytes. Each network and login has a connection of its own. */
@@ -87,6 +120,10 @@ export async function spawnOn(link: Link, host: Host, command: string): Promise<
 }
 
 const knownFixes = (): [RegExp, string][] => [
+  [
+    /jump host: .*permission denied/i,
+    "Check the jump host's user and key in your SSH config; --useRoot does not apply to it.",
+  ],
   [
     /host key|identification has changed/i,
     "Its host key is not the known one. If that is expected, `ssh-keygen -R` forgets the old.",

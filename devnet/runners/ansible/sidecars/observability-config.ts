@@ -67,13 +67,28 @@ export function prometheusConfig(
   };
 }
 
+/** Docker label filters that select the node containers of the network in `root`. */
+export function containerFilters(root: string): string[] {
+  return [`${REMOTE_LABELS.network}=${root}`, `${REMOTE_LABELS.role}=node`];
+}
+
+export function streamLabels({ instance, network }: Source): object {
+  return { instance, network, job: instance };
+}
+
+export function logLabelRules(source: Source): object[] {
+  return [
+    { source_labels: ["__meta_docker_container_name"], regex: "/(.*)", target_label: "container" },
+    { source_labels: ["__meta_docker_container_log_stream"], target_label: "stream" },
+    ...labelsByNode(source, "__meta_docker_container_label_spin_node_node"),
+  ];
+}
+
 export function promtailConfig(
   source: Source,
   own: { bind: string; port: number; root: string; socket: string },
   loki: string,
 ): object {
-  const { network, instance } = source;
-  const ofNodes = [`${REMOTE_LABELS.network}=${own.root}`, `${REMOTE_LABELS.role}=node`];
   return {
     server: {
       http_listen_address: own.bind,
@@ -82,18 +97,18 @@ export function promtailConfig(
       grpc_listen_port: 0,
     },
     positions: { filename: "/data/positions.yaml" },
-    clients: [{ ...endpoint(loki), external_labels: { instance, network, job: instance } }],
+    clients: [{ ...endpoint(loki), external_labels: streamLabels(source) }],
     scrape_configs: [
       {
         job_name: "nodes",
         docker_sd_configs: [
-          { host: `unix://${own.socket}`, refresh_interval: "5s", filters: [{ name: "label", values: ofNodes }] },
+          {
+            host: `unix://${own.socket}`,
+            refresh_interval: "5s",
+            filters: [{ name: "label", values: containerFilters(own.root) }],
+          },
         ],
-        relabel_configs: [
-          { source_labels: ["__meta_docker_container_name"], regex: "/(.*)", target_label: "container" },
-          { source_labels: ["__meta_docker_container_log_stream"], target_label: "stream" },
-          ...labelsByNode(source, "__meta_docker_container_label_spin_node_node"),
-        ],
+        relabel_configs: logLabelRules(source),
       },
     ],
   };

@@ -7,6 +7,7 @@ import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { addressOf, type Kind, type Site, sidecarOf } from "../../../sidecars/sidecar.ts";
 import type { Host } from "../../../state/record.ts";
 import { remoteRootOf } from "../placement.ts";
+import { alloyConfig } from "./alloy-config.ts";
 import { prometheusConfig, promtailConfig } from "./observability-config.ts";
 import type { Watched } from "./tooling.ts";
 
@@ -20,13 +21,30 @@ const kind = (name: string, title: string, image: string, port: number): Kind =>
 
 const NODE_EXPORTER = kind("node_exporter", "The host exporter", "prom/node-exporter:v1.8.2", 9100);
 const CADVISOR = kind("cadvisor", "The container exporter", "ghcr.io/google/cadvisor:v0.60.5", 9098);
+const ALLOY = kind("alloy", "The log shipper", "grafana/alloy:v1.19.0", 9080);
+/** It has reached its end of life, and runs only if `PROMTAIL_IMAGE` asks for it. */
 const PROMTAIL = kind("promtail", "The log shipper", "grafana/promtail:3.6.11", 9080);
 
 const DOCKER_SOCKET = "/var/run/docker.sock";
 const CONFIG_FILE = "config.yml";
+const ALLOY_FILE = "config.alloy";
 
 export function isObserver(service: string): boolean {
-  return [PROMETHEUS, NODE_EXPORTER, CADVISOR, PROMTAIL].some(({ name }) => service.startsWith(`${name}-`));
+  return [PROMETHEUS, NODE_EXPORTER, CADVISOR, ALLOY, PROMTAIL].some(({ name }) => service.startsWith(`${name}-`));
+}
+
+/** Alloy takes over Promtail's port, address, container name and platform, unless it has its own. */
+function withPromtailSettings(variables: Variables): Variables {
+  const inherited = Object.entries(variables).flatMap(([name, value]) => {
+    const suffix = /^PROMTAIL_(?!IMAGE$)(.+)/.exec(name)?.[1];
+    return suffix ? [[`ALLOY_${suffix}`, variables[`ALLOY_${suffix}`] || value]] : [];
+  });
+  return { ...variables, ...Object.fromEntries(inherited) };
+}
+
+/** A Promtail that an earlier release started stays one until the next full deploy. */
+export function keepingPromtail(service: string, variables: Variables): Variables {
+  return service.startsWith(`${PROMTAIL.name}-`) ? { PROMTAIL_IMAGE: PROMTAIL.image, ...variables } : variables;
 }
 
 /** Metrics with `observability.remoteWrite` or `--metrics`, and logs with `observability.loki`. All listen on loopback. */
@@ -42,7 +60,7 @@ export function observersFor(
   const instance = nodes[0]?.host ?? host.address;
   const site: Site = {
     record,
-    variables,
+    variables: withPromtailSettings(variables),
     host: instance,
     bind: "127.0.0.1",
     dataDir: posix.join(root, "observability"),
@@ -55,11 +73,11 @@ export function observersFor(
     return hostAndPort(bind, port);
   };
   const target = (observer: Kind): string => new URL(addressOf(site, observer).url).host;
-  const container = (observer: Kind, args: string[], options: DockerOptions, config?: object): RemoteSidecar => {
+  const container = (observer: Kind, args: string[], options: DockerOptions, files = {}): RemoteSidecar => {
     const { spec, title } = sidecarOf(site, observer, {
       args,
       options,
-      files: config ? { [CONFIG_FILE]: renderGoYaml(config) } : {},
+      files,
     });
     // Every host has one, and names in the run record are unique.
     return { title, spec: { ...spec, name: `${spec.name}-${host.name.replaceAll(/[^\w.-]/g, "_")}` } };
@@ -73,7 +91,11 @@ export function observersFor(
         PROMETHEUS,
         [`--config.file=/data/${CONFIG_FILE}`, ...storage, `--web.listen-address=${listenAddress(PROMETHEUS)}`],
         {},
-        prometheusConfig(source, { host: target(NODE_EXPORTER), containers: target(CADVISOR) }, remoteWrite),
+        {
+          [CONFIG_FILE]: renderGoYaml(
+            prometheusConfig(source, { host: target(NODE_EXPORTER), containers: target(CADVISOR) }, remoteWrite),
+          ),
+        },
       ),
       container(NODE_EXPORTER, ["--path.rootfs=/host", `--web.listen-address=${listenAddress(NODE_EXPORTER)}`], {
         pid: "host",
@@ -85,12 +107,21 @@ export function observersFor(
       }),
     ];
   };
-  const logs = (url: string): RemoteSidecar =>
-    container(
-      PROMTAIL,
-      [`-config.file=/data/${CONFIG_FILE}`],
-      { volumes: [`${DOCKER_SOCKET}:${DOCKER_SOCKET}:ro`] },
-      promtailConfig(source, { ...addressOf(site, PROMTAIL), root, socket: DOCKER_SOCKET }, url),
-    );
+  const logs = (url: string): RemoteSidecar => {
+    const options = { volumes: [`${DOCKER_SOCKET}:${DOCKER_SOCKET}:ro`] };
+    const engine = { root, socket: DOCKER_SOCKET };
+    if (variables.PROMTAIL_IMAGE && !variables.ALLOY_IMAGE) {
+      const config = renderGoYaml(promtailConfig(source, { ...addressOf(site, PROMTAIL), ...engine }, url));
+      return container(PROMTAIL, [`-config.file=/data/${CONFIG_FILE}`], options, { [CONFIG_FILE]: config });
+    }
+    const flags = [
+      `--server.http.listen-addr=${listenAddress(ALLOY)}`,
+      "--storage.path=/data/storage",
+      "--disable-reporting",
+    ];
+    return container(ALLOY, ["run", ...flags, `/data/${ALLOY_FILE}`], options, {
+      [ALLOY_FILE]: alloyConfig(source, engine, url),
+    });
+  };
   return [...(remoteWrite || hasMetrics ? metrics() : []), ...(loki ? [logs(loki)] : [])];
 }

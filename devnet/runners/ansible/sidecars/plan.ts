@@ -4,14 +4,14 @@ import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { servicesNamed } from "../../../state/record.ts";
 import type { Deploy, Target } from "../deploy/deploy.ts";
 import { isNode } from "../hosts/host-facts.ts";
-import { observersFor } from "./observability.ts";
+import { keepingPromtail, observersFor } from "./observability.ts";
 import { toolingSidecars, type Watched } from "./tooling.ts";
 
 export const EVERY_SIDECAR = { checkpointServer: true, explorer: true, metrics: true };
 
 /** Named one by one, so that a `PROMETHEUS_PASSWORD` of some other program stays out of the run record. */
 const SHAPING_VARIABLE =
-  /^(LEANPOINT|NEMO|PROMETHEUS|NODE_EXPORTER|CADVISOR|PROMTAIL)_(IMAGE|CONTAINER|DOCKER_PLATFORM|BIND_ADDR|(HOST|BIND)_PORT|(POLL|TIMEOUT|STALE)_MS)$/;
+  /^(LEANPOINT|NEMO|PROMETHEUS|NODE_EXPORTER|CADVISOR|ALLOY|PROMTAIL)_(IMAGE|CONTAINER|DOCKER_PLATFORM|BIND_ADDR|(HOST|BIND)_PORT|(POLL|TIMEOUT|STALE)_MS)$/;
 
 /** A restart plans a sidecar with the variables that it was started with, which this terminal may lack. */
 export function sidecarVariables({ session, options, earlier }: Deploy, name: string): Variables {
@@ -32,6 +32,8 @@ export function sidecarsFor(deploy: Deploy, { host, plan, facts }: Target, watch
   if (!options.isRestart) return options.sidecars ? planWith(session.context.variables, options.sidecars) : [];
   const outdated = resolved.replacement ? facts.services.filter((service) => !isNode(service)) : [];
   return outdated.flatMap(({ name }) =>
-    planWith(sidecarVariables(deploy, name), EVERY_SIDECAR).filter(({ spec }) => spec.name === name),
+    planWith(keepingPromtail(name, sidecarVariables(deploy, name)), EVERY_SIDECAR).filter(
+      ({ spec }) => spec.name === name,
+    ),
   );
 }

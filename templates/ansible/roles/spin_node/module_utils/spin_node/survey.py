@@ -5,7 +5,7 @@ import shutil
 import sys
 
 from . import engine, files, services, units
-from .system import NETWORK_LABEL, locked
+from .system import NETWORK_LABEL, each, locked
 
 LISTENING = {"tcp": "0A", "udp": "07"}
 
@@ -63,8 +63,13 @@ def docker_facts():
             for container in containers
             for name in container["Names"] or []
         },
-        "images": [
-            {"Id": image["Id"], "RepoTags": image["RepoTags"] or [], "RepoDigests": image["RepoDigests"] or []}
-            for image in engine.call("GET", "/images/json")
-        ],
+        "images": each(image_facts, engine.call("GET", "/images/json")),
     }
+
+
+def image_facts(image):
+    facts = {"Id": image["Id"], "RepoTags": image["RepoTags"] or [], "RepoDigests": image["RepoDigests"] or []}
+    # The containerd image store lists an image's id as its digest. Only an inspection says where the image came from.
+    if any(digest.endswith("@" + image["Id"]) for digest in facts["RepoDigests"]):
+        facts["Identity"] = (engine.inspect_image(image["Id"]) or {}).get("Identity")
+    return facts
