@@ -82,6 +82,7 @@ export interface Overrides {
   readonly env?: Readonly<Record<string, string>>;
   readonly memoryBytes?: number;
   readonly cpus?: number;
+  readonly platform?: string;
   /** The container's user, as `docker run --user` takes it. */
   readonly user?: string;
 }

@@ -5,7 +5,8 @@ import { isSameProcess, thisProcess } from "../base/process-identity.ts";
 import { withSuggestionsFor } from "../base/suggest-command.ts";
 import { RUN_MODES } from "../config/choices.ts";
 import * as z from "../config/schema/zod.ts";
-import { type Context, uninterruptible, type Variables } from "../devnet/context.ts";
+import { type Context, type Layout, uninterruptible, type Variables } from "../devnet/context.ts";
+import { UnsharedFolderError } from "../devnet/docker/host-network.ts";
 import type { PreparedStart } from "../devnet/lifecycle/start.ts";
 import { prepareStart, startNodes } from "../devnet/lifecycle/start.ts";
 import { stopServices } from "../devnet/lifecycle/stop.ts";
@@ -20,7 +21,7 @@ import { publicGenesis } from "./genesis.ts";
 import { methodsOf } from "./methods.ts";
 import { summaryOf } from "./network.ts";
 import { reservePorts } from "./reserve-ports.ts";
-import { discardAtExit, discardNetwork, temporaryLayout, withoutFolder } from "./temporary.ts";
+import { discardAtExit, discardNetwork, temporaryLayout, temporaryLayoutInHome, withoutFolder } from "./temporary.ts";
 import type { Devnet, DevnetOptions } from "./types.ts";
 
 const RULES: Rules<DevnetOptions> = {
@@ -48,20 +49,28 @@ export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Prom
       });
     signal?.throwIfAborted();
 
-    const layout = networkDir ? existingLayout(networkDir) : temporaryLayout(env);
-    const steps: Undo[] = [];
-    // A step that fails stays in the list with those before it, so that another call or the reaper can try again.
-    const undo = async (): Promise<void> => {
-      for (; steps.length > 0; steps.pop()) await steps.at(-1)?.();
-    };
-    try {
-      const context = contextOf(layout, options, defaultEnv);
-      return await withSuggestionsFor(layout.networkDir, () => launch(context, options, steps, undo));
-    } catch (error) {
-      await undo().catch(() => {});
-      throw networkDir ? error : withoutFolder(error, layout);
-    }
+    if (networkDir) return startIn(existingLayout(networkDir), options, defaultEnv);
+    return startIn(temporaryLayout(env), options, defaultEnv).catch((error) => {
+      // Colima shares only the home folder with its engine.
+      if (!(error instanceof UnsharedFolderError)) throw error;
+      return startIn(temporaryLayoutInHome(env), options, defaultEnv);
+    });
   });
+}
+
+async function startIn(layout: Layout, options: DevnetOptions, defaultEnv: Variables): Promise<Devnet> {
+  const steps: Undo[] = [];
+  // A step that fails stays in the list with those before it, so that another call or the reaper can try again.
+  const undo = async (): Promise<void> => {
+    for (; steps.length > 0; steps.pop()) await steps.at(-1)?.();
+  };
+  try {
+    const context = contextOf(layout, options, defaultEnv);
+    return await withSuggestionsFor(layout.networkDir, () => launch(context, options, steps, undo));
+  } catch (error) {
+    await undo().catch(() => {});
+    throw options.networkDir ? error : withoutFolder(error, layout);
+  }
 }
 
 type Undo = () => unknown;

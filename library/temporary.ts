@@ -1,9 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, realpathSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync } from "node:fs";
 import { readdir, rm } from "node:fs/promises";
 import type { Socket } from "node:net";
-import { tmpdir } from "node:os";
+import { homedir, tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { builtFile } from "../base/package-paths.ts";
@@ -25,6 +25,12 @@ export function isTemporary(networkDir: string): boolean {
 
 export function temporaryLayout({ TMPDIR }: Variables): Layout {
   return layoutOf(realpathSync(mkdtempSync(join(TMPDIR || tmpdir(), FOLDER_PREFIX))));
+}
+
+export function temporaryLayoutInHome({ HOME }: Variables): Layout {
+  const parent = join(HOME || homedir(), ".cache/spin-node");
+  mkdirSync(parent, { recursive: true });
+  return temporaryLayout({ TMPDIR: parent });
 }
 
 /**

@@ -35,13 +35,14 @@ function findBinary(binary: string, cwd: string): string {
   return [resolve(cwd, binary), resolve(PACKAGE_ROOT, binary)].find(isFile) ?? resolve(cwd, binary);
 }
 
-function overriddenOptions(options: DockerOptions, { memoryBytes, cpus, user }: Overrides): DockerOptions {
+function overriddenOptions(options: DockerOptions, { memoryBytes, cpus, user, platform }: Overrides): DockerOptions {
   // The engine refuses a swap limit below the memory limit, so a new memory limit also drops the client's swap limit.
   const { memorySwapBytes: _, ...withoutSwap } = options;
   return {
     ...(memoryBytes === undefined ? options : { ...withoutSwap, memoryBytes }),
     ...(cpus !== undefined && { cpus }),
     ...(user !== undefined && { user }),
+    ...(platform !== undefined && { platform }),
   };
 }
 
@@ -50,7 +51,12 @@ export function withOverrides(launch: Launch, request: LaunchRequest): Launch {
   const { name, overrides } = request.node;
   const { program } = launch;
   const isContainer = program.mode === "docker";
-  const limits = { memory: overrides.memoryBytes, cpus: overrides.cpus, user: overrides.user };
+  const limits = {
+    memory: overrides.memoryBytes,
+    cpus: overrides.cpus,
+    user: overrides.user,
+    platform: overrides.platform,
+  };
   const ignored = Object.entries(limits).filter(([, value]) => !isContainer && value !== undefined);
   return {
     ...launch,

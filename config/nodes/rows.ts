@@ -81,12 +81,12 @@ export function toNode(
 }
 
 function mergeOverrides(client: OverridesData, row: OverridesData): Overrides {
-  const { image, binary, args, memory, cpus, user } = { ...client, ...row };
+  const { image, binary, args, memory, cpus, user, platform } = { ...client, ...row };
   // Naming only an image or only a binary chooses the mode, also on a row whose client names the other.
   const implied = image && binary && !row.image !== !row.binary ? (row.image ? "docker" : "binary") : undefined;
   const mode = row.mode ?? client.mode ?? implied;
   const env = (client.env ?? row.env) && { ...client.env, ...row.env };
-  return withoutUndefined({ mode, image, binary, args, env, memoryBytes: memory, cpus, user });
+  return withoutUndefined({ mode, image, binary, args, env, memoryBytes: memory, cpus, user, platform });
 }
 
 export function withoutUndefined<T extends Fields>(fields: T): T {

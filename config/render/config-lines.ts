@@ -29,7 +29,17 @@ export function rowLines(node: NodeConfig): string[] {
   ];
 }
 
-export function overrideLines({ mode, image, binary, args, env = {}, memoryBytes, cpus, user }: Overrides): string[] {
+export function overrideLines({
+  mode,
+  image,
+  binary,
+  args,
+  env = {},
+  memoryBytes,
+  cpus,
+  user,
+  platform,
+}: Overrides): string[] {
   return [
     ...field("mode", mode),
     ...field("image", image),
@@ -42,5 +52,6 @@ export function overrideLines({ mode, image, binary, args, env = {}, memoryBytes
     ...field("memory", memoryBytes),
     ...field("cpus", cpus),
     ...field("user", user),
+    ...field("platform", platform),
   ];
 }

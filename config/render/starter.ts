@@ -79,7 +79,7 @@ export function starterConfig({ clients, ports, config = {}, overrides = {}, sch
       settings.flatMap(([name, value]) => [...commentOn(name), ...field(name, value)]),
     ),
     "",
-    "# Per client: mode, image, binary, args, env, memory, cpus, user. The same keys on a row win for that node.",
+    "# Per client: mode, image, binary, args, env, memory, cpus, user, platform. The same keys on a row win for that node.",
     ...(clientLines.length > 0 ? section("clients", clientLines) : exampleOverride(clients[0]?.client)),
     "",
     "# One row per node, named <client>_<n>. privkey is its p2p key, and count its number of validators.",

@@ -1,5 +1,6 @@
 import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, RUN_MODES, SHUFFLES } from "../choices.ts";
 import { MAX_PORT, MAX_VALIDATORS } from "../limits.ts";
+import { PLATFORM } from "../platform.ts";
 import { PROFILES } from "../profiles.ts";
 import { CHAIN_KEY } from "./chain-config.ts";
 import * as is from "./values.ts";
@@ -25,6 +26,7 @@ const overrides = {
   memory: optional(is.memoryBytes, "The container's memory limit, such as 4g."),
   cpus: optional(is.cpuCount, "The container's limit in cores."),
   user: optional(is.matching(/^\w[\w.-]*(:\w[\w.-]*)?$/, "a user, such as 1000:1000"), "The container's user."),
+  platform: optional(is.matching(PLATFORM, "a platform, such as linux/amd64"), "The image's platform."),
 };
 
 const login = {

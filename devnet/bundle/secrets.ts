@@ -98,7 +98,7 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
     ...specs.flatMap((spec) => [spec.configDir ?? [], spec.dataDir].flat()),
   ];
   const isPublic = (value: string): boolean =>
-    /^(true|false)$/i.test(value) ||
+    /^(true|false|linux\/a(md|rm)64)$/i.test(value) ||
     specs.some((spec) => [spec.name, spec.client, spec.host, programName(spec)].includes(value)) ||
     folders.some((dir) => `${value}/`.startsWith(`${dir}/`));
   return named.flatMap(([name, value = ""]) => {

@@ -8,6 +8,7 @@ export const LABELS = {
   node: "spin-node.node",
   genesis: "spin-node.genesis-root",
   launch: "spin-node.launch",
+  relay: "spin-node.relay",
 } as const;
 
 const CONTAINER_LOG_LIMITS = { "max-size": "50m", "max-file": "2" } as const;
@@ -18,6 +19,8 @@ export interface ContainerRun {
   readonly launchId: string;
   /** Whether the engine restarts it after a crash or a reboot. */
   readonly restarts: boolean;
+  /** The container whose network it joins, in place of the host network. */
+  readonly loopbackId?: string;
 }
 
 /** The client's options, and those that core dumps need: a writable working folder, and a PID 1 that can dump. */
@@ -50,7 +53,7 @@ export function containerConfig(spec: ContainerSpec, run: ContainerRun): Docker.
       [LABELS.launch]: run.launchId,
     },
     HostConfig: {
-      NetworkMode: "host",
+      NetworkMode: run.loopbackId ? `container:${run.loopbackId}` : "host",
       Mounts: [...configMount, { Type: "bind", Source: spec.dataDir, Target: "/data" }],
       Binds: options.volumes?.slice(),
       RestartPolicy: { Name: run.restarts ? "unless-stopped" : "no" },

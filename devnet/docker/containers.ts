@@ -22,13 +22,18 @@ export interface Container {
   readonly networkDir?: string;
   readonly service?: string;
   readonly launchId?: string;
+  /** Only on the helper containers of bridge.ts: the service whose ports it relays. */
+  readonly relay?: string;
+  /** The host paths that it mounts. */
+  readonly mounts: readonly string[];
+  readonly publishedPorts: readonly number[];
 }
 
 /** The containers of one network folder. Without a folder, all of the engine's containers. */
 export async function listContainers(engine: Engine, networkDir?: string): Promise<Container[]> {
   const filters = JSON.stringify(networkDir === undefined ? {} : { label: [`${LABELS.network}=${networkDir}`] });
   const found = await engine.docker.listContainers({ all: true, filters }).catch(ignoring());
-  return (found ?? []).map(({ Id, Names, State, Status, Labels }) => ({
+  return (found ?? []).map(({ Id, Names, State, Status, Labels, Mounts, Ports }) => ({
     id: Id,
     containerName: Names?.[0]?.replace(/^\//, "") ?? "",
     state: State,
@@ -36,6 +41,9 @@ export async function listContainers(engine: Engine, networkDir?: string): Promi
     networkDir: Labels?.[LABELS.network],
     service: Labels?.[LABELS.node],
     launchId: Labels?.[LABELS.launch],
+    relay: Labels?.[LABELS.relay],
+    publishedPorts: (Ports ?? []).flatMap(({ PublicPort }) => PublicPort ?? []),
+    mounts: (Mounts ?? []).flatMap(({ Type, Source }) => (Type === "bind" ? [Source] : [])),
   }));
 }
 

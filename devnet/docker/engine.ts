@@ -13,6 +13,7 @@ export interface Engine {
   readonly address: EngineAddress;
   readonly docker: Docker;
   readonly architecture: Architecture;
+  readonly isPodman: boolean;
 }
 
 /** The engine that runs this network's containers, if it has any. */
@@ -50,8 +51,11 @@ export async function connectEngine(
     const docker = new Docker({ ...placeholders, agent: engineAgent(address, mayPrompt) } as Docker.DockerOptions);
     const version = docker.version.bind(docker) as (options: object) => Promise<Docker.DockerVersion>;
     const deadline = address.sudo && mayPrompt ? [] : [AbortSignal.timeout(ANSWER_TIMEOUT_MS)];
-    const { Arch } = await version({ abortSignal: AbortSignal.any([...deadline, ...(signal ? [signal] : [])]) });
-    return { address, docker, architecture: Arch === "arm64" ? "arm64" : "amd64" };
+    const { Arch, Components } = await version({
+      abortSignal: AbortSignal.any([...deadline, ...(signal ? [signal] : [])]),
+    });
+    const isPodman = Components?.some(({ Name }) => Name.includes("Podman")) ?? false;
+    return { address, docker, isPodman, architecture: Arch === "arm64" ? "arm64" : "amd64" };
   } catch (error) {
     signal?.throwIfAborted();
     throw new SpinNodeError("engine-unavailable", whyUnreachable(address, error, fixWhenDown), { cause: error });

@@ -11,7 +11,7 @@ import { type Engine, engineFailure, engineMessage, statusOf } from "./engine.ts
 const MOUNT_POINT = "/genesis";
 const LAUNCH_PREFIX = "tool:";
 
-/** Runs an image once with one folder mounted and no network. `overrides` may change its user or entry point. */
+/** Runs an image once with one folder mounted and no network. `overrides` may change its user, entry point or platform. */
 export function imageTool(
   engine: Engine,
   image: string,
@@ -54,11 +54,11 @@ export function isAbandonedTool({ launchId }: Container): boolean {
 
 async function runOnce(
   engine: Engine,
-  config: Docker.ContainerCreateOptions,
+  { platform, ...config }: Docker.ContainerCreateOptions,
   job: ToolJob,
   output: string[],
 ): Promise<number> {
-  const container = await createContainer(engine, config, {});
+  const container = await createContainer(engine, config, { platform });
   const sink = new PassThrough();
   const lines = createInterface({ input: sink }).on("line", (line) => output.push(line));
   try {

@@ -3,8 +3,16 @@ import type { Task } from "../../base/reporter.ts";
 import type { PullPolicy } from "../../config/choices.ts";
 import type { Context } from "../context.ts";
 import { type Engine, ignoring } from "./engine.ts";
-import { buildImage, explainPullFailure, isTransient, pullImage } from "./pull.ts";
-import { choosePull, digestOf, fallbackWarning, type ImageNeed } from "./pull-policy.ts";
+import { buildImage, explainPullFailure, isTransient, pullImage, registryHas } from "./pull.ts";
+import {
+  choosePull,
+  digestOf,
+  fallbackWarning,
+  hasUnknownOrigin,
+  type ImageNeed,
+  type KnownImage,
+} from "./pull-policy.ts";
+import { parseReference } from "./reference.ts";
 
 export interface ReadyImage {
   /** The registry's digest, or the id of an image that came from none. */
@@ -35,8 +43,11 @@ export async function ensureImages(
 
   const planImage = async (need: ImageNeed): Promise<void> => {
     const { image, buildContext } = need;
-    const local = await inspectImage(engine, image);
-    const choice = choosePull(need, local, policy);
+    const inspected = await inspectImage(engine, image);
+    const asksRegistry = inspected && !policy && !buildContext && hasUnknownOrigin(image, inspected);
+    const local = asksRegistry ? await withOriginFromRegistry(engine, image, inspected, context) : inspected;
+    // Podman lists a digest for its own builds too, so there no image is known to be from a registry.
+    const choice = choosePull(need, local && engine.isPodman ? { ...local, RepoDigests: [] } : local, policy);
     if (local) ready.set(image, readyImage(image, local));
     if (choice.action === "use") return void (choice.note && notes.push(choice.note));
     if (choice.action === "refuse") return void missing.set(image, choice.cause);
@@ -76,6 +87,18 @@ async function fetchImage(
       : pullImage(engine, image, platform, context, progress);
   await attempt().catch((error) => (isTransient(error) ? attempt() : Promise.reject(error)));
   return readyImage(image, await engine.docker.getImage(image).inspect());
+}
+
+/** If the registry has this very image, then a pull that replaces it loses nothing. */
+async function withOriginFromRegistry(
+  engine: Engine,
+  image: string,
+  info: Docker.ImageInspectInfo,
+  context: Context,
+): Promise<Docker.ImageInspectInfo & KnownImage> {
+  const { repository } = parseReference(image);
+  const isPublished = await registryHas(engine, `${repository}@${info.Id}`, context);
+  return isPublished ? { ...info, Identity: { Pull: [{ Repository: repository }] } } : info;
 }
 
 export function inspectImage(engine: Engine, image: string): Promise<Docker.ImageInspectInfo | undefined> {

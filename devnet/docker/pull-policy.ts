@@ -1,4 +1,5 @@
 import type { PullPolicy } from "../../config/choices.ts";
+import { architectureIn } from "../../config/platform.ts";
 import { parseReference } from "./reference.ts";
 
 export interface ImageNeed {
@@ -11,8 +12,9 @@ export interface ImageNeed {
 export interface KnownImage {
   readonly Id: string;
   readonly RepoDigests?: readonly string[] | null;
-  /** The containerd image store gives every image a digest; its newer versions say here where it came from. */
-  readonly Identity?: { readonly Build?: readonly unknown[]; readonly Pull?: readonly unknown[] };
+  /** Only on the containerd image store, from Docker 29.2. An image that was loaded or imported has none. */
+  readonly Identity?: { readonly Pull?: readonly { readonly Repository?: string }[] } | null;
+  readonly Architecture?: string;
 }
 
 export type PullChoice =
@@ -23,10 +25,13 @@ export type PullChoice =
 
 /**
  * Without a policy, an image from a registry is pulled again, and the local copy is used if that fails. An image that
- * was built on the engine is kept, because teams give their own builds the official name.
+ * is not known to be from there is kept, because teams give their own builds the official name.
  */
-export function choosePull({ image, buildContext }: ImageNeed, local?: KnownImage, policy?: PullPolicy): PullChoice {
-  if (local && (buildContext || policy === "missing" || policy === "never")) return { action: "use" };
+export function choosePull(need: ImageNeed, local?: KnownImage, policy?: PullPolicy): PullChoice {
+  const { image, buildContext, platform } = need;
+  const isOtherPlatform = platform && local?.Architecture && architectureIn(platform) !== local.Architecture;
+  if (local && (buildContext || policy === "never" || (policy === "missing" && !isOtherPlatform)))
+    return { action: "use" };
   if (local && registryDigest(image, local) === undefined && policy !== "always")
     return { action: "use", note: `Using the local build of ${image}; --pull always replaces it.` };
   if (policy === "never" && !buildContext)
@@ -44,7 +49,22 @@ export function digestOf(image: string, info: KnownImage): string {
 }
 
 function registryDigest(image: string, info: KnownImage): string | undefined {
-  if (info.Identity?.Build?.length && !info.Identity.Pull?.length) return undefined;
+  const { repository } = parseReference(image);
+  const digest = listedDigest(image, info);
+  // The classic image store lists a digest only after a pull or a push. The containerd store lists every image's own id.
+  if (digest !== info.Id) return digest;
+  const wasPulled = info.Identity?.Pull?.some(
+    ({ Repository = "" }) => parseReference(Repository).repository === repository,
+  );
+  return wasPulled ? digest : undefined;
+}
+
+function listedDigest(image: string, info: KnownImage): string | undefined {
   const { repository } = parseReference(image);
   return info.RepoDigests?.map(parseReference).find((digest) => digest.repository === repository)?.version;
+}
+
+/** Whether the engine cannot tell where the image came from, as with the containerd store before Docker 29.2. */
+export function hasUnknownOrigin(image: string, info: KnownImage): boolean {
+  return listedDigest(image, info) === info.Id && !info.Identity;
 }

@@ -5,6 +5,8 @@ import { credentialsFor } from "./credentials.ts";
 import { type Engine, engineMessage } from "./engine.ts";
 import { parseReference } from "./reference.ts";
 
+const LOOKUP_TIMEOUT_MS = 5000;
+
 type Progress = (detail: string) => void;
 
 interface EngineEvent {
@@ -52,6 +54,20 @@ export async function pullImage(
   await readEvents(await engine.docker.createImage(credentials ?? {}, request), reportDownload(progress));
 }
 
+/** Asks the image's registry, through the engine, and downloads nothing. Any failure counts as "no". */
+export async function registryHas(engine: Engine, image: string, { variables, signal }: Context): Promise<boolean> {
+  const authconfig = await credentialsFor(parseReference(image).registry, variables);
+  const abortSignal = AbortSignal.any([AbortSignal.timeout(LOOKUP_TIMEOUT_MS), ...(signal ? [signal] : [])]);
+  const request = {
+    path: `/distribution/${image}/json`,
+    method: "GET",
+    statusCodes: { 200: true },
+    authconfig,
+    abortSignal,
+  };
+  return new Promise((resolve) => engine.docker.modem.dial(request, (error) => resolve(!error)));
+}
+
 export async function buildImage(
   engine: Engine,
   image: string,
@@ -74,6 +90,9 @@ export function isTransient(error: unknown): boolean {
 export function explainPullFailure(image: string, error: unknown): string {
   const cause = engineMessage(error).replace(/\.$/, "");
   const login = `docker login ${parseReference(image).registry}`;
+  // Only a remote host pulls with the docker command.
+  if (/no such file.*'docker'/i.test(cause))
+    return "the docker command is missing there. `spin-node --prepare` installs it";
   if (/toomanyrequests|rate limit/i.test(cause))
     return `${cause}. Wait, raise the limit with \`${login}\`, or use --pull missing`;
   if (/unauthorized|denied|no basic auth|authentication required/i.test(cause))

@@ -6,6 +6,7 @@ import type { DeploymentMode } from "../../config/choices.ts";
 import type { Context } from "../context.ts";
 import type { Engine } from "../docker/engine.ts";
 import { ignoring, openEngine } from "../docker/engine.ts";
+import type { EngineInfo } from "../docker/host-network.ts";
 import type { Resolved } from "../plan/resolve.ts";
 import { resolveStart } from "../plan/resolve.ts";
 import { isContainer } from "../plan/service.ts";
@@ -15,12 +16,11 @@ import type { Check, CheckName, CheckResult } from "../runners/shared/check-resu
 import { failure, failureOf, ok, skipped, warning } from "../runners/shared/check-result.ts";
 import { RUNNERS } from "../runners/table.ts";
 import { checkDisk, checkMemory, diskAt } from "./capacity.ts";
-import type { EngineInfo } from "./host-networking.ts";
 import { checkHostNetworking } from "./host-networking.ts";
 /** The options of a start that change what the machine must have. */
 export type PlannedStart = Pick<StartOptions, "nodes" | "settings" | "choices">;
 
-/** Checks whether this machine can run the start. It changes nothing, and pulls nothing. */
+/** Checks whether this machine can run the start. It pulls nothing, and leaves nothing changed. */
 export async function examine(context: Context, start: PlannedStart): Promise<Check[]> {
   const reached = await reachEngine(context).catch(ownError);
   const { engine, info } = reached instanceof SpinNodeError ? { engine: undefined, info: undefined } : reached;
@@ -48,7 +48,13 @@ export async function examine(context: Context, start: PlannedStart): Promise<Ch
         : ok(`Version ${info?.ServerVersion} (${engine?.architecture}) at ${engine?.address.host}.`),
     ),
     "host-networking": engine
-      ? ifNeeded(checkHostNetworking(engine.address.host, info, context.variables, process.platform))
+      ? checkHostNetworking(
+          context,
+          engine,
+          plan.map(({ spec }) => spec),
+        )
+          .catch((error) => failureOf(ownError(error)))
+          .then(ifNeeded)
       : skipped("It needs the engine."),
     images: checks.images,
     binaries: checks.binaries,

@@ -1,11 +1,13 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import type { Network } from "../../config/network.ts";
+import { defaultPlatformIn } from "../../config/platform.ts";
 import { keyImageFor } from "../../config/profiles.ts";
 import type { KeyTool } from "../../genesis/keys/make/ensure.ts";
 import { binaryTool } from "../../genesis/tools/binary-tool.ts";
 import type { Tool } from "../../genesis/tools/tool.ts";
 import type { Context } from "../context.ts";
 import { type Engine, openEngine } from "../docker/engine.ts";
+import { refuseUnsharedFolder, UnsharedFolderError } from "../docker/host-network.ts";
 import { imageTool } from "../docker/image-tool.ts";
 import { ensureImages } from "../docker/images.ts";
 import type { GenesisOptions } from "../plan/start-options.ts";
@@ -35,13 +37,15 @@ export function chooseTools(
         fix: `Name one with ${variable}.`,
       });
     engine ??= openEngine(context);
-    const cause = (await ensureImages(await engine, [{ image }], options.pull, context)).missing.get(image);
+    await refuseUnsharedFolder(context, await engine);
+    const platform = defaultPlatformIn(variables);
+    const cause = (await ensureImages(await engine, [{ image, platform }], options.pull, context)).missing.get(image);
     if (cause)
       throw new SpinNodeError("image-missing", {
         reason: `The image ${image} is not available: ${cause}.`,
         fix: `Name another with ${variable}.`,
       });
-    return imageTool(await engine, image, layout.networkDir);
+    return imageTool(await engine, image, layout.networkDir, { platform });
   };
 
   const choose = async (
@@ -63,8 +67,10 @@ export function chooseTools(
           fix: `${error.fix ?? ""} --generator builtin needs no Docker.`.trim(),
         });
       const why = image ? `${image} is not available` : "no image is known to make them";
+      const engineProblem =
+        error instanceof UnsharedFolderError ? "the Docker engine cannot see this folder" : "no Docker engine answers";
       reporter.info(
-        `Using the built-in generator for the ${product}: ${error.code === "image-missing" ? why : "no Docker engine answers"}.`,
+        `Using the built-in generator for the ${product}: ${error.code === "image-missing" ? why : engineProblem}.`,
       );
       return undefined;
     }

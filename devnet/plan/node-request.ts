@@ -14,7 +14,7 @@ export interface NodeRequest {
   readonly metrics: boolean;
   readonly clientDirs: readonly string[];
   readonly cwd: string;
-  /** The variables that begin with its client's name, such as `MYCLIENT_FLAGS`. */
+  /** The variables that begin with its client's name, such as `MYCLIENT_FLAGS`, and `DOCKER_DEFAULT_PLATFORM`. */
   readonly variables: Variables;
 }
 
@@ -33,7 +33,7 @@ export function requestFor(
     (binary === undefined || (node.name in (choices.image ?? {}) && !(node.name in (choices.binary ?? {}))));
   const mode = prefersImage ? "docker" : binary === undefined ? choices.mode : "binary";
   const isOwnVariable = ([name]: [string, unknown]): boolean =>
-    name.toLowerCase().startsWith(`${node.client.toLowerCase()}_`);
+    name === "DOCKER_DEFAULT_PLATFORM" || name.toLowerCase().startsWith(`${node.client.toLowerCase()}_`);
   return {
     overrides: {
       ...earlier?.overrides,

@@ -1,15 +1,18 @@
 import { join } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
-import type { Architecture, Client } from "../../client-cmds/launch.ts";
+import type { Architecture, Client, Program } from "../../client-cmds/launch.ts";
 import { type ClientRegistry, loadClients } from "../../client-cmds/registry.ts";
 import type { Network, NodeConfig } from "../../config/network.ts";
 import { aggregatedSubnets } from "../../config/nodes/aggregators.ts";
+import { architectureIn, defaultPlatformIn } from "../../config/platform.ts";
 import { keyShape } from "../../genesis/chain/shape.ts";
 import type { Genesis } from "../../genesis/files/read.ts";
 import type { Context } from "../context.ts";
 import type { NodeRequest } from "./node-request.ts";
 import type { Resolved } from "./resolve.ts";
 import type { ServiceSpec } from "./service.ts";
+
+const ARCHITECTURES: readonly Architecture[] = ["amd64", "arm64"];
 
 /** Where the files are on a node's host, and what that host is. */
 export interface Placement {
@@ -79,11 +82,15 @@ async function planNode(
   const { configDir, isOnThisMachine, architectureOf, addressOf } = input.placement;
   const { name, ports } = node;
   const dataDir = join(input.placement.dataDir, name);
+  const variables = { ...context.variables, ...request.variables };
+  const defaultPlatform = isOnThisMachine ? defaultPlatformIn(variables) : undefined;
+  const platform = node.overrides.platform ?? defaultPlatform;
 
   const launch = await client.launch({
     network,
     node: { ...node, overrides: { ...node.overrides, ...request.overrides } },
-    architecture: architectureOf(node.host),
+    architecture:
+      ARCHITECTURES.find((name) => platform && name === architectureIn(platform)) ?? architectureOf(node.host),
     isOnThisMachine,
     machineOf: addressOf,
     configDir,
@@ -96,14 +103,14 @@ async function planNode(
     tag: request.tag,
     metrics: request.metrics,
     signal: context.signal,
-    variables: { ...context.variables, ...request.variables },
+    variables,
   });
   const spec: ServiceSpec = {
     name,
     role: "node",
     client: node.client,
     host: node.host,
-    program: launch.program,
+    program: withDefaultPlatform(launch.program, defaultPlatform),
     containerName: containerNameOf(name, settings.prefix),
     args: launch.args,
     env: launch.env,
@@ -123,6 +130,12 @@ async function planNode(
   };
   const { joinsAllSubnets, warnings } = launch;
   return { name, node, client, address: addressOf(node), spec, joinsAllSubnets, warnings };
+}
+
+/** An image that spin-node builds is always built for the engine's own platform. */
+function withDefaultPlatform(program: Program, platform: string | undefined): Program {
+  if (!platform || program.mode !== "docker" || program.buildContext || program.options.platform) return program;
+  return { ...program, options: { ...program.options, platform } };
 }
 
 /** A dash follows the prefix, unless the prefix already ends in a separator. */

@@ -1,3 +1,4 @@
+import { defaultPlatformIn } from "../../config/platform.ts";
 import type { Context, Variables } from "../context.ts";
 import type { PlannedNode } from "../plan/plan.ts";
 import type { ServiceSpec } from "../plan/service.ts";
@@ -44,7 +45,15 @@ export const LOOPBACK = { host: "127.0.0.1", bind: "127.0.0.1" } as const;
 export function localSite({ layout, variables }: Context, record: RunRecord): Site {
   // Root can delete anyone's files, so for root an image keeps its own user.
   const user = process.getuid?.() ? `${process.getuid()}:${process.getgid?.()}` : undefined;
-  return { record, variables, ...LOOPBACK, dataDir: layout.dataDir, cwd: layout.networkDir, user };
+  return {
+    record,
+    variables,
+    ...LOOPBACK,
+    dataDir: layout.dataDir,
+    cwd: layout.networkDir,
+    user,
+    platform: defaultPlatformIn(variables),
+  };
 }
 
 const NODE_LIST_FILES: readonly (readonly [Kind, (record: RunRecord) => ServiceSpec["files"]])[] = [

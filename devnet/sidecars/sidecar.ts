@@ -39,6 +39,8 @@ export interface Site {
   readonly cwd: string;
   /** `UID:GID` for the images that can run as anyone, so that the user can delete their files. */
   readonly user?: string;
+  /** For a sidecar whose `_DOCKER_PLATFORM` is not set. */
+  readonly platform?: string;
 }
 
 /** A sidecar's defaults. Its variables are its name in capitals, followed by `_IMAGE`, `_CONTAINER`, `_HOST_PORT`, … */
@@ -86,7 +88,7 @@ export function sidecarOf(site: Site, kind: Kind, { options, ...contents }: Cont
     program: {
       mode: "docker",
       image: variable("IMAGE") ?? kind.image ?? "",
-      options: { platform: variable("DOCKER_PLATFORM"), ...options },
+      options: { platform: variable("DOCKER_PLATFORM") ?? site.platform, ...options },
     },
     containerName: variable("CONTAINER") ?? containerNameOf(kind.containerName ?? name, site.record.settings.prefix),
     args: [],

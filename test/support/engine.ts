@@ -12,27 +12,28 @@ export const dockerAt =
   async (...args) =>
     (await execa("docker", ["--host", host, ...args])).stdout;
 
-/** The flags of an engine that keeps all its state in `dir` and leaves the host's network alone. */
-export function engineArgs(dir) {
+/** The flags of an engine that keeps all its state in `dir` and leaves the host's network alone. A bridge needs a namespace. */
+export function engineArgs(dir, hasBridge = false) {
   // A dead proxy on loopback: a pull from a public registry fails at once and sends nothing outside.
   const proxy = "http://127.0.0.1:9";
   writeFileSync(join(dir, "daemon.json"), "{}");
   const args = [
     ...["--host", `unix://${dir}/docker.sock`, "--data-root", `${dir}/data`, "--exec-root", `${dir}/exec`],
-    ...["--pidfile", `${dir}/pid`, "--config-file", `${dir}/daemon.json`, "--bridge=none"],
+    ...["--pidfile", `${dir}/pid`, "--config-file", `${dir}/daemon.json`],
+    ...(hasBridge ? ["--bip=172.17.0.1/24"] : ["--bridge=none"]),
     ...["--iptables=false", "--ip6tables=false", "--ip-forward=false", "--ip-masq=false"],
   ];
   return { args, env: { ...process.env, HTTP_PROXY: proxy, HTTPS_PROXY: proxy, NO_PROXY: "", no_proxy: "" } };
 }
 
 /** A private Docker engine. `stop` and `start` restart it; `remove` ends it and deletes its state. */
-export async function startEngine({ via = [], flags = [] } = {}) {
+export async function startEngine({ via = [], flags = [], hasBridge = false } = {}) {
   const dir = mkdtempSync(join(tmpdir(), "engine-"));
   const host = `unix://${dir}/docker.sock`;
   const docker = dockerAt(host);
   let daemon: ReturnType<typeof spawn>;
   const start = async () => {
-    const { args, env } = engineArgs(dir);
+    const { args, env } = engineArgs(dir, hasBridge);
     const log = openSync(join(dir, "log"), "a");
     const [program, ...words] = [...via, "dockerd", ...args, ...flags];
     daemon = spawn(program, words, { env, stdio: ["ignore", log, log] });

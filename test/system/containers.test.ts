@@ -90,6 +90,29 @@ describe.skipIf(lacks("dockerd", "sudo"))("containers", () => {
     expect((await inspect(net, "idle_1")).Id).toBe(id);
   });
 
+  test("--stop removes one that was started by hand under a node's name, if it uses this network's folder", async () => {
+    const net = await idleNetwork(3);
+    const run = (name, folder) =>
+      docker("run", "-d", "--name", `${net.prefix}-${name}`, "-v", `${folder}:/config`, "idle:test", "--api-port", "0");
+    const ids = [
+      await run("idle_0", net.layout.genesisDir),
+      await run("idle_1", `${net.dir}-other`),
+      await run("debugger", net.layout.genesisDir),
+    ];
+    onTestFinished(() => docker("rm", "-f", ...ids).then(() => {}));
+    const remaining = async () =>
+      (await docker("ps", "-a", "--filter", `name=${net.prefix}`, "--format", "{{.Names}}")).split("\n").sort();
+    const stop = (...flags) => net.ok(["--stop", "--prefix", net.prefix, ...flags]);
+    expect((await stop("--node", "idle_2")).stdout).toContain("Nothing named idle_2");
+    expect((await stop("--dry-run")).stdout).toBe("Would stop idle_0.");
+    expect(await remaining()).toHaveLength(3);
+    expect(await stop("--node", "all")).toMatchObject({
+      stdout: "Stopped idle_0.",
+      stderr: expect.stringContaining(`${net.prefix}-idle_1 was left alone`),
+    });
+    expect(await remaining()).toEqual([`${net.prefix}-debugger`, `${net.prefix}-idle_1`]);
+  });
+
   test("go when their command is killed; with the supervisor and the record gone too, --stop finds them by label", async () => {
     const net = await idleNetwork(2);
     const run = net.foreground(["--node", "all", "--prefix", net.prefix]);

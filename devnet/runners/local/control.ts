@@ -4,6 +4,7 @@ import { processState } from "../../../base/process-identity.ts";
 import { settleAll } from "../../../base/reporter.ts";
 import { endGroup, GRACE_SECONDS, signalGroup, waitForEnd } from "../../../base/signals.ts";
 import type { Context } from "../../context.ts";
+import { removeRelays } from "../../docker/bridge.ts";
 import {
   type Container,
   containerOf,
@@ -14,13 +15,14 @@ import {
   stopContainer,
 } from "../../docker/containers.ts";
 import { type Engine, openEngine } from "../../docker/engine.ts";
-import { isContainer } from "../../plan/service.ts";
+import { isContainer, namesOf } from "../../plan/service.ts";
 import { clearObservation, readObservation, waitForExitReason } from "../../state/observation.ts";
 import type { ServiceState } from "../../state/observed.ts";
 import type { ServiceRecord } from "../../state/record.ts";
 import { readRecord, servicesNamed, updateRecord } from "../../state/record.ts";
 import type { ServiceControl } from "../runner.ts";
 import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
+import { refusePartitionOnBridge } from "./container-network.ts";
 import { logFolderOf, wipeFolders } from "./data.ts";
 import { describeExit } from "./describe-exit.ts";
 import { applyRules, firewallNeedsSudo } from "./firewall.ts";
@@ -103,6 +105,8 @@ export function localControl(context: Context): ServiceControl {
         clearObservation(layout, service);
       };
       await settleAll(services.map(end));
+      if (services.some(({ spec }) => isContainer(spec)))
+        await removeRelays(await engine(), layout.networkDir, namesOf(services));
     },
 
     wipe: (names) =>
@@ -111,7 +115,10 @@ export function localControl(context: Context): ServiceControl {
         names.map((name) => logFolderOf(layout, name)),
       ),
 
-    checkPartition: () => applyRules(context, healRules(tableOf(layout)), true),
+    async checkPartition() {
+      await refusePartitionOnBridge(context);
+      await applyRules(context, healRules(tableOf(layout)), true);
+    },
 
     partition(record, groups) {
       updateRecord(layout, () => ({ partitionWithSudo: firewallNeedsSudo(context) }));

@@ -11,6 +11,7 @@ import { supervisorLog } from "../../state/layout.ts";
 import { withLock } from "../../state/lock.ts";
 import { readObservation, reserveObservation } from "../../state/observation.ts";
 import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../../state/record.ts";
+import { prepareBridge } from "./container-network.ts";
 import { prepareDataFolder } from "./data.ts";
 import { logOffsetsOf } from "./logs/reader.ts";
 import { spawnInBackground } from "./supervisor/background.ts";
@@ -73,13 +74,17 @@ export async function launchServices(context: Context, launchPlan: LaunchPlan): 
   }
 
   const failures = new Map<string, string>();
+  const bridging = prepareBridge(context, engine, names);
   const start = async (service: ServiceRecord): Promise<void> => {
+    const bridge = await bridging;
+    await bridge?.relayPorts(service.spec);
     if (isContainer(service.spec) && engine) {
       return startContainer(engine, service.spec, {
         networkDir: layout.networkDir,
         genesisRoot,
         launchId,
         restarts: !owners.get(service.name),
+        loopbackId: bridge?.loopbackId,
       });
     }
     const isSeen = (): boolean => Object.keys(readObservation(layout, service)).length > 0;

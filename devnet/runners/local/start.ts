@@ -15,6 +15,7 @@ import { stopRecorded } from "../shared/end-services.ts";
 import { observerWith } from "../shared/observe.ts";
 import { startWarnings } from "../shared/warnings.ts";
 import { type Committed, commitStart, servicesToEnd } from "./commit.ts";
+import { checkContainerNetwork } from "./container-network.ts";
 import { localControl } from "./control.ts";
 import { describeExit } from "./describe-exit.ts";
 import { release } from "./launch.ts";
@@ -48,6 +49,7 @@ export async function startLocally(context: Context, request: StartRequest): Pro
   if (engine)
     await removeStrays(engine, await findStrays(context.layout, engine, (name) => namesOf(plan).includes(name)));
   await checkPorts(specsOf(plan), leaving);
+  await checkContainerNetwork(context, engine, specsOf(plan), namesOf(leaving), options.pull);
   warnAbout(first, plan, before);
 
   const programs = await gatherPrograms(context, engine, specsOf(plan), options);

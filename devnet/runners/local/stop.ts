@@ -1,5 +1,7 @@
 import { selectNodes } from "../../../config/nodes/select.ts";
 import type { Context } from "../../context.ts";
+import { removeRelays } from "../../docker/bridge.ts";
+import { listContainers } from "../../docker/containers.ts";
 import { engineInUse, openEngineIfAny } from "../../docker/engine.ts";
 import { namesOf } from "../../plan/service.ts";
 import type { ServiceRecord } from "../../state/record.ts";
@@ -23,7 +25,20 @@ export async function stopLocally(context: Context, names: readonly string[], op
     : await endChosen(context, localControl, isChosen);
   const engine = await openEngineIfAny(onSameEngine);
   const strays = engine ? await findStrays(layout, engine, isWanted) : [];
-  if (engine && !options.dryRun) await removeStrays(engine, strays);
+  const unlabelled = engine ? (await listContainers(engine)).filter(({ networkDir }) => networkDir === undefined) : [];
+  if (unlabelled.length > 0) {
+    // Loaded late, because it reads the config.
+    const { findHandStarted } = await import("./hand-started.ts");
+    strays.push(...(await findHandStarted(context, unlabelled, record, options.settings ?? {}, isWanted)));
+  }
+  if (engine && !options.dryRun) {
+    await removeStrays(engine, strays);
+    await removeRelays(
+      engine,
+      layout.networkDir,
+      strays.flatMap(({ service }) => service ?? []),
+    );
+  }
   if (options.cleanData && record && !options.dryRun) await localControl(onSameEngine).wipe(chosen);
   return [...stopped, ...strays.flatMap(({ service }) => service ?? [])];
 }

@@ -50,11 +50,20 @@ test("Docker Hub's login is stored under its old address, and a helper without o
 });
 
 // A real engine is in test/system/. These are the answers that one cannot be made to give here.
-async function pullFrom({ local = undefined, events = [] }) {
+async function pullFrom({
+  local = undefined,
+  events = [],
+  isPublished = false,
+  platform = undefined,
+  policy = undefined,
+  product = "Engine",
+}) {
   let pulls = 0;
   let image = local;
   const server = createServer((request, response) => {
-    if (request.url.startsWith("/version")) return response.end('{"Arch":"arm64"}');
+    if (request.url.startsWith("/version"))
+      return response.end(JSON.stringify({ Arch: "arm64", Components: [{ Name: product }] }));
+    if (request.url.startsWith("/distribution")) return response.writeHead(isPublished ? 200 : 404).end("{}");
     if (request.method === "GET")
       return response.writeHead(image ? 200 : 404).end(JSON.stringify(image ?? { message: "none" }));
     const event = events[pulls++];
@@ -65,7 +74,7 @@ async function pullFrom({ local = undefined, events = [] }) {
   await once(server, "listening");
   const engine = await connectEngine({ host: `unix://${server.address()}` });
   const context = { variables: { DOCKER_CONFIG: tempDir() }, reporter: silentReporter };
-  const { ready, missing } = await ensureImages(engine, [{ image: "team/node" }], undefined, context);
+  const { ready, missing } = await ensureImages(engine, [{ image: "team/node", platform }], policy, context);
   return { pulls, digest: ready.get("team/node")?.digest, cause: missing.get("team/node") };
 }
 
@@ -93,4 +102,34 @@ test("the containerd image store gives local builds a digest too, and they are s
     pulls: 1,
     digest: "sha256:pulled",
   });
+});
+
+test("an image whose origin the containerd store does not know is replaced only if the registry has it", async () => {
+  const local = { Id: "sha256:own", RepoDigests: ["team/node@sha256:own"] };
+  const events = [{ status: "Done" }];
+  const retagged = { ...local, Identity: { Pull: [{ Repository: "docker.io/fork/node" }] } };
+  expect(await pullFrom({ local, events })).toEqual({ pulls: 0, digest: "sha256:own" });
+  expect(await pullFrom({ local: retagged, events })).toEqual({ pulls: 0, digest: "sha256:own" });
+  expect(await pullFrom({ local, events, isPublished: true })).toEqual({ pulls: 1, digest: "sha256:pulled" });
+});
+
+test("--pull missing pulls an image that is there only for another platform, unless it is a local build", async () => {
+  const built = { Id: "sha256:1", Architecture: "arm64" };
+  const pulled = { ...built, RepoDigests: ["team/node@sha256:old"] };
+  const pulls = async (local, platform) =>
+    (await pullFrom({ local, platform, policy: "missing", events: [{ status: "Done" }] })).pulls;
+  expect([
+    await pulls(pulled, "linux/arm64"),
+    await pulls(pulled, "linux/amd64"),
+    await pulls(built, "linux/amd64"),
+  ]).toEqual([0, 1, 0]);
+});
+
+test("Podman lists a digest for every image, so none is replaced without --pull always", async () => {
+  const options = {
+    local: { Id: "sha256:1", RepoDigests: ["team/node@sha256:own"] },
+    product: "Podman Engine",
+    events: [{ status: "Done" }],
+  };
+  expect([(await pullFrom(options)).pulls, (await pullFrom({ ...options, policy: "always" })).pulls]).toEqual([0, 1]);
 });

@@ -4,46 +4,10 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { checkDisk, checkMemory, GIB } from "../../../devnet/doctor/capacity.ts";
-import { checkHostNetworking } from "../../../devnet/doctor/host-networking.ts";
 import { checkAnsible } from "../../../devnet/runners/ansible/examine.ts";
 import { checkCorePattern } from "../../../devnet/runners/local/checks/core-pattern.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { tempDir, writeFiles } from "../../support/folders.ts";
-
-const SOCKET = "unix:///run/engine.sock";
-const DESKTOP = { OperatingSystem: "Docker Desktop" };
-const MAC_SETTINGS = "Library/Group Containers/group.com.docker/settings-store.json";
-
-test.each([
-  [
-    "Docker Desktop as installed",
-    SOCKET,
-    DESKTOP,
-    "darwin",
-    { [MAC_SETTINGS]: "{}" },
-    "error",
-    "Enable host networking",
-  ],
-  ["Docker Desktop with it on", SOCKET, DESKTOP, "darwin", { [MAC_SETTINGS]: '{"HostNetworkingEnabled": true}' }, "ok"],
-  [
-    "an older Docker Desktop with it on",
-    SOCKET,
-    DESKTOP,
-    "linux",
-    { ".docker/desktop/settings.json": '{"hostNetworkingEnabled": true}' },
-    "ok",
-  ],
-  ["Docker Desktop with no settings", SOCKET, DESKTOP, "linux", {}, "warning", "Enable host networking"],
-  ["a rootless engine", SOCKET, { SecurityOptions: ["name=rootless"] }, "linux", {}, "warning", "--dockerWithSudo"],
-  ["another virtual machine", SOCKET, { OperatingSystem: "Ubuntu" }, "darwin", {}, "warning", "--mode binary"],
-  ["another machine", "ssh://me@localhost.example", {}, "linux", {}, "error", "--deploymentMode ansible"],
-  ["an engine on loopback", "tcp://127.0.0.1:2375", {}, "linux", {}, "ok"],
-])("host networking on %s", (_, host, info, platform, files, status, fix = "") => {
-  const HOME = tempDir();
-  writeFiles(HOME, files);
-  const verdict = checkHostNetworking(host, info, { HOME }, platform);
-  expect([verdict.status, verdict.fix ?? ""]).toEqual([status, expect.stringContaining(fix)]);
-});
 
 test("disk and memory are measured against the nodes", () => {
   const container = (options = {}) => ({

@@ -1,5 +1,6 @@
 import { findExecutable } from "../../../../base/executable.ts";
 import { listed, plural } from "../../../../base/wording.ts";
+import { architectureIn } from "../../../../config/platform.ts";
 import type { Context } from "../../../context.ts";
 import type { Engine } from "../../../docker/engine.ts";
 import { inspectImage } from "../../../docker/images.ts";
@@ -17,7 +18,13 @@ export async function checkImages(engine: Engine, specs: readonly ContainerSpec[
     }),
   );
   const present = found.flat();
-  const foreign = present.filter(({ architecture }) => architecture !== engine.architecture);
+  const isAskedFor = (image: string, architecture: string): boolean =>
+    specs.some(
+      ({ program }) => program.image === image && architectureIn(program.options.platform ?? "") === architecture,
+    );
+  const foreign = present.filter(
+    ({ image, architecture }) => architecture !== engine.architecture && !isAskedFor(image, architecture),
+  );
   const [first] = foreign;
   if (first) {
     const names = listed(foreign.map(({ image, architecture }) => `${image} (${architecture})`));
@@ -31,9 +38,7 @@ export async function checkImages(engine: Engine, specs: readonly ContainerSpec[
   if (present.length === 0)
     return skipped(`The engine has none of the images yet; a start gets ${plural(absent, "image")}.`);
   const rest = absent > 0 ? `; a start gets ${absent} more` : "";
-  return ok(
-    `The engine has ${plural(present.length, "image")} of this network, for its own ${engine.architecture}${rest}.`,
-  );
+  return ok(`The engine has ${plural(present.length, "image")} of this network, for the right platform${rest}.`);
 }
 
 export function checkBinaries({ variables }: Context, specs: readonly BinarySpec[]): CheckResult {
