@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import { createInterface } from "node:readline";
+import { suggestPrepareCommand } from "../../base/suggest-command.ts";
 import type { Context } from "../context.ts";
 import { credentialsFor } from "./credentials.ts";
 import { type Engine, engineMessage } from "./engine.ts";
@@ -92,7 +93,7 @@ export function explainPullFailure(image: string, error: unknown): string {
   const login = `docker login ${parseReference(image).registry}`;
   // Only a remote host pulls with the docker command.
   if (/no such file.*'docker'/i.test(cause))
-    return "the docker command is missing there. `spin-node --prepare` installs it";
+    return `the docker command is missing there. ${suggestPrepareCommand()} installs it`;
   if (/toomanyrequests|rate limit/i.test(cause))
     return `${cause}. Wait, raise the limit with \`${login}\`, or use --pull missing`;
   if (/unauthorized|denied|no basic auth|authentication required/i.test(cause))

@@ -97,7 +97,14 @@ describe.skipIf(lacks("dockerd"))("genesis through the images", () => {
     const newKey = Buffer.from(keys["validator_4_attester_key_pk.ssz"], "latin1").toString("hex");
     expect(snapshot(dir)["config.yaml"]).toContain(newKey);
     const period = ["--since", `${since}`, "--until", `${Date.now() / 1000}`];
-    const starts = await engine.docker("events", ...period, "--filter", "event=start", "--format", "{{.From}}");
+    const starts = await engine.docker(
+      "events",
+      ...period,
+      "--filter",
+      "event=start",
+      "--format",
+      "{{.Actor.Attributes.image}}",
+    );
     expect(starts.split("\n")).toEqual([KEY_IMAGE, GENESIS_IMAGE]);
   });
 
