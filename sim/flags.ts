@@ -12,6 +12,7 @@ Usage: sim.js --genesis-dir DIR --data-dir DIR --node-id NAME --node-key FILE
   --attestation-committee-count N  number of subnets (default: that of config.yaml)
   --is-aggregator                  aggregate the subnets of this node's validators
   --aggregate-subnet-ids 0,1       further subnets to aggregate
+  --send-from-random-port          send p2p traffic from a second socket, as ethlambda does
   --checkpoint-sync-url URL        start from the finalized state of another node`;
 
 export interface Flags {
@@ -26,6 +27,7 @@ export interface Flags {
   readonly committeeCount?: number;
   readonly isAggregator: boolean;
   readonly extraSubnets: number[];
+  readonly sendsFromRandomPort: boolean;
   readonly checkpointUrl?: URL;
 }
 
@@ -42,6 +44,7 @@ const OPTIONS = {
   "attestation-committee-count": text,
   "is-aggregator": { type: "boolean" },
   "aggregate-subnet-ids": text,
+  "send-from-random-port": { type: "boolean" },
   "checkpoint-sync-url": text,
 } as const;
 
@@ -90,6 +93,7 @@ export function parseFlags(args: string[]): Flags {
       count === undefined ? undefined : wholeNumber("attestation-committee-count", count, 1, MAX_VALIDATORS),
     isAggregator: values["is-aggregator"] === true,
     extraSubnets: subnets.map((id) => wholeNumber("aggregate-subnet-ids", id, 0, MAX_VALIDATORS - 1)),
+    sendsFromRandomPort: values["send-from-random-port"] === true,
     checkpointUrl: url === undefined ? undefined : new URL(url),
   };
 }

@@ -20,6 +20,7 @@ import {
   servicesNamed,
   updateServices,
 } from "../state/record.ts";
+import { checkEffect } from "./check-effect.ts";
 
 /** What a change gets to work with. The run lock is held. */
 export interface Target {
@@ -34,11 +35,12 @@ export interface NodeChange {
   /** Starts the message, as in "Pausing sim_0." */
   readonly verb: string;
   readonly actsOn: readonly Lifecycle[];
+  /** This state is checked afterwards. A change that leads to none must check its own effect. */
   readonly leadsTo?: Lifecycle;
   change(target: Target): Promise<void>;
 }
 
-/** Says what the change means for finality, and then makes it. Returns the names of the nodes that changed. */
+/** Says what the change means for finality, makes it, and checks its effect. Returns the names of the nodes that changed. */
 export async function changeNodes(context: Context, names: readonly string[], action: NodeChange): Promise<string[]> {
   const { layout, reporter } = context;
   const { verb, actsOn, leadsTo } = action;
@@ -72,6 +74,7 @@ export async function changeNodes(context: Context, names: readonly string[], ac
       services: servicesNamed(record, affected),
       updateRecord: (fields) => void updateServices(layout, affected, fields),
     });
+    if (leadsTo) await checkEffect(context, nodesNamed(record, affected), leadsTo);
     return affected;
   });
 }

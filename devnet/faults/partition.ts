@@ -1,10 +1,12 @@
 import { SpinNodeError } from "../../base/errors.ts";
-import { listed } from "../../base/wording.ts";
+import { pollUntil } from "../../base/poll.ts";
+import { listed, plural } from "../../base/wording.ts";
 import { selectNodes } from "../../config/nodes/select.ts";
 import { type Context, uninterruptible } from "../context.ts";
 import { observer } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
 import { removePartition } from "../runners/shared/end-services.ts";
+import type { AppliedPartition } from "../runners/shared/partition/apply.ts";
 import { runnerFor } from "../runners/table.ts";
 import { withLock } from "../state/lock.ts";
 import type { Observed } from "../state/observed.ts";
@@ -12,6 +14,8 @@ import { runningNodes } from "../state/observed.ts";
 import { partitionEffect } from "../state/quorum.ts";
 import type { Groups } from "../state/record.ts";
 import { nodeServices, readRecord, requireRecord, updateRecord } from "../state/record.ts";
+
+const TRAFFIC_TIMEOUT_MS = 1000;
 
 /** Cuts the traffic between the groups, and replaces any earlier partition. Returns all the groups. */
 export async function partitionNodes(context: Context, named: Groups): Promise<string[][]> {
@@ -31,7 +35,9 @@ export async function partitionNodes(context: Context, named: Groups): Promise<s
     // Recorded first: if this command is killed, a stop still knows that there are rules to remove.
     updateRecord(layout, () => ({ partition: groups }));
     try {
-      await runner.partition(record, groups);
+      const applied = await runner.partition({ record, groups });
+      const sides = groups.filter((names) => names.some((name) => running.includes(name)));
+      await reportEffect(context, applied, sides.length > 1);
     } catch (error) {
       // Some hosts may have taken the rules.
       await removePartition(context, runnerFor).catch(() => {});
@@ -39,6 +45,23 @@ export async function partitionNodes(context: Context, named: Groups): Promise<s
     }
     return groups;
   });
+}
+
+async function reportEffect({ reporter }: Context, applied: AppliedPartition, expectsTraffic: boolean): Promise<void> {
+  const { knownByPortsOnly: names } = applied;
+  if (names.length > 0) {
+    reporter.warn(
+      `The rules know ${listed(names)} by port only, so a socket opened from now on is not cut. To cut those too, run the command as root, on Linux 5.13 or later with cgroup v2.`,
+    );
+  }
+  let dropped = 0;
+  const hasDropped = async (): Promise<boolean> => {
+    dropped = await applied.droppedPackets();
+    return dropped > 0;
+  };
+  if (expectsTraffic) await pollUntil(hasDropped, { everyMs: 200, timeoutMs: TRAFFIC_TIMEOUT_MS });
+  const traffic = dropped > 0 ? `have dropped ${plural(dropped, "packet")} so far` : "no packet has tried to cross yet";
+  reporter.info(`The rules are in place, and ${traffic}.`);
 }
 
 /** Ends the partition. Returns the groups that it had, or an empty list. */

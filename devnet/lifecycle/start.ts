@@ -12,6 +12,7 @@ import { nodesLeftRunning, startWarnings } from "../runners/shared/warnings.ts";
 import { RUNNERS, runnerFor } from "../runners/table.ts";
 import { readRecord } from "../state/record.ts";
 import { checkpointSource } from "./checkpoint-source.ts";
+import { keepingPartition } from "./keep-partition.ts";
 import { waitUntilReady } from "./readiness.ts";
 /** A start whose nodes and runner are known. Nothing has been changed for it yet. */
 export interface PreparedStart {
@@ -31,13 +32,15 @@ export async function startNodes(context: Context, start: PreparedStart, hooks: 
   const { options, resolved, runner } = start;
   refuseOtherRunner(context, resolved.network);
   const checkpointSyncUrl = await checkpointSource(context, options, resolved, runner.place(resolved.settings));
-  return runner.start({
-    ...hooks,
-    options: { ...options, checkpointSyncUrl },
-    resolved,
-    waitUntilReady: (record, names, isNewChain) =>
-      waitUntilReady(context, { record, names, isNewChain, strict: options.strict }),
-  });
+  const run = (): Promise<Started> =>
+    runner.start({
+      ...hooks,
+      options: { ...options, checkpointSyncUrl },
+      resolved,
+      waitUntilReady: (record, names, isNewChain) =>
+        waitUntilReady(context, { record, names, isNewChain, strict: options.strict }),
+    });
+  return resolved.genesis ? keepingPartition(context, [...resolved.requests.keys()], run) : run();
 }
 
 /** One record cannot describe the nodes of two runners. */

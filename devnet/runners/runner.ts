@@ -9,8 +9,9 @@ import type { Signal } from "../plan/service.ts";
 import type { NetworkSettings, RemoteOptions, StartOptions } from "../plan/start-options.ts";
 import type { Sidecar } from "../sidecars/sidecar.ts";
 import type { ServiceState } from "../state/observed.ts";
-import type { Groups, RunRecord, ServiceRecord } from "../state/record.ts";
+import type { RunRecord, ServiceRecord } from "../state/record.ts";
 import type { CheckResult, RunnerCheckName } from "./shared/check-result.ts";
+import type { AppliedPartition, PartitionRequest } from "./shared/partition/apply.ts";
 
 /** Runs a network's nodes in one kind of place: this machine, or remote hosts. */
 export interface Runner extends ServiceControl {
@@ -45,9 +46,9 @@ export interface ServiceControl {
   wipe(names: readonly string[]): Promise<void>;
   /** Throws if `partition` would fail for lack of a privilege or a program. It changes nothing. */
   checkPartition(): Promise<void>;
-  /** Applies `partitionRules` on every machine. */
-  partition(record: RunRecord, groups: Groups): Promise<void>;
-  /** Applies `healRules` on every machine. */
+  /** Replaces the rules on every machine, and throws unless it finds them in place afterwards. */
+  partition(request: PartitionRequest): Promise<AppliedPartition>;
+  /** Removes them, and throws if they are still there. */
   heal(): Promise<void>;
   /** Works for stopped nodes too, as long as their logs are kept. */
   logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => void): Promise<void>;

@@ -10,8 +10,11 @@ export interface Socket {
   close(): void;
 }
 
-/** All p2p traffic uses this one port, so that rules on it cut a node off. A node on loopback stays on loopback. */
-export async function openSocket(address: Address): Promise<Socket> {
+/** A datagram from a random port starts with this, and with the port that its sender listens on. */
+const REPLY_TO = Buffer.from("simP");
+
+/** A node on loopback stays on loopback. */
+export async function openSocket(address: Address, sendsFromRandomPort = false): Promise<Socket> {
   const own = splitAddress(address);
   const isLocal = isLoopback(own.ip);
   // A public address may belong to a router in front of the machine, so it cannot be bound.
@@ -21,14 +24,27 @@ export async function openSocket(address: Address): Promise<Socket> {
   });
   // A datagram that a firewall or a missing route refuses counts as lost.
   socket.on("error", () => {});
+  const sender = sendsFromRandomPort
+    ? createSocket("udp4")
+        .on("error", () => {})
+        .bind(0, socket.address().address)
+    : socket;
+  const header = sendsFromRandomPort ? [REPLY_TO, Uint8Array.of(own.port >> 8, own.port)] : [];
   return {
     send(to, datagram) {
       const { ip, port } = splitAddress(to);
-      if (port > 0 && port <= 65_535 && (!isLocal || isLoopback(ip))) socket.send(datagram, port, ip);
+      if (port > 0 && port <= 65_535 && (!isLocal || isLoopback(ip))) sender.send([...header, datagram], port, ip);
     },
     onDatagram(receive) {
-      socket.on("message", (datagram, from) => receive(datagram, `${from.address}:${from.port}`));
+      socket.on("message", (datagram, from) => {
+        const headerLength = REPLY_TO.length + 2;
+        const hasHeader = datagram.length >= headerLength && REPLY_TO.equals(datagram.subarray(0, REPLY_TO.length));
+        const port = hasHeader ? datagram.readUInt16BE(REPLY_TO.length) : from.port;
+        receive(hasHeader ? datagram.subarray(headerLength) : datagram, `${from.address}:${port}`);
+      });
     },
-    close: () => socket.close(),
+    close() {
+      for (const each of new Set([socket, sender])) each.close();
+    },
   };
 }

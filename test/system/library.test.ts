@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { builtFile } from "../../base/package-paths.ts";
-import { tableOf } from "../../devnet/runners/shared/partition-rules.ts";
+import { tableOf } from "../../devnet/runners/shared/partition/rules.ts";
 import { startDevnet } from "../../index.ts";
 import { unpackBundle } from "../support/archive.ts";
 import { dockerAt } from "../support/engine.ts";

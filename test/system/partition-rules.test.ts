@@ -1,6 +1,6 @@
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { healRules, partitionRules } from "../../devnet/runners/shared/partition-rules.ts";
+import { healRules, partitionRules } from "../../devnet/runners/shared/partition/rules.ts";
 import { recordOf } from "../experiments/scenario/peers.ts";
 import { networkNamespace } from "../support/namespace.ts";
 import { lacks } from "../support/programs.ts";
@@ -53,7 +53,7 @@ test.skipIf(lacks("nft", "ip"))("on two hosts with two nodes each, packets pass 
     );
   /** What passed during a partition. A round after it proves that nothing was merely late. */
   const passing = async (word, groups, count) => {
-    await apply((address) => partitionRules("t", recordOf(PEERS), groups, address));
+    await apply((address) => partitionRules("t", recordOf(PEERS), groups, { addresses: [address] }));
     await send(word, count);
     const links = linksOf(word);
     await apply(() => healRules("t"));

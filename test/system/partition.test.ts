@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { tableOf } from "../../devnet/runners/shared/partition-rules.ts";
+import { tableOf } from "../../devnet/runners/shared/partition/rules.ts";
 import { stepsFile } from "../experiments/scenario/support.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { scriptClient } from "../support/fake-client.ts";
@@ -24,7 +24,7 @@ describe.skipIf(lacks("nft", "ip", "sudo"))("a partition", () => {
     await net.ok(["partition", "idle_0", "idle_1"]);
     const { stdout } = await net.ok(["partition", "idle_2", "--json"]);
     expect(JSON.parse(stdout)).toEqual({ groups: [["idle_2"], ["idle_0", "idle_1"]] });
-    expect((await run(["nft", "list", "ruleset"])).match(/udp dport/g)).toHaveLength(2);
+    expect((await run(["nft", "list", "ruleset"])).match(/iif "lo" udp/g)).toHaveLength(2);
 
     for (const groups of [["idle_9"], ["all"], ["idle_0,idle_1", "idle_1"]]) {
       expect((await net.spin(["partition", ...groups])).exitCode).toBe(2);

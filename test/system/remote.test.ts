@@ -23,7 +23,11 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
     lab = await startHosts(3);
     await Promise.all(lab.hosts.map((host) => ensureNodeImage(host.dockerHost)));
     const addresses = lab.hosts.map((host) => host.address);
-    const rows = { sim_0: { isAggregator: true }, sim_1: { memory: "1g", cpus: 1.5 } };
+    const rows = {
+      sim_0: { isAggregator: true },
+      sim_1: { memory: "1g", cpus: 1.5 },
+      sim_3: { args: ["--send-from-random-port"] },
+    };
     net = remoteNetwork(
       lab,
       remoteConfig(addresses, { count: 6, rows, config: { genesisOffset: 6 }, tooling: { host: addresses[2] } }),

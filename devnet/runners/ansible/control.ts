@@ -1,18 +1,21 @@
 import { stripVTControlCharacters } from "node:util";
+import { sum } from "../../../base/collections.ts";
 import { GRACE_SECONDS } from "../../../base/signals.ts";
 import type { Context } from "../../context.ts";
 import { namesOf } from "../../plan/service.ts";
 import type { ServiceState } from "../../state/observed.ts";
 import type { Fleet, Host } from "../../state/record.ts";
-import { readRecord, type ServiceRecord } from "../../state/record.ts";
+import { nodesNamed, readRecord, type ServiceRecord } from "../../state/record.ts";
 import type { LogLine, ServiceControl } from "../runner.ts";
 import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
-import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
+import { applyPartition, countDropped, type Firewall, removeRules } from "../shared/partition/apply.ts";
+import { healRules, tableOf } from "../shared/partition/rules.ts";
 import { callAgent, onEachHost, throwHostFailures } from "./hosts/agent-call.ts";
 import { type FoundService, readHostFacts } from "./hosts/host-facts.ts";
 import { byHost } from "./hosts/hosts.ts";
 import type { Link } from "./hosts/ssh.ts";
 import { endWatch, servicesOn } from "./hosts/watch.ts";
+import { hostFirewall, nodeProcessesOn } from "./partition.ts";
 
 const GONE: ServiceState = { lifecycle: "exited", exitReason: "it was removed from its host" };
 
@@ -56,8 +59,6 @@ export function remoteControl(context: Context): ServiceControl {
 
   const onNodeHosts = (work: Parameters<typeof onHosts>[1]): Promise<void> =>
     onHosts(namesOf(readRecord(context.layout)?.nodes ?? []), work);
-  const applyHealRules = (checkOnly: boolean): Promise<void> =>
-    onNodeHosts((link, host) => callAgent(link, host, "filter", { rules: remoteHealRules(link.fleet), checkOnly }));
 
   const control: ServiceControl = {
     async states(services, { insist } = {}) {
@@ -81,16 +82,26 @@ export function remoteControl(context: Context): ServiceControl {
 
     wipe: (names) => change(names, "clear", (wipe) => ({ names: [], wipe, grace: GRACE_SECONDS })),
 
-    checkPartition: () => applyHealRules(true),
-    partition(record, groups) {
-      return onNodeHosts((link, host, share) => {
-        const addresses = record.nodes.filter(({ name }) => share.includes(name)).map(({ p2p }) => p2p.host);
-        const rules = partitionRules(remoteTableOf(link.fleet), record, groups, addresses);
-        return callAgent(link, host, "filter", { rules });
+    checkPartition: () =>
+      onNodeHosts((link, host) =>
+        callAgent(link, host, "filter", { rules: remoteHealRules(link.fleet), checkOnly: true }),
+      ),
+
+    async partition(request) {
+      const firewalls: Firewall[] = [];
+      const knownByPortsOnly: string[] = [];
+      await onNodeHosts(async (link, host, share) => {
+        const addresses = nodesNamed(request.record, share).map(({ p2p }) => p2p.host);
+        const firewall = hostFirewall(link, host, remoteTableOf(link.fleet), addresses);
+        firewalls.push(firewall);
+        knownByPortsOnly.push(...(await applyPartition(firewall, request, await nodeProcessesOn(link, host, share))));
       });
+      const droppedPackets = async (): Promise<number> =>
+        sum((await Promise.all(firewalls.map(countDropped))).map((count) => count ?? 0));
+      return { knownByPortsOnly, droppedPackets };
     },
 
-    heal: () => applyHealRules(false),
+    heal: () => onNodeHosts((link, host) => removeRules(hostFirewall(link, host, remoteTableOf(link.fleet)))),
 
     async describeExit({ name }, exitReason) {
       const lines: string[] = [];

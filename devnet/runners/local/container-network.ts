@@ -1,7 +1,6 @@
 // Containers use the engine's host network if that is this machine's, and else a bridge with published ports.
 
 import { SpinNodeError } from "../../../base/errors.ts";
-import { suggestCommand } from "../../../base/suggest-command.ts";
 import type { PullPolicy } from "../../../config/choices.ts";
 import type { Context } from "../../context.ts";
 import { ensureLoopback, hasBridge, relayPorts } from "../../docker/bridge.ts";
@@ -99,6 +98,6 @@ export async function refusePartitionOnBridge(context: Context): Promise<void> {
   if (!engine || !hasBridge(await listContainers(engine, context.layout.networkDir))) return;
   throw new SpinNodeError("engine-unavailable", {
     reason: `${separateNetworkNote(engine)}, so this machine's firewall cannot separate the nodes.`,
-    fix: `Use an engine that runs directly on a Linux machine, or ${suggestCommand("pause", "--node", "NODE")} instead.`,
+    fix: `Use an engine that runs directly on a Linux machine, or pause nodes instead.`,
   });
 }

@@ -19,15 +19,13 @@ import { isContainer, namesOf } from "../../plan/service.ts";
 import { clearObservation, readObservation, waitForExitReason } from "../../state/observation.ts";
 import type { ServiceState } from "../../state/observed.ts";
 import type { ServiceRecord } from "../../state/record.ts";
-import { readRecord, servicesNamed, updateRecord } from "../../state/record.ts";
+import { readRecord, servicesNamed } from "../../state/record.ts";
 import type { ServiceControl } from "../runner.ts";
-import { healRules, partitionRules, tableOf } from "../shared/partition-rules.ts";
-import { refusePartitionOnBridge } from "./container-network.ts";
 import { logFolderOf, wipeFolders } from "./data.ts";
 import { describeExit } from "./describe-exit.ts";
-import { applyRules, firewallNeedsSudo } from "./firewall.ts";
 import { copyMissedOutput, hasLostSupervisor, logRefresher } from "./logs/missed-output.ts";
 import { readLogs } from "./logs/reader.ts";
+import { localPartitions } from "./partition.ts";
 
 const REFRESH_MS = 1000;
 const PROCESS_SIGNALS = { pause: "SIGSTOP", resume: "SIGCONT", kill: "SIGKILL" } as const;
@@ -115,17 +113,7 @@ export function localControl(context: Context): ServiceControl {
         names.map((name) => logFolderOf(layout, name)),
       ),
 
-    async checkPartition() {
-      await refusePartitionOnBridge(context);
-      await applyRules(context, healRules(tableOf(layout)), true);
-    },
-
-    partition(record, groups) {
-      updateRecord(layout, () => ({ partitionWithSudo: firewallNeedsSudo(context) }));
-      return applyRules(context, partitionRules(tableOf(layout), record, groups));
-    },
-
-    heal: () => applyRules(context, healRules(tableOf(layout))),
+    ...localPartitions(context, containerFinder),
 
     describeExit: (service, exitReason) => describeExit(context, service, exitReason),
 

@@ -3,6 +3,9 @@ import { findExecutable } from "../../../base/executable.ts";
 import { runProgram } from "../../../base/run-program.ts";
 import type { Context } from "../../context.ts";
 import { readRecord } from "../../state/record.ts";
+import type { Firewall } from "../shared/partition/apply.ts";
+import { tableOf } from "../shared/partition/rules.ts";
+import { sendersScript } from "../shared/partition/senders.ts";
 
 /** Whether nft goes through sudo: when Docker does, or when the partition was made that way. */
 export function firewallNeedsSudo({ layout, dockerWithSudo }: Context): boolean {
@@ -10,8 +13,29 @@ export function firewallNeedsSudo({ layout, dockerWithSudo }: Context): boolean 
   return process.getuid?.() !== 0 && Boolean(dockerWithSudo || record?.engine?.sudo || record?.partitionWithSudo);
 }
 
+export function localFirewall(context: Context): Firewall {
+  const table = tableOf(context.layout);
+  return {
+    table,
+    machine: "this machine",
+    load: (rules) => applyRules(context, rules),
+    list: () => runNft(context, ["list", "table", "inet", table]),
+    async runScript(args) {
+      const options = { env: { ...context.variables, LC_ALL: "C" }, input: sendersScript() };
+      const asRoot =
+        firewallNeedsSudo(context) && (await runProgram("sudo", ["-n", "/bin/sh", "-s", ...args], options));
+      // sudo may allow nft and nothing else. The user can still see some of what root can.
+      return (asRoot && asRoot.exitCode === 0 ? asRoot : await runProgram("/bin/sh", ["-s", ...args], options)).stdout;
+    },
+  };
+}
+
 /** Passes `rules` to this machine's nft, which applies all or none. With `checkOnly` it changes nothing. */
 export async function applyRules(context: Context, rules: string, checkOnly = false): Promise<void> {
+  await runNft(context, [...(checkOnly ? ["--check"] : []), "--file", "-"], rules);
+}
+
+async function runNft(context: Context, words: readonly string[], input?: string): Promise<string> {
   const { variables } = context;
   if (process.platform !== "linux")
     throw refusal("which only Linux has", "Use a Linux machine or VM, or pause nodes instead.");
@@ -19,10 +43,11 @@ export async function applyRules(context: Context, rules: string, checkOnly = fa
   const nft = findExecutable("nft", `${variables.PATH ?? ""}:/usr/sbin:/sbin`);
   if (!nft) throw refusal("and nft is not installed", "Install the nftables package.");
   const withSudo = firewallNeedsSudo(context);
-  const [program = nft, ...args] = [...(withSudo ? ["sudo"] : []), nft, ...(checkOnly ? ["--check"] : [])];
-  const options = { env: { ...variables, LC_ALL: "C" }, input: rules };
-  const { exitCode, startError, stderr } = await runProgram(program, [...args, "--file", "-"], options);
-  if (exitCode === 0) return;
+  const [program = nft, ...args] = [...(withSudo ? ["sudo"] : []), nft, ...words];
+  const options = { env: { ...variables, LC_ALL: "C" }, input };
+  const { exitCode, startError, stdout, stderr } = await runProgram(program, args, options);
+  const isMissingTable = words[0] === "list" && /Error: No such file/.test(stderr);
+  if (exitCode === 0 || isMissingTable) return stdout;
   if (startError) throw refusal(`and ${program} cannot be run (${startError})`, "Run the command as root.");
   const firstLine = stderr.trim().split("\n")[0] ?? "";
   if (withSudo && !/Error:/.test(stderr))

@@ -63,6 +63,22 @@ export async function runOn(
     throw new SpinNodeError("host-unreachable", hostFailure(host, withJumpError(link, host, errorOutput)));
 }
 
+/** Runs a shell script there as root, and returns its output. Its exit code is ignored. */
+export async function runScriptAsRoot(
+  link: Link,
+  host: Host,
+  script: string,
+  args: readonly string[],
+): Promise<string> {
+  const marked = ["sh", "-c", `sh -s "$@" | sed 's/^/${MARK}/'`, "sh", ...args];
+  const lines: string[] = [];
+  await runOn(link, host, shellLine(["sh", "-c", AS_ROOT, "sh", ...marked]), {
+    onSpawn: (child) => void child.stdin.end(script),
+    onValue: (line) => void lines.push(line),
+  });
+  return lines.join("\n");
+}
+
 /** Calls the role's Python without Ansible: ten times quicker, and it works on a full disk. */
 export async function callAgent<R, V = never>(
   link: Link,

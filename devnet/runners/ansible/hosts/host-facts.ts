@@ -18,6 +18,8 @@ export const REMOTE_LABELS = {
 /** A container or a systemd unit that carries the network's label. */
 export interface FoundService extends ServiceState {
   readonly name: string;
+  /** A container's id, or a unit's name. */
+  readonly id: string;
   readonly labels: Readonly<Record<string, string | undefined>>;
 }
 

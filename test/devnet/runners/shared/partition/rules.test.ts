@@ -1,8 +1,11 @@
 import { expect, test } from "vitest";
-import { partitionRules, tableOf } from "../../../../devnet/runners/shared/partition-rules.ts";
-import { recordOf } from "../../../experiments/scenario/peers.ts";
+import { partitionRules, tableOf } from "../../../../../devnet/runners/shared/partition/rules.ts";
+import { recordOf } from "../../../../experiments/scenario/peers.ts";
 
-const rulesOf = (...args) => partitionRules("t", ...args).match(/(?<=^ +)\S.*(?= counter drop)/gm) ?? [];
+const rulesOf = (...args) =>
+  partitionRules("t", ...args)
+    .match(/(?<=^ +)\S.*(?= counter drop)/gm)
+    ?.filter((rule) => !rule.includes("meta mark")) ?? [];
 
 test("each network folder has a table of its own", () => {
   expect(tableOf({ networkDir: '/a "b"' })).toMatch(/^spin_node_[\da-f]{12}$/);
@@ -23,9 +26,9 @@ test("a client's extra UDP port is cut too, and a TCP port that serves HTTP is n
 
 test("a host gets rules for its own nodes only, in the family of each address", () => {
   const record = recordOf({ a: ["203.0.113.1", 9001], b: ["2001:db8::2", 9001] });
-  expect(rulesOf(record, [["a"], ["b"]], "203.0.113.1")).toEqual([
+  expect(rulesOf(record, [["a"], ["b"]], { addresses: ["203.0.113.1"] })).toEqual([
     "ip6 saddr 2001:db8::2 udp dport { 9001 }",
     "ip6 saddr 2001:db8::2 tcp dport { 9001 }",
   ]);
-  expect(rulesOf(record, [["a"], ["b"]], "203.0.113.9")).toEqual([]);
+  expect(rulesOf(record, [["a"], ["b"]], { addresses: ["203.0.113.9"] })).toEqual([]);
 });
