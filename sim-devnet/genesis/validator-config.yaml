@@ -8,7 +8,8 @@ config:
   keyType: "hash-sig"
   keyScheme: blake2s
   generator: builtin
-  genesisOffset: 3
+  # The stand-ins are up before the first block, which comes a slot after genesis.
+  genesisOffset: 1
   secondsPerSlot: 1
 validators:
   - name: "sim_0"

@@ -179,6 +179,6 @@ describe("the shipped networks", () => {
   test("sim-devnet has the quick settings", async () => {
     const network = await load("sim-devnet");
     expect(column(network, "name")).toEqual(["sim_0", "sim_1", "sim_2", "sim_3"]);
-    expect(network).toMatchObject({ ...QUICK_SIM_SETTINGS, warnings: [] });
+    expect(network).toMatchObject({ ...QUICK_SIM_SETTINGS, genesisOffset: 1, warnings: [] });
   });
 });
