@@ -9,7 +9,7 @@ import type { Layout } from "../devnet/context.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
 import { print } from "./output.ts";
 
-const SHIPPED = ["local-devnet", "ansible-devnet", "sim-devnet"];
+const SHIPPED = ["local-devnet", "ansible-devnet", "sim-devnet", "local-devnet-nlean"];
 
 export interface NetworkFolderFlags {
   readonly networkDir?: string;

@@ -100,6 +100,8 @@ export interface ClientNode {
   /** Unix seconds. 0 while planning and in a dry run, when there is no genesis yet. */
   readonly genesisTime: number;
   readonly secondsPerSlot: number;
+  /** The names that the config's `chainConfig` adds to `config.yaml`. */
+  readonly addedChainKeys?: readonly string[];
   readonly checkpointSyncUrl?: string;
   /** The row's `devnet`. */
   readonly devnet?: string;

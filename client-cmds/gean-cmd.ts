@@ -20,7 +20,9 @@ export default defineClient({
     ["--metrics-port", node.ports.metrics],
     ...roleFlags(node),
   ],
-  warnings: ({ committeeCount = 1, validatorCount, checkpointSyncUrl }) => [
+  warnings: ({ committeeCount = 1, validatorCount, checkpointSyncUrl, addedChainKeys = [] }) => [
+    addedChainKeys.length > 0 &&
+      `gean exits on a key of config.yaml that it does not know, and chainConfig adds ${addedChainKeys.join(", ")}. Use a build that knows each, or remove it.`,
     validatorCount === 1 &&
       "gean needs at least two votes to aggregate, so a network of one validator will not finalize.",
     checkpointSyncUrl &&

@@ -59,6 +59,7 @@ export function clientNode(request: LaunchRequest, mode: RunMode): ClientNode {
     },
     genesisTime: request.genesisTime ?? 0,
     secondsPerSlot: network.secondsPerSlot,
+    addedChainKeys: Object.keys(network.chainConfig ?? {}),
     checkpointSyncUrl: request.checkpointSyncUrl,
     devnet: node.devnet,
     fields: node.passthrough,

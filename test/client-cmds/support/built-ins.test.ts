@@ -227,6 +227,14 @@ describe("quirks", () => {
     expect(await warningsWith({ enrFields: { ip: "127.0.0.1", ip6: "::1", quic: 9100 } })).toEqual([]);
   });
 
+  test("gean warns of keys that are added to config.yaml", async () => {
+    const warningsWith = async (top) => (await launchRow({ name: "gean_0", count: 2 }, { top })).warnings;
+    expect(await warningsWith({ chainConfig: { SIZE: 2 } })).toEqual([
+      expect.stringContaining("chainConfig adds SIZE"),
+    ]);
+    expect(await warningsWith({})).toEqual([]);
+  });
+
   test("a second grandine on a host gets a discovery port of its own", async () => {
     const rows = [1, 2, 1].map((host, at) => ({ name: `grandine_${at}`, ip: `203.0.113.${host}` }));
     const network = networkOf(rows, { deployment_mode: "ansible" });
