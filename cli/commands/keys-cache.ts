@@ -29,7 +29,13 @@ async function cache(action: string, flags: { clear?: boolean; json?: boolean })
   if (sets.length === 0) return print(`The key cache in ${dir} is empty.`);
   const total = `${plural(keys, "key")} (${readableSize(bytes)})`;
   if (cleared) return print(`Deleted ${total} from ${dir}. Networks keep their own copies.`);
-  const rows = sets.map((set) => [set.scheme, set.activeEpoch, set.keys, readableSize(set.bytes), set.maker ?? "any"]);
+  const rows = sets.map((set) => [
+    set.isShort ? `${set.scheme} (short)` : set.scheme,
+    set.activeEpoch,
+    set.keys,
+    readableSize(set.bytes),
+    set.maker ?? "any",
+  ]);
   print(formatTable(["scheme", "activeEpoch", "keys", "size", "made by"], rows));
   print(`\n${total} in ${dir}. ${suggestGeneralCommand("keys", "cache", "clear")} deletes them.`);
 }

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { plural } from "../../base/wording.ts";
-import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { roughDuration } from "../../genesis/keys/make/progress.ts";
 import { nodeOption } from "../flags/options.ts";
 import { print, printJson, printWarning } from "../output.ts";
@@ -33,6 +32,7 @@ async function list(dir: string | undefined, flags: LocationFlags): Promise<void
       publicKey,
       file,
       slots,
+      isShort: key.isShort === true,
       expiresAt: dateOf(stored, slots),
     };
   });
@@ -70,8 +70,8 @@ function readable(date: string): string {
 function lifeSentence(stored: StoredKeys, slots: number): string {
   const date = dateOf(stored, slots);
   if (!date) {
-    const life = roughDuration(slots * DEFAULT_SECONDS_PER_SLOT);
-    return `There is no genesis yet. With ${DEFAULT_SECONDS_PER_SLOT}-second slots they will last ${life} from it.`;
+    const life = roughDuration(slots * stored.secondsPerSlot);
+    return `There is no genesis yet. With ${stored.secondsPerSlot}-second slots they will last ${life} from it.`;
   }
   const left = (Date.parse(date) - Date.now()) / 1000;
   if (left > 0) return `They run out on ${readable(date)}, in ${roughDuration(left)}.`;

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { selectNodes } from "../../config/nodes/select.ts";
 import type { Genesis } from "../../genesis/files/read.ts";
 import type { GenesisKeys } from "../../genesis/keys/check/annotated.ts";
@@ -16,12 +17,14 @@ export interface StoredKeys {
   /** The keys that any file names, of the chosen nodes. */
   readonly ids: readonly KeyId[];
   readonly genesis?: Genesis & GenesisKeys;
+  /** Of the genesis, else of the config, else the default. */
+  readonly secondsPerSlot: number;
   /** By validator. */
   readonly nodeNames: ReadonlyMap<number, string>;
 }
 
 export async function readStoredKeys(dir: string | undefined, flags: LocationFlags): Promise<StoredKeys> {
-  const { keysDir, genesisDir } = findKeyLocation(dir, { ...flags, dryRun: true });
+  const { keysDir, genesisDir, configFile } = findKeyLocation(dir, { ...flags, dryRun: true });
   const [{ openFolder }, { idsOf }, { publicKeysOf }, { readGenesis }, { readAssignments }] = await Promise.all([
     import("../../genesis/keys/store/folder.ts"),
     import("../../genesis/keys/key.ts"),
@@ -46,10 +49,17 @@ export async function readStoredKeys(dir: string | undefined, flags: LocationFla
   return {
     folder,
     genesis,
+    secondsPerSlot: chain?.secondsPerSlot ?? (await configuredSlotTime(configFile)),
     ids: idsOf(
       [...new Set(indices)].sort((a, b) => a - b),
       form,
     ),
     nodeNames: new Map(nodes.flatMap(({ name, indices }) => indices.map((index) => [index, name]))),
   };
+}
+
+async function configuredSlotTime(configFile: string): Promise<number> {
+  const { loadNetwork } = await import("../../config/load.ts");
+  // The keys can be checked without a config, or with a broken one.
+  return (await loadNetwork(configFile).catch(() => undefined))?.secondsPerSlot ?? DEFAULT_SECONDS_PER_SLOT;
 }

@@ -3,7 +3,7 @@ import { listed, plural } from "../../base/wording.ts";
 import { formatKeyProblem } from "../../genesis/keys/check/problems.ts";
 import type { VerifyResult } from "../../genesis/keys/check/verify.ts";
 import { nameOf } from "../../genesis/keys/key.ts";
-import { progressLine } from "../../genesis/keys/make/progress.ts";
+import { progressLine, roughDuration } from "../../genesis/keys/make/progress.ts";
 import { jobsOption } from "../flags/key-options.ts";
 import { nodeOption } from "../flags/options.ts";
 import { interruptSignal } from "../interrupt.ts";
@@ -18,9 +18,10 @@ export function keysVerifyCommand(command: Command): void {
 
 async function verify(dir: string | undefined, flags: LocationFlags & { jobs?: number }): Promise<void> {
   const stored = await readStoredKeys(dir, flags);
-  const [{ verifyKeys }, { describeScheme }] = await Promise.all([
+  const [{ verifyKeys }, { describeScheme }, { endSlotOf, endSlotOfSet }] = await Promise.all([
     import("../../genesis/keys/check/verify.ts"),
     import("../../genesis/keys/check/check.ts"),
+    import("../../genesis/keys/check/find-keys.ts"),
   ]);
   const start = performance.now();
   const run = (progress: (detail: string) => void): Promise<VerifyResult> =>
@@ -37,12 +38,30 @@ async function verify(dir: string | undefined, flags: LocationFlags & { jobs?: n
   const description = describeScheme(stored.folder, result);
   const validatorCount = new Set(stored.ids.map((id) => id.index)).size;
   const keyCount = new Set(result.keys.map(nameOf)).size;
+  const slots = endSlotOfSet(stored.folder, result) ?? null;
+  const shortKeyCount = new Set(result.keys.filter((key) => key.isShort).map(nameOf)).size;
+  const life = { slots, activeEpoch: slots && Math.floor(Math.log2(slots)), shortKeyCount };
   process.exitCode = ok ? 0 : 1;
   if (kind === "unknown" && keyCount > 0)
     printWarning("The hashes of this scheme cannot be recomputed, so the files were only compared.");
   if (flags.json)
-    return printJson({ ok, scheme: kind, description, validatorCount, keyCount, comparedWith, faults: problems });
+    return printJson({
+      ok,
+      scheme: kind,
+      description,
+      validatorCount,
+      keyCount,
+      ...life,
+      comparedWith,
+      faults: problems,
+    });
   if (keyCount > 0) print(`Scheme: ${description}`);
+  if (slots !== null) {
+    const time = roughDuration(slots * stored.secondsPerSlot);
+    const isMixed = result.keys.some((key) => endSlotOf(key, stored.folder) !== slots);
+    const short = shortKeyCount > 0 ? ` ${shortKeyCount} of the ${keyCount} keys are short (--key-life).` : "";
+    print(`Life: ${slots} slots (${time} from genesis)${isMixed ? " for the key that ends first" : ""}.${short}`);
+  }
   for (const problem of problems) printError(formatKeyProblem(problem));
   if (ok) {
     const others = listed(["their public files", ...comparedWith]);

@@ -35,6 +35,8 @@ export interface KeyPlan {
   readonly parameter: Buffer;
   /** log2 of the number of slots. */
   readonly height: number;
+  /** log2 of the number of slots that can sign. In a short key it is below `height`, and later leaves are filler. */
+  readonly realHeight: number;
   /** The lowest level that the file stores above this slot. */
   lowestStored(slot: number): number;
   /** `rows[level]` holds the stored nodes of each level up to `height`. */
@@ -48,7 +50,8 @@ export interface Scheme {
   readonly jobHeight: number;
   /** log2 of the number of slots that a key made for `activeEpoch` really has. */
   heightFor(activeEpoch: number): number;
-  plan(random: RandomBytes, activeEpoch: number): KeyPlan;
+  /** With `isShort`, the key signs for only 2^activeEpoch slots, however many its file has. */
+  plan(random: RandomBytes, activeEpoch: number, isShort?: boolean): KeyPlan;
 }
 
 export interface SetLabel {
@@ -62,7 +65,7 @@ export interface KeyBytes {
   read(offset: number, length: number): Buffer;
 }
 
-/** `shallow` takes microseconds; `quick` also recomputes leaves; `full` also every stored inner node. */
+/** `shallow` finds the scheme and the life; `quick` also checks the upper nodes; `full` every stored inner node. */
 export type CheckLevel = "shallow" | "quick" | "full";
 
 export type KeyKind = KeyScheme | "poseidon-test" | "unknown";
@@ -76,6 +79,8 @@ export interface KeyInfo {
   readonly firstSlot?: number;
   /** The first slot that the key can no longer sign. */
   readonly endSlot?: number;
+  /** Its file gives more slots than it can sign. */
+  readonly isShort?: boolean;
   /** The rest of a sentence that begins with the file's name. */
   readonly problem?: string;
 }

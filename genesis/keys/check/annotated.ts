@@ -12,6 +12,7 @@ export const ANNOTATED = GENESIS_NAMES.annotatedValidators;
 export interface GenesisKeys {
   readonly dir: string;
   readonly keys: readonly PublicKey[];
+  readonly activeEpoch?: number;
 }
 
 interface Entry {

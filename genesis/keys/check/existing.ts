@@ -1,10 +1,12 @@
 import { SpinNodeError } from "../../../base/errors.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "../../../config/choices.ts";
+import { keyLifeOf } from "../../../config/key-life.ts";
 import { idsOf } from "../key.ts";
 import { planKey } from "../make/randomness.ts";
 import type { KeyRequest } from "../make/request.ts";
 import { type KeyFolder, openFolder } from "../store/folder.ts";
 import { refuseOtherScheme } from "./check.ts";
-import { endSlotOf, type InspectedSet, inspectSet } from "./find-keys.ts";
+import { endSlotOf, endSlotOfSet, type InspectedSet, inspectSet } from "./find-keys.ts";
 import { refuseProblems } from "./problems.ts";
 
 export interface ExistingKeys extends InspectedSet {
@@ -25,8 +27,9 @@ export async function existingKeys(request: KeyRequest, dir: string): Promise<Ex
   return found;
 }
 
-function refuseMismatch(request: KeyRequest, { folder, keys }: ExistingKeys): void {
-  const { activeEpoch, form, seed } = request;
+function refuseMismatch(request: KeyRequest, found: ExistingKeys): void {
+  const { folder, keys } = found;
+  const { activeEpoch, keyLife, secondsPerSlot = DEFAULT_SECONDS_PER_SLOT, form, seed } = request;
   const refuse = (reason: string, fix: string): never => {
     throw new SpinNodeError("keys-mismatch", {
       reason: `The keys in ${folder.dir} ${reason}.`,
@@ -39,6 +42,15 @@ function refuseMismatch(request: KeyRequest, { folder, keys }: ExistingKeys): vo
     const endSlot = endSlotOf(key, folder) ?? Number.POSITIVE_INFINITY;
     if (key.firstSlot)
       refuse(`cannot sign from genesis: ${key.file} begins at slot ${key.firstSlot}`, "Restore that file");
+    if (keyLife ? endSlot < 2 ** activeEpoch : key.isShort) {
+      const shortest = endSlotOfSet(folder, found) ?? endSlot;
+      const life = keyLifeOf(shortest, secondsPerSlot);
+      const asked = keyLife ? `a key life of ${keyLife} needs ${2 ** activeEpoch} slots` : "full keys were asked for";
+      refuse(
+        `are too short-lived: ${asked}, and ${key.file} signs for ${endSlot} slots`,
+        `Use them with --key-life ${life}`,
+      );
+    }
     if (endSlot < 2 ** activeEpoch) {
       const need = `activeEpoch ${activeEpoch} needs ${2 ** activeEpoch} slots, and ${key.file} has ${endSlot}`;
       refuse(`are too short-lived: ${need}`, `Lower activeEpoch to ${Math.floor(Math.log2(endSlot))}`);

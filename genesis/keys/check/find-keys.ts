@@ -78,6 +78,11 @@ export function endSlotOf(key: FoundKey, { manifest }: KeyFolder): number | unde
   return key.endSlot ?? (manifest?.activeEpoch === undefined ? undefined : 2 ** manifest.activeEpoch);
 }
 
+/** Whether a file that gives this `activeEpoch` makes a short key look longer than it is. */
+export function isOverstated({ isShort, endSlot = 0 }: FoundKey, activeEpoch = 0): boolean {
+  return isShort === true && endSlot < 2 ** activeEpoch;
+}
+
 /** The first slot that one of the keys cannot sign. */
 export function endSlotOfSet(folder: KeyFolder, { keys }: InspectedSet): number | undefined {
   const slots = keys.flatMap((key) => endSlotOf(key, folder) ?? []);

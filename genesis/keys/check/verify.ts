@@ -7,7 +7,7 @@ import type { KeyFileInfo } from "../schemes/inspect-file.ts";
 import { filesOf, type KeyFolder, publicFileFor } from "../store/folder.ts";
 import { ANNOTATED, annotatedProblems, type GenesisKeys } from "./annotated.ts";
 import { genesisMismatches, missingKeyProblems } from "./check.ts";
-import { compareKeys, type FoundKey, foundKey, type InspectedSet } from "./find-keys.ts";
+import { compareKeys, type FoundKey, foundKey, type InspectedSet, isOverstated } from "./find-keys.ts";
 import type { KeyProblem } from "./problems.ts";
 
 export interface VerifyRequest extends PoolOptions {
@@ -32,6 +32,7 @@ export async function verifyKeys(request: VerifyRequest): Promise<VerifyResult> 
     ...inspected.problems,
     ...missingKeyProblems(folder, inspected),
     ...inspected.keys.flatMap((key) => missingFilesAndEntries(request, key)),
+    ...overstatedLives(request, inspected),
     ...(genesis ? genesisMismatches(folder, inspected, genesis.keys) : []),
     ...(hasAnnotated ? await annotatedProblems(folder, ids, genesis) : []),
   ];
@@ -61,6 +62,18 @@ async function inspectAll(request: VerifyRequest): Promise<FoundKey[]> {
   }
   await runSteps("schemes/inspect-file", files.length, steps(), request);
   return keys;
+}
+
+function overstatedLives({ folder, genesis }: VerifyRequest, { keys }: InspectedSet): KeyProblem[] {
+  const claims = [
+    [MANIFEST_FILE, folder.manifest?.activeEpoch],
+    ["config.yaml", genesis?.activeEpoch],
+  ] as const;
+  return keys.flatMap((key) => {
+    const [name, activeEpoch = 0] = claims.find(([, claim]) => isOverstated(key, claim)) ?? [];
+    const message = `is a short key for ${key.endSlot} slots, but ${name} says ${2 ** activeEpoch}`;
+    return name ? [{ validator: key.index, file: join(folder.dir, key.file), message }] : [];
+  });
 }
 
 function missingFilesAndEntries({ folder, genesis }: VerifyRequest, key: FoundKey): KeyProblem[] {

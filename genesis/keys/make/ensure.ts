@@ -5,13 +5,14 @@ import { SpinNodeError } from "../../../base/errors.ts";
 import type { ValidatorKeys } from "../../files/public-keys.ts";
 import { warnIfUnknown } from "../check/check.ts";
 import { type ExistingKeys, existingKeys } from "../check/existing.ts";
-import { endSlotOfSet } from "../check/find-keys.ts";
+import { endSlotOfSet, isOverstated } from "../check/find-keys.ts";
 import { nameOf } from "../key.ts";
 import { publicFileFor, secretFileOf } from "../store/folder.ts";
 import { withKeyFolder } from "../store/lock.ts";
 import { byValidator } from "../store/manifest.ts";
 import { isReplacementPending, NEXT_SET, replaceSetWith } from "../store/replace.ts";
 import { fillFolder } from "./fill.ts";
+import { asksForShortKeys } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
 
 export type { KeyTool } from "./tool-batch.ts";
@@ -48,7 +49,11 @@ export async function ensureKeys(request: KeyRequest): Promise<KeySet> {
 
 function isComplete({ folder, keys, missing }: ExistingKeys): boolean {
   const isInPlace = (file: string): boolean => folder.names.has(file) && folder.names.has(publicFileFor(file));
-  return missing.length === 0 && keys.every((key) => folder.listed.has(nameOf(key)) && isInPlace(secretFileOf(key)));
+  return (
+    missing.length === 0 &&
+    !keys.some((key) => isOverstated(key, folder.manifest?.activeEpoch)) &&
+    keys.every((key) => folder.listed.has(nameOf(key)) && isInPlace(secretFileOf(key)))
+  );
 }
 
 async function completeSet(request: KeyRequest): Promise<number> {
@@ -60,7 +65,8 @@ async function completeSet(request: KeyRequest): Promise<number> {
 async function replaceSet(request: KeyRequest): Promise<number> {
   // An interrupted replacement leaves keys that have never signed, so the same request can keep them and make the rest.
   const { scheme, activeEpoch, form, seed, cacheMaker } = request;
-  const parameters = JSON.stringify([scheme, activeEpoch, form, seed && [...seed], cacheMaker]);
+  const short = asksForShortKeys(request) ? ["short"] : [];
+  const parameters = JSON.stringify([scheme, activeEpoch, form, seed && [...seed], cacheMaker, ...short]);
   const name = NEXT_SET + createHash("sha256").update(parameters).digest("hex").slice(0, 12);
   const dir = join(request.keysDir, name);
   const startAgain = (error: unknown): Promise<ExistingKeys> => {

@@ -5,14 +5,14 @@ import { type KeyId, nameOf } from "../key.ts";
 import { isBuiltIn, KIND_NAMES, SCHEMES } from "../schemes/schemes.ts";
 import { secretFileOf } from "../store/folder.ts";
 import { SetWriter } from "../store/set-writer.ts";
-import { type Progress, progressLine } from "./progress.ts";
+import { makingLine, type Progress } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
 import { makeWithTool } from "./tool-keys.ts";
 
 /** Adds the missing keys to a folder, from the cache or new, and gives the number of new ones. */
 export async function fillFolder(request: KeyRequest, found: ExistingKeys): Promise<number> {
-  const { reporter, seed } = request;
+  const { reporter, seed, keyLife } = request;
   const set = new SetWriter(request, found);
   const lost = found.missing.filter((id) => found.folder.listed.has(nameOf(id)));
   if (lost[0]) {
@@ -26,14 +26,17 @@ export async function fillFolder(request: KeyRequest, found: ExistingKeys): Prom
   if (cached > 0) reporter.info(`Took ${plural(cached, "key")} from the cache in ${request.cacheDir}`);
   try {
     if (set.missing().length > 0) {
-      const tool = seed ? undefined : await request.keyTool?.();
+      const tool = seed || keyLife ? undefined : await request.keyTool?.();
       if (!tool) refuseUnknownScheme(set);
       noteMinimumSize(request);
       const maker = tool ? tool.tool.name : `the built-in generator${seed ? ", from the seed" : ""}`;
       const run = (progress: Progress): Promise<void> =>
         tool ? makeWithTool(request, set, tool, progress) : makeBuiltIn(request, set, progress);
       await reporter.track([
-        { title: `Making ${plural(set.missing().length, `${request.scheme} key`)} with ${maker}`, run },
+        {
+          title: `Making ${plural(set.missing().length, `${request.scheme} key`)}${keyLife ? ` for ${keyLife}` : ""} with ${maker}`,
+          run,
+        },
       ]);
     }
   } catch (error) {
@@ -45,12 +48,12 @@ export async function fillFolder(request: KeyRequest, found: ExistingKeys): Prom
   return set.made;
 }
 
-function noteMinimumSize({ scheme, activeEpoch, reporter }: KeyRequest): void {
+function noteMinimumSize({ scheme, activeEpoch, keyLife, reporter }: KeyRequest): void {
   const height = SCHEMES[scheme].heightFor(activeEpoch);
-  if (height === activeEpoch) return;
+  if (keyLife || height === activeEpoch) return;
   reporter.info(
     `A ${scheme} key has at least 2^${height} slots, so activeEpoch ${activeEpoch} saves no time. ` +
-      "`keyScheme: blake2s` under `config:` is quick, if your clients support it.",
+      "`--key-life 2h` makes short keys in seconds.",
   );
 }
 
@@ -71,7 +74,7 @@ async function makeBuiltIn(request: KeyRequest, set: SetWriter, progress: Progre
     jobHeight: SCHEMES[request.scheme].jobHeight,
     jobs: request.jobs,
     signal: request.signal,
-    onProgress: (done) => progress(progressLine(done, ids.length, performance.now() - start)),
+    onProgress: (done) => progress(makingLine(request, done, ids.length, performance.now() - start)),
     onKey: (position, pair) => set.add(ids[position] as KeyId, pair, set.builtInFormat),
   });
 }

@@ -1,6 +1,7 @@
 export type Progress = (detail: string) => void;
 
 const BAR_WIDTH = 20;
+const SLOW_MS = 30_000;
 
 export function roughDuration(seconds: number): string {
   if (seconds < 90) return `${Math.max(1, Math.round(seconds))} s`;
@@ -14,4 +15,10 @@ export function progressLine(done: number, total: number, elapsedMs: number): st
   const bar = "█".repeat(filled) + "░".repeat(BAR_WIDTH - filled);
   const left = done > 0 ? `, about ${roughDuration(((total - done) * elapsedMs) / done / 1000)} left` : "";
   return `${bar} ${Math.floor((100 * done) / total)}%, ${Math.floor(done)} of ${total} keys${left}`;
+}
+
+/** The progress line while keys are made. When full keys take long, it names the quicker way. */
+export function makingLine({ keyLife }: { keyLife?: string }, done: number, total: number, elapsedMs: number): string {
+  const isSlow = !keyLife && done > 0 && (elapsedMs * total) / done > SLOW_MS;
+  return progressLine(done, total, elapsedMs) + (isSlow ? " (--key-life 2h is much quicker)" : "");
 }

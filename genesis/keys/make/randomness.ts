@@ -6,7 +6,14 @@ import { SCHEMES } from "../schemes/schemes.ts";
 export interface KeyParameters {
   readonly scheme: KeyScheme;
   readonly activeEpoch: number;
+  /** The `--key-life` that gave `activeEpoch`. With it, keys may sign for fewer slots than their files give. */
+  readonly keyLife?: string;
   readonly seed?: Uint8Array;
+}
+
+/** Only a scheme with a minimum size needs filler to make keys of a short life. */
+export function asksForShortKeys({ scheme, activeEpoch, keyLife }: KeyParameters): boolean {
+  return keyLife !== undefined && activeEpoch < SCHEMES[scheme].heightFor(activeEpoch);
 }
 
 /** A stored format: users' fixtures depend on every byte of this derivation. */
@@ -17,7 +24,8 @@ function seededBytes(seed: Uint8Array, name: string): RandomBytes {
 }
 
 /** Chooses a key's secrets. With a seed they depend only on the parameters, the validator and the role. */
-export function planKey({ scheme, activeEpoch, seed }: KeyParameters, { index, role }: KeyId): KeyPlan {
+export function planKey(parameters: KeyParameters, { index, role }: KeyId): KeyPlan {
+  const { scheme, activeEpoch, seed } = parameters;
   const name = [scheme, SCHEMES[scheme].heightFor(activeEpoch), index, role].join("/");
-  return SCHEMES[scheme].plan(seed ? seededBytes(seed, name) : randomBytes, activeEpoch);
+  return SCHEMES[scheme].plan(seed ? seededBytes(seed, name) : randomBytes, activeEpoch, asksForShortKeys(parameters));
 }

@@ -6,6 +6,8 @@ import type { KeyTool } from "./tool-batch.ts";
 export interface KeyRequest extends KeyParameters {
   readonly keysDir: string;
   readonly validatorCount: number;
+  /** To give a number of slots as a time in messages. */
+  readonly secondsPerSlot?: number;
   /** By default the form of the keys that are there, else the tool's, else dual. */
   readonly form?: KeyForm;
   /** Replaces the whole set. The old one stays until the new one is complete. */

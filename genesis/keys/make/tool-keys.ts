@@ -4,7 +4,7 @@ import { leaves } from "../kernels/kernel.ts";
 import { ROLES } from "../key.ts";
 import { isBuiltIn, KIND_NAMES } from "../schemes/schemes.ts";
 import type { SetWriter } from "../store/set-writer.ts";
-import { type Progress, progressLine } from "./progress.ts";
+import { makingLine, type Progress } from "./progress.ts";
 import { planKey } from "./randomness.ts";
 import type { KeyRequest } from "./request.ts";
 import { type Batch, type KeyTool, withToolBatch } from "./tool-batch.ts";
@@ -32,7 +32,7 @@ export async function makeWithTool(
     const elapsed = performance.now() - start;
     msPerValidator ??= guessMsPerValidator(request);
     const validators = Math.min(elapsed / msPerValidator, done + 0.95 * count);
-    progress(progressLine((missing.length * validators) / indices.length, missing.length, elapsed));
+    progress(makingLine(request, (missing.length * validators) / indices.length, missing.length, elapsed));
   }, 1000);
   try {
     while (done < indices.length) {

@@ -1,18 +1,23 @@
 // A file in the cache is one secret key followed by its SHA-256. It appears whole or not at all, so runs need no lock.
+
 import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { unescape as unescapeName } from "node:querystring";
 import { replaceFile } from "../../../base/atomic-file.ts";
 import { messageOf } from "../../../base/errors.ts";
 import type { Reporter } from "../../../base/reporter.ts";
+import { DEFAULT_ACTIVE_EPOCH } from "../../../config/choices.ts";
 import { bytesOf, type KeyId, type KeyPair, nameOf } from "../key.ts";
 import type { KeyParameters } from "../make/randomness.ts";
+import { asksForShortKeys } from "../make/randomness.ts";
 import { inspectKey, SCHEMES } from "../schemes/schemes.ts";
-import { isWorthFlushing, namesIn } from "./folder.ts";
+import { isWorthFlushing, namesIn, secretFileOf, withSecretKey } from "./folder.ts";
 
 /** Another format gets another folder, so versions never read or overwrite each other's files. */
-const FORMAT = "v1";
+const FULL_KEYS = "v1";
+/** Release 0.1.0 would take a short key for a full one. */
+const SHORT_KEYS = "short-v1";
 const CHECKSUM_BYTES = 32;
 const SET_NAME = /^(.+?)\.(\d+)(?:\.(.+))?$/;
 
@@ -32,26 +37,37 @@ export interface KeyCache {
 
 const checksum = (bytes: Buffer): Buffer => createHash("sha256").update(bytes).digest();
 
-export function openCache({ cacheDir, cacheMaker, scheme, activeEpoch, reporter }: CacheRequest): KeyCache {
-  const height = SCHEMES[scheme].heightFor(activeEpoch);
+export function openCache(request: CacheRequest): KeyCache {
+  const { cacheDir, cacheMaker, scheme, activeEpoch, reporter } = request;
+  const fullHeight = SCHEMES[scheme].heightFor(activeEpoch);
+  const height = asksForShortKeys(request) ? activeEpoch : fullHeight;
   const maker = cacheMaker ? [encodeURIComponent(cacheMaker).slice(-200)] : [];
-  const setDir = join(cacheDir, FORMAT, [scheme, height, ...maker].join("."));
+  const dirFor = (life: number): string =>
+    join(cacheDir, life < fullHeight ? SHORT_KEYS : FULL_KEYS, [scheme, life, ...maker].join("."));
+  const setDir = dirFor(height);
+  // A longer key serves a request for a short one.
+  const longest = height < fullHeight ? Math.max(fullHeight, DEFAULT_ACTIVE_EPOCH) : height;
   let isWritable = true;
   return {
     take(id) {
-      const secretKey = readEntry(join(setDir, nameOf(id)));
-      const info = secretKey && inspectKey(bytesOf(secretKey), "shallow");
-      const fits = info?.kind === scheme && !info.problem && info.firstSlot === 0 && info.endSlot === 2 ** height;
-      return fits && secretKey && info.publicKey
-        ? { secretKey, publicKey: Buffer.from(info.publicKey, "hex") }
-        : undefined;
+      for (let life = height; life <= longest; life++) {
+        const secretKey = readEntry(join(dirFor(life), nameOf(id)));
+        if (!secretKey) continue;
+        const { kind, problem, firstSlot, endSlot, publicKey } = inspectKey(bytesOf(secretKey), "shallow");
+        if (kind === scheme && !problem && firstSlot === 0 && endSlot === 2 ** life && publicKey)
+          return { secretKey, publicKey: Buffer.from(publicKey, "hex") };
+      }
+      return undefined;
     },
     put(id, { secretKey }) {
       if (!isWritable) return;
       try {
         mkdirSync(setDir, { recursive: true, mode: 0o700 });
         const entry = Buffer.concat([secretKey, checksum(secretKey)]);
-        replaceFile(join(setDir, nameOf(id)), entry, { flush: isWorthFlushing(entry), isShared: true });
+        replaceFile(join(setDir, nameOf(id)), entry, {
+          flush: height === fullHeight && isWorthFlushing(entry),
+          isShared: true,
+        });
       } catch (error) {
         isWritable = false;
         reporter.warn(`The new keys are not cached: ${messageOf(error)}. --no-key-cache turns the cache off.`);
@@ -73,26 +89,52 @@ function readEntry(file: string): Buffer | undefined {
 export interface CachedSet {
   readonly scheme: string;
   readonly activeEpoch: number;
+  readonly isShort: boolean;
   readonly maker?: string;
   readonly keys: number;
   readonly bytes: number;
 }
 
+function setDirsIn(cacheDir: string): string[] {
+  return [FULL_KEYS, SHORT_KEYS]
+    .flatMap((format) => namesIn(join(cacheDir, format)).map((name) => join(cacheDir, format, name)))
+    .filter((dir) => SET_NAME.test(basename(dir)) && statSync(dir, { throwIfNoEntry: false })?.isDirectory());
+}
+
 export function listCache(cacheDir: string): CachedSet[] {
-  return namesIn(join(cacheDir, FORMAT)).flatMap((name) => {
-    const [, scheme, height, maker] = SET_NAME.exec(name) ?? [];
-    const setDir = join(cacheDir, FORMAT, name);
-    if (!scheme || !statSync(setDir, { throwIfNoEntry: false })?.isDirectory()) return [];
-    const files = namesIn(setDir);
-    const bytes = files.reduce(
-      (sum, file) => sum + (statSync(join(setDir, file), { throwIfNoEntry: false })?.size ?? 0),
-      0,
-    );
-    const keys = files.filter((file) => !file.startsWith(".")).length;
-    return [{ scheme, activeEpoch: Number(height), maker: maker && unescapeName(maker), keys, bytes }];
+  return setDirsIn(cacheDir).map((dir) => {
+    const [, scheme = "", height, maker] = SET_NAME.exec(basename(dir)) ?? [];
+    const files = namesIn(dir);
+    return {
+      scheme,
+      activeEpoch: Number(height),
+      isShort: basename(dirname(dir)) === SHORT_KEYS,
+      maker: maker && unescapeName(maker),
+      keys: files.filter((file) => !file.startsWith(".")).length,
+      bytes: files.reduce((sum, file) => sum + (statSync(join(dir, file), { throwIfNoEntry: false })?.size ?? 0), 0),
+    };
   });
 }
 
+/** The folder's keys that the cache has too, so that other networks may sign with them. */
+export function keysInCache(cacheDir: string, keysDir: string, ids: readonly KeyId[]): KeyId[] {
+  const setDirs = setDirsIn(cacheDir);
+  return ids.filter((id) => {
+    const secret = beginningOf(join(keysDir, secretFileOf(id)));
+    return secret && setDirs.some((dir) => beginningOf(join(dir, nameOf(id)))?.equals(secret));
+  });
+}
+
+/** In every scheme, the first 64 bytes hold the key's secret. */
+function beginningOf(file: string): Buffer | undefined {
+  try {
+    return withSecretKey(file, (bytes) => bytes.read(0, 64));
+  } catch {
+    return undefined;
+  }
+}
+
 export function clearCache(cacheDir: string): void {
-  rmSync(join(cacheDir, FORMAT), { recursive: true, force: true, maxRetries: 3 });
+  for (const format of [FULL_KEYS, SHORT_KEYS])
+    rmSync(join(cacheDir, format), { recursive: true, force: true, maxRetries: 3 });
 }

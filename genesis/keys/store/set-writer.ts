@@ -5,9 +5,10 @@ import type { KeyForm } from "../../../config/file-names.ts";
 import { MANIFEST_FILE } from "../../files/public-keys.ts";
 import type { ExistingKeys } from "../check/existing.ts";
 import { inspectSet } from "../check/find-keys.ts";
-import { idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "../key.ts";
+import type { KeyInfo } from "../key.ts";
+import { bytesOf, idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "../key.ts";
 import type { KeyRequest } from "../make/request.ts";
-import { isBuiltIn, SCHEMES } from "../schemes/schemes.ts";
+import { inspectKey, isBuiltIn, SCHEMES } from "../schemes/schemes.ts";
 import { type KeyCache, openCache } from "./cache.ts";
 import { isWorthFlushing, publicFileFor, readSecretKey, secretFileOf, writeKey } from "./folder.ts";
 import { type PublicKey, renderManifest } from "./manifest.ts";
@@ -21,6 +22,8 @@ export interface SetFormat {
 
 const NO_LABEL: SetLabel = { author: "another tool", fields: { key_scheme: "unknown" } };
 
+type WrittenKey = PublicKey & Pick<KeyInfo, "endSlot" | "isShort">;
+
 /** Adds keys to a folder. The manifest never lists a wrong key, but it may not list the newest keys yet. */
 export class SetWriter {
   readonly dir: string;
@@ -30,7 +33,7 @@ export class SetWriter {
   made = 0;
   readonly #request: KeyRequest;
   readonly #cache?: KeyCache;
-  readonly #keys = new Map<string, PublicKey>();
+  readonly #keys = new Map<string, WrittenKey>();
   readonly #publicKeys = new Set<string>();
 
   constructor(request: KeyRequest, { folder, keys, kind }: ExistingKeys) {
@@ -56,7 +59,7 @@ export class SetWriter {
     }
   }
 
-  #note(key: PublicKey): void {
+  #note(key: WrittenKey): void {
     this.#keys.set(nameOf(key), key);
     this.#publicKeys.add(key.publicKey);
   }
@@ -79,7 +82,9 @@ export class SetWriter {
     const publicKey = pair.publicKey.toString("hex");
     if (this.#publicKeys.has(publicKey)) return false;
     writeKey(this.dir, { index, role }, pair);
-    this.#note({ index, role, publicKey });
+    // Only --key-life brings short keys, and from the cache they may live longer than was asked.
+    const life = this.#request.keyLife ? inspectKey(bytesOf(pair.secretKey), "shallow") : undefined;
+    this.#note({ index, role, publicKey, endSlot: life?.endSlot, isShort: life?.isShort });
     this.format ??= format;
     return true;
   }
@@ -104,7 +109,18 @@ export class SetWriter {
   writeManifest(): void {
     const file = join(this.dir, MANIFEST_FILE);
     const { label } = this.format ?? this.builtInFormat;
-    const text = renderManifest(label, this.#request.activeEpoch, [...this.#keys.values()]);
+    const keys = [...this.#keys.values()];
+    const { keyLife, activeEpoch } = this.#request;
+    const lives = keys.flatMap(({ endSlot, isShort }) =>
+      endSlot && (keyLife || isShort) ? Math.floor(Math.log2(endSlot)) : [],
+    );
+    const life = keyLife && lives.length > 0 ? Math.min(...lives) : Math.min(activeEpoch, ...lives);
+    const text = renderManifest(
+      label,
+      life,
+      keys,
+      keys.some((key) => key.isShort),
+    );
     if (text) replaceFile(file, text, { mode: 0o644, flush: isWorthFlushing(text) });
     else rmSync(file, { force: true });
   }

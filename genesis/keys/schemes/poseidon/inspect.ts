@@ -43,10 +43,13 @@ export function inspectPoseidon(file: KeyBytes, check: CheckLevel): KeyInfo | un
     };
     if (file.size !== key.size) throw wrongSize(key);
     if (check === "full") checkEncoding(key);
-    if (!isKnown || check === "shallow") return info;
+    if (!isKnown) return info;
+    const realSlots = realSlotsOfShortKey(key);
+    if (realSlots) info = { ...info, endSlot: realSlots, isShort: true };
+    if (check === "shallow") return info;
     checkTrees(key, check);
     // If the PRF key gives other leaves, the key is of another scheme or damaged. The rest of the set shows which.
-    return areLeavesRight(key, check) ? info : { ...info, kind: "unknown" };
+    return areLeavesRight(key, check, realSlots) ? info : { ...info, kind: "unknown" };
   } catch (error) {
     return { ...info, problem: problemOf(error) };
   }
@@ -56,6 +59,10 @@ function wrongSize({ file, size }: OpenKey): MalformedKey {
   return new MalformedKey(
     file.size < size ? `is cut short: ${file.size} of ${size} bytes` : "has extra bytes after the key",
   );
+}
+
+function wrongLevel(level: number): MalformedKey {
+  return new MalformedKey(`has nodes at level ${level} that do not hash to those above them`);
 }
 
 function nodesAt({ file }: OpenKey, layer: LayerPosition, index: number, count: number): Buffer {
@@ -82,7 +89,7 @@ function checkEncoding({ file, head }: OpenKey): void {
 function checkTrees(key: OpenKey, check: CheckLevel): void {
   for (const layers of check === "full" ? [key.top, ...key.bottoms] : [key.top]) {
     const wrong = layers.slice(0, -1).find((layer, i) => !hashesTo(key, layer, layers[i + 1] as LayerPosition));
-    if (wrong) throw new MalformedKey(`has nodes at level ${wrong.level} that do not hash to those above them`);
+    if (wrong) throw wrongLevel(wrong.level);
   }
   for (const root of key.bottoms.flatMap((layers) => layers.slice(-1))) {
     if (!nodesAt(key, root, root.first, 1).equals(nodesAt(key, key.top[0] as LayerPosition, root.first, 1))) {
@@ -91,13 +98,43 @@ function checkTrees(key: OpenKey, check: CheckLevel): void {
   }
 }
 
-function areLeavesRight(key: OpenKey, check: CheckLevel): boolean {
-  const [left, right] = key.bottoms.map((layers) => layers[0]) as [LayerPosition, LayerPosition];
-  const isRight = (layer: LayerPosition, slot: number): boolean =>
-    leaves(key.tree, slot, 4).equals(nodesAt(key, layer, slot, 4));
-  if (check === "quick") return isRight(left, left.first);
-  const offsets = Array.from({ length: SAMPLES_PER_TREE }, (_, i) =>
-    Math.floor((i * (left.count - 4)) / (SAMPLES_PER_TREE - 1)),
+function leafLayerOf({ bottoms }: OpenKey, slot: number, level = 0): LayerPosition {
+  const [left, right] = bottoms as [LayerPosition[], LayerPosition[]];
+  return (slot < (right[0] as LayerPosition).first ? left : right)[level] as LayerPosition;
+}
+
+function areLeavesReal(key: OpenKey, slot: number, count: number): boolean {
+  return leaves(key.tree, slot, count).equals(nodesAt(key, leafLayerOf(key, slot), slot, count));
+}
+
+/**
+ * How many leaves from slot 0 on follow from the secret, rounded down to a power of two. Nothing else in the file
+ * shows that a key is short. Undefined for a full key, and for one with no real leaf.
+ */
+function realSlotsOfShortKey(key: OpenKey): number | undefined {
+  let [real, filler] = [0, key.head.depth / 2 + 1];
+  const last = 2 ** filler - 1;
+  if (key.head.leftIndex > 0 || areLeavesReal(key, last, 1)) return undefined;
+  while (filler - real > 1) {
+    const middle = Math.floor((real + filler) / 2);
+    if (areLeavesReal(key, 2 ** middle - 1, 1)) real = middle;
+    else filler = middle;
+  }
+  if (real === 0) return undefined;
+  // Filler is hashed into the tree like any leaf. A damaged leaf is not.
+  const parent = parents(key.tree, 1, last >> 1, nodesAt(key, leafLayerOf(key, last), last - 1, 2));
+  if (!parent.equals(nodesAt(key, leafLayerOf(key, last, 1), last >> 1, 1))) throw wrongLevel(0);
+  return 2 ** real;
+}
+
+function areLeavesRight(key: OpenKey, check: CheckLevel, realSlots = Number.POSITIVE_INFINITY): boolean {
+  const layers = key.bottoms.map((tree) => tree[0] as LayerPosition).filter(({ first }) => first < realSlots);
+  const width = Math.min(4, realSlots);
+  const slots = layers.flatMap(({ first, count }) =>
+    Array.from(
+      { length: SAMPLES_PER_TREE },
+      (_, i) => first + Math.floor((i * (Math.min(count, realSlots) - width)) / (SAMPLES_PER_TREE - 1)),
+    ),
   );
-  return [left, right].every((layer) => offsets.every((offset) => isRight(layer, layer.first + offset)));
+  return (check === "quick" ? slots.slice(0, 1) : slots).every((slot) => areLeavesReal(key, slot, width));
 }

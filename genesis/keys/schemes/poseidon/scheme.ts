@@ -71,12 +71,13 @@ export function poseidonScheme(shape: Shape = PRODUCTION): Scheme {
     },
     jobHeight: Math.min(8, bottomHeight),
     heightFor,
-    plan(random, activeEpoch) {
+    plan(random, activeEpoch, isShort) {
       const secrets = { parameter: randomElements(random, 5), prfKey: random(32) };
       return {
         tree: treeOf(secrets, shape),
         parameter: secrets.parameter,
         height: heightFor(activeEpoch),
+        realHeight: isShort ? activeEpoch : heightFor(activeEpoch),
         lowestStored: (slot) => (slot < 2 * 2 ** bottomHeight ? 0 : bottomHeight),
         finish: (rows) => finishKey(shape, secrets, rows, () => randomElements(random, 8)),
       };
