@@ -20,6 +20,10 @@ inputs:
     description: The devnet generation, which picks image tags and the key scheme.
   subnets:
     description: The number of attestation subnets.
+  key-life:
+    description: Make keys in seconds that sign for only this long, such as 1h. Without it, full keys take minutes.
+  offset:
+    description: Seconds from the start to genesis, or auto to choose them from what the start has to do.
   finalized:
     description: The slot that every node must finalize. Without a scenario the default is 1.
   timeout:
@@ -69,6 +73,8 @@ runs:
         INPUT_CLIENT_CMDS: ${{ inputs.client-cmds }}
         INPUT_PROFILE: ${{ inputs.profile }}
         INPUT_SUBNETS: ${{ inputs.subnets }}
+        INPUT_KEY_LIFE: ${{ inputs.key-life }}
+        INPUT_OFFSET: ${{ inputs.offset }}
         INPUT_FINALIZED: ${{ inputs.finalized }}
         INPUT_TIMEOUT: ${{ inputs.timeout }}
         INPUT_SCENARIO: ${{ inputs.scenario }}
@@ -99,6 +105,8 @@ runs:
         INPUT_CLIENT_CMDS: ${{ inputs.client-cmds }}
         INPUT_PROFILE: ${{ inputs.profile }}
         INPUT_SUBNETS: ${{ inputs.subnets }}
+        INPUT_KEY_LIFE: ${{ inputs.key-life }}
+        INPUT_OFFSET: ${{ inputs.offset }}
         INPUT_FINALIZED: ${{ inputs.finalized }}
         INPUT_TIMEOUT: ${{ inputs.timeout }}
         INPUT_SCENARIO: ${{ inputs.scenario }}

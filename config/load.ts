@@ -2,7 +2,8 @@ import { resolve } from "node:path";
 import { sum } from "../base/collections.ts";
 import { plural } from "../base/wording.ts";
 import type { DeploymentMode } from "./choices.ts";
-import { DEFAULT_ACTIVE_EPOCH, DEFAULT_SECONDS_PER_SLOT } from "./choices.ts";
+import { DEFAULT_SECONDS_PER_SLOT } from "./choices.ts";
+import { keyLifeSettings } from "./key-life.ts";
 import { MAX_NODES } from "./limits.ts";
 import type { Network } from "./network.ts";
 import { portAssigner } from "./nodes/default-ports.ts";
@@ -29,6 +30,7 @@ export interface LoadOptions {
   readonly subnets?: number;
   readonly profile?: Profile;
   readonly deploymentMode?: DeploymentMode;
+  readonly keyLife?: string;
 }
 
 const GENESIS_OFFSETS: Readonly<Record<DeploymentMode, number>> = { local: 30, ansible: 360 };
@@ -88,18 +90,16 @@ type Settings = Omit<Network, keyof Layout | keyof Passed | "file" | "warnings">
 function settingsOf({ config = {}, ...data }: FileData, options: LoadOptions, problems: Problems): Settings {
   const deploymentMode = options.deploymentMode ?? data.deployment_mode ?? "local";
   const profile = options.profile ?? config.profile ?? DEFAULT_PROFILE;
-  if (config.activeEpoch === undefined) {
-    problems.warn(["config", "activeEpoch"], `config.activeEpoch is missing, so it is ${DEFAULT_ACTIVE_EPOCH}.`);
-  }
+  const secondsPerSlot = config.secondsPerSlot ?? DEFAULT_SECONDS_PER_SLOT;
   return withoutUndefined({
     shuffle: data.shuffle ?? "none",
     deploymentMode,
     profile,
     keyScheme: config.keyScheme ?? profileRow(profile).keyScheme,
     generator: config.generator ?? "auto",
-    activeEpoch: config.activeEpoch ?? DEFAULT_ACTIVE_EPOCH,
+    ...keyLifeSettings(config, options.keyLife, secondsPerSlot, problems),
     genesisOffset: config.genesisOffset ?? GENESIS_OFFSETS[deploymentMode],
-    secondsPerSlot: config.secondsPerSlot ?? DEFAULT_SECONDS_PER_SLOT,
+    secondsPerSlot,
     tooling: data.tooling,
     observability: data.observability,
   });

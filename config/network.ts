@@ -12,6 +12,8 @@ export interface Network {
   readonly generator: Generator;
   /** log2 of the number of slots that a key can sign. */
   readonly activeEpoch: number;
+  /** Such as `90m`. When it is set, `activeEpoch` follows from it, and the keys may be short ones. */
+  readonly keyLife?: string;
   /** Seconds from writing the genesis files to the genesis time. */
   readonly genesisOffset: number;
   readonly secondsPerSlot: number;

@@ -41,11 +41,11 @@ export async function waitUntilFinalized(
 
   const finalized = slot ?? 1 + Math.max(...(await statusOf(context)).nodes.map((node) => node.finalized ?? 0));
   const result = await waitForFinality(source, { finalized, nodes: awaited, timeoutMs, signal: context.signal });
-  const { reached, reason, hopeless, status } = result;
+  const { reached, reason, hopeless, fix, status } = result;
   if (reached && status) return status;
   await throwIfAnyEnded();
   const findings = status?.findings.map(({ code, message }) => `[${code}] ${message}`) ?? [];
-  throw new SpinNodeError(hopeless ?? "timeout", [reason, ...findings].join("\n"));
+  throw new SpinNodeError(hopeless ?? "timeout", { reason: [reason, ...findings].join("\n"), fix });
 }
 
 async function describeEnd(context: Context, { name, lifecycle, exitReason = "" }: MonitoredNode): Promise<string[]> {

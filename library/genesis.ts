@@ -26,13 +26,13 @@ export function publicGenesis({ genesisTime, stateRoot, blockRoot, validators }:
 export function generateGenesis(options: GenesisOptions, defaultEnv: Variables): Promise<Genesis> {
   return withErrorCodes(options?.signal, async () => {
     checkOptions(options, RULES);
-    const { networkDir, genesisTime, genesisOffset, subnets, profile, signal } = options;
+    const { networkDir, genesisTime, genesisOffset, subnets, profile, keyLife, signal } = options;
     check("networkDir", networkDir, TEXT);
     if (genesisTime !== undefined && genesisOffset !== undefined)
       throw new SpinNodeError("invalid-usage", "Give either genesisTime or genesisOffset.");
     signal?.throwIfAborted();
     const context = contextOf(existingLayout(networkDir), options, defaultEnv);
-    const network = await loadNetwork(context.layout.configFile, { subnets, profile });
+    const network = await loadNetwork(context.layout.configFile, { subnets, profile, keyLife });
     for (const warning of network.warnings) context.reporter.warn(formatProblem(network.file, warning));
     const generate = (): Promise<StoredGenesis> =>
       generateOnly(context, network, { ...genesisOptionsOf(context, options), genesisTime });

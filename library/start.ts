@@ -119,12 +119,12 @@ function refuseWithoutOwner({ runner, resolved: { network } }: PreparedStart): v
 }
 
 function startOptionsOf(context: Context, options: DevnetOptions): StartOptions {
-  const { subnets, profile, aggregators, mode, images, binaries, clientDirs, checkpointServer = false } = options;
+  const { subnets, profile, keyLife, aggregators, mode, images, binaries, clientDirs, checkpointServer = false } = options;
   const prefix = `spin-${createHash("sha256").update(context.layout.networkDir).digest("hex").slice(0, 8)}`;
   return {
     ...genesisOptionsOf(context, options),
     nodes: ["all"],
-    settings: { subnets, profile, aggregators, prefix },
+    settings: { subnets, profile, keyLife, aggregators, prefix },
     choices: { mode, image: images, binary: binaries, clientDirs: clientDirs?.map((dir) => resolve(dir)) },
     generateGenesis: true,
     needsIdleFolder: true,

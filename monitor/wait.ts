@@ -1,3 +1,4 @@
+import type { Snapshot } from "./snapshot.ts";
 import { pause } from "../base/pause.ts";
 import { branchesOf } from "./findings/fork.ts";
 import { named, subject } from "./findings/phrases.ts";
@@ -21,11 +22,12 @@ export interface WaitResult {
   /** Why not, in a sentence. */
   readonly reason?: string;
   /** Set when the wait ended early, because waiting longer could not help. */
-  readonly hopeless?: "node-failed" | "fork";
+  readonly hopeless?: "node-failed" | "fork" | "keys-expired";
+ readonly fix?: string;
   readonly status?: Status;
 }
 
-type Obstacle = Pick<WaitResult, "hopeless"> & { readonly text: string };
+type Obstacle = Pick<WaitResult, "hopeless" | "fix"> & { readonly text: string };
 
 export const DEFAULT_WAIT_SECONDS = 600;
 
@@ -45,8 +47,8 @@ export async function waitForFinality(source: NetworkSource, options: WaitOption
       const obstacle: Obstacle | undefined = round ? obstacleOf(round, options) : { text: "no node is running" };
       if (!obstacle) return { reached: true, status };
       const goal = `Slot ${options.finalized} was not finalized`;
-      const { hopeless } = obstacle;
-      if (hopeless) return { reached: false, reason: `${goal}: ${obstacle.text}.`, hopeless, status };
+      const { hopeless, fix } = obstacle;
+      if (hopeless) return { reached: false, reason: `${goal}: ${obstacle.text}.`, hopeless, fix, status };
       const left = deadline - performance.now();
       if (left <= 0) {
         return { reached: false, reason: `${goal} within ${options.timeoutMs / 1000} s: ${obstacle.text}.`, status };
@@ -75,6 +77,16 @@ function withoutEarlierRun(source: NetworkSource): NetworkSource {
   };
 }
 
+function keyObstacle({ network: { hasKeyLife, activeEpoch = 0 }, slot, nodes }: Snapshot, goal: number): Obstacle | undefined {
+const end = 2 ** activeEpoch;
+if (!hasKeyLife) return undefined;
+const last = end - 1 - FINALIZING_SLOTS;
+if (goal > last) return { text: `the validator keys end at slot ${end}, so no slot after ${last} can be finalized`, hopeless: "keys-expired", fix: LONGER_KEYS_FIX };
+// A node that has not answered yet may have finalized it before the end.
+if (slot <= end || !nodes.some(({ chain }) => chain)) return undefined;
+return { text: `the validator keys ended at slot ${end}`, hopeless: "keys-expired", fix: NEW_CHAIN_FIX };
+}
+
 function obstacleOf({ snapshot, status }: Round, options: WaitOptions): Obstacle | undefined {
   const awaited = snapshot.nodes.filter(
     ({ node }) => options.nodes?.includes(node.name) ?? node.lifecycle !== "not-started",
@@ -83,7 +95,10 @@ function obstacleOf({ snapshot, status }: Round, options: WaitOptions): Obstacle
   if (dead.length > 0) return { text: `${subject(dead, "has", "have")} died`, hopeless: "node-failed" };
   if (branchesOf(snapshot, "finalized").length > 1)
     return { text: "the nodes finalized conflicting blocks", hopeless: "fork" };
-  const silent = awaited.filter(({ chain }) => !chain);
+  const isReached = awaited.some(({ chain }) => chain && chain.finalized.slot >= options.finalized);
+const keys = isReached ? undefined : keyObstacle(snapshot, options.finalized);
+if (keys) return keys;
+const silent = awaited.filter(({ chain }) => !chain);
   if (silent.length > 0) return { text: `no usable slots came from ${named(silent)}` };
   const short = awaited.filter(({ chain }) => chain && chain.finalized.slot < options.finalized);
   if (short.length > 0) {

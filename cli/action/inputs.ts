@@ -12,6 +12,8 @@ export interface Inputs extends Pick<LaunchFlags, "mode" | "image" | "binary" | 
   readonly networkDir?: string;
   readonly profile?: Profile;
   readonly subnets?: number;
+readonly keyLife?: string;
+readonly offset?: number | "auto";
   readonly pull?: PullPolicy;
   readonly finalized?: number;
   readonly timeout: number;
@@ -33,6 +35,8 @@ export function inputOptions(): Option[] {
     clientCmdsOption(),
     profileOption(),
     subnetsOption(),
+keyLifeOption(),
+offsetOption(),
     new Option("--finalized <slot>").argParser(wholeNumber()),
     new Option("--timeout <seconds>").argParser(wholeNumber()).default(DEFAULT_WAIT_SECONDS),
     new Option("--scenario <name|file>"),

@@ -24,6 +24,7 @@ interface Flags {
   readonly clients?: Clients;
   readonly networkDir?: string;
   readonly profile?: Profile;
+readonly keyLife?: string;
   readonly clientCmds?: readonly string[];
   readonly json?: boolean;
 }
@@ -38,6 +39,7 @@ export default function initCommand(command: Command): void {
     .option("--clients <list>", "clients split by commas; NAME:2 gives two nodes (default: sim:4)", clientList)
     .addOption(networkDirOption())
     .addOption(profileOption())
+.addOption(keyLifeOption())
     .addOption(clientCmdsOption())
     .addOption(jsonOption())
     .action(init);
@@ -58,10 +60,10 @@ async function init(dir: string | undefined, { clients = DEFAULT_CLIENTS, profil
   const text = starterConfig({
     clients,
     ports: await freePortRanges(countNodes(clients)),
-    config: starterSettings(modules, profile),
+    config: { ...starterSettings(modules, profile), ...(flags.keyLife && { keyLife: flags.keyLife }) },
     schema: `../${JSON_SCHEMA_FILE}`,
   });
-  const network = parseNetwork(text, layout.configFile);
+  const network = parseNetwork(text, layout.configFile, { keyLife: flags.keyLife });
   const findings = await checkClients(network, registry, layout);
   writeNetwork(layout, text);
 

@@ -33,7 +33,7 @@ export default function waitCommand(command: Command): void {
         if (line !== shown) print(line);
         shown = line;
       };
-      const { reached, reason, status } = await waitForFinality(networkSource(layout), {
+      const { reached, reason, fix, status } = await waitForFinality(networkSource(layout), {
         finalized: flags.finalized,
         timeoutMs: flags.timeout * 1000,
         signal: interruptSignal(),
@@ -48,7 +48,7 @@ export default function waitCommand(command: Command): void {
         print(`${formatFindings(status)}\nEvery started node has finalized slot ${flags.finalized} or later.`.trim());
       } else {
         print(`\n${formatStatus(status)}\n`);
-        printError(reason ?? "");
+        printError(explain({ reason: reason ?? "", fix }));
         process.exitCode = 1;
       }
       if (flags.json) printJson(status);

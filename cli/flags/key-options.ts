@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { KEY_LIFE_FORM, KEY_LIFE_PATTERN } from "../../config/key-life.ts";
 import type { Network } from "../../config/network.ts";
 import {
   type KeyChoices,
@@ -8,17 +9,30 @@ import {
 } from "../../devnet/genesis/key-settings.ts";
 import { bothSpellings, wholeNumber } from "./options.ts";
 
-export type KeyFlags = KeyChoices;
+export interface KeyFlags extends KeyChoices {
+  readonly keyLife?: string;
+}
 
 const MAX_JOBS = 256;
 
 export function addKeyOptions(command: Command): Command {
   return command
     .addOption(bothSpellings("--forceKeyGen", "replace all validator keys with new ones"))
+    .addOption(keyLifeOption())
     .option("--seed <hex>", "make reproducible keys from this seed; for tests only", parseSeed)
     .addOption(jobsOption())
     .option("--key-cache", "use the key cache even for a network that is not local")
     .option("--no-key-cache", "neither take keys from the cache nor put any in it");
+}
+
+export function keyLifeOption(): Option {
+  return new Option(
+    "--key-life <time>",
+    "make keys in seconds that sign for only this long, such as 90m, 4h or 2d",
+  ).argParser((text) => {
+    if (!KEY_LIFE_PATTERN.test(text)) throw new InvalidArgumentError(`Give ${KEY_LIFE_FORM}.`);
+    return text;
+  });
 }
 
 export function jobsOption(): Option {

@@ -40,7 +40,10 @@ function hostFlagsOf({ deploymentMode, sshKey, privateKey, useRoot, remoteDir, v
 }
 
 function networkSettings(flags: RunFlags): NetworkSettings {
-  const { restartClient, validatorConfig, subnets, profile, deploymentMode, prefix } = flags;
+  const { restartClient, validatorConfig, subnets, profile,
+ keyLife,
+ deploymentMode,
+ prefix, keyLife } = flags;
   return {
     configFile: validatorConfig || undefined,
     subnets,

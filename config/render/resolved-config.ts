@@ -18,13 +18,13 @@ export function renderResolvedConfig(network: Network): string {
 
 /** Every setting, our additions too, without p2p keys, credentials in URLs, and values of variables and unknown fields. */
 export function renderRedactedConfig(network: Network): string {
-  const { profile, keyScheme, generator, genesisOffset, secondsPerSlot, passthrough } = network;
+  const { profile, keyScheme, keyLife, generator, genesisOffset, secondsPerSlot, passthrough } = network;
   const urls = Object.entries(network.observability ?? {}).flatMap(([name, url]) => field(name, redactUrls(url)));
   return textOf([
     ...headLines(network),
     ...section("config", [
       ...settingLines(network),
-      ...fields({ profile, keyScheme, generator, genesisOffset, secondsPerSlot }),
+      ...fields({ profile, keyScheme, keyLife, generator, genesisOffset, secondsPerSlot }),
       ...fields(namesOnly(passthrough.config)),
     ]),
     ...section(

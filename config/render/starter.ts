@@ -44,6 +44,7 @@ export function starterSettings(
 const COMMENTS: Readonly<Record<string, string>> = {
   activeEpoch:
     "Keys can sign for 2^activeEpoch slots. Each step up doubles the time to make them (Poseidon: from 17 on).",
+  keyLife: "How long the keys can sign, from genesis. A longer life takes longer to make.",
   attestation_committee_count: "The number of subnets. --subnets N raises it.",
   profile: `Picks image tags and the key scheme: ${listed(PROFILES, "or")}.`,
   generator: "What makes keys and genesis files: auto, docker or builtin.",
@@ -54,7 +55,9 @@ const COMMENTS: Readonly<Record<string, string>> = {
 export function starterConfig({ clients, ports, config = {}, overrides = {}, schema }: StarterRequest): string {
   const names = nodeNames(clients);
   if (ports.length < 3 * names.length) throw new RangeError(`${names.length} nodes need ${3 * names.length} ports.`);
-  const settings = Object.entries({ activeEpoch: DEFAULT_ACTIVE_EPOCH, keyType: "hash-sig", ...config });
+  const settings = Object.entries({ activeEpoch: DEFAULT_ACTIVE_EPOCH, keyType: "hash-sig", ...config }).filter(
+    ([name]) => name !== "activeEpoch" || config.keyLife === undefined,
+  );
   const clientLines = Object.entries(overrides).flatMap(([client, its]) => section(client, overrideLines(its)));
   const rows = names.flatMap((name, place) =>
     listItem([

@@ -1,4 +1,5 @@
 import { DEPLOYMENT_MODES, GENERATORS, KEY_SCHEMES, RUN_MODES, SHUFFLES } from "../choices.ts";
+import { KEY_LIFE_FORM, KEY_LIFE_PATTERN } from "../key-life.ts";
 import { MAX_PORT, MAX_VALIDATORS } from "../limits.ts";
 import { PLATFORM } from "../platform.ts";
 import { PROFILES } from "../profiles.ts";
@@ -64,6 +65,10 @@ export const rowSchema = z.object({
 
 export const settingsSchema = z.object({
   activeEpoch: optional(is.wholeNumber(1, 32), "log2 of the number of slots that a key can sign. Default: 18."),
+  keyLife: optional(
+    is.matching(KEY_LIFE_PATTERN, KEY_LIFE_FORM),
+    "How long keys can sign, such as 90m. Short keys are made in seconds. Replaces activeEpoch.",
+  ),
   keyType: optional(is.anyText, 'Always "hash-sig".'),
   attestation_committee_count: optional(is.wholeNumber(1, MAX_VALIDATORS), "The number of subnets. Default: 1."),
   profile: optional(is.oneOf(PROFILES), "Picks image tags and the key scheme. Default: devnet4."),

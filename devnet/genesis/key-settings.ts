@@ -13,7 +13,10 @@ export interface KeyChoices {
   readonly generator?: Generator;
 }
 
-export type KeySettings = Pick<KeyRequest, "force" | "seed" | "jobs" | "cacheDir" | "cacheMaker">;
+export type KeySettings = Pick<
+  KeyRequest,
+  "keyLife" | "secondsPerSlot" | "force" | "seed" | "jobs" | "cacheDir" | "cacheMaker"
+>;
 
 const NEARBY_HOST = /^(127\.|10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|0\.0\.0\.0$|::1?$|f[cd][\da-f]{2}:)/i;
 
@@ -28,10 +31,15 @@ export function keySettingsFor(choices: KeyChoices, network: Network, variables:
   const generator = choices.generator ?? network.generator;
   const namedTool = variables.HASH_SIG_CLI_BINARY || variables.HASH_SIG_CLI_IMAGE;
   return {
+    keyLife: network.keyLife,
+    secondsPerSlot: network.secondsPerSlot,
     force: choices.forceKeyGen ?? false,
     seed: choices.seed,
     jobs: choices.jobs,
     cacheDir: (choices.keyCache ?? isLocal) ? keyCacheDirFor(variables) : undefined,
-    cacheMaker: generator === "builtin" ? undefined : namedTool || (generator === "docker" ? "docker" : undefined),
+    cacheMaker:
+      network.keyLife || generator === "builtin"
+        ? undefined
+        : namedTool || (generator === "docker" ? "docker" : undefined),
   };
 }

@@ -21,7 +21,8 @@ export async function stepsForNewNetwork(
 ): Promise<ResolvedStep[]> {
   const { network, plan, runner } = await planStart(context, start);
   const steps = resolveSteps(scenario, expectedNetworkOf(network, namesOf(plan)));
-  await checkPrerequisites(context, scenario, runner);
+  if (network.keyLife) refuseTooShortKeys(scenario, 0, network.activeEpoch);
+await checkPrerequisites(context, scenario, runner);
   return steps;
 }
 

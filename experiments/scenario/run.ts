@@ -75,7 +75,9 @@ export async function stepsForRunningNetwork(
   network: MonitoredNetwork,
 ): Promise<ResolvedStep[]> {
   const steps = resolveSteps(scenario, network);
-  await checkPrerequisites(context, scenario, runnerFor(context));
+  const slot = Math.max(0, Math.floor((Date.now() / 1000 - network.genesisTime) / network.secondsPerSlot));
+if (network.hasKeyLife) refuseTooShortKeys(scenario, slot, network.activeEpoch);
+await checkPrerequisites(context, scenario, runnerFor(context));
   return steps;
 }
 

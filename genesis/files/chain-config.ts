@@ -2,6 +2,9 @@ import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import type { Network } from "../../config/network.ts";
 import type { ValidatorKeys } from "./public-keys.ts";
 
+/** Marks a genesis that was made with a key life. It is a comment, so that no client sees it. */
+export const KEY_LIFE_MARK = "# KEY_LIFE";
+
 /** The head of `config.yaml`. One client refuses keys that it does not know, so none is added without need. */
 export function renderSettings(network: Network, genesisTime: number): string {
   const isDefaultSlot = network.secondsPerSlot === DEFAULT_SECONDS_PER_SLOT;
@@ -20,6 +23,7 @@ export function renderSettings(network: Network, genesisTime: number): string {
         ]),
     "",
     "# Key Settings",
+    ...(network.keyLife ? [`${KEY_LIFE_MARK} (the keys cannot sign after 2^ACTIVE_EPOCH slots)`] : []),
     `ACTIVE_EPOCH: ${network.activeEpoch}`,
     "",
     // The trailing spaces are lean-quickstart's, and keep the file byte-identical.

@@ -4,7 +4,7 @@ import { DEFAULT_SECONDS_PER_SLOT } from "../../config/choices.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
 import type { Profile } from "../../config/profiles.ts";
 import { type GenesisRoots, genesisRoots } from "../chain/roots.ts";
-import { splitKeyList } from "./chain-config.ts";
+import { KEY_LIFE_MARK, splitKeyList } from "./chain-config.ts";
 import { type GenesisYaml, isMapping, parseGenesisYaml, readGenesisText } from "./genesis-file.ts";
 import { GENESIS_FILES } from "./names.ts";
 import { keysByRole, type ValidatorKeys } from "./public-keys.ts";
@@ -16,6 +16,8 @@ export interface Genesis extends GenesisRoots {
   readonly validators: ValidatorKeys[];
   readonly committeeCount: number;
   readonly activeEpoch?: number;
+  /** It was made with a key life, so its keys end exactly at slot 2^`activeEpoch`. */
+  readonly hasKeyLife?: boolean;
   readonly secondsPerSlot: number;
 }
 
@@ -27,11 +29,17 @@ export function hasGenesis(dir: string): boolean {
 
 /** Reads `config.yaml` in any of the layouts that lean-quickstart and leanSpec have written. */
 export async function readGenesis(dir: string, profile?: Profile): Promise<Genesis> {
-  const { config, listed } = await readConfig(dir);
+  const { config, listed, text } = await readConfig(dir);
   const settings = settingsOf(config);
   const validators = checkedValidators(config, listed ?? listedKeys(config));
   const roots = genesisRoots(settings.genesisTime, validators, profile);
-  return { ...settings, committeeCount: settings.committeeCount ?? 1, validators, ...roots };
+  return {
+    ...settings,
+    ...(text.includes(KEY_LIFE_MARK) && { hasKeyLife: true }),
+    committeeCount: settings.committeeCount ?? 1,
+    validators,
+    ...roots,
+  };
 }
 
 /** Older files have no committee count. */
@@ -42,14 +50,14 @@ export async function readChainSettings(dir: string): Promise<ChainSettings> {
 }
 
 /** The YAML library needs half a second for 4096 validators, so it gets only the head of a file in the usual layout. */
-async function readConfig(dir: string): Promise<{ config: GenesisYaml; listed?: ValidatorKeys[] }> {
+async function readConfig(dir: string): Promise<{ text: string; config: GenesisYaml; listed?: ValidatorKeys[] }> {
   const file = join(dir, "config.yaml");
   const text = await readGenesisText(file);
   const usual = splitKeyList(text);
-  if (!usual) return { config: parseGenesisYaml(file, text) };
+  if (!usual) return { text, config: parseGenesisYaml(file, text) };
   const { value } = parseGenesisYaml(file, usual.settings);
   const errorAt: GenesisYaml["errorAt"] = (path, cause) => parseGenesisYaml(file, text).errorAt(path, cause);
-  return { config: { value, errorAt }, listed: usual.validators };
+  return { text, config: { value, errorAt }, listed: usual.validators };
 }
 
 function settingsOf(config: GenesisYaml): ChainSettings {

@@ -69,7 +69,15 @@ export async function prepareGenesis(request: GenesisRequest): Promise<PreparedG
       }
       const { committeeCount, activeEpoch, secondsPerSlot } = network;
       const roots = genesisRoots(genesisTime, validators, network.profile);
-      return { genesisTime, validators, committeeCount, activeEpoch, secondsPerSlot, ...roots };
+      return {
+        genesisTime,
+        validators,
+        committeeCount,
+        activeEpoch,
+        secondsPerSlot,
+        ...roots,
+        ...(network.keyLife && { hasKeyLife: true }),
+      };
     },
   };
 }

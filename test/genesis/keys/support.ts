@@ -68,7 +68,7 @@ export async function hashKey(scheme, random, activeEpoch, jobs?) {
   return pairs[0];
 }
 
-function fromLeaves(plan, row) {
+export function fromLeaves(plan, row) {
   const rows = [row];
   while (rows.length <= plan.height) rows.push(parents(plan.tree, rows.length, 0, rows.at(-1)));
   return plan.finish(rows);
