@@ -42,21 +42,23 @@ function u64(value: number): Buffer {
   return words([value % 2 ** 32, Math.floor(value / 2 ** 32)]);
 }
 
-function encodeTree({ depth, lowestLevel, layers }: Tree): Buffer {
+/** In pieces, so that the megabytes of nodes are copied only once. */
+function encodeTree({ depth, lowestLevel, layers }: Tree): Buffer[] {
   let end = 4 * layers.length;
   const offsets = layers.map(({ nodes }) => {
     end += LAYER_HEAD + nodes.length;
     return end - LAYER_HEAD - nodes.length;
   });
   const bodies = layers.flatMap(({ first, nodes }) => [u64(first), words([LAYER_HEAD]), nodes]);
-  return Buffer.concat([u64(depth), u64(lowestLevel), words([TREE_HEAD, ...offsets]), ...bodies]);
+  return [u64(depth), u64(lowestLevel), words([TREE_HEAD, ...offsets]), ...bodies];
 }
 
 export function encode(key: SecretKey): Buffer {
   const [top, left, right] = [encodeTree(key.top), encodeTree(key.left), encodeTree(key.right)];
-  const bottomOffsets = words([HEAD + top.length, HEAD + top.length + left.length]);
+  const sizeOf = (pieces: readonly Buffer[]): number => pieces.reduce((size, piece) => size + piece.length, 0);
+  const bottomOffsets = words([HEAD + sizeOf(top), HEAD + sizeOf(top) + sizeOf(left)]);
   const head = [key.prfKey, key.parameter, u64(key.firstSlot), u64(key.slotCount), words([HEAD]), u64(key.leftIndex)];
-  return Buffer.concat([...head, bottomOffsets, top, left, right]);
+  return Buffer.concat([...head, bottomOffsets, ...top, ...left, ...right]);
 }
 
 export interface StoredHead extends Head {
