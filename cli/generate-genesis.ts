@@ -1,3 +1,4 @@
+import type { ChainKeys } from "../devnet/genesis/generate.ts";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../base/errors.ts";
@@ -26,7 +27,7 @@ import { printJson, printWarning } from "./output.ts";
 
 interface Flags extends KeyFlags {
   readonly mode?: DeploymentMode;
-  readonly offset?: number;
+  readonly offset?: number | "auto";
   readonly genesisTime?: number;
   readonly validatorConfig?: string;
   readonly manifest?: string;
@@ -50,7 +51,7 @@ export function generateGenesisCommand(command: Command): Command {
     bothSpellings("--validatorConfig <file>", "read this config instead of the folder's").argParser(absolutePath),
     new Option("--manifest <file>", "take the public keys from this manifest, and make no secret ones")
       .argParser(absolutePath)
-      .conflicts(["forceKeyGen", "seed"]),
+      .conflicts(["forceKeyGen", "seed", "keyLife"]),
     ...[subnetsOption(), profileOption(), generatorOption(), pullOption(), sudoOption(), jsonOption()],
   ];
   for (const option of options) command.addOption(option);
@@ -58,14 +59,14 @@ export function generateGenesisCommand(command: Command): Command {
 }
 
 async function generate(dir: string, flags: Flags): Promise<void> {
-  const { subnets, profile, mode: deploymentMode, manifest, validatorConfig } = flags;
+  const { subnets, profile, keyLife, mode: deploymentMode, manifest, validatorConfig } = flags;
   const layout = layoutAround(dir);
   const context = contextFor(flags, layout);
   const [{ loadNetwork }, { generateOnly }] = await Promise.all([
     import("../config/load.ts"),
     import("../devnet/lifecycle/generate.ts"),
   ]);
-  const network = await loadNetwork(validatorConfig ?? layout.configFile, { subnets, profile, deploymentMode });
+  const network = await loadNetwork(validatorConfig ?? layout.configFile, { subnets, profile, deploymentMode, keyLife });
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const publicKeys = manifest ? await publicKeysIn(manifest, network) : undefined;
   const options = { ...flags, keys: () => keySettings(flags, network) };
@@ -75,10 +76,10 @@ async function generate(dir: string, flags: Flags): Promise<void> {
   if (flags.json) printJson({ genesisTime, stateRoot, blockRoot, validatorCount: validators.length });
 }
 
-async function publicKeysIn(manifest: string, { validatorCount, file }: Network): Promise<ValidatorKeys[]> {
+async function publicKeysIn(manifest: string, { validatorCount, file }: Network): Promise<ChainKeys> {
   const { readManifest } = await import("../genesis/keys/store/manifest.ts");
-  const { validators } = await readManifest(manifest);
-  if (validators.length >= validatorCount) return validators.slice(0, validatorCount);
+  const { validators, isShort, activeEpoch } = await readManifest(manifest);
+  if (validators.length >= validatorCount) return { validators: validators.slice(0, validatorCount), exactEpoch: isShort ? activeEpoch : undefined };
   const reason = `${manifest} lists ${plural(validators.length, "validator")}, but ${file} has ${validatorCount}.`;
   throw new SpinNodeError("invalid-config", { reason, fix: "Add the missing keys, or lower a count." });
 }

@@ -3,6 +3,7 @@
 import { SpinNodeError } from "../base/errors.ts";
 import { listed } from "../base/wording.ts";
 import { GENERATORS, PULL_POLICIES } from "../config/choices.ts";
+import { KEY_LIFE_FORM, KEY_LIFE_PATTERN } from "../config/key-life.ts";
 import { MAX_VALIDATORS } from "../config/limits.ts";
 import { PROFILES } from "../config/profiles.ts";
 import { checkValue, formatMistake, give, rule } from "../config/schema/check.ts";
@@ -44,8 +45,11 @@ export const SHARED: Rules<SharedOptions> = {
   ...NETWORK,
   ...ABORTABLE,
   generator: z.enum(GENERATORS),
-  genesisOffset: rule('a whole number of seconds, or "auto"', (value) => value === "auto" || (Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 2 ** 31)),
- keyLife: rule(KEY_LIFE_FORM, (value) => typeof value === "string" && KEY_LIFE_PATTERN.test(value)),
+  genesisOffset: rule(
+    'a whole number of seconds, or "auto"',
+    (value) => value === "auto" || (Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 2 ** 31),
+  ),
+  keyLife: rule(KEY_LIFE_FORM, (value) => typeof value === "string" && KEY_LIFE_PATTERN.test(value)),
   keyCache: FLAG,
   pull: z.enum(PULL_POLICIES),
   sudo: FLAG,

@@ -1,8 +1,9 @@
-import type { Snapshot } from "./snapshot.ts";
 import { pause } from "../base/pause.ts";
+import { FINALIZING_SLOTS, LONGER_KEYS_FIX, NEW_CHAIN_FIX } from "../config/key-life.ts";
 import { branchesOf } from "./findings/fork.ts";
 import { named, subject } from "./findings/phrases.ts";
 import { createMonitor, type Round, roundGapMs } from "./monitor.ts";
+import type { Snapshot } from "./snapshot.ts";
 import type { Status } from "./status.ts";
 import type { MonitoredNode, NetworkSource } from "./target.ts";
 
@@ -23,7 +24,7 @@ export interface WaitResult {
   readonly reason?: string;
   /** Set when the wait ended early, because waiting longer could not help. */
   readonly hopeless?: "node-failed" | "fork" | "keys-expired";
- readonly fix?: string;
+  readonly fix?: string;
   readonly status?: Status;
 }
 
@@ -77,14 +78,22 @@ function withoutEarlierRun(source: NetworkSource): NetworkSource {
   };
 }
 
-function keyObstacle({ network: { hasKeyLife, activeEpoch = 0 }, slot, nodes }: Snapshot, goal: number): Obstacle | undefined {
-const end = 2 ** activeEpoch;
-if (!hasKeyLife) return undefined;
-const last = end - 1 - FINALIZING_SLOTS;
-if (goal > last) return { text: `the validator keys end at slot ${end}, so no slot after ${last} can be finalized`, hopeless: "keys-expired", fix: LONGER_KEYS_FIX };
-// A node that has not answered yet may have finalized it before the end.
-if (slot <= end || !nodes.some(({ chain }) => chain)) return undefined;
-return { text: `the validator keys ended at slot ${end}`, hopeless: "keys-expired", fix: NEW_CHAIN_FIX };
+function keyObstacle(
+  { network: { hasKeyLife, activeEpoch = 0 }, slot, nodes }: Snapshot,
+  goal: number,
+): Obstacle | undefined {
+  const end = 2 ** activeEpoch;
+  if (!hasKeyLife) return undefined;
+  const last = end - 1 - FINALIZING_SLOTS;
+  if (goal > last)
+    return {
+      text: `the validator keys end at slot ${end}, so no slot after ${last} can be finalized`,
+      hopeless: "keys-expired",
+      fix: LONGER_KEYS_FIX,
+    };
+  // A node that has not answered yet may have finalized it before the end.
+  if (slot <= end || !nodes.some(({ chain }) => chain)) return undefined;
+  return { text: `the validator keys ended at slot ${end}`, hopeless: "keys-expired", fix: NEW_CHAIN_FIX };
 }
 
 function obstacleOf({ snapshot, status }: Round, options: WaitOptions): Obstacle | undefined {
@@ -96,9 +105,9 @@ function obstacleOf({ snapshot, status }: Round, options: WaitOptions): Obstacle
   if (branchesOf(snapshot, "finalized").length > 1)
     return { text: "the nodes finalized conflicting blocks", hopeless: "fork" };
   const isReached = awaited.some(({ chain }) => chain && chain.finalized.slot >= options.finalized);
-const keys = isReached ? undefined : keyObstacle(snapshot, options.finalized);
-if (keys) return keys;
-const silent = awaited.filter(({ chain }) => !chain);
+  const keys = isReached ? undefined : keyObstacle(snapshot, options.finalized);
+  if (keys) return keys;
+  const silent = awaited.filter(({ chain }) => !chain);
   if (silent.length > 0) return { text: `no usable slots came from ${named(silent)}` };
   const short = awaited.filter(({ chain }) => chain && chain.finalized.slot < options.finalized);
   if (short.length > 0) {

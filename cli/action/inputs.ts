@@ -4,7 +4,14 @@ import type { PullPolicy } from "../../config/choices.ts";
 import type { Profile } from "../../config/profiles.ts";
 import type { Variables } from "../../devnet/context.ts";
 import { DEFAULT_WAIT_SECONDS } from "../../monitor/wait.ts";
-import { type LaunchFlags, profileOption, programOptions, subnetsOption } from "../flags/launch-options.ts";
+import { keyLifeOption } from "../flags/key-options.ts";
+import {
+  type LaunchFlags,
+  offsetOption,
+  profileOption,
+  programOptions,
+  subnetsOption,
+} from "../flags/launch-options.ts";
 import { clientCmdsOption, nameList, wholeNumber } from "../flags/options.ts";
 
 export interface Inputs extends Pick<LaunchFlags, "mode" | "image" | "binary" | "clientCmds"> {
@@ -12,8 +19,8 @@ export interface Inputs extends Pick<LaunchFlags, "mode" | "image" | "binary" | 
   readonly networkDir?: string;
   readonly profile?: Profile;
   readonly subnets?: number;
-readonly keyLife?: string;
-readonly offset?: number | "auto";
+  readonly keyLife?: string;
+  readonly offset?: number | "auto";
   readonly pull?: PullPolicy;
   readonly finalized?: number;
   readonly timeout: number;
@@ -35,8 +42,8 @@ export function inputOptions(): Option[] {
     clientCmdsOption(),
     profileOption(),
     subnetsOption(),
-keyLifeOption(),
-offsetOption(),
+    keyLifeOption(),
+    offsetOption(),
     new Option("--finalized <slot>").argParser(wholeNumber()),
     new Option("--timeout <seconds>").argParser(wholeNumber()).default(DEFAULT_WAIT_SECONDS),
     new Option("--scenario <name|file>"),

@@ -14,6 +14,7 @@ import { JSON_SCHEMA_FILE, type StarterRequest, starterConfig, starterSettings }
 import type { Layout } from "../../devnet/context.ts";
 import { layoutOf } from "../../devnet/state/layout.ts";
 import { checkClients, clientsFor } from "../check-clients.ts";
+import { keyLifeOption } from "../flags/key-options.ts";
 import { profileOption } from "../flags/launch-options.ts";
 import { clientCmdsOption, jsonOption, nameList, networkDirOption } from "../flags/options.ts";
 import { print, printJson, printWarning } from "../output.ts";
@@ -24,7 +25,7 @@ interface Flags {
   readonly clients?: Clients;
   readonly networkDir?: string;
   readonly profile?: Profile;
-readonly keyLife?: string;
+  readonly keyLife?: string;
   readonly clientCmds?: readonly string[];
   readonly json?: boolean;
 }
@@ -39,7 +40,7 @@ export default function initCommand(command: Command): void {
     .option("--clients <list>", "clients split by commas; NAME:2 gives two nodes (default: sim:4)", clientList)
     .addOption(networkDirOption())
     .addOption(profileOption())
-.addOption(keyLifeOption())
+    .addOption(keyLifeOption())
     .addOption(clientCmdsOption())
     .addOption(jsonOption())
     .action(init);
@@ -80,7 +81,8 @@ function startCommand({ networkDir }: Layout, flags: Flags): string {
       ? ["--network-dir", relativeDir.startsWith("..") ? networkDir : relativeDir || "."]
       : [];
   const plugins = (flags.clientCmds ?? []).flatMap((dir) => ["--client-cmds", dir]);
-  return generalCommandLine(...folder, ...plugins, "--node", "all", "--generateGenesis");
+  const offset = flags.keyLife ? ["--offset", "auto"] : [];
+  return generalCommandLine(...folder, ...plugins, "--node", "all", "--generateGenesis", ...offset);
 }
 
 /** Three ranges of `count` ports. The start is random, so that two networks get different ports. */

@@ -44,9 +44,10 @@ export function keysGenerateCommand(command: Command): void {
 async function generate(dir: string | undefined, flags: Flags): Promise<void> {
   const location = findKeyLocation(dir, flags);
   const context = contextFor(flags, location);
-  const [{ loadNetwork }, { chooseTools }, { ensureKeys }] = await Promise.all([
+  const [{ loadNetwork }, { chooseTools }, { checkKeyUse }, { ensureKeys }] = await Promise.all([
     import("../../config/load.ts"),
     import("../../devnet/genesis/choose-tools.ts"),
+import("../../devnet/genesis/key-life.ts"),
     import("../../genesis/keys/make/ensure.ts"),
   ]);
   if (flags.forceKeyGen) await (await import("../../devnet/lifecycle/generate.ts")).refuseWhileRunning(context);
@@ -54,7 +55,8 @@ async function generate(dir: string | undefined, flags: Flags): Promise<void> {
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const { keysDir } = location;
   const { validatorCount } = network;
-  const { validators, scheme, activeEpoch, made } = await ensureKeys({
+  for (const warning of checkKeyUse(context, { network, keysDir, force: flags.forceKeyGen })) printWarning(warning);
+const { validators, scheme, activeEpoch, made } = await ensureKeys({
     keysDir,
     validatorCount,
     activeEpoch: network.activeEpoch,

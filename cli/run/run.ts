@@ -40,14 +40,12 @@ function hostFlagsOf({ deploymentMode, sshKey, privateKey, useRoot, remoteDir, v
 }
 
 function networkSettings(flags: RunFlags): NetworkSettings {
-  const { restartClient, validatorConfig, subnets, profile,
- keyLife,
- deploymentMode,
- prefix, keyLife } = flags;
+  const { restartClient, validatorConfig, subnets, profile, keyLife, deploymentMode, prefix } = flags;
   return {
     configFile: validatorConfig || undefined,
     subnets,
     profile,
+    keyLife,
     deploymentMode,
     prefix,
     name: flags.network,

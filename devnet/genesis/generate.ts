@@ -3,6 +3,7 @@ import { SpinNodeError } from "../../base/errors.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed, plural } from "../../base/wording.ts";
 import { KEYS_FOLDER } from "../../config/file-names.ts";
+import { keyLifeOf } from "../../config/key-life.ts";
 import type { Network } from "../../config/network.ts";
 import type { ValidatorKeys } from "../../genesis/files/public-keys.ts";
 import type { Genesis } from "../../genesis/files/read.ts";
@@ -12,12 +13,21 @@ import { ensureKeys } from "../../genesis/keys/make/ensure.ts";
 import type { Tool } from "../../genesis/tools/tool.ts";
 import type { Context } from "../context.ts";
 import type { Resolved } from "../plan/resolve.ts";
-import type { GenesisOptions } from "../plan/start-options.ts";
+import type { GenesisOptions, StartOptions } from "../plan/start-options.ts";
 import { chooseTools } from "./choose-tools.ts";
+import { describeKeyEnd, refuseEndedKeys } from "./key-life.ts";
+
+/** The keys that a genesis lists. */
+export interface ChainKeys {
+  readonly validators: ValidatorKeys[];
+  /** For keys with a key life: log2 of the slots that all can sign. It may be more than was asked for. */
+  readonly exactEpoch?: number;
+  /** The first slot that one of them cannot sign. Unknown for keys that are not here. */
+  readonly endSlot?: number;
+}
 
 /** The slow inputs of a genesis. They come before the genesis time is set, so that they do not use up the offset. */
-export interface GenesisInputs {
-  readonly validators: ValidatorKeys[];
+export interface GenesisInputs extends ChainKeys {
   readonly tool?: Tool;
 }
 
@@ -26,15 +36,15 @@ export async function gatherGenesisInputs(
   context: Context,
   network: Network,
   options: GenesisOptions,
-  publicKeys?: ValidatorKeys[],
+  publicKeys?: ChainKeys,
 ): Promise<GenesisInputs> {
   const { layout, reporter, signal } = context;
   const { keyTool, genesisTool } = chooseTools(context, network, options);
   const tool = await genesisTool();
-  if (publicKeys) return { validators: publicKeys, tool };
+  if (publicKeys) return { ...publicKeys, tool };
   const { validatorCount, activeEpoch, keyScheme: scheme } = network;
   const keysDir = join(layout.genesisDir, KEYS_FOLDER);
-  const { validators } = await ensureKeys({
+  const keys = await ensureKeys({
     keysDir,
     validatorCount,
     activeEpoch,
@@ -44,55 +54,62 @@ export async function gatherGenesisInputs(
     signal,
     ...options.keys?.(network),
   });
-  return { validators, tool };
+  const exactEpoch = network.keyLife ? keys.activeEpoch : undefined;
+  return { validators: keys.validators, exactEpoch, endSlot: 2 ** keys.activeEpoch, tool };
 }
 
 /** Makes the keys for a new genesis, or checks those of the existing one. */
 export async function prepareKeys(
   context: Context,
   { genesis, network, selected }: Resolved,
-  options: GenesisOptions,
+  options: StartOptions,
 ): Promise<GenesisInputs | undefined> {
   if (!genesis) return gatherGenesisInputs(context, network, options);
   const indices = selected.flatMap((node) => node.validators);
   const keysDir = join(context.layout.genesisDir, KEYS_FOLDER);
-  const { keyScheme: scheme, activeEpoch } = network;
-  await checkKeys({
+  const { endSlot, isShort } = await checkKeys({
     keysDir,
     validators: genesis.validators,
     indices,
-    scheme,
-    activeEpoch,
+    scheme: network.keyScheme,
+    activeEpoch: genesis.hasKeyLife || network.keyLife ? undefined : network.activeEpoch,
     reporter: context.reporter,
   });
+  // Another program's genesis does not say that its keys are short.
+  if (endSlot && isShort) refuseEndedKeys(genesis, endSlot);
+  if (endSlot && !options.isRestart) context.reporter.info(describeKeyEnd(genesis, endSlot));
   return undefined;
 }
 
 /**
  * Writes the genesis files with the time of now plus the offset, and says what clients will derive from them.
- * `beforeWriting` runs after the steps that can fail, and before the clock is read.
+ * `startSeconds` is the offset for `--offset auto`. `beforeWriting` runs after the steps that can fail, and before the clock is read.
  */
 export async function writeGenesis(
   context: Context,
-  network: Network,
-  { validators, tool }: GenesisInputs,
-  options: GenesisOptions,
+  configured: Network,
+  { validators, exactEpoch, endSlot, tool }: GenesisInputs,
+  options: GenesisOptions & { readonly startSeconds?: number },
   beforeWriting?: () => Promise<void>,
 ): Promise<Genesis> {
   const { layout, reporter, signal } = context;
+  const network = exactEpoch
+    ? { ...configured, activeEpoch: exactEpoch, keyLife: keyLifeOf(2 ** exactEpoch, configured.secondsPerSlot) }
+    : { ...configured, keyLife: undefined };
+  const offset = (options.offset === "auto" ? options.startSeconds : options.offset) ?? network.genesisOffset;
   const prepared = await prepareGenesis({ network, genesisDir: layout.genesisDir, validators, tool, signal });
   try {
     signal?.throwIfAborted();
     await beforeWriting?.();
-    const genesis = await prepared.writeAt(
-      options.genesisTime ?? Math.ceil(Date.now() / 1000) + (options.offset ?? network.genesisOffset),
-    );
+    const genesis = await prepared.writeAt(options.genesisTime ?? Math.ceil(Date.now() / 1000) + offset);
     const madeBy = tool?.name ?? "the built-in generator";
     const date = new Date(genesis.genesisTime * 1000).toISOString().replace(".000", "");
     reporter.info(
       `Genesis of ${plural(validators.length, "validator")} at ${date} (${genesis.genesisTime}), made by ${madeBy}`,
     );
     reporter.info(`  state root ${genesis.stateRoot}\n  block root ${genesis.blockRoot}`);
+    if (options.offset === "auto") reporter.info(`Chose an offset of ${offset} s for this start.`);
+    if (endSlot) reporter.info(describeKeyEnd(genesis, endSlot));
     return genesis;
   } catch (error) {
     await prepared.discard();

@@ -25,9 +25,14 @@ export function keyCacheDirFor({ XDG_CACHE_HOME = "", HOME }: Variables): string
   return join(isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : usual, "spin-node/keys");
 }
 
+/** It is not deployed to hosts, and no node has a public address. */
+export function isLocalNetwork({ deploymentMode, nodes }: Network): boolean {
+return deploymentMode === "local" && nodes.every((node) => NEARBY_HOST.test(node.host));
+}
+
 /** Spread this into a `KeyRequest`. Public networks must not share one-time keys, so only local ones use the cache. */
 export function keySettingsFor(choices: KeyChoices, network: Network, variables: Variables): KeySettings {
-  const isLocal = network.deploymentMode === "local" && network.nodes.every((node) => NEARBY_HOST.test(node.host));
+  
   const generator = choices.generator ?? network.generator;
   const namedTool = variables.HASH_SIG_CLI_BINARY || variables.HASH_SIG_CLI_IMAGE;
   return {
@@ -36,7 +41,7 @@ export function keySettingsFor(choices: KeyChoices, network: Network, variables:
     force: choices.forceKeyGen ?? false,
     seed: choices.seed,
     jobs: choices.jobs,
-    cacheDir: (choices.keyCache ?? isLocal) ? keyCacheDirFor(variables) : undefined,
+    cacheDir: (choices.keyCache ?? isLocalNetwork(network)) ? keyCacheDirFor(variables) : undefined,
     cacheMaker:
       network.keyLife || generator === "builtin"
         ? undefined

@@ -3,10 +3,11 @@ import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { isAnswering } from "../../monitor/ready.ts";
 import type { Context } from "../context.ts";
-import { nodesNamed, type RunRecord } from "../state/record.ts";
+import { nodesNamed, type RunRecord, servicesNamed } from "../state/record.ts";
 import { observer } from "./observe.ts";
 
 const SILENCE_SECONDS = 60;
+const OFFSET_MARGIN_SECONDS = 5;
 
 export interface AwaitedNodes {
   readonly record: RunRecord;
@@ -26,13 +27,14 @@ export async function waitUntilReady(
   const look = observer(context);
   const silent = new Map(nodesNamed(record, names).map((node) => [node.name, node]));
   const dead = new Map<string, string>();
-  const late: string[] = [];
+  const late = new Map<string, number>();
   const round = async (): Promise<boolean> => {
     const asked = [...silent.values()];
     const answers = await Promise.all(asked.map((node) => isAnswering(node, signal)));
     for (const { name } of asked.filter((_, place) => answers[place])) {
       silent.delete(name);
-      if (isNewChain && Date.now() > (record.chain.genesisTime + record.chain.secondsPerSlot) * 1000) late.push(name);
+      if (isNewChain && Date.now() > (record.chain.genesisTime + record.chain.secondsPerSlot) * 1000)
+        late.set(name, Date.now());
     }
     const states = (await look())?.states;
     for (const name of names) {
@@ -48,7 +50,17 @@ export async function waitUntilReady(
       `${listed(quiet)} ${quiet.length === 1 ? "runs" : "run"}, but neither the API nor the metrics port has answered in ${SILENCE_SECONDS} s. See ${suggestCommand("logs", "--node", quiet.join(","))}; on Docker Desktop, ${suggestCommand("doctor")} checks host networking.`,
     );
   }
-  if (late.length > 0)
-    reporter.warn(`${listed(late)} came up after the first slot. If that does harm, raise --offset.`);
+  if (late.size > 0) reporter.warn(describeLateNodes(record, late));
   return dead;
+}
+
+/** `late` gives the time at which each node first answered. */
+function describeLateNodes(record: RunRecord, late: ReadonlyMap<string, number>): string {
+  const last = Math.max(...late.values());
+  const launched = Math.min(...servicesNamed(record, [...late.keys()]).map(({ startedAt }) => startedAt));
+  const after = Math.ceil(last / 1000 - record.chain.genesisTime);
+  return (
+    `${listed([...late.keys()])} came up after the first slot, up to ${after} s after genesis, and may have missed blocks. ` +
+    `If finality does not come, start again with --generateGenesis --offset ${Math.ceil((last - launched) / 1000) + OFFSET_MARGIN_SECONDS}.`
+  );
 }

@@ -3,6 +3,7 @@ import { suggestCommand } from "../../base/suggest-command.ts";
 import type { Network } from "../../config/network.ts";
 import { finishInterruptedSwap } from "../../genesis/files/swap.ts";
 import type { Context } from "../context.ts";
+import { checkKeyUse } from "../genesis/key-life.ts";
 import { planNodes } from "../plan/plan.ts";
 import type { Resolved } from "../plan/resolve.ts";
 import { resolveStart } from "../plan/resolve.ts";
@@ -31,6 +32,7 @@ export async function prepareStart(context: Context, options: StartOptions): Pro
 export async function startNodes(context: Context, start: PreparedStart, hooks: StartHooks = {}): Promise<Started> {
   const { options, resolved, runner } = start;
   refuseOtherRunner(context, resolved.network);
+  for (const warning of keyWarnings(context, options, resolved)) context.reporter.warn(warning);
   const checkpointSyncUrl = await checkpointSource(context, options, resolved, runner.place(resolved.settings));
   const run = (): Promise<Started> =>
     runner.start({
@@ -41,6 +43,10 @@ export async function startNodes(context: Context, start: PreparedStart, hooks: 
         waitUntilReady(context, { record, names, isNewChain, strict: options.strict }),
     });
   return resolved.genesis ? keepingPartition(context, [...resolved.requests.keys()], run) : run();
+}
+
+function keyWarnings(context: Context, options: StartOptions, { network, genesis }: Resolved): string[] {
+  return checkKeyUse(context, { network, genesis, force: options.keys?.(network).force });
 }
 
 /** One record cannot describe the nodes of two runners. */
@@ -67,6 +73,9 @@ export async function planStart(context: Context, options: StartOptions): Promis
   const checkpointSyncUrl =
     options.checkpointSyncUrl ?? (options.fromCheckpoint ? "<the best running node>" : undefined);
   const plan = await planNodes(context, { resolved, placement: runner.place(settings), checkpointSyncUrl });
-  const warnings = startWarnings(resolved, plan, nodesLeftRunning(record, resolved), record);
+  const warnings = [
+    ...startWarnings(resolved, plan, nodesLeftRunning(record, resolved), record),
+    ...keyWarnings(context, options, resolved),
+  ];
   return { options, resolved, runner, network, checkpointSyncUrl, plan, isNewChain: !genesis, warnings };
 }

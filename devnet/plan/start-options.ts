@@ -10,6 +10,7 @@ export interface NetworkSettings {
   readonly configFile?: string;
   readonly subnets?: number;
   readonly profile?: Profile;
+  readonly keyLife?: string;
   readonly deploymentMode?: DeploymentMode;
   /** What `--aggregator` named. */
   readonly aggregators?: readonly string[];
@@ -39,8 +40,8 @@ export interface LaunchChoices {
 
 export interface GenesisOptions {
   readonly generator?: Generator;
-  /** Seconds from now to the genesis time. */
-  readonly offset?: number;
+  /** Seconds from now to the genesis time. With "auto", the runner estimates what the start needs. */
+  readonly offset?: number | "auto";
   /** A fixed genesis time, in place of now plus the offset. */
   readonly genesisTime?: number;
   readonly pull?: PullPolicy;

@@ -60,6 +60,7 @@ export function buildRecord(
       validatorCount: genesis.validators.length,
       committeeCount: network.committeeCount,
       activeEpoch: genesis.activeEpoch ?? network.activeEpoch,
+      ...(genesis.hasKeyLife && { hasKeyLife: true }),
     },
     nodes: [...nodes.values()],
     services: earlier?.services.filter(({ name }) => !isReplaced(name)) ?? [],

@@ -93,6 +93,7 @@ const settings = someOf({
   configFile: text,
   subnets: number,
   profile: z.enum(PROFILES),
+  keyLife: text,
   deploymentMode: z.enum(DEPLOYMENT_MODES),
   aggregators: texts,
   prefix: text,
@@ -110,6 +111,7 @@ const chain = z.object({
   validatorCount: number,
   committeeCount: number,
   activeEpoch: number,
+  hasKeyLife: z.optional(flag),
 });
 
 const node = z.object({

@@ -8,6 +8,7 @@ import type { StartOptions } from "../../devnet/plan/start-options.ts";
 import type { Started } from "../../devnet/runners/runner.ts";
 import { readRecord } from "../../devnet/state/record.ts";
 import type { Scenario } from "./format.ts";
+import { refuseTooShortKeys } from "./key-life.ts";
 import { checkPrerequisites } from "./prerequisites.ts";
 import { expectedNetworkOf } from "./resolve/expected-network.ts";
 import { type ResolvedStep, resolveSteps } from "./resolve/steps.ts";
@@ -22,7 +23,7 @@ export async function stepsForNewNetwork(
   const { network, plan, runner } = await planStart(context, start);
   const steps = resolveSteps(scenario, expectedNetworkOf(network, namesOf(plan)));
   if (network.keyLife) refuseTooShortKeys(scenario, 0, network.activeEpoch);
-await checkPrerequisites(context, scenario, runner);
+  await checkPrerequisites(context, scenario, runner);
   return steps;
 }
 

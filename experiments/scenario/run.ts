@@ -6,6 +6,7 @@ import { isUp } from "../../devnet/state/observed.ts";
 import type { MonitoredNetwork } from "../../monitor/target.ts";
 import { titleOf } from "./describe.ts";
 import type { Scenario } from "./format.ts";
+import { refuseTooShortKeys } from "./key-life.ts";
 import { checkPrerequisites } from "./prerequisites.ts";
 import { type ResolvedStep, resolveSteps } from "./resolve/steps.ts";
 import type { ScenarioResult, StepResult } from "./result.ts";
@@ -76,8 +77,8 @@ export async function stepsForRunningNetwork(
 ): Promise<ResolvedStep[]> {
   const steps = resolveSteps(scenario, network);
   const slot = Math.max(0, Math.floor((Date.now() / 1000 - network.genesisTime) / network.secondsPerSlot));
-if (network.hasKeyLife) refuseTooShortKeys(scenario, slot, network.activeEpoch);
-await checkPrerequisites(context, scenario, runnerFor(context));
+  if (network.hasKeyLife) refuseTooShortKeys(scenario, slot, network.activeEpoch);
+  await checkPrerequisites(context, scenario, runnerFor(context));
   return steps;
 }
 

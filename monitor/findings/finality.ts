@@ -12,12 +12,14 @@ const LAG_WITHOUT_CAUSE = 12;
 const JUSTIFYING_SLOTS = 3;
 const MISSED_CHANCES = 3;
 const RECOVERY_SLOTS = 12;
-const CAUSES: readonly FindingCode[] = ["no-supermajority", "no-aggregator", "fork"];
+const CAUSES: readonly FindingCode[] = ["keys-expiring", "no-supermajority", "no-aggregator", "fork"];
 
 type StallCause = Diagnosis & Partial<Pick<Finding, "code" | "nodes">>;
 
 export function causeOfStall(findings: readonly Finding[]): Finding | undefined {
-  return findings.find(({ code, severity }) => severity === "error" && CAUSES.includes(code));
+  const causes = findings.filter(({ code, severity }) => severity === "error" && CAUSES.includes(code));
+  // Once the keys have ended, no other repair helps.
+  return causes.find(({ code }) => code === "keys-expiring") ?? causes[0];
 }
 
 /** `lastTroubleSlot` is the last slot in which an earlier round saw a cause. */

@@ -23,7 +23,13 @@ export interface KeyCheck {
   readonly reporter: Reporter;
 }
 
-/** The quick check of a start on an existing genesis. If a key is short, it gives the number of slots that all can sign. */
+export interface KeyEnd {
+/** The first slot that one of the keys cannot sign. */
+readonly endSlot?: number;
+readonly isShort: boolean;
+}
+
+/** The quick check of a start on an existing genesis. */
 export async function checkKeys({
   keysDir,
   validators,
@@ -31,10 +37,10 @@ export async function checkKeys({
   scheme,
   activeEpoch = 0,
   reporter,
-}: KeyCheck): Promise<number | undefined> {
+}: KeyCheck): Promise<KeyEnd> {
   const wanted = new Set(indices ?? validators.keys());
   const expected = publicKeysOf(validators).filter((key) => wanted.has(key.index));
-  if (expected.length === 0) return undefined;
+  if (expected.length === 0) return { isShort: false };
   const folder = await openFolder(keysDir);
   const inspected = inspectSet(folder, expected);
   refuseProblems(
@@ -49,14 +55,14 @@ export async function checkKeys({
   if (scheme) refuseOtherScheme(keysDir, inspected.kind, scheme);
   warnIfUnknown(folder, inspected, reporter);
   const endSlot = endSlotOfSet(folder, inspected);
-  if (inspected.keys.some((key) => key.isShort)) return endSlot;
-  if (endSlot !== undefined && endSlot < 2 ** activeEpoch) {
+  const isShort = inspected.keys.some((key) => key.isShort);
+if (!isShort && endSlot !== undefined && endSlot < 2 ** activeEpoch) {
     reporter.warn(
       `The keys in ${keysDir} run out at slot ${endSlot}, sooner than activeEpoch ${activeEpoch} says. ` +
         "--generateGenesis --forceKeyGen starts a new chain with longer-lived ones.",
     );
   }
-  return undefined;
+ return { endSlot, isShort };
 }
 
 export function missingKeyProblems({ dir }: KeyFolder, { missing }: InspectedSet): KeyProblem[] {

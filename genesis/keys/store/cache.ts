@@ -89,7 +89,7 @@ function readEntry(file: string): Buffer | undefined {
 export interface CachedSet {
   readonly scheme: string;
   readonly activeEpoch: number;
-  readonly isShort: boolean;
+  readonly isShort?: boolean;
   readonly maker?: string;
   readonly keys: number;
   readonly bytes: number;
@@ -108,7 +108,7 @@ export function listCache(cacheDir: string): CachedSet[] {
     return {
       scheme,
       activeEpoch: Number(height),
-      isShort: basename(dirname(dir)) === SHORT_KEYS,
+      ...(basename(dirname(dir)) === SHORT_KEYS && { isShort: true }),
       maker: maker && unescapeName(maker),
       keys: files.filter((file) => !file.startsWith(".")).length,
       bytes: files.reduce((sum, file) => sum + (statSync(join(dir, file), { throwIfNoEntry: false })?.size ?? 0), 0),

@@ -124,7 +124,7 @@ test("short keys never pass for longer ones, with a manifest, without one, or wi
         fix: "Use them with --key-life 1m, or replace them with --forceKeyGen.",
       });
     }
-    expect(await checkKeys({ keysDir, validators, activeEpoch: 18, reporter })).toBe(16);
+    expect(await checkKeys({ keysDir, validators, activeEpoch: 18, reporter })).toEqual({ endSlot: 16, isShort: true });
     expect(await ensure()).toMatchObject({ activeEpoch: 4, made: 0 });
     expect(snapshot(keysDir)).toEqual(before);
   }
