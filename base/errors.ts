@@ -16,7 +16,7 @@ export type ErrorCode =
   | "internal"
   | "keys-damaged"
   | "keys-expired"
- | "keys-mismatch"
+  | "keys-mismatch"
   | "locked"
   | "name-taken"
   | "node-failed"

@@ -16,7 +16,10 @@ const MEMORY_LIMIT_MB = 500;
 async function measure(...command) {
   const script = 'TIMEFORMAT="times %R %U %S"; time "$@"';
   const { stderr } = await execa("bash", ["-c", script, "bash", ...command], { env: { LC_ALL: "C" } });
-  const [wall, user, system] = /times (.+)$/.exec(stderr)[1].split(" ").map((seconds) => 1000 * Number(seconds));
+  const [wall, user, system] = /times (.+)$/
+    .exec(stderr)[1]
+    .split(" ")
+    .map((seconds) => 1000 * Number(seconds));
   return { wall, cpu: user + system, megabytes: Math.round((Number(/peak (\d+)/.exec(stderr)?.[1]) * 1024) / 1e6) };
 }
 

@@ -1,4 +1,3 @@
-import type { ChainKeys } from "../devnet/genesis/generate.ts";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../base/errors.ts";
@@ -9,7 +8,8 @@ import { LATEST_GENESIS_TIME } from "../config/limits.ts";
 import type { Network } from "../config/network.ts";
 import type { Profile } from "../config/profiles.ts";
 import { formatProblem } from "../config/yaml/problems.ts";
-import { MANIFEST_FILE, type ValidatorKeys } from "../genesis/files/public-keys.ts";
+import type { ChainKeys } from "../devnet/genesis/generate.ts";
+import { MANIFEST_FILE } from "../genesis/files/public-keys.ts";
 import { contextFor } from "./context.ts";
 import { addKeyOptions, type KeyFlags, keySettings } from "./flags/key-options.ts";
 import {
@@ -66,7 +66,12 @@ async function generate(dir: string, flags: Flags): Promise<void> {
     import("../config/load.ts"),
     import("../devnet/lifecycle/generate.ts"),
   ]);
-  const network = await loadNetwork(validatorConfig ?? layout.configFile, { subnets, profile, deploymentMode, keyLife });
+  const network = await loadNetwork(validatorConfig ?? layout.configFile, {
+    subnets,
+    profile,
+    deploymentMode,
+    keyLife,
+  });
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const publicKeys = manifest ? await publicKeysIn(manifest, network) : undefined;
   const options = { ...flags, keys: () => keySettings(flags, network) };
@@ -79,7 +84,8 @@ async function generate(dir: string, flags: Flags): Promise<void> {
 async function publicKeysIn(manifest: string, { validatorCount, file }: Network): Promise<ChainKeys> {
   const { readManifest } = await import("../genesis/keys/store/manifest.ts");
   const { validators, isShort, activeEpoch } = await readManifest(manifest);
-  if (validators.length >= validatorCount) return { validators: validators.slice(0, validatorCount), exactEpoch: isShort ? activeEpoch : undefined };
+  if (validators.length >= validatorCount)
+    return { validators: validators.slice(0, validatorCount), exactEpoch: isShort ? activeEpoch : undefined };
   const reason = `${manifest} lists ${plural(validators.length, "validator")}, but ${file} has ${validatorCount}.`;
   throw new SpinNodeError("invalid-config", { reason, fix: "Add the missing keys, or lower a count." });
 }

@@ -45,8 +45,10 @@ export function keyLifeSettings(
 }
 
 /** What to do when a chain needs more slots than its keys have. */
-export const LONGER_KEYS_FIX = "Start a new chain with longer keys: add `--generateGenesis --forceKeyGen` and a longer `--key-life`.";
+export const LONGER_KEYS_FIX =
+  "Start a new chain with longer keys: add `--generateGenesis --forceKeyGen` and a longer `--key-life`.";
 /** Keys sign from slot 0 again on a new chain. */
-export const NEW_CHAIN_FIX = "Start a new chain with `--generateGenesis`. For a longer run, also add `--forceKeyGen` and a longer `--key-life`.";
+export const NEW_CHAIN_FIX =
+  "Start a new chain with `--generateGenesis`. For a longer run, also add `--forceKeyGen` and a longer `--key-life`.";
 /** A slot is finalized by the block two slots after it, at the earliest. */
 export const FINALIZING_SLOTS = 2;

@@ -119,7 +119,17 @@ function refuseWithoutOwner({ runner, resolved: { network } }: PreparedStart): v
 }
 
 function startOptionsOf(context: Context, options: DevnetOptions): StartOptions {
-  const { subnets, profile, keyLife, aggregators, mode, images, binaries, clientDirs, checkpointServer = false } = options;
+  const {
+    subnets,
+    profile,
+    keyLife,
+    aggregators,
+    mode,
+    images,
+    binaries,
+    clientDirs,
+    checkpointServer = false,
+  } = options;
   const prefix = `spin-${createHash("sha256").update(context.layout.networkDir).digest("hex").slice(0, 8)}`;
   return {
     ...genesisOptionsOf(context, options),

@@ -16,9 +16,9 @@ export interface Abortable {
 export interface SharedOptions extends NetworkOptions, Abortable {
   readonly generator?: "auto" | "docker" | "builtin";
   /** Seconds from now to genesis. With "auto", a start chooses them from what it has to do. */
- readonly genesisOffset?: number | "auto";
- /** Makes keys in seconds that sign for only this long, such as "90m", "4h" or "2d". */
- readonly keyLife?: string;
+  readonly genesisOffset?: number | "auto";
+  /** Makes keys in seconds that sign for only this long, such as "90m", "4h" or "2d". */
+  readonly keyLife?: string;
   readonly keyCache?: boolean;
   readonly pull?: "always" | "missing" | "never";
   /** Reach Docker and nftables through sudo. */

@@ -10,8 +10,8 @@ export interface MonitoredNetwork {
   readonly validatorCount: number;
   readonly committeeCount: number;
   readonly activeEpoch: number;
- /** The keys were made with a key life, so they end exactly at slot 2^`activeEpoch`. Other keys may live longer. */
- readonly hasKeyLife?: boolean;
+  /** The keys were made with a key life, so they end exactly at slot 2^`activeEpoch`. Other keys may live longer. */
+  readonly hasKeyLife?: boolean;
   /** Every node of the config, started or not. */
   readonly nodes: readonly MonitoredNode[];
   /** Groups of node names that `spin-node partition` keeps apart. */

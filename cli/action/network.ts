@@ -18,9 +18,31 @@ export function newWorkDir(): string {
 }
 
 export function devnetOptionsOf(inputs: Inputs): DevnetOptions {
-  const { mode, image: images, binary: binaries, clientCmds: clientDirs, profile, subnets, pull, keyLife, offset: genesisOffset } = inputs;
+  const {
+    mode,
+    image: images,
+    binary: binaries,
+    clientCmds: clientDirs,
+    profile,
+    subnets,
+    pull,
+    keyLife,
+    offset: genesisOffset,
+  } = inputs;
   const keyCache = inputs.keyCache === "false" ? false : undefined;
-  return { mode, images, binaries, clientDirs, profile, subnets, pull, keyLife, genesisOffset, keyCache, sudo: inputs.sudo === "true" };
+  return {
+    mode,
+    images,
+    binaries,
+    clientDirs,
+    profile,
+    subnets,
+    pull,
+    keyLife,
+    genesisOffset,
+    keyCache,
+    sudo: inputs.sudo === "true",
+  };
 }
 
 /** A list of clients becomes a folder in `workDir`. It is kept after a failed start, for the bundle. */
@@ -43,7 +65,7 @@ export async function keyCacheOf(inputs: Inputs): Promise<Record<string, string>
     const maker = createHash("sha256").update(cacheMaker).digest("hex").slice(0, 8);
     // A larger network can reuse a smaller one's keys, so the count is not in the prefix.
     const life = `${network.keyLife ? "short" : ""}${network.activeEpoch}`;
-const prefix = `spin-node-keys-v1-${network.keyScheme}-${life}-${maker}-`;
+    const prefix = `spin-node-keys-v1-${network.keyScheme}-${life}-${maker}-`;
     return {
       "cache-dir": cacheDir,
       "cache-prefix": prefix,

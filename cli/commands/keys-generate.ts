@@ -47,7 +47,7 @@ async function generate(dir: string | undefined, flags: Flags): Promise<void> {
   const [{ loadNetwork }, { chooseTools }, { checkKeyUse }, { ensureKeys }] = await Promise.all([
     import("../../config/load.ts"),
     import("../../devnet/genesis/choose-tools.ts"),
-import("../../devnet/genesis/key-life.ts"),
+    import("../../devnet/genesis/key-life.ts"),
     import("../../genesis/keys/make/ensure.ts"),
   ]);
   if (flags.forceKeyGen) await (await import("../../devnet/lifecycle/generate.ts")).refuseWhileRunning(context);
@@ -56,7 +56,7 @@ import("../../devnet/genesis/key-life.ts"),
   const { keysDir } = location;
   const { validatorCount } = network;
   for (const warning of checkKeyUse(context, { network, keysDir, force: flags.forceKeyGen })) printWarning(warning);
-const { validators, scheme, activeEpoch, made } = await ensureKeys({
+  const { validators, scheme, activeEpoch, made } = await ensureKeys({
     keysDir,
     validatorCount,
     activeEpoch: network.activeEpoch,

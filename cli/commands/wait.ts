@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { SpinNodeError } from "../../base/errors.ts";
-import { suggestCommand } from "../../base/suggest-command.ts";
 import { explain, SpinNodeError } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
 import { jsonOption, networkDirOption, wholeNumber } from "../flags/options.ts";

@@ -27,12 +27,11 @@ export function keyCacheDirFor({ XDG_CACHE_HOME = "", HOME }: Variables): string
 
 /** It is not deployed to hosts, and no node has a public address. */
 export function isLocalNetwork({ deploymentMode, nodes }: Network): boolean {
-return deploymentMode === "local" && nodes.every((node) => NEARBY_HOST.test(node.host));
+  return deploymentMode === "local" && nodes.every((node) => NEARBY_HOST.test(node.host));
 }
 
 /** Spread this into a `KeyRequest`. Public networks must not share one-time keys, so only local ones use the cache. */
 export function keySettingsFor(choices: KeyChoices, network: Network, variables: Variables): KeySettings {
-  
   const generator = choices.generator ?? network.generator;
   const namedTool = variables.HASH_SIG_CLI_BINARY || variables.HASH_SIG_CLI_IMAGE;
   return {

@@ -1,5 +1,4 @@
 import { suggestCommand } from "../../base/suggest-command.ts";
-import type { Snapshot } from "../snapshot.ts";
 import { NEW_CHAIN_FIX } from "../../config/key-life.ts";
 import { isLagging, type Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";

@@ -45,7 +45,7 @@ const Network = z.object({
   validator_count: Whole,
   committee_count: z.int().check(z.minimum(1)),
   active_epoch: Whole,
-has_key_life: z.boolean(),
+  has_key_life: z.boolean(),
 });
 
 const File = z.object({
@@ -117,7 +117,7 @@ function networkOf(upstreams: readonly UpstreamFields[], fields: NetworkFields =
     validatorCount: fields.validator_count ?? (hasAllValidators ? nodes.flatMap((node) => node.validators).length : 0),
     committeeCount,
     activeEpoch: fields.active_epoch,
-hasKeyLife: fields.has_key_life,
+    hasKeyLife: fields.has_key_life,
     nodes,
   };
 }

@@ -14,7 +14,7 @@ export function renderUpstreams(network: MonitoredNetwork): string {
       validator_count: network.validatorCount,
       committee_count: network.committeeCount,
       active_epoch: network.activeEpoch,
-has_key_life: network.hasKeyLife,
+      has_key_life: network.hasKeyLife,
     },
     upstreams: network.nodes.map((node) => ({
       name: node.name,

@@ -53,9 +53,11 @@ test("keys with a short life, or from the cache, get a warning on servers only",
   // A public address makes it a server too. This one is kept for documents.
   writeFileSync(join(dir, "validator-config.yaml"), networkConfig([1], {}, "203.0.113.7"));
   expect((await spinNode(["keys", "generate", dir], { env })).stderr).toMatch(shared);
-  const plan = await spinNode(["--network-dir", join(dir, ".."), "--node", "all", "--generateGenesis", "--dry-run"], { env });
+  const plan = await spinNode(["--network-dir", join(dir, ".."), "--node", "all", "--generateGenesis", "--dry-run"], {
+    env,
+  });
   expect(plan.stderr).toMatch(shared);
   expect(await warnings("--forceKeyGen")).toBe("");
   expect(await warnings()).toBe("");
-  expect(await warnings("--key-life", "1m")).toMatch(/^warning: .*servers.*short life.*\n$/);
+  expect(await warnings("--key-life", "1m")).toMatch(/^warning: .*servers.*short life.*$/);
 });

@@ -24,9 +24,9 @@ export interface KeyCheck {
 }
 
 export interface KeyEnd {
-/** The first slot that one of the keys cannot sign. */
-readonly endSlot?: number;
-readonly isShort: boolean;
+  /** The first slot that one of the keys cannot sign. */
+  readonly endSlot?: number;
+  readonly isShort: boolean;
 }
 
 /** The quick check of a start on an existing genesis. */
@@ -56,13 +56,13 @@ export async function checkKeys({
   warnIfUnknown(folder, inspected, reporter);
   const endSlot = endSlotOfSet(folder, inspected);
   const isShort = inspected.keys.some((key) => key.isShort);
-if (!isShort && endSlot !== undefined && endSlot < 2 ** activeEpoch) {
+  if (!isShort && endSlot !== undefined && endSlot < 2 ** activeEpoch) {
     reporter.warn(
       `The keys in ${keysDir} run out at slot ${endSlot}, sooner than activeEpoch ${activeEpoch} says. ` +
         "--generateGenesis --forceKeyGen starts a new chain with longer-lived ones.",
     );
   }
- return { endSlot, isShort };
+  return { endSlot, isShort };
 }
 
 export function missingKeyProblems({ dir }: KeyFolder, { missing }: InspectedSet): KeyProblem[] {

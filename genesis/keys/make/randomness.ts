@@ -16,11 +16,13 @@ export function asksForShortKeys({ scheme, activeEpoch, keyLife }: KeyParameters
   return keyLife !== undefined && activeEpoch < SCHEMES[scheme].heightFor(activeEpoch);
 }
 
+const DOMAIN = "spin-node keys v1";
+
 /** A stored format: users' fixtures depend on every byte of this derivation. */
 function seededBytes(seed: Uint8Array, name: string): RandomBytes {
   let draw = 0;
   return (outputLength) =>
-    createHash("shake256", { outputLength }).update(`spin-node keys v1/${name}/${draw++}/`).update(seed).digest();
+    createHash("shake256", { outputLength }).update(`${DOMAIN}/${name}/${draw++}/`).update(seed).digest();
 }
 
 /** Chooses a key's secrets. With a seed they depend only on the parameters, the validator and the role. */
