@@ -29,7 +29,7 @@ export interface RunFlags extends LaunchFlags, KeyFlags, RemoteFlags {
   readonly profile?: Profile;
   readonly generateGenesis?: boolean;
   readonly generator?: Generator;
-  readonly offset?: number;
+  readonly offset?: number | "auto";
   readonly cleanData?: boolean;
   readonly pull?: PullPolicy;
   readonly prefix?: string;
@@ -114,7 +114,7 @@ export function addRunFlags(program: Command): void {
 const NEW_NETWORK_FLAGS = [
   ...["node", "validatorConfig", "subnets", "aggregator", "profile", "network", "deploymentMode"],
   ...["sshKey", "privateKey", "useRoot", "remoteDir", "yes", "verbose"],
-  ...["generator", "offset", "forceKeyGen", "seed", "jobs", "keyCache"],
+  ...["generator", "offset", "forceKeyGen", "keyLife", "seed", "jobs", "keyCache"],
   ...["mode", "image", "binary", "tag", "pull", "coreDumps", "clientCmds"],
   ...["prefix", "metrics", "skipLeanpoint", "skipNemo"],
 ];

@@ -2,6 +2,7 @@ import { SpinNodeError } from "../../../base/errors.ts";
 import { suggestCommand } from "../../../base/suggest-command.ts";
 import type { Context } from "../../context.ts";
 import { type GenesisInputs, prepareKeys, writeGenesis } from "../../genesis/generate.ts";
+import { remoteStartSeconds } from "../../genesis/offset.ts";
 import { applyReplacement } from "../../plan/replace.ts";
 import type { Resolved } from "../../plan/resolve.ts";
 import { resolveStart } from "../../plan/resolve.ts";
@@ -121,7 +122,8 @@ async function runDeploy(deploy: Deploy): Promise<Deployed> {
 
   const genesisInputs = await prepareKeys(context, resolved, options);
   const staged = await stageTargets(deploy, draft);
-  const genesis = resolved.genesis ?? (await writeGenesis(context, network, genesisInputs as GenesisInputs, options));
+  const timing = { ...options, startSeconds: remoteStartSeconds(staged.map((target) => target.plan)) };
+  const genesis = resolved.genesis ?? (await writeGenesis(context, network, genesisInputs as GenesisInputs, timing));
   const targets = await planTargets(deploy, staged, genesis);
   const launchId = newLaunchId();
   recordDeploy(deploy, targets, genesis, launchId);

@@ -16,6 +16,7 @@ import {
   refuseNodesOnOldGenesis,
   writeGenesis,
 } from "../../genesis/generate.ts";
+import { localStartSeconds } from "../../genesis/offset.ts";
 import { type PlannedNode, planNodes } from "../../plan/plan.ts";
 import { applyReplacement } from "../../plan/replace.ts";
 import type { Resolved } from "../../plan/resolve.ts";
@@ -136,7 +137,7 @@ export async function commitStart(context: Context, commit: Commit): Promise<Com
 
 async function ensureGenesis(
   context: Context,
-  { resolved, options, genesisInputs }: Commit,
+  { resolved, options, genesisInputs, plan }: Commit,
   clearOldState: () => Promise<void>,
 ): Promise<Genesis> {
   const { genesis, network, replacement } = resolved;
@@ -145,7 +146,7 @@ async function ensureGenesis(
       context,
       network,
       genesisInputs ?? (await gatherGenesisInputs(context, network, options)),
-      options,
+      { ...options, startSeconds: localStartSeconds(plan) },
       clearOldState,
     );
   await clearOldState();
