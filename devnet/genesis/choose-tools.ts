@@ -1,7 +1,7 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import type { Network } from "../../config/network.ts";
 import { defaultPlatformIn } from "../../config/platform.ts";
-import { keyImageFor } from "../../config/profiles.ts";
+import { type KeyImage, keyImageFor } from "../../config/profiles.ts";
 import type { KeyTool } from "../../genesis/keys/make/ensure.ts";
 import { binaryTool } from "../../genesis/tools/binary-tool.ts";
 import type { Tool } from "../../genesis/tools/tool.ts";
@@ -11,6 +11,7 @@ import { refuseUnsharedFolder, UnsharedFolderError } from "../docker/host-networ
 import { imageTool } from "../docker/image-tool.ts";
 import { ensureImages } from "../docker/images.ts";
 import type { GenesisOptions } from "../plan/start-options.ts";
+import { keygenImage } from "./key-settings.ts";
 
 const GENESIS_IMAGE = "ethpandaops/eth-beacon-genesis:pk910-leanchain";
 
@@ -29,6 +30,12 @@ export function chooseTools(
   const generator = options.generator ?? network.generator;
   const { variables, reporter, layout } = context;
   let engine: Promise<Engine> | undefined;
+  const keygen = keygenImage(network, variables);
+  if (variables.KEYGEN_IMAGE && !keygen) {
+    reporter.warn(
+      `KEYGEN_IMAGE is not used: it makes blake2s keys, and this network has ${network.keyScheme} keys. If your build needs blake2s keys, set "profile: devnet5-leanvm-b" under "config:" in ${network.file}.`,
+    );
+  }
 
   const fromImage = async (image: string | undefined, variable: string): Promise<Tool> => {
     if (!image)
@@ -78,7 +85,9 @@ export function chooseTools(
 
   return {
     async keyTool() {
-      const { image, dialect = "hash-sig-cli" } = keyImageFor(network.profile, network.keyScheme) ?? {};
+      const { image, dialect = "hash-sig-cli" }: Partial<KeyImage> = keygen
+        ? { image: keygen, dialect: "keygen" }
+        : (keyImageFor(network.profile, network.keyScheme) ?? {});
       const tool = await choose(
         "keys",
         variables.HASH_SIG_CLI_BINARY,

@@ -30,10 +30,15 @@ export function isLocalNetwork({ deploymentMode, nodes }: Network): boolean {
   return deploymentMode === "local" && nodes.every((node) => NEARBY_HOST.test(node.host));
 }
 
+/** ethlambda's Makefile names its own build in KEYGEN_IMAGE. That image's `keygen` makes only blake2s keys. */
+export function keygenImage({ keyScheme }: Network, { KEYGEN_IMAGE }: Variables): string | undefined {
+  return keyScheme === "blake2s" ? KEYGEN_IMAGE || undefined : undefined;
+}
+
 /** Spread this into a `KeyRequest`. Public networks must not share one-time keys, so only local ones use the cache. */
 export function keySettingsFor(choices: KeyChoices, network: Network, variables: Variables): KeySettings {
   const generator = choices.generator ?? network.generator;
-  const namedTool = variables.HASH_SIG_CLI_BINARY || variables.HASH_SIG_CLI_IMAGE;
+  const namedTool = variables.HASH_SIG_CLI_BINARY || variables.HASH_SIG_CLI_IMAGE || keygenImage(network, variables);
   return {
     keyLife: network.keyLife,
     secondsPerSlot: network.secondsPerSlot,
