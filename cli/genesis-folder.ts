@@ -1,6 +1,7 @@
-import { copyFileSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
+import { readLimited } from "../base/files/read-limited.ts";
 import { suggestForFolder } from "../base/suggest-command.ts";
 import type { Layout } from "../devnet/context.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
@@ -30,7 +31,7 @@ export function copyInputFile(source: string, target: string): void {
   if (!existsSync(target)) {
     mkdirSync(dirname(target), { recursive: true });
     copyFileSync(source, target);
-  } else if (!readFileSync(source).equals(readFileSync(target))) {
+  } else if (!readLimited(source).equals(readLimited(target))) {
     printWarning(`${target} was left as it is, but this genesis was made from ${source}. Clients need that file.`);
   }
 }

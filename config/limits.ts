@@ -1,4 +1,3 @@
-export const MAX_FILE_BYTES = 10 * 1024 * 1024;
 /** The length of leanSpec's validator list. */
 export const MAX_VALIDATORS = 4096;
 export const MAX_NODES = 4096;

@@ -20,7 +20,7 @@ import { type FileData, fileSchema, settingsSchema } from "./schema/schema.ts";
 import { unknownFields } from "./schema/unknown-fields.ts";
 import { fileError, Problems } from "./yaml/problems.ts";
 import { parseYaml, type YamlSource } from "./yaml/source.ts";
-import { decodeText, readLimited } from "./yaml/text-file.ts";
+import { decodeText, readYamlBytes } from "./yaml/text-file.ts";
 import { childOf, type YamlValue } from "./yaml/tree.ts";
 
 export { ConfigError } from "./yaml/problems.ts";
@@ -44,7 +44,7 @@ export async function loadNetworkWithSource(
   file: string,
   options?: LoadOptions,
 ): Promise<{ network: Network; source: YamlSource }> {
-  const source = parseSource(decodeText(await readLimited(resolve(file))), resolve(file));
+  const source = parseSource(decodeText(readYamlBytes(resolve(file))), resolve(file));
   return { network: networkFrom(source, resolve(file), options), source };
 }
 

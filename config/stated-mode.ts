@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
+import { MAX_FILE_BYTES } from "../base/files/read-limited.ts";
 import type { DeploymentMode } from "./choices.ts";
-import { MAX_FILE_BYTES } from "./limits.ts";
 import { decodeText } from "./yaml/text-file.ts";
 
 const SAYS_ANSIBLE = /\bdeployment_mode["']?\s*:\s*(?:&\S+\s+)?(?:["']\s*)?ansible/i;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { Reporter } from "../base/reporter.ts";
 
 export type Variables = Readonly<Record<string, string | undefined>>;
@@ -26,6 +27,8 @@ export function uninterruptible(context: Context): Context {
 export function abortable(context: Context): { context: Context & { signal: AbortSignal }; abort(): void } {
   const own = new AbortController();
   const signal = AbortSignal.any([own.signal, ...(context.signal ? [context.signal] : [])]);
+  // Each node and each host may listen to it, which Node.js would take for a leak.
+  setMaxListeners(0, signal);
   return { context: { ...context, signal }, abort: () => own.abort() };
 }
 

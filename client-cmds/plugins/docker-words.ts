@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { messageOf } from "../../base/errors.ts";
+import { readLimited } from "../../base/files/read-limited.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import { parseSize } from "../../config/schema/values.ts";
 import type { DockerOptions } from "../launch.ts";
@@ -128,9 +129,9 @@ function variablesOf(lines: readonly string[], { exported }: ShellState): [strin
 function readEnvFile(file: string, shell: ShellState): Options {
   let text: string;
   try {
-    text = readFileSync(resolve(shell.cwd, file), "utf8");
-  } catch {
-    throw new BadCommand(`node_docker has "--env-file ${file}", which cannot be read.`);
+    text = readLimited(resolve(shell.cwd, file)).toString();
+  } catch (error) {
+    throw new BadCommand(`node_docker has "--env-file ${file}", which cannot be read (${messageOf(error)}).`);
   }
   const lines = text.split(/\r?\n/).map((line) => line.trimStart());
   return {

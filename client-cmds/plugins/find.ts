@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { readdir, realpath } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { readLimited } from "../../base/files/read-limited.ts";
 import { PACKAGE_ROOT } from "../../base/package-paths.ts";
 import { BUILT_INS } from "../support/built-ins.ts";
 import { isUnedited } from "./shipped-script.ts";
@@ -53,7 +53,7 @@ async function pluginsIn(folder: string, isRequired: boolean): Promise<[client: 
 /** A shipped script is no plugin until somebody edits it. A file that cannot be read is reported when it is loaded. */
 function isUneditedScript(file: string): boolean {
   try {
-    return file.endsWith(".sh") && isUnedited(readFileSync(file, "utf8"));
+    return file.endsWith(".sh") && isUnedited(readLimited(file).toString());
   } catch {
     return false;
   }

@@ -19,7 +19,7 @@ const jiti = createJiti(import.meta.url, {
 
 /** Loads a `defineClient` module. Every error from it, now or in a later call, names its file and line. */
 export async function loadDefinition(name: string, file: string): Promise<ClientDefinition> {
-  const source = await readPlugin(file);
+  const source = readPlugin(file);
   let exported: unknown;
   try {
     const module = await jiti.evalModule(source, { filename: file, async: true, forceTranspile: true });

@@ -1,9 +1,9 @@
-import { readFile } from "node:fs/promises";
 import { messageOf, SpinNodeError } from "../../base/errors.ts";
+import { readLimited } from "../../base/files/read-limited.ts";
 
-export async function readPlugin(file: string): Promise<string> {
+export function readPlugin(file: string): string {
   try {
-    return await readFile(file, "utf8");
+    return readLimited(file).toString();
   } catch (error) {
     throw new SpinNodeError("invalid-plugin", `${file}: cannot read this plugin (${messageOf(error)}).`);
   }

@@ -1,5 +1,6 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { readLimited } from "../../base/files/read-limited.ts";
 import { CONFIG_FILE, GENESIS_NAMES, KEYS_FOLDER, nodeKeyFile } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
 import { renderResolvedConfig } from "../../config/render/resolved-config.ts";
@@ -32,7 +33,7 @@ export function fillScratchGenesis(dir: string, request: LaunchRequest): void {
 
 function readIfPresent(file: string): Buffer {
   try {
-    return readFileSync(file);
+    return readLimited(file);
   } catch {
     return Buffer.alloc(0);
   }

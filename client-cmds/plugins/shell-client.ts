@@ -11,7 +11,7 @@ import { sourceScript } from "./source-script.ts";
 
 /** A lean-quickstart `<client>-cmd.sh`. It inherits the declarations of the built-in module that it replaces. */
 export async function shellClient(name: string, file: string, builtIn?: ModuleDefinition): Promise<Client> {
-  const source = await readPlugin(file);
+  const source = readPlugin(file);
   if (source.includes("\r\n")) {
     const reason = `${file}: it has CRLF line ends, which bash cannot read.`;
     throw new SpinNodeError("invalid-plugin", { reason, fix: "Save it with LF." });

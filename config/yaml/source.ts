@@ -2,7 +2,7 @@ import { Composer, CST, Lexer, LineCounter, Parser, type YAMLError } from "yaml"
 import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from "../limits.ts";
 import type { ConfigProblem } from "../network.ts";
 import { ConfigError, fileError, type Path } from "./problems.ts";
-import { checkSize, decodeText, readLimited } from "./text-file.ts";
+import { checkSize, decodeText, readYamlBytes } from "./text-file.ts";
 import { childOf, isEmpty, TreeBuilder, type YamlValue } from "./tree.ts";
 
 export interface YamlSource {
@@ -21,7 +21,7 @@ const FIX_BY_CODE: Readonly<Partial<Record<YAMLError["code"], string>>> = {
 
 /** Throws a `ConfigError` when the file cannot be read or is not YAML. */
 export async function readYaml(file: string): Promise<YamlSource> {
-  return parseYaml(decodeText(await readLimited(file)), file);
+  return parseYaml(decodeText(readYamlBytes(file)), file);
 }
 
 export function parseYaml(rawText: string, file: string): YamlSource {

@@ -1,6 +1,5 @@
-import { open } from "node:fs/promises";
 import { messageOf, systemCodeOf } from "../../base/errors.ts";
-import { MAX_FILE_BYTES } from "../limits.ts";
+import { MAX_FILE_BYTES, readLimited } from "../../base/files/read-limited.ts";
 import { fileError } from "./problems.ts";
 
 export interface Encoding {
@@ -10,39 +9,26 @@ export interface Encoding {
   readonly markBytes: number;
 }
 
+const TOO_LARGE = "The file is larger than the limit of 10 MB. Check that it is the right one.";
 const CAUSE_BY_SYSTEM_CODE: Readonly<Record<string, string>> = {
   ENOENT: "The file does not exist. Check its path.",
   ENOTDIR: "The file does not exist. Check its path.",
   EISDIR: "This is a folder. Name a YAML file.",
+  EFBIG: TOO_LARGE,
   EACCES: "The file cannot be read. Give your user access to it.",
 };
 
-/** Reads no further than the size limit, so that a huge file or an endless pipe is refused at once. */
-export async function readLimited(file: string): Promise<Buffer> {
-  const buffer = Buffer.allocUnsafe(MAX_FILE_BYTES + 1);
-  let length = 0;
+export function readYamlBytes(file: string): Buffer {
   try {
-    const handle = await open(file);
-    try {
-      for (let last = -1; length !== last && length < buffer.length; ) {
-        last = length;
-        length += (await handle.read(buffer, length, buffer.length - length)).bytesRead;
-      }
-    } finally {
-      await handle.close();
-    }
+    return readLimited(file);
   } catch (error) {
     const cause = CAUSE_BY_SYSTEM_CODE[systemCodeOf(error) ?? ""];
     throw fileError(file, 1, cause ?? `The file cannot be read: ${messageOf(error)}.`);
   }
-  checkSize(length, file);
-  return buffer.subarray(0, length);
 }
 
 export function checkSize(bytes: number, file: string): void {
-  if (bytes > MAX_FILE_BYTES) {
-    throw fileError(file, 1, "The file is larger than the limit of 10 MB. Check that it is the right one.");
-  }
+  if (bytes > MAX_FILE_BYTES) throw fileError(file, 1, TOO_LARGE);
 }
 
 /** As YAML 1.2 has it: by the byte-order mark, else by the zero half of the first character. */

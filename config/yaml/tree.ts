@@ -1,5 +1,6 @@
 import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
-import { MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from "../limits.ts";
+import { MAX_FILE_BYTES } from "../../base/files/read-limited.ts";
+import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES } from "../limits.ts";
 import type { ConfigProblem } from "../network.ts";
 import { ConfigError, formatPath, type Path, quoted } from "./problems.ts";
 

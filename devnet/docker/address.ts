@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { readLimited } from "../../base/files/read-limited.ts";
 import type { EngineAddress, Variables } from "../context.ts";
 
 export interface DockerConfig {
@@ -19,7 +20,7 @@ const configDirOf = (variables: Variables): string => variables.DOCKER_CONFIG ||
 
 function readJson<T>(file: string): T | undefined {
   try {
-    return JSON.parse(readFileSync(file, "utf8").trim() || "{}");
+    return JSON.parse(readLimited(file).toString().trim() || "{}");
   } catch (error) {
     if (systemCodeOf(error) === "ENOENT" || systemCodeOf(error) === "EACCES") return undefined;
     throw new SpinNodeError("engine-unavailable", {

@@ -1,5 +1,7 @@
 import { SpinNodeError } from "../../base/errors.ts";
+import { requireOpenFiles } from "../../base/files/open-files.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
+import { plural } from "../../base/wording.ts";
 import type { Network } from "../../config/network.ts";
 import { finishInterruptedSwap } from "../../genesis/files/swap.ts";
 import type { Context } from "../context.ts";
@@ -9,6 +11,7 @@ import type { Resolved } from "../plan/resolve.ts";
 import { resolveStart } from "../plan/resolve.ts";
 import type { StartOptions } from "../plan/start-options.ts";
 import type { Launched, Runner, Started, StartHooks } from "../runners/runner.ts";
+import { largeFileWarnings } from "../runners/shared/node-files.ts";
 import { nodesLeftRunning, startWarnings } from "../runners/shared/warnings.ts";
 import { RUNNERS, runnerFor } from "../runners/table.ts";
 import { readRecord } from "../state/record.ts";
@@ -33,6 +36,8 @@ export async function startNodes(context: Context, start: PreparedStart, hooks: 
   const { options, resolved, runner } = start;
   refuseOtherRunner(context, resolved.network);
   for (const warning of keyWarnings(context, options, resolved)) context.reporter.warn(warning);
+  await requireOpenFilesFor(resolved.selected);
+  for (const warning of largeFileWarnings(context.layout.genesisDir)) context.reporter.warn(warning);
   const checkpointSyncUrl = await checkpointSource(context, options, resolved, runner.place(resolved.settings));
   const run = (): Promise<Started> =>
     runner.start({
@@ -47,6 +52,12 @@ export async function startNodes(context: Context, start: PreparedStart, hooks: 
 
 function keyWarnings(context: Context, options: StartOptions, { network, genesis }: Resolved): string[] {
   return checkKeyUse(context, { network, genesis, force: options.keys?.(network).force });
+}
+
+/** A node has two pipes and two log files, or as many connections. A host has two SSH sessions of three pipes. */
+function requireOpenFilesFor(nodes: Resolved["selected"]): Promise<void> {
+  const hosts = new Set(nodes.map(({ host }) => host));
+  return requireOpenFiles(4 * nodes.length + 6 * hosts.size, `A start of ${plural(nodes.length, "node")}`);
 }
 
 /** One record cannot describe the nodes of two runners. */

@@ -15,6 +15,8 @@ export const PROMETHEUS: Kind = {
 /** Our exporter of the nodes' processor time and memory. */
 export const RESOURCES: Kind = { name: "resources", title: "The resource exporter", port: 9098 };
 
+export const SIZE_LIMIT_FLAG = "--storage.tsdb.retention.size=5GB";
+
 const CONFIG_FILE = "prometheus.yml";
 const EXPORTER_FILE = "exporter.json";
 
@@ -79,6 +81,7 @@ export function prometheus(site: Site): Sidecar {
       `--config.file=/data/${CONFIG_FILE}`,
       "--storage.tsdb.path=/data/tsdb",
       "--storage.tsdb.retention.time=30d",
+      SIZE_LIMIT_FLAG,
       `--web.listen-address=${hostAndPort(bind, port)}`,
     ],
     files: { ...prometheusFiles(site.record), [EXPORTER_FILE]: JSON.stringify([{ targets: [exporter] }]) },

@@ -1,7 +1,7 @@
-import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { LineCounter, parseDocument } from "yaml";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { readLimited } from "../../base/files/read-limited.ts";
 import type { GenesisFile } from "./names.ts";
 
 /** A genesis file in YAML. Every scalar is text, so that hex is never taken for a number. */
@@ -16,10 +16,12 @@ export async function readGenesisYaml(dir: string, name: GenesisFile): Promise<G
   return parseGenesisYaml(file, await readGenesisText(file));
 }
 
-export function readGenesisText(file: string): Promise<string> {
-  return readFile(file, "utf8").catch((error: unknown) => {
+export async function readGenesisText(file: string): Promise<string> {
+  try {
+    return readLimited(file).toString();
+  } catch (error) {
     throw unreadable(file, systemCodeOf(error) === "ENOENT" ? "the file is missing" : messageOf(error));
-  });
+  }
 }
 
 export function parseGenesisYaml(file: string, text: string): GenesisYaml {

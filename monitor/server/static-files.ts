@@ -1,6 +1,8 @@
-import { readFile, realpath } from "node:fs/promises";
+import { realpath } from "node:fs/promises";
 import { extname, join, sep } from "node:path";
+import { MB, readLimited } from "../../base/files/read-limited.ts";
 
+const MAX_STATIC_BYTES = 50 * MB;
 const TYPES: Readonly<Record<string, string>> = {
   ".html": "text/html; charset=utf-8",
   ".js": "text/javascript; charset=utf-8",
@@ -18,7 +20,7 @@ export async function readStatic(dir: string, path: string): Promise<{ type: str
     const wanted = join(dir, path.endsWith("/") ? `${path}index.html` : path);
     const [root, file] = await Promise.all([realpath(dir), realpath(wanted)]);
     if (!file.startsWith(root + sep)) return undefined;
-    return { type: TYPES[extname(wanted)] ?? "application/octet-stream", body: await readFile(file) };
+    return { type: TYPES[extname(wanted)] ?? "application/octet-stream", body: readLimited(file, MAX_STATIC_BYTES) };
   } catch {
     return undefined;
   }

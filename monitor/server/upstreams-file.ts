@@ -1,6 +1,6 @@
 import { lookup } from "node:dns/promises";
-import { readFileSync } from "node:fs";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { readLimited } from "../../base/files/read-limited.ts";
 import { checkValue, formatMistake, give, type Mistake, rule } from "../../config/schema/check.ts";
 import * as z from "../../config/schema/zod.ts";
 import { decodeText } from "../../config/yaml/text-file.ts";
@@ -61,7 +61,7 @@ const describe = (mistakes: readonly Mistake[]): string => mistakes.map((one) =>
 
 function readJson(file: string): unknown {
   try {
-    const text = decodeText(readFileSync(file));
+    const text = decodeText(readLimited(file));
     const line = text.split("\n").findIndex((each) => each.includes("\ufffd")) + 1;
     if (line > 0) throw new Error(`line ${line} is not UTF-8; save the file as UTF-8`);
     return JSON.parse(text);

@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { appendFileSync, closeSync, fstatSync, openSync, readSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import * as z from "../../config/schema/zod.ts";
@@ -36,11 +36,27 @@ export function currentSize(dir: string): number {
   return statSync(timelineFiles(dir)[1], { throwIfNoEntry: false })?.size ?? 0;
 }
 
+/** We write no file past the cap. Of one that is, this gives the first line, which is a header, and the latest slots. */
+function readCapped(file: string): string {
+  const descriptor = openSync(file, "r");
+  try {
+    const { size } = fstatSync(descriptor);
+    const read = (start: number, length: number): string => {
+      const buffer = Buffer.allocUnsafe(length);
+      return buffer.toString("utf8", 0, readSync(descriptor, buffer, 0, length, start));
+    };
+    if (size <= 2 * MAX_FILE_BYTES) return read(0, size);
+    return `${read(0, MAX_FILE_BYTES).split("\n", 1)[0]}\n${read(size - MAX_FILE_BYTES, MAX_FILE_BYTES)}`;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** A line that a crash cut short is skipped. */
 function* documentsOf(file: string): Generator<{ format?: unknown } | null> {
   let text = "";
   try {
-    text = readFileSync(file, "utf8");
+    text = readCapped(file);
   } catch (error) {
     if (systemCodeOf(error) !== "ENOENT") throw error;
   }

@@ -18,7 +18,7 @@ import { renderResolvedConfig } from "../../../config/render/resolved-config.ts"
 import { EXPANDED_CONFIG_FILE } from "../../../genesis/files/names.ts";
 import type { Layout } from "../../context.ts";
 import { ownConfigFolder, type PlannedNode } from "../../plan/plan.ts";
-import { filesIn, isKeyFileOf, isSecret } from "../shared/node-files.ts";
+import { filesIn, isKeyFileOf, isSecret, isTooLargeToCopy } from "../shared/node-files.ts";
 
 const PRIVATE = 0o600;
 const READABLE = 0o644;
@@ -88,7 +88,8 @@ export function stageFiles(
   const write = (path: string, text: string, mode: number): void => replaceFile(join(stagedDir, path), text, { mode });
   const config = renderResolvedConfig(network);
   const copied = filesIn(genesisDir).filter(
-    (file) => ![CONFIG_FILE, EXPANDED_CONFIG_FILE].includes(file) && !isSecret(file),
+    (file) =>
+      ![CONFIG_FILE, EXPANDED_CONFIG_FILE].includes(file) && !isSecret(file) && !isTooLargeToCopy(genesisDir, file),
   );
   for (const folder of [".", ...unlistedNodes.map(ownConfigFolder)]) {
     for (const dir of new Set([dirname(folder), folder])) makeFolder(join(stagedDir, dir));

@@ -1,9 +1,10 @@
 // The files of a key folder. Names that begin with a dot are work in progress.
 
-import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import { closeSync, constants, existsSync, fstatSync, openSync, readdirSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { replaceFile } from "../../../base/atomic-file.ts";
 import { SpinNodeError } from "../../../base/errors.ts";
+import { MB, readLimited } from "../../../base/files/read-limited.ts";
 import { suggestCommand } from "../../../base/suggest-command.ts";
 import { type KeyForm, type KeyRole, keyFileName } from "../../../config/file-names.ts";
 import { MANIFEST_FILE } from "../../files/public-keys.ts";
@@ -36,7 +37,7 @@ export async function openFolder(dir: string): Promise<KeyFolder> {
     const fix = `Correct it, or delete it and run ${suggestCommand("keys", "generate")}, which writes it again from the key files.`;
     throw new SpinNodeError("keys-damaged", { reason: `${file}:${line}: ${cause}.`, fix });
   };
-  const manifest = names.has(MANIFEST_FILE) ? await parseManifest(readFileSync(file, "utf8"), refuse) : undefined;
+  const manifest = names.has(MANIFEST_FILE) ? await parseManifest(readLimited(file).toString(), refuse) : undefined;
   const found = [...names].flatMap((name) => {
     const [, index, role = "single"] = SECRET_FILE.exec(name) ?? [];
     return index ? [{ index: Number(index), role: role as KeyRole }] : [];
@@ -73,10 +74,12 @@ export function publicFileFor(secretFile: string): string {
   return secretFile.replace(/(_sk)?(\.\w+)?$/, "_pk$2");
 }
 
+const MAX_SECRET_KEY_BYTES = 500 * MB;
+
 /** Gives `use` the key in its binary form, whichever form the file has. */
 export function withSecretKey<T>(file: string, use: (bytes: KeyBytes) => T): T {
-  if (file.endsWith(".json")) return use(bytesOf(secretKeyFromJson(readFileSync(file))));
-  const descriptor = openSync(file, "r");
+  if (file.endsWith(".json")) return use(bytesOf(secretKeyFromJson(readLimited(file, MAX_SECRET_KEY_BYTES))));
+  const descriptor = openSync(file, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
     const { size } = fstatSync(descriptor);
     const read = (offset: number, length: number): Buffer => {
@@ -90,11 +93,12 @@ export function withSecretKey<T>(file: string, use: (bytes: KeyBytes) => T): T {
 }
 
 export function readSecretKey(file: string): Buffer {
-  return withSecretKey(file, (bytes) => bytes.read(0, bytes.size));
+  const bytes = readLimited(file, MAX_SECRET_KEY_BYTES);
+  return file.endsWith(".json") ? secretKeyFromJson(bytes) : bytes;
 }
 
 export function readPublicKey(file: string): Buffer {
-  return file.endsWith(".json") ? publicKeyFromJson(readFileSync(file)) : readFileSync(file);
+  return file.endsWith(".json") ? publicKeyFromJson(readLimited(file)) : readLimited(file);
 }
 
 /** Flushing takes longer than making a small key, and the check at every start catches a file that a power cut emptied. */

@@ -1,7 +1,7 @@
-import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { groupBy } from "../../../base/collections.ts";
 import { SpinNodeError, systemCodeOf } from "../../../base/errors.ts";
+import { readLimited } from "../../../base/files/read-limited.ts";
 import { type KeyForm, type KeyRole, keyFileName } from "../../../config/file-names.ts";
 import { keysByRole, MANIFEST_FILE, type ValidatorKeys } from "../../files/public-keys.ts";
 import { type KeyId, ROLES, type SetLabel } from "../key.ts";
@@ -40,13 +40,16 @@ export async function readManifest(file: string): Promise<Manifest & { validator
       fix: "Correct it, or get a new copy from whoever made the keys.",
     });
   };
-  const text = await readFile(file, "utf8").catch((error: unknown) => {
+  let text: string;
+  try {
+    text = readLimited(file).toString();
+  } catch (error) {
     if (systemCodeOf(error) !== "ENOENT" && systemCodeOf(error) !== "EISDIR") throw error;
     throw new SpinNodeError("invalid-usage", {
       reason: `${file} is not a file.`,
       fix: `Give the path of a ${MANIFEST_FILE}.`,
     });
-  });
+  }
   const manifest = await parseManifest(text, refuse);
   const owners = new Map<string, number>();
   for (const [at, { index, publicKey, line }] of manifest.keys.entries()) {

@@ -11,7 +11,7 @@ import type { Context } from "../../../context.ts";
 import { ownConfigFolder, type PlannedNode } from "../../../plan/plan.ts";
 import type { Resolved } from "../../../plan/resolve.ts";
 import { type BinarySpec, isBinary, namesOf } from "../../../plan/service.ts";
-import { filesIn, isKeyFileOf, isSecret } from "../../shared/node-files.ts";
+import { filesIn, isKeyFileOf, isSecret, isTooLargeToCopy } from "../../shared/node-files.ts";
 import type { HostFacts } from "../hosts/host-facts.ts";
 
 /** A file that a host must have. It comes inline, as a range of the parcel, or not at all when the host has it. */
@@ -101,6 +101,7 @@ export function publicFiles(
   const isPublic = (file: string): boolean =>
     (GENESIS_FILES as readonly string[]).includes(file) ||
     (!isSecret(file) &&
+      !isTooLargeToCopy(genesisDir, file) &&
       !file.includes("validator-config") &&
       join(genesisDir, file) !== network.file &&
       (statSync(join(genesisDir, file)).mode & 0o004) !== 0);

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { hostAndPort } from "../../../../base/ports.ts";
 import type { DockerOptions } from "../../../../client-cmds/launch.ts";
 import type { Variables } from "../../../context.ts";
-import { PROMETHEUS, renderGoYaml } from "../../../sidecars/prometheus.ts";
+import { PROMETHEUS, renderGoYaml, SIZE_LIMIT_FLAG } from "../../../sidecars/prometheus.ts";
 import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { addressOf, type Kind, type Site, sidecarOf } from "../../../sidecars/sidecar.ts";
 import type { Host } from "../../../state/record.ts";
@@ -84,7 +84,7 @@ export function observersFor(
   };
 
   const metrics = (): RemoteSidecar[] => {
-    const storage = ["--storage.tsdb.path=/data/tsdb", "--storage.tsdb.retention.time=15d"];
+    const storage = ["--storage.tsdb.path=/data/tsdb", "--storage.tsdb.retention.time=15d", SIZE_LIMIT_FLAG];
     const { bind, port } = addressOf(site, CADVISOR);
     return [
       container(
