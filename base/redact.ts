@@ -2,7 +2,20 @@ export const REDACTED = "<redacted>";
 
 const SECRET_FLAG = /^--?[\w.-]*(secret|token|passw|credential|auth|jwt|key)[\w.-]*/i;
 
-/** Hides the login and the query of every URL in the text. */
+/** A user, and perhaps a password. What looks like a port before a separator begins no password. */
+const LOGIN = /(:(?:\\?\/){2})[\w.~%+!$*=-]*(?::(?!\d{1,5}[,;')|&\]}])[^\s/"<>\\?#@]*)?(?:@[\w.~%+!$*=:-]*(?=@))*@/g;
+const URL_IN_TEXT = /:(?:\\?\/){2}(?:<redacted>|[^\s"'<>])+/g;
+const SECRET_FIELD =
+  /((?:[?&]|\\u0026)(?:[\w.-]*(?:secret|token|passw|credential|jwt|signature|(?<!pub|public|public_)key)[\w.-]*|auth|authorization|sig|pwd?|pass)=)[^&#\\,;)\]}]+/gi;
+
+/** For logs, where other text may touch a URL. Hides logins, and the query fields that are named like secrets. */
+export function redactUrlsInText(text: string): string {
+  return text
+    .replace(LOGIN, `$1${REDACTED}@`)
+    .replace(URL_IN_TEXT, (url) => url.replace(SECRET_FIELD, `$1${REDACTED}`));
+}
+
+/** For a setting or an argument. Hides the login, however it is spelled, and the whole query of each URL. */
 export function redactUrls(text: string): string {
   return text.replaceAll(/:\/\/\S*@/g, `://${REDACTED}@`).replaceAll(/(:\/\/[^\s?]*\?)\S+/g, `$1${REDACTED}`);
 }

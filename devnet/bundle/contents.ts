@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { release } from "node:os";
 import { join } from "node:path";
+import { readLimited } from "../../base/files/read-limited.ts";
 import { packageVersion } from "../../base/package-paths.ts";
 import { redactArguments } from "../../base/redact.ts";
 import { CONFIG_FILE, KEYS_FOLDER } from "../../config/file-names.ts";
@@ -41,7 +42,8 @@ export async function collectFiles(context: Context, tail: number, addFile: AddF
   if (network) addFile(CONFIG_FILE, scrub(renderRedactedConfig(withChosenAggregators(network, record))));
   for (const name of [...GENESIS_FILES, join(KEYS_FOLDER, MANIFEST_FILE)]) {
     const file = join(layout.genesisDir, name);
-    if (existsSync(file)) addFile(join("genesis", name), readFileSync(file));
+    if (existsSync(file))
+      await tryOrNote(notes, `${name} is left out`, () => addFile(join("genesis", name), readLimited(file)));
   }
   addJson("commands.json", services.map(commandOf));
   await tryOrNote(notes, "Some logs are left out", () => copyLogs(context, run, tail, addFile));

@@ -1,12 +1,11 @@
-import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { cursorAt, linesAfter } from "../../base/files/log-cursor.ts";
 import type { Context } from "../context.ts";
 import { namesOf } from "../plan/service.ts";
 import { runnerFor } from "../runners/table.ts";
 import { supervisorLog } from "../state/layout.ts";
 import type { LastRun } from "./last-run.ts";
 
-const LINES_PER_PART = 1000;
+const BUFFER_LENGTH = 64 * 1024;
 
 /** Appends to a file of the bundle. */
 export type AddFile = (path: string, content: string | Uint8Array) => void;
@@ -19,26 +18,29 @@ export async function copyLogs(
   addFile: AddFile,
 ): Promise<void> {
   const supervisorFile = supervisorLog(context);
-  const supervisorLines = existsSync(supervisorFile)
-    ? readFileSync(supervisorFile, "utf8")
-        .split("\n")
-        .slice(-tail - 1)
-    : [];
-  if (supervisorLines.length > 1) addFile("logs/supervisor.log", supervisorLines.map(scrub).join("\n"));
+  for (const lines of linesAfter(supervisorFile, cursorAt(supervisorFile, undefined), tail))
+    addFile("logs/supervisor.log", `${lines.map(scrub).join("\n")}\n`);
 
+  // Lines come file by file, or host by host, so one buffer for all is enough.
   const parts = new Map<string, string[]>();
-  const flush = (lines: string[], path: string): void => addFile(path, lines.splice(0).join(""));
-  const names = [...new Set(namesOf([...(record?.nodes ?? []), ...services]))];
+  let length = 0;
+  const flush = (): void => {
+    for (const [path, lines] of parts) addFile(path, lines.join(""));
+    parts.clear();
+    length = 0;
+  };
+  const names = new Set(namesOf([...(record?.nodes ?? []), ...services]));
   try {
-    await runnerFor(context, record).logs(names, { tail }, ({ name, stream, text }) => {
+    await runnerFor(context, record).logs([...names], { tail }, ({ name, stream, text }) => {
       // The name comes from a remote host and becomes a path, so accept only known names.
-      if (!names.includes(name)) return;
-      const path = join("logs", name, stream === "stderr" ? "stderr.log" : "stdout.log");
-      const lines = parts.get(path) ?? [];
-      parts.set(path, lines);
-      if (lines.push(`${scrub(text)}\n`) >= LINES_PER_PART) flush(lines, path);
+      if (!names.has(name)) return;
+      const path = `logs/${name}/${stream === "stderr" ? "stderr" : "stdout"}.log`;
+      if (!parts.has(path)) parts.set(path, []);
+      parts.get(path)?.push(`${scrub(text)}\n`);
+      length += text.length + 1;
+      if (length >= BUFFER_LENGTH) flush();
     });
   } finally {
-    parts.forEach(flush);
+    flush();
   }
 }

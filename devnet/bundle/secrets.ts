@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
+import { readLimited } from "../../base/files/read-limited.ts";
 import { KEYS_FOLDER } from "../../config/file-names.ts";
 import type { Network } from "../../config/network.ts";
 import { decodeText } from "../../config/yaml/text-file.ts";
@@ -10,7 +10,7 @@ import { programName } from "../plan/service.ts";
 import type { ServiceRecord } from "../state/record.ts";
 import type { Secrets } from "./scrubber.ts";
 
-const SECRET_NAME = /secret|token|passw|credential|auth|jwt|(api|priv|private|access)[_-]?key/i;
+const SECRET_NAME = /secret|token|passw|credential|auth(?!or(?!i[sz]))|jwt|(api|priv|private|access)[_-]?key/i;
 /** Hiding every "info" or "1" would ruin the logs, so a short value is hidden only under a name that suggests a secret. */
 const MIN_LENGTH = { any: 8, secret: 4 };
 const SEED_BYTES = 32;
@@ -31,8 +31,8 @@ export function findSecrets(context: Context, sources: SecretSources): Secrets {
   const configs = [...sources.configFiles, ...filesIn(stagedDir, /^validator-config\.yaml$/)];
   // Read as text, since a config that no longer loads still holds its keys.
   const keyTexts = [
-    ...keyFiles.map((file) => readFileSync(file, "latin1")),
-    ...configs.flatMap((file) => decodeText(readFileSync(file)).match(/privkey\W*\w+/g) ?? []),
+    ...keyFiles.map((file) => readLimited(file).toString("latin1")),
+    ...configs.flatMap((file) => decodeText(readLimited(file)).match(/privkey\W*\w+/g) ?? []),
   ];
   const keys = [
     ...keyTexts.flatMap((text) => text.toLowerCase().match(/[\da-f]{32,}/g) ?? []),
@@ -103,6 +103,7 @@ function secretTexts({ layout, variables }: Context, { network, services }: Secr
     folders.some((dir) => `${value}/`.startsWith(`${dir}/`));
   return named.flatMap(([name, value = ""]) => {
     const minLength = SECRET_NAME.test(name) ? MIN_LENGTH.secret : MIN_LENGTH.any;
+    if (!SECRET_NAME.test(name) && /^[\d.]+$/.test(value)) return [];
     // Logs are scrubbed line by line, so each line of a value is a secret of its own.
     return isPublic(value) ? [] : value.split(/\r?\n/).filter((line) => line.length >= minLength);
   });
@@ -121,13 +122,14 @@ function flatten(fields: unknown): NamedValue[] {
   );
 }
 
-/** A URL's password, or its user if there is no password (that is a token), and its secret query fields. */
+/** A URL's password, or its user if there is no password (that is a token), its query, and the secret fields of that. */
 function loginOf(text = ""): NamedValue[] {
   const [, user, password = user] = /:\/\/([^\s/:@]*)(?::(\S*))?@/.exec(text) ?? [];
-  const query = [...new URLSearchParams(/:\/\/[^\s?]*\?(\S+)/.exec(text)?.[1])];
+  const query = /:\/\/[^\s?]*\?(\S+)/.exec(text)?.[1];
   const login = password ? [password, unescapeUrl(password)] : [];
   return [
     ...login.map((value): NamedValue => ["password", value]),
-    ...query.filter(([name]) => SECRET_NAME.test(name)),
+    ["query", query],
+    ...[...new URLSearchParams(query)].filter(([name]) => SECRET_NAME.test(name)),
   ];
 }
