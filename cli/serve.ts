@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../base/errors.ts";
+import { ALLOWED_HOSTS_VARIABLE } from "../base/host-guard.ts";
 import { FINALIZED_STATE } from "../monitor/poll/routes.ts";
 import { type ServerOptions, startServer } from "../monitor/server/server.ts";
 import { readUpstreamsFile, singleUpstream, withHostResolved } from "../monitor/server/upstreams-file.ts";
@@ -12,6 +13,7 @@ import { print, printWarning } from "./output.ts";
 export interface ServeFlags {
   readonly bind: string;
   readonly port: number;
+  readonly allowHost?: string;
   readonly portOptional?: boolean;
   readonly upstreamsConfig?: string;
   readonly leanUrl?: string;
@@ -35,6 +37,9 @@ export function addServeOptions(command: Command): Command {
   const options = [
     option("--bind <address>", "BIND_ADDR", "the address to listen on").default("127.0.0.1"),
     option("--port <port>", "BIND_PORT", "the port; 0 takes a free one").argParser(wholeNumber(0, 65535)).default(5555),
+    new Option("--allow-host <names>", "on loopback, also answer under these names, such as a proxy's").env(
+      ALLOWED_HOSTS_VARIABLE,
+    ),
     new Option("--port-optional", "if the port is busy, warn and only record the timeline"),
     option("--upstreams-config <file>", "UPSTREAMS_CONFIG", "watch the nodes of an upstreams.json"),
     option("--lean-url <url>", "LEAN_URL", "watch this one node"),

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
+import { ALLOWED_HOSTS_VARIABLE, hostRefusal } from "../base/host-guard.ts";
 import type { Checkpoint } from "../genesis/chain/ssz-types.ts";
 import { cannotListen } from "./cannot-listen.ts";
 import type { ForkChoice } from "./consensus/fork-choice.ts";
@@ -64,7 +65,10 @@ async function listen(routes: Routes, address: string, port: number, flag: strin
   const server = createServer(async (request, response) => {
     const method = request.method === "HEAD" ? "GET" : request.method;
     const route = routes[`${method} ${request.url?.split("?")[0]}`];
-    const { status, type, body } = (await route?.(request)) ?? json({ error: "no such route" }, 404);
+    const refusal = hostRefusal(server, request, process.env[ALLOWED_HOSTS_VARIABLE]);
+    const { status, type, body } = refusal
+      ? json({ error: refusal }, 403)
+      : ((await route?.(request)) ?? json({ error: "no such route" }, 404));
     response.writeHead(status, { "content-type": type, "content-length": Buffer.byteLength(body) }).end(body);
   });
   await once(server.listen(port, address), "listening").catch((error) => {

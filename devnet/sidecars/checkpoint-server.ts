@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { ALLOWED_HOSTS_VARIABLE } from "../../base/host-guard.ts";
 import { builtFile } from "../../base/package-paths.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
 import type { ServiceSpec } from "../plan/service.ts";
@@ -14,7 +15,7 @@ export const LEANPOINT: Kind = {
 
 const UPSTREAMS_FILE = "upstreams.json";
 const UPSTREAMS_MOUNT = `/etc/leanpoint/${UPSTREAMS_FILE}`;
-const PASSED_VARIABLES = ["LEANPOINT_POLL_MS", "LEANPOINT_TIMEOUT_MS", "LEANPOINT_STALE_MS"];
+const PASSED_VARIABLES = ["LEANPOINT_POLL_MS", "LEANPOINT_TIMEOUT_MS", "LEANPOINT_STALE_MS", ALLOWED_HOSTS_VARIABLE];
 
 export function wantsCheckpointServer({ variables }: Pick<Site, "variables">): boolean {
   return variables.LEANPOINT_SYNC_DISABLED !== "1";

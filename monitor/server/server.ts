@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
+import { hostRefusal } from "../../base/host-guard.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { reply, type Site, text } from "./routes.ts";
@@ -10,6 +11,8 @@ import { Watcher, type WatchOptions } from "./watcher.ts";
 export interface ServerOptions extends WatchOptions {
   readonly bind: string;
   readonly port: number;
+  /** More names to answer under while on loopback, separated by commas. */
+  readonly allowHost?: string;
   /** With a busy port, warn and go on recording the timeline. */
   readonly portOptional?: boolean;
   /** The upstreams were given as leanpoint takes them, so dashboards may use its metric names. */
@@ -32,8 +35,10 @@ export async function startServer(options: ServerOptions): Promise<CheckpointSer
   const watcher = new Watcher(options);
   const checkpoints = new Checkpoints(watcher, options);
   const site: Site = { watcher, checkpoints, pageDir, staticDir, replacesLeanpoint };
-  const server = createServer(async (request, response) => {
-    const { status, type, body, headers } = await reply(site, request).catch((error) => {
+  const server: Server = createServer(async (request, response) => {
+    const refusal = hostRefusal(server, request, `${options.bind},${options.allowHost ?? ""}`);
+    const answer = refusal ? Promise.resolve(text(403, refusal)) : reply(site, request);
+    const { status, type, body, headers } = await answer.catch((error) => {
       options.warn(`A request failed: ${messageOf(error)}`);
       return text(500, "Internal error");
     });
