@@ -8,6 +8,7 @@ import { architectureIn, defaultPlatformIn } from "../../config/platform.ts";
 import { keyShape } from "../../genesis/chain/shape.ts";
 import type { Genesis } from "../../genesis/files/read.ts";
 import type { Context } from "../context.ts";
+import { noProxyFor } from "./no-proxy.ts";
 import type { NodeRequest } from "./node-request.ts";
 import type { Resolved } from "./resolve.ts";
 import type { ServiceSpec } from "./service.ts";
@@ -105,6 +106,12 @@ async function planNode(
     signal: context.signal,
     variables,
   });
+  const inherited =
+    isOnThisMachine && launch.program.mode === "binary" ? { ...context.variables, ...request.variables } : {};
+  const ownHosts = (): string[] => [
+    ...network.nodes.flatMap((each) => [each.host, addressOf(each)]),
+    ...(network.tooling ? [network.tooling.host] : []),
+  ];
   const spec: ServiceSpec = {
     name,
     role: "node",
@@ -113,7 +120,7 @@ async function planNode(
     program: withDefaultPlatform(launch.program, defaultPlatform),
     containerName: containerNameOf(name, settings.prefix),
     args: launch.args,
-    env: launch.env,
+    env: { ...launch.env, ...noProxyFor({ ...inherited, ...launch.env }, ownHosts) },
     configDir,
     dataDir,
     files: launch.files,
