@@ -1,3 +1,5 @@
+import { isHangupIgnored } from "./hangup.ts";
+
 export interface RunOptions {
   readonly cwd?: string;
   /** The program's whole environment. Default: this process's. */
@@ -35,6 +37,8 @@ export async function runProgram(
     env,
     extendEnv: !env,
     ...(input === undefined ? { stdin: "ignore" } : { input }),
+    // sudo remembers a password for one terminal session, which a detached process would leave.
+    detached: isHangupIgnored() && command !== "sudo",
     timeout: timeoutMs,
     cancelSignal: signal,
     all: true,

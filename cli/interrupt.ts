@@ -1,4 +1,5 @@
 import { SpinNodeError } from "../base/errors.ts";
+import { isHangupIgnored } from "../base/hangup.ts";
 
 let controller: AbortController | undefined;
 
@@ -10,7 +11,7 @@ function interrupt(): void {
 export function interruptSignal(): AbortSignal {
   if (!controller) {
     controller = new AbortController();
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, interrupt);
+    for (const signal of ["SIGINT", "SIGTERM", ...(isHangupIgnored() ? [] : ["SIGHUP"])]) process.on(signal, interrupt);
   }
   return controller.signal;
 }

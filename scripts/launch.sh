@@ -21,4 +21,16 @@ case $node in
   */*) export PATH="$PWD/${node%/*}:$PATH" ;;
 esac
 
-"$node" "$root/scripts/build.mjs" --if-stale && exec "$node" "$root/dist/cli/bin/$program.js" "$@"
+# Node.js undoes what nohup did, so find that out here: under nohup, a shell survives its own SIGHUP.
+if { /bin/sh -c 'kill -s HUP $$'; } 2>/dev/null; then
+  export SPIN_NODE_HANGUP=ignored
+else
+  export SPIN_NODE_HANGUP=default
+fi
+
+until "$node" "$root/scripts/build.mjs" --if-stale; do
+  code=$?
+  # For the same reason a closed terminal ends the build, which then starts again.
+  [ "$code $SPIN_NODE_HANGUP" = "129 ignored" ] || exit "$code"
+done
+exec "$node" "$root/dist/cli/bin/$program.js" "$@"

@@ -1,10 +1,12 @@
 import { spawn } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { Agent } from "node:http";
 import { connect, type Socket } from "node:net";
 import { join } from "node:path";
 import { Duplex } from "node:stream";
 import { connect as connectTls } from "node:tls";
+import { readLimited } from "../../base/files/read-limited.ts";
+import { isHangupIgnored } from "../../base/hangup.ts";
 import type { EngineAddress } from "../context.ts";
 import { socketPathOf } from "./address.ts";
 
@@ -25,7 +27,7 @@ function connectDirectly(address: EngineAddress): Socket {
   if (!tlsDir) return connect(endpoint);
   const [ca, cert, key] = ["ca.pem", "cert.pem", "key.pem"]
     .map((name) => join(tlsDir, name))
-    .map((file) => (existsSync(file) ? readFileSync(file) : undefined));
+    .map((file) => (existsSync(file) ? readLimited(file) : undefined));
   return connectTls({ ...endpoint, ca, cert, key, rejectUnauthorized: !skipTlsVerify });
 }
 
@@ -47,7 +49,7 @@ function relayCommand({ host, sudo }: EngineAddress, mayPrompt: boolean): string
 }
 
 function connectThrough([command = "", ...args]: string[]): Duplex {
-  const child = spawn(command, args);
+  const child = spawn(command, args, { detached: isHangupIgnored() && command !== "sudo" });
   let errorOutput = "";
   const stream = new Duplex({
     read: () => child.stdout.resume(),

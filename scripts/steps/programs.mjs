@@ -24,6 +24,8 @@ export default async function bundlePrograms(root) {
     bundle: true,
     format: "cjs",
     minifyWhitespace: true,
+    // A trace then names a short line, and Node.js never prints a huge one.
+    lineLimit: 200,
     platform: "node",
     target: "node20",
     external: LEFT_OUTSIDE,
