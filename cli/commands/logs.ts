@@ -7,6 +7,7 @@ import { runnerFor } from "../../devnet/runners/table.ts";
 import { readRecord, requireRecord, servicesNamed } from "../../devnet/state/record.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
 import { networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
+import { interruptWhenUnread, wasInterrupted } from "../interrupt.ts";
 import { logPrinter } from "../views/logs.ts";
 
 interface Flags extends ContextFlags {
@@ -30,8 +31,7 @@ async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Prom
   const sidecars = node.includes("all") ? [] : record.services.filter(({ spec }) => spec.role === "sidecar");
   const names = namesOf(selectNodes<{ name: string }>([...record.nodes, ...sidecars], node));
   const { context: reading, abort } = abortable(context);
-  // stdout was closed, as by `| head`.
-  process.stdout.once("error", abort);
+  interruptWhenUnread();
   const areStopped = (): boolean => servicesNamed(readRecord(context.layout), names).length === 0;
   const ending = follow
     ? pollUntil(areStopped, { everyMs: 500, signal: reading.signal })
@@ -40,6 +40,8 @@ async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Prom
     : undefined;
   try {
     await runnerFor(reading, record).logs(names, { follow, tail }, logPrinter(names));
+  } catch (error) {
+    if (!wasInterrupted()) throw error;
   } finally {
     abort();
     await ending;

@@ -1,5 +1,3 @@
-import { Readable } from "node:stream";
-import { finished } from "node:stream/promises";
 import type Docker from "dockerode";
 import { pollUntil } from "../../base/poll.ts";
 import { GRACE_SECONDS } from "../../base/signals.ts";
@@ -121,38 +119,4 @@ export async function exitReasonOf(
   const state = (await engine.docker.getContainer(id).inspect().catch(ignoring(404)))?.State;
   if (!state) return "its container was removed";
   return `exit code ${exitCode ?? state.ExitCode}${state.OOMKilled ? ", out of memory" : ""}`;
-}
-
-export interface OutputSinks {
-  readonly stdout: NodeJS.WritableStream;
-  readonly stderr: NodeJS.WritableStream;
-}
-
-/** Copies what a container wrote between two times, in Unix seconds. */
-export async function copyOutput(
-  engine: Engine,
-  id: string,
-  sinks: OutputSinks,
-  since: number,
-  until: number,
-): Promise<void> {
-  const options = { follow: false, stdout: true, stderr: true, since, until } as const;
-  const frames = await engine.docker.getContainer(id).logs(options).catch(ignoring(404, 409));
-  const stream = Readable.from(frames?.length ? [frames] : []);
-  engine.docker.modem.demuxStream(stream, sinks.stdout, sinks.stderr);
-  await finished(stream);
-}
-
-/** Copies a container's output, from `since` (Unix seconds) until it stops. The engine sends both streams as one. */
-export async function followOutput(
-  engine: Engine,
-  id: string,
-  sinks: OutputSinks,
-  since = 0,
-  signal?: AbortSignal,
-): Promise<void> {
-  const options = { follow: true, stdout: true, stderr: true, since, abortSignal: signal } as const;
-  const stream = await engine.docker.getContainer(id).logs(options);
-  engine.docker.modem.demuxStream(stream, sinks.stdout, sinks.stderr);
-  await new Promise((resolve) => stream.on("error", resolve).on("close", resolve));
 }

@@ -5,8 +5,9 @@ import { isAlive, thisProcess } from "../../base/process-identity.ts";
 import { toolFailure } from "../../genesis/tools/binary-tool.ts";
 import type { Tool, ToolJob } from "../../genesis/tools/tool.ts";
 import { LABELS } from "./container-config.ts";
-import { type Container, createContainer, followOutput, listContainers, removeContainer } from "./containers.ts";
+import { type Container, createContainer, listContainers, removeContainer } from "./containers.ts";
 import { type Engine, engineFailure, engineMessage, statusOf } from "./engine.ts";
+import { followOutput } from "./output.ts";
 
 const MOUNT_POINT = "/genesis";
 const LAUNCH_PREFIX = "tool:";

@@ -3,7 +3,7 @@ import type { Context } from "../../context.ts";
 import { waitForExitReason } from "../../state/observation.ts";
 import type { ServiceRecord } from "../../state/record.ts";
 import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
-import { readLogs } from "./logs/reader.ts";
+import { lastLogLines } from "./logs/reader.ts";
 
 /** The end of a local service, with the last lines that this start of it wrote. */
 export async function describeExit(
@@ -13,8 +13,7 @@ export async function describeExit(
 ): Promise<string> {
   await waitForExitReason(layout, service);
   const { name, spec, logOffsets: offsets } = service;
-  const lines: string[] = [];
-  await readLogs([{ name, dir: spec.dataDir, offsets }], { tail: LAST_LINES }, ({ text }) => lines.push(text));
+  const lines = lastLogLines(spec.dataDir, offsets, LAST_LINES);
   const folder = relative(cwd, spec.dataDir).startsWith("..") ? spec.dataDir : relative(cwd, spec.dataDir);
   return exitMessage(name, exitReason, lines, isFolderTemporary ? undefined : folder);
 }

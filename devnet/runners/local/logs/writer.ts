@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Writable } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
 import { stripVTControlCharacters } from "node:util";
+import { olderLogFile } from "../../../../base/files/rotate.ts";
 
 export const LOG_STREAMS = ["stdout", "stderr"] as const;
 export type LogStream = (typeof LOG_STREAMS)[number];
@@ -12,7 +13,6 @@ const MAX_LOG_BYTES = 50 * 1024 * 1024;
 const MAX_LINE_LENGTH = 64 * 1024;
 
 export const logFile = (dir: string, stream: LogStream): string => join(dir, `${stream}.log`);
-export const olderLogFile = (file: string): string => `${file}.1`;
 
 /** Appends complete lines without their colour codes. A failed write loses output, but never blocks the node. */
 export function logWriter(file: string, maxBytes = MAX_LOG_BYTES): Writable {

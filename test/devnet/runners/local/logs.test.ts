@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { logOffsetsOf, readLogs } from "../../../../devnet/runners/local/logs/reader.ts";
@@ -56,4 +57,28 @@ test("a follower begins at the given offsets and loses no line to a rotation", a
   done.abort();
   await following;
   expect(lines).toEqual(["fills the first file", "second file"]);
+});
+
+test("a tail is the end of all the lines, across chunks and both files", async () => {
+  const all = Array.from({ length: 9000 }, (_, place) => (place % 7 ? `${place}`.padEnd(place % 90, "é") : ""));
+  const text = (lines) => lines.map((line) => `${line}\n`).join("");
+  const dir = tempDir({ "stdout.log.1": text(all.slice(0, 5000)), "stdout.log": `${text(all.slice(5000))}unfinished` });
+  for (const tail of [1, 2500, 3999, 4000, 4001, 8999, 9000, 9001])
+    expect(await linesOf(dir, { tail })).toEqual(all.slice(-tail));
+});
+
+test("the reader waits for a slow taker, and loses nothing to a rotation meanwhile", async () => {
+  const dir = tempDir({ "stdout.log.1": "old\n".repeat(100_000), "stdout.log": "new\n" });
+  const release = {};
+  const taken = new Promise((resolve) => {
+    release.resolve = resolve;
+  });
+  const lines = [];
+  const reading = readLogs([{ name: "a", dir }], {}, ({ text }) => lines.push(text) && taken);
+  await nextTurn();
+  expect(lines.length).toBeLessThan(50_000);
+  renameSync(join(dir, "stdout.log"), join(dir, "stdout.log.1"));
+  release.resolve();
+  await reading;
+  expect([lines.length, lines.at(-1)]).toEqual([100_001, "new"]);
 });
