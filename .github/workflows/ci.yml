@@ -40,6 +40,8 @@ jobs:
         uses: ./
         with:
           clients: sim:4
+          key-life: 1h
+          offset: auto
           finalized: 3
       - name: A network folder passes a scenario, in containers
         uses: ./
