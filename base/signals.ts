@@ -1,7 +1,6 @@
 import { SpinNodeError, systemCodeOf } from "./errors.ts";
 import { pollUntil } from "./poll.ts";
 import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process-identity.ts";
-import { forgetProcess } from "./ps-cache.ts";
 
 /** How long a node has between its stop signal and SIGKILL. */
 export const GRACE_SECONDS = 3;
@@ -19,23 +18,8 @@ export function sendSignal(target: number, signal: NodeJS.Signals): void {
   }
 }
 
-/** Each binary leads a process group, so the programs that a wrapper script starts get the signal too. */
-export function signalGroup(leader: ProcessId, signal: NodeJS.Signals): void {
-  if (isAlive(leader)) sendSignal(-leader.pid, signal);
-  forgetProcess(leader.pid);
-}
-
 export function waitForEnd(id: ProcessId, seconds: number): Promise<boolean> {
   return pollUntil(() => !isAlive(id), { everyMs: 20, timeoutMs: seconds * 1000 });
-}
-
-export async function endGroup(leader: ProcessId, signal: NodeJS.Signals = "SIGTERM"): Promise<void> {
-  if (!isAlive(leader)) return;
-  sendSignal(-leader.pid, signal);
-  sendSignal(-leader.pid, "SIGCONT");
-  await waitForEnd(leader, GRACE_SECONDS);
-  sendSignal(-leader.pid, "SIGKILL");
-  await waitForEnd(leader, GRACE_SECONDS);
 }
 
 /** Ends a supervisor, which first ends the binaries that it still has. */

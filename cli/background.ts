@@ -1,6 +1,7 @@
 import { silentReporter } from "../base/reporter.ts";
 import { suggestForFolder } from "../base/suggest-command.ts";
 import type { Context } from "../devnet/context.ts";
+import { realPathOf } from "../devnet/state/folder-identity.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
 
 /** For a process that spin-node itself starts. SIGTERM aborts the signal, and warnings go to its log. */
@@ -19,4 +20,15 @@ export function backgroundContext(networkDir: string): Context {
   };
   const reporter = { ...silentReporter, warn };
   return { layout: layoutOf(networkDir), cwd: networkDir, variables: process.env, reporter, signal: stop.signal };
+}
+
+/** Makes the network's folder the working directory, which the system keeps track of when the folder is renamed. */
+export function followingRenames(context: Context): Context {
+  process.chdir(context.layout.networkDir);
+  return {
+    ...context,
+    get layout() {
+      return layoutOf(realPathOf(".") ?? context.layout.networkDir);
+    },
+  };
 }

@@ -16,10 +16,10 @@ export async function generateGenesis(): Promise<void> {
 /** Started by spin-node itself, with the network folder and the id of the launch to supervise. */
 export async function supervisor(): Promise<void> {
   const [networkDir = "", launchId = ""] = process.argv.slice(2);
-  const [{ supervise }, { backgroundContext }] = await Promise.all([
+  const [{ supervise }, { backgroundContext, followingRenames }] = await Promise.all([
     import("../devnet/runners/local/supervisor/supervisor.ts"),
     import("./background.ts"),
   ]);
-  await supervise(backgroundContext(networkDir), launchId);
+  await supervise(followingRenames(backgroundContext(networkDir)), launchId);
   process.exit();
 }

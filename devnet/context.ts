@@ -14,6 +14,8 @@ export interface Context {
   readonly isFolderTemporary?: boolean;
   /** Reach the Docker engine through sudo. */
   readonly dockerWithSudo?: boolean;
+  /** Seconds between a service's stop signal and SIGKILL. */
+  readonly stopTimeout?: number;
   /** The engine to use, whatever the record and the variables say. */
   readonly engine?: EngineAddress;
 }

@@ -5,12 +5,13 @@ import { abortable } from "../../devnet/context.ts";
 import { namesOf } from "../../devnet/plan/service.ts";
 import { runnerFor } from "../../devnet/runners/table.ts";
 import { readRecord, requireRecord, servicesNamed } from "../../devnet/state/record.ts";
-import { type ContextFlags, contextInPlace } from "../context.ts";
+import type { LookUpFlags } from "../flags/look-up.ts";
+import { addLookUpOptions, lookUpContext } from "../flags/look-up.ts";
 import { networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
 import { interruptWhenUnread, wasInterrupted } from "../interrupt.ts";
 import { logPrinter } from "../views/logs.ts";
 
-interface Flags extends ContextFlags {
+interface Flags extends LookUpFlags {
   readonly node?: readonly string[];
   readonly follow?: boolean;
   readonly tail?: number;
@@ -21,12 +22,12 @@ export default function logsCommand(command: Command): void {
     .addOption(nodeOption("the nodes or sidecars (all nodes by default)"))
     .option("-f, --follow", "go on until the nodes are stopped")
     .option("-n, --tail <lines>", "begin this many lines before the end of each stream", wholeNumber())
-    .addOption(networkDirOption())
-    .action(showLogs);
+    .addOption(networkDirOption());
+  addLookUpOptions(command).action(showLogs);
 }
 
 async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Promise<void> {
-  const context = contextInPlace(flags);
+  const context = await lookUpContext(flags);
   const record = requireRecord(context.layout);
   const sidecars = node.includes("all") ? [] : record.services.filter(({ spec }) => spec.role === "sidecar");
   const names = namesOf(selectNodes<{ name: string }>([...record.nodes, ...sidecars], node));

@@ -5,7 +5,13 @@ import { FAULTS } from "../../devnet/faults/table.ts";
 import { programName } from "../../devnet/plan/service.ts";
 import { readRecord, servicesNamed } from "../../devnet/state/record.ts";
 import { type ContextFlags, contextInPlace } from "../context.ts";
-import { type LaunchFlags, launchChoices, programOptions, sudoOption } from "../flags/launch-options.ts";
+import {
+  type LaunchFlags,
+  launchChoices,
+  programOptions,
+  stopTimeoutOption,
+  sudoOption,
+} from "../flags/launch-options.ts";
 import { clientCmdsOption, jsonOption, networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
 import { print, printJson } from "../output.ts";
 
@@ -26,7 +32,14 @@ export default function restartCommand(command: Command): void {
         .argParser(wholeNumber(1))
         .implies({ rolling: true }),
     );
-  for (const option of [...programOptions(), clientCmdsOption(), networkDirOption(), sudoOption(), jsonOption()])
+  for (const option of [
+    ...programOptions(),
+    clientCmdsOption(),
+    networkDirOption(),
+    stopTimeoutOption(),
+    sudoOption(),
+    jsonOption(),
+  ])
     command.addOption(option);
   command.action(async (flags: Flags) => {
     const context = contextInPlace(flags);

@@ -5,14 +5,15 @@ import { suggestCommand } from "../../base/suggest-command.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { createMonitor, type Monitor } from "../../monitor/monitor.ts";
 import { hasErrors } from "../../monitor/status.ts";
+import type { LookUpFlags } from "../flags/look-up.ts";
+import { addLookUpOptions, lookUpContext } from "../flags/look-up.ts";
 import { jsonOption, networkDirOption } from "../flags/options.ts";
 import { interruptSignal, interruptWhenUnread } from "../interrupt.ts";
-import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
 import { print, printJson, printJsonLine } from "../output.ts";
 import { formatStatus } from "../views/status.ts";
 import { watchScreen } from "../views/watch-screen.ts";
 
-interface Flags extends NetworkFolderFlags {
+interface Flags extends LookUpFlags {
   readonly watch?: boolean;
   readonly json?: boolean;
 }
@@ -23,25 +24,25 @@ export default function statusCommand(command: Command): void {
   command
     .addOption(networkDirOption())
     .option("--watch", "keep it up to date until Ctrl-C; with --json, print one line for each change")
-    .addOption(jsonOption())
-    .action(async (flags: Flags) => {
-      const layout = findNetworkFolder({ ...flags, dryRun: true });
-      const notRunning = new SpinNodeError("not-running", {
-        reason: `No node of ${layout.networkDir} is running.`,
-        fix: `Start the network with ${suggestCommand("--node", "all")}, or name another with NETWORK_DIR or --network-dir.`,
-      });
-      const monitor = createMonitor(networkSource(layout));
-      try {
-        if (flags.watch) return await watch(monitor, flags, notRunning.message);
-        const status = await monitor.status();
-        if (!status) throw notRunning;
-        if (flags.json) printJson(status);
-        else print(formatStatus(status));
-        if (hasErrors(status)) process.exitCode = 1;
-      } finally {
-        monitor.close();
-      }
+    .addOption(jsonOption());
+  addLookUpOptions(command).action(async (flags: Flags) => {
+    const { layout, signal } = await lookUpContext(flags);
+    const notRunning = new SpinNodeError("not-running", {
+      reason: `No node of ${layout.networkDir} is running.`,
+      fix: `Start the network with ${suggestCommand("--node", "all")}, or name another with NETWORK_DIR or --network-dir.`,
     });
+    const monitor = createMonitor(networkSource(layout));
+    try {
+      if (flags.watch) return await watch(monitor, flags, notRunning.message);
+      const status = await monitor.status(signal);
+      if (!status) throw notRunning;
+      if (flags.json) printJson(status);
+      else print(formatStatus(status));
+      if (hasErrors(status)) process.exitCode = 1;
+    } finally {
+      monitor.close();
+    }
+  });
 }
 
 async function watch(monitor: Monitor, { json }: Flags, idle: string): Promise<void> {

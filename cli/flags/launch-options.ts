@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
+import { GRACE_SECONDS } from "../../base/signals.ts";
 import { DEPLOYMENT_MODES, GENERATORS, PULL_POLICIES, RUN_MODES } from "../../config/choices.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
 import { PROFILES } from "../../config/profiles.ts";
@@ -99,4 +100,9 @@ export function launchChoices({
   metrics,
 }: LaunchFlags): LaunchChoices {
   return { mode, image, binary, tag, coreDumps, clientDirs: clientCmds?.map(absolutePath), metrics };
+}
+
+export function stopTimeoutOption(): Option {
+  const description = `the time that a node has to end before it is killed (${GRACE_SECONDS})`;
+  return new Option("--stop-timeout <seconds>", description).argParser(wholeNumber(0, 3600));
 }

@@ -11,6 +11,7 @@ import {
   offsetOption,
   profileOption,
   programOptions,
+  stopTimeoutOption,
   subnetsOption,
   sudoOption,
 } from "./launch-options.ts";
@@ -37,6 +38,7 @@ export interface RunFlags extends LaunchFlags, KeyFlags, RemoteFlags {
   readonly detach?: boolean;
   readonly strict?: boolean;
   readonly stop?: boolean;
+  readonly stopTimeout?: number;
   readonly restartClient?: readonly string[];
   readonly checkpointSyncUrl?: string;
   readonly replaceWith?: readonly string[];
@@ -97,6 +99,7 @@ export function addRunFlags(program: Command): void {
     new Option("--prefix <text>", "put this in front of container names, to run a second network").argParser(
       matching(/^[a-z\d][\w.-]*$/i, "Begin with a letter or a digit, and use only those, '.', '_' and '-'."),
     ),
+    stopTimeoutOption(),
     sudoOption(),
     new Option("--dry-run", "print the commands and change nothing; remote hosts are checked, unless with --json"),
   ]);

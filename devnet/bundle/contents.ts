@@ -15,7 +15,7 @@ import { readTimeline } from "../../monitor/timeline/store.ts";
 import type { Context } from "../context.ts";
 import { networkSource } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
-import type { RunRecord, ServiceRecord } from "../state/record.ts";
+import type { RunRecord, ServiceRecord } from "../state/record-types.ts";
 import { readLastRun, tryOrNote } from "./last-run.ts";
 import { type AddFile, copyLogs } from "./logs.ts";
 

@@ -7,7 +7,7 @@ import { decodeText } from "../../config/yaml/text-file.ts";
 import { namesIn, publicFileFor, readPublicKey, withSecretKey } from "../../genesis/keys/store/folder.ts";
 import type { Context } from "../context.ts";
 import { programName } from "../plan/service.ts";
-import type { ServiceRecord } from "../state/record.ts";
+import type { ServiceRecord } from "../state/record-types.ts";
 import type { Secrets } from "./scrubber.ts";
 
 const SECRET_NAME = /secret|token|passw|credential|auth(?!or(?!i[sz]))|jwt|(api|priv|private|access)[_-]?key/i;

@@ -3,7 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
 import { runProgram } from "../../base/run-program.ts";
 import type { Context } from "../context.ts";
-import { recordFile } from "../state/record.ts";
+import { recordFile } from "../state/record-file.ts";
 import { collectFiles } from "./contents.ts";
 
 export const DEFAULT_TAIL = 100_000;

@@ -8,6 +8,7 @@ export const LABELS = {
   node: "spin-node.node",
   genesis: "spin-node.genesis-root",
   launch: "spin-node.launch",
+  folder: "spin-node.folder-id",
   relay: "spin-node.relay",
 } as const;
 
@@ -15,6 +16,8 @@ const CONTAINER_LOG_LIMITS = { "max-size": "50m", "max-file": "2" } as const;
 
 export interface ContainerRun {
   readonly networkDir: string;
+  /** Tells a local network folder from a later one at the same path. */
+  readonly folderId?: string;
   readonly genesisRoot: string;
   readonly launchId: string;
   /** Whether the engine restarts it after a crash or a reboot. */
@@ -51,6 +54,7 @@ export function containerConfig(spec: ContainerSpec, run: ContainerRun): Docker.
       [LABELS.node]: spec.name,
       [LABELS.genesis]: run.genesisRoot,
       [LABELS.launch]: run.launchId,
+      ...(run.folderId && { [LABELS.folder]: run.folderId }),
     },
     HostConfig: {
       NetworkMode: run.loopbackId ? `container:${run.loopbackId}` : "host",

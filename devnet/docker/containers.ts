@@ -1,13 +1,15 @@
 import type Docker from "dockerode";
+import { SpinNodeError } from "../../base/errors.ts";
 import { pollUntil } from "../../base/poll.ts";
-import { GRACE_SECONDS } from "../../base/signals.ts";
 import type { ContainerSpec } from "../plan/service.ts";
-import type { ServiceRecord } from "../state/record.ts";
+import type { ServiceRecord } from "../state/record-types.ts";
 import { type ContainerRun, containerConfig, LABELS } from "./container-config.ts";
 import { type Engine, engineMessage, ignoring } from "./engine.ts";
+import { ownContainers } from "./own-containers.ts";
 
 const REMOVAL_TIMEOUT_MS = 20_000;
 const PAUSE_TRIES = 5;
+const KILLED_EXIT_CODE = 137;
 
 export interface Container {
   readonly id: string;
@@ -29,9 +31,10 @@ export interface Container {
 
 /** The containers of one network folder. Without a folder, all of the engine's containers. */
 export async function listContainers(engine: Engine, networkDir?: string): Promise<Container[]> {
-  const filters = JSON.stringify(networkDir === undefined ? {} : { label: [`${LABELS.network}=${networkDir}`] });
-  const found = await engine.docker.listContainers({ all: true, filters }).catch(ignoring());
-  return (found ?? []).map(({ Id, Names, State, Status, Labels, Mounts, Ports }) => ({
+  const filters = JSON.stringify(networkDir === undefined ? {} : { label: [LABELS.network] });
+  const all = (await engine.docker.listContainers({ all: true, filters }).catch(ignoring())) ?? [];
+  const found = networkDir === undefined ? all : await ownContainers(engine, networkDir, all);
+  return found.map(({ Id, Names, State, Status, Labels, Mounts, Ports }) => ({
     id: Id,
     containerName: Names?.[0]?.replace(/^\//, "") ?? "",
     state: State,
@@ -68,11 +71,17 @@ export async function startContainer(engine: Engine, spec: ContainerSpec, run: C
   await (await createContainer(engine, containerConfig(spec, run), query)).start();
 }
 
-/** SIGTERM, then SIGKILL. A paused container is resumed first, so that it can shut down cleanly. */
-export async function stopContainer(engine: Engine, { id, state }: Container): Promise<void> {
+/** Sends the stop signal, and SIGKILL after `seconds`. Returns whether it came to that. */
+export async function stopContainer(engine: Engine, { id, state }: Container, seconds: number): Promise<boolean> {
   const container = engine.docker.getContainer(id);
+  // A paused container handles the signal only once it runs again.
   if (state === "paused") await container.unpause().catch(ignoring(404, 409, 500));
-  if (state !== "exited") await container.stop({ t: GRACE_SECONDS }).catch(ignoring(304, 404, 409));
+  if (state === "exited") return false;
+  const deadline = Date.now() + seconds * 1000;
+  await container.stop({ t: seconds }).catch(ignoring(304, 404, 409));
+  return (
+    Date.now() >= deadline && (await container.inspect().catch(ignoring(404)))?.State.ExitCode === KILLED_EXIT_CODE
+  );
 }
 
 export async function signalContainer(
@@ -103,7 +112,11 @@ export async function removeContainer(engine: Engine, id: string): Promise<void>
   const isGone = async (): Promise<boolean> =>
     (await container.remove({ force: true, v: true }).catch(ignoring(404, 409))) !== undefined ||
     (await container.inspect().catch(ignoring(404))) === undefined;
-  await pollUntil(isGone, { everyMs: 50, timeoutMs: REMOVAL_TIMEOUT_MS });
+  if (await pollUntil(isGone, { everyMs: 50, timeoutMs: REMOVAL_TIMEOUT_MS })) return;
+  throw new SpinNodeError("engine-unavailable", {
+    reason: `The Docker engine did not remove the container ${id.slice(0, 12)}.`,
+    fix: "Run the command again; if that does not help, restart Docker.",
+  });
 }
 
 function exitCodeIn(status: string): number | undefined {

@@ -4,7 +4,9 @@ import { type Explanation, messageOf, SpinNodeError, systemCodeOf } from "../../
 import type { Architecture } from "../../client-cmds/launch.ts";
 import type { Context, EngineAddress } from "../context.ts";
 import { isContainer } from "../plan/service.ts";
-import { type RunRecord, readRecord, recordFile } from "../state/record.ts";
+import { readRecord } from "../state/record.ts";
+import { recordFile } from "../state/record-file.ts";
+import type { RunRecord } from "../state/record-types.ts";
 import { findEngine, socketPathOf } from "./address.ts";
 
 const ANSWER_TIMEOUT_MS = 15_000;

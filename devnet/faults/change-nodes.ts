@@ -12,14 +12,8 @@ import { withLock } from "../state/lock.ts";
 import type { Observed } from "../state/observed.ts";
 import { runningNodes } from "../state/observed.ts";
 import { coveredSubnets, quorumEffect } from "../state/quorum.ts";
-import {
-  nodesNamed,
-  type RunRecord,
-  requireRecord,
-  type ServiceRecord,
-  servicesNamed,
-  updateServices,
-} from "../state/record.ts";
+import { nodesNamed, requireRecord, servicesNamed, updateServices } from "../state/record.ts";
+import type { RunRecord, ServiceRecord } from "../state/record-types.ts";
 import { checkEffect } from "./check-effect.ts";
 
 /** What a change gets to work with. The run lock is held. */

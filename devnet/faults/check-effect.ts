@@ -8,7 +8,7 @@ import type { Lifecycle } from "../../monitor/target.ts";
 import type { Context } from "../context.ts";
 import { observer } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
-import type { RecordedNode } from "../state/record.ts";
+import type { RecordedNode } from "../state/record-types.ts";
 
 const STATE_TIMEOUT_MS = 5000;
 const ANSWER_TIMEOUT_MS = 300;

@@ -5,7 +5,7 @@ import { type Context, uninterruptible } from "../context.ts";
 import { networkSource } from "../lifecycle/observe.ts";
 import type { RestartOptions } from "../lifecycle/restart.ts";
 import { namesOf } from "../plan/service.ts";
-import type { Groups } from "../state/record.ts";
+import type { Groups } from "../state/record-types.ts";
 import { titleWord } from "./fault.ts";
 import { describeGroups } from "./partition.ts";
 import { FAULTS, NODE_ACTIONS, NODE_FAULTS, type NodeActionName } from "./table.ts";

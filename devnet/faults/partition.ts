@@ -12,8 +12,8 @@ import { withLock } from "../state/lock.ts";
 import type { Observed } from "../state/observed.ts";
 import { runningNodes } from "../state/observed.ts";
 import { partitionEffect } from "../state/quorum.ts";
-import type { Groups } from "../state/record.ts";
 import { nodeServices, readRecord, requireRecord, updateRecord } from "../state/record.ts";
+import type { Groups } from "../state/record-types.ts";
 
 const TRAFFIC_TIMEOUT_MS = 1000;
 

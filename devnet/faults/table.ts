@@ -1,5 +1,5 @@
 import type { Context } from "../context.ts";
-import type { Groups } from "../state/record.ts";
+import type { Groups } from "../state/record-types.ts";
 import type { Fault, NodeAction } from "./fault.ts";
 import { kill } from "./kill.ts";
 import { pause } from "./pause.ts";

@@ -1,7 +1,7 @@
 import { pollUntil } from "../../base/poll.ts";
 import { createMonitor, type Round } from "../../monitor/monitor.ts";
 import type { Context } from "../context.ts";
-import type { RunRecord } from "../state/record.ts";
+import type { RunRecord } from "../state/record-types.ts";
 import { networkSource } from "./observe.ts";
 
 /** Peers ignore a node that left for a minute (gossipsub's backoff); then it has blocks to fetch. */

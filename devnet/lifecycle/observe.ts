@@ -5,7 +5,8 @@ import { observerWith } from "../runners/shared/observe.ts";
 import { runnerFor } from "../runners/table.ts";
 import type { Observed } from "../state/observed.ts";
 import { monitoredNetwork } from "../state/observed.ts";
-import { nodeServices, type ServiceRecord } from "../state/record.ts";
+import { nodeServices } from "../state/record.ts";
+import type { ServiceRecord } from "../state/record-types.ts";
 import { wasStopped } from "../state/stopped.ts";
 
 /** Returns a function that observes the network, wherever it runs. It throws if it cannot learn about `mustKnow`. */

@@ -3,7 +3,8 @@ import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { isAnswering } from "../../monitor/ready.ts";
 import type { Context } from "../context.ts";
-import { nodesNamed, type RunRecord, servicesNamed } from "../state/record.ts";
+import { nodesNamed, servicesNamed } from "../state/record.ts";
+import type { RunRecord } from "../state/record-types.ts";
 import { observer } from "./observe.ts";
 
 const SILENCE_SECONDS = 60;

@@ -7,14 +7,8 @@ import { namesOf } from "../plan/service.ts";
 import type { StartOptions } from "../plan/start-options.ts";
 import type { Started } from "../runners/runner.ts";
 import { withLock } from "../state/lock.ts";
-import {
-  nodeServices,
-  type RecordedNode,
-  type RunRecord,
-  requireRecord,
-  servicesNamed,
-  updateRecord,
-} from "../state/record.ts";
+import { nodeServices, requireRecord, servicesNamed, updateRecord } from "../state/record.ts";
+import type { RecordedNode, RunRecord } from "../state/record-types.ts";
 import { planStart, prepareStart, startNodes } from "./start.ts";
 
 export interface RestartOptions

@@ -9,19 +9,20 @@ import type { StopOptions } from "../runners/runner.ts";
 import { stopRecorded } from "../runners/shared/end-services.ts";
 import { RUNNERS, runnerFor } from "../runners/table.ts";
 import { withLock } from "../state/lock.ts";
-import type { ServiceRecord } from "../state/record.ts";
 import { readRecord } from "../state/record.ts";
+import type { ServiceRecord } from "../state/record-types.ts";
 /** `--stop`. Returns the names of what it ended. */
 export async function stopNodes(
   context: Context,
   names: readonly string[],
   options: StopOptions = {},
 ): Promise<string[]> {
-  const stop = (): Promise<string[]> => RUNNERS[modeToStop(context, options.settings)](context).stop(names, options);
+  const stop = (): Promise<string[]> => RUNNERS[modeOfFolder(context, options.settings)](context).stop(names, options);
   return existsSync(context.layout.stateDir) && !options.dryRun ? withLock(context, stop) : stop();
 }
 
-function modeToStop({ layout }: Context, settings: NetworkSettings = {}): DeploymentMode {
+/** Where the folder's nodes run, or would run. It works with a broken config too. */
+export function modeOfFolder({ layout }: Context, settings: NetworkSettings = {}): DeploymentMode {
   const record = readRecord(layout);
   if (record?.services.length) return record.deployment;
   return settings.deploymentMode ?? record?.deployment ?? statedMode(settings.configFile ?? layout.configFile);

@@ -9,7 +9,7 @@ import type { Signal } from "../plan/service.ts";
 import type { NetworkSettings, RemoteOptions, StartOptions } from "../plan/start-options.ts";
 import type { Sidecar } from "../sidecars/sidecar.ts";
 import type { ServiceState } from "../state/observed.ts";
-import type { RunRecord, ServiceRecord } from "../state/record.ts";
+import type { RunRecord, ServiceRecord } from "../state/record-types.ts";
 import type { CheckResult, RunnerCheckName } from "./shared/check-result.ts";
 import type { AppliedPartition, PartitionRequest } from "./shared/partition/apply.ts";
 
@@ -28,6 +28,8 @@ export interface Runner extends ServiceControl {
   dryRun(options: StartOptions, resolved: Resolved): Promise<void>;
   /** `--stop`: ends the named nodes, also those that the run record lacks. Returns the names of what it ended. */
   stop(names: readonly string[], options: StopOptions): Promise<string[]>;
+  /** What runs for this config, for a folder that has no started node on record. It changes nothing. */
+  findRun(settings: NetworkSettings): Promise<RunRecord | undefined>;
   /** For `doctor`. It changes nothing. `resolved` is absent when the config is invalid. */
   examine(resolved: Resolved | undefined, engine: Engine | undefined, metrics: boolean): Promise<Examination>;
 }

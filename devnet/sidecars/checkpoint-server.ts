@@ -3,7 +3,7 @@ import { ALLOWED_HOSTS_VARIABLE } from "../../base/host-guard.ts";
 import { builtFile } from "../../base/package-paths.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
 import type { ServiceSpec } from "../plan/service.ts";
-import type { RunRecord } from "../state/record.ts";
+import type { RunRecord } from "../state/record-types.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
 export const LEANPOINT: Kind = {

@@ -3,7 +3,7 @@ import type { Context, Variables } from "../context.ts";
 import type { PlannedNode } from "../plan/plan.ts";
 import type { ServiceSpec } from "../plan/service.ts";
 import type { SidecarChoices } from "../plan/start-options.ts";
-import type { RunRecord } from "../state/record.ts";
+import type { RunRecord } from "../state/record-types.ts";
 import {
   checkpointServer,
   LEANPOINT,

@@ -1,7 +1,7 @@
 import { stringify } from "yaml";
 import { hostAndPort } from "../../base/ports.ts";
 import type { ServiceSpec } from "../plan/service.ts";
-import type { RecordedNode, RunRecord } from "../state/record.ts";
+import type { RecordedNode, RunRecord } from "../state/record-types.ts";
 import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
 
 export const PROMETHEUS: Kind = {

@@ -5,7 +5,7 @@ import type { DockerOptions } from "../../client-cmds/launch.ts";
 import type { Variables } from "../context.ts";
 import { containerNameOf } from "../plan/plan.ts";
 import type { ServiceSpec } from "../plan/service.ts";
-import type { RunRecord } from "../state/record.ts";
+import type { RunRecord } from "../state/record-types.ts";
 
 export interface Sidecar {
   readonly spec: ServiceSpec;

@@ -6,8 +6,9 @@ import type { Placement } from "../plan/plan.ts";
 import { type PlannedNode, subnetsCoveredBy } from "../plan/plan.ts";
 import type { Resolved } from "../plan/resolve.ts";
 import { namesOf } from "../plan/service.ts";
-import { nodeServices, type RecordedNode, type RunRecord } from "./record.ts";
+import { nodeServices } from "./record.ts";
 import { RECORD_VERSION } from "./record-format.ts";
+import type { RecordedNode, RunRecord } from "./record-types.ts";
 
 /** The run record for a start, before its services are added. Nodes that keep running keep their entries. */
 export function buildRecord(

@@ -5,7 +5,8 @@ import { pollUntil } from "../../base/poll.ts";
 import type { ProcessId } from "../../base/process-identity.ts";
 import type { Layout } from "../context.ts";
 import { isBinary } from "../plan/service.ts";
-import { isSupervised, type ServiceRecord } from "./record.ts";
+import { isSupervised } from "./record.ts";
+import type { ServiceRecord } from "./record-types.ts";
 
 const EXIT_REASON_TIMEOUT_MS = 5000;
 const RESERVED_BYTES = 1024;

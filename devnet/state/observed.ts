@@ -1,7 +1,7 @@
 import type { Lifecycle, MonitoredNetwork } from "../../monitor/target.ts";
 import { namesOf } from "../plan/service.ts";
-import type { RunRecord } from "./record.ts";
 import { isOrphan, nodeServices } from "./record.ts";
+import type { RunRecord } from "./record-types.ts";
 export interface ServiceState {
   readonly lifecycle: Lifecycle;
   readonly exitReason?: string;

@@ -2,8 +2,8 @@
 import { listed, plural } from "../../base/wording.ts";
 import { votesNeeded } from "../../monitor/chain.ts";
 import { namesOf } from "../plan/service.ts";
-import type { Groups } from "./record.ts";
-import { nodesNamed, type RecordedNode, type RunRecord } from "./record.ts";
+import { nodesNamed } from "./record.ts";
+import type { Groups, RecordedNode, RunRecord } from "./record-types.ts";
 
 type Voter = Pick<RecordedNode, "validators" | "aggregatedSubnets">;
 

@@ -143,9 +143,10 @@ export const storedRecord = z.object({
   services: z.array(storedService),
   ...someOf({
     engine: z.object({ host: text, ...someOf({ tlsDir: text, skipTlsVerify: flag, sudo: flag }).shape }),
-    remote: z.object({ root: text, sshKey: z.optional(text), hosts: z.array(host) }),
+    remote: z.object({ root: text, sshKey: z.optional(text), chains: z.optional(texts), hosts: z.array(host) }),
     partition: z.array(texts),
     partitionWithSudo: flag,
+    folder: z.object({ path: text, id: z.optional(text) }),
   }).shape,
 });
 

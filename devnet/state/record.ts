@@ -1,119 +1,80 @@
 import { randomUUID } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname } from "node:path";
 import { replaceJson } from "../../base/atomic-file.ts";
-import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
-import { isAlive, type ProcessId } from "../../base/process-identity.ts";
+import { SpinNodeError } from "../../base/errors.ts";
+import { isAlive } from "../../base/process-identity.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
-import type { DeploymentMode } from "../../config/choices.ts";
-import type { Path } from "../../config/yaml/problems.ts";
-import { formatPath } from "../../config/yaml/problems.ts";
-import type { MonitoredNetwork, MonitoredNode } from "../../monitor/target.ts";
-import type { EngineAddress, Layout, Variables } from "../context.ts";
-import type { NodeRequest } from "../plan/node-request.ts";
-import type { ServiceSpec } from "../plan/service.ts";
-import type { NetworkSettings } from "../plan/start-options.ts";
-import { type FormatDifference, RECORD_VERSION, storedRecord } from "./record-format.ts";
-
-/** What was started from a network folder. Commands change it only while they hold the run lock. */
-export interface RunRecord {
-  readonly version: typeof RECORD_VERSION;
-  readonly deployment: DeploymentMode;
-  readonly settings: NetworkSettings;
-  readonly chain: Omit<MonitoredNetwork, "nodes" | "partition">;
-  /** Every node of the network, started or not. */
-  readonly nodes: readonly RecordedNode[];
-  /** The nodes and sidecars that were started and not stopped since. They may have ended. */
-  readonly services: readonly ServiceRecord[];
-  readonly engine?: EngineAddress;
-  /** Present when the services run on remote hosts. */
-  readonly remote?: Fleet;
-  readonly partition?: MonitoredNetwork["partition"];
-  /** The rules were made through sudo, so they must be removed that way. */
-  readonly partitionWithSudo?: boolean;
-}
-
-export interface RecordedNode
-  extends Omit<MonitoredNode, "lifecycle" | "isStopped" | "startedAt" | "resumedAt" | "exitReason"> {
-  /** Where its peers reach it. */
-  readonly p2p: { readonly host: string; readonly ports: readonly number[] };
-}
-
-export interface ServiceRecord {
-  readonly name: string;
-  readonly spec: ServiceSpec;
-  /** Shared by the services of one start, which one supervisor looks after. */
-  readonly launchId: string;
-  /** Unix milliseconds. */
-  readonly startedAt: number;
-  /** When it was last resumed, or its partition healed. */
-  readonly resumedAt?: number;
-  /** The registry's digest, or the image's id when it was built locally. */
-  readonly imageDigest?: string;
-  /** Where this start's output begins in the log files, for a local service. */
-  readonly logOffsets?: LogOffsets;
-  /** When this process ends, the service is stopped. */
-  readonly owner?: ProcessId;
-  readonly supervisor?: ProcessId;
-  /** The command that is still busy starting it. */
-  readonly starter?: ProcessId;
-  /** Set before a command ends the service, so that nobody takes that for a crash. */
-  readonly intent?: "stopping" | "killed";
-  /** Where a sidecar listens. */
-  readonly url?: string;
-  /** What a restart repeats. */
-  readonly request?: NodeRequest;
-  /** The same for a remote sidecar: the variables that it was started with. */
-  readonly variables?: Variables;
-}
+import type { Layout } from "../context.ts";
+import type { FolderIdentity, Relation } from "./folder-identity.ts";
+import { folderIdOf, realPathOf, relationTo } from "./folder-identity.ts";
+import { layoutOf } from "./layout.ts";
+import { readStoredRecord, recordFile } from "./record-file.ts";
+import type { RecordedNode, RunRecord, ServiceRecord } from "./record-types.ts";
 
 export const newLaunchId = (): string => randomUUID().slice(0, 8);
 
-export function recordFile(layout: Layout): string {
-  return join(layout.stateDir, "run.json");
+const recordsInMemory = new WeakMap<Layout, RunRecord>();
+
+/** A layout whose record is this one, whatever the folder holds. It is for commands that change nothing. */
+export function layoutWithRecord(layout: Layout, record: RunRecord): Layout {
+  const copy = { ...layout };
+  recordsInMemory.set(copy, record);
+  return copy;
 }
 
-// This does not compile if a field is added or renamed in the types above and not in record-format.ts.
-type None<Fields extends never> = Fields;
-export type FieldsOutsideTheFormat = None<FormatDifference<RunRecord>>;
-
-// The record is read several times a second, and seldom changes.
-let lastRead: { text: string; record: RunRecord } | undefined;
-
+/** In a renamed folder the record has the new paths. In a copy it has no services, because they are the original's. */
 export function readRecord(layout: Layout): RunRecord | undefined {
-  const file = recordFile(layout);
-  try {
-    const text = readFileSync(file, "utf8");
-    if (text !== lastRead?.text) lastRead = { text, record: parseRecord(text, file) };
-    return lastRead.record;
-  } catch (error) {
-    if (systemCodeOf(error) === "ENOENT") return undefined;
-    throw error;
+  const record = recordsInMemory.get(layout) ?? readStoredRecord(layout);
+  const folder = record && folderOf(record);
+  if (!record || !folder || recordsInMemory.has(layout)) return record;
+  const relation = relationOf(record, folder, layout);
+  const here = folder.path === layout.networkDir ? record : withPathsMoved(record, folder.path, layout.networkDir);
+  if (!relation.isCopy) return here;
+  if (relation.original && realPathOf(layoutOf(relation.original).stateDir) === realPathOf(layout.stateDir)) {
+    throw new SpinNodeError("name-taken", {
+      reason: `${layout.dataDir} is the data folder of the network in ${relation.original}.`,
+      fix: "Remove that link, or point it at a folder of its own.",
+    });
   }
+  return { ...here, services: [], partition: undefined, remote: undefined };
 }
 
-function parseRecord(text: string, file: string): RunRecord {
-  const damaged = (detail: string): SpinNodeError =>
-    new SpinNodeError("stored-data-unreadable", {
-      reason: `${file} is damaged (${detail}).`,
-      fix: `Delete it, then run ${suggestCommand("--stop")}.`,
-    });
-  let stored: RunRecord | null;
-  try {
-    stored = JSON.parse(text);
-  } catch {
-    throw damaged("it is not JSON");
+/** For a copy: where the original is, and the launches that it had made when it was copied. */
+export function originalOf(layout: Layout): { path: string; launchIds: string[] } | undefined {
+  const record = readStoredRecord(layout);
+  const folder = record && folderOf(record);
+  const relation = folder && relationOf(record, folder, layout);
+  if (!relation?.isCopy || !relation.original) return undefined;
+  const services = [record, readStoredRecord(layoutOf(relation.original))].flatMap((each) => each?.services ?? []);
+  return { path: relation.original, launchIds: services.map(({ launchId }) => launchId) };
+}
+
+/** Release 0.1.0 did not record its folder, but a local node's data is in it. */
+function folderOf(record: RunRecord): FolderIdentity | undefined {
+  const dataDir = nodeServices(record).find(({ supervisor }) => supervisor)?.spec.dataDir;
+  return record.folder ?? (dataDir === undefined ? undefined : { path: dirname(dirname(dataDir)) });
+}
+
+function relationOf({ services }: RunRecord, folder: FolderIdentity, { networkDir }: Layout): Relation {
+  return relationTo(
+    folder,
+    networkDir,
+    services.flatMap(({ supervisor }) => supervisor ?? []),
+  );
+}
+
+function withPathsMoved(record: RunRecord, from: string, to: string): RunRecord {
+  const move = (_key: string, value: unknown): unknown =>
+    typeof value === "string" && `${value}/`.startsWith(`${from}/`) ? to + value.slice(from.length) : value;
+  // The paths on remote hosts stay, even if a host is this machine.
+  const services = record.remote
+    ? record.services.map((service) => ({ ...service, request: moved(service.request) }))
+    : moved(record.services);
+  return { ...moved(record), services, remote: record.remote };
+
+  function moved<T>(value: T): T {
+    return value && JSON.parse(JSON.stringify(value), move);
   }
-  if (Number(stored?.version) > RECORD_VERSION) {
-    throw new SpinNodeError("stored-data-unreadable", {
-      reason: `${file} is from a newer spin-node (format ${stored?.version}; this one knows ${RECORD_VERSION}).`,
-      fix: "Upgrade spin-node.",
-    });
-  }
-  const { data, error } = storedRecord.safeParse(stored);
-  if (!data) throw damaged(`${formatPath(error.issues[0]?.path as Path) || "its content"} is missing or wrong`);
-  // The schema's own output would drop the fields that a later release added to this version.
-  return stored ?? data;
 }
 
 /** For commands that act on started nodes. */
@@ -125,7 +86,8 @@ export function requireRecord(layout: Layout): RunRecord {
 }
 
 export function writeRecord(layout: Layout, record: RunRecord): void {
-  replaceJson(recordFile(layout), `${JSON.stringify(record, null, 2)}\n`);
+  const folder = { path: layout.networkDir, id: folderIdOf(layout.networkDir) };
+  replaceJson(recordFile(layout), `${JSON.stringify({ ...record, folder }, null, 2)}\n`);
 }
 
 export function updateRecord(layout: Layout, change: (record: RunRecord) => Partial<RunRecord>): void {
@@ -163,28 +125,3 @@ export function isSupervised({ supervisor }: ServiceRecord): boolean {
 export function isOrphan({ owner }: ServiceRecord): boolean {
   return owner !== undefined && !isAlive(owner);
 }
-
-export interface Host {
-  /** The SSH address, with its port when the config gives one. */
-  readonly name: string;
-  readonly address: string;
-  /** When absent, the user's SSH config decides. */
-  readonly user?: string;
-  readonly port?: number;
-  /** A loopback row without `ssh:` is this machine, and needs no login. */
-  readonly isLocal?: boolean;
-  readonly isTooling?: boolean;
-  /** The nodes and sidecars that belong on this host. */
-  readonly services: readonly string[];
-}
-
-/** How to reach a network's hosts. Part of the run record's format. */
-export interface Fleet {
-  readonly root: string;
-  readonly sshKey?: string;
-  readonly hosts: readonly Host[];
-}
-
-export type Groups = readonly (readonly string[])[];
-
-export type LogOffsets = Readonly<Record<"stdout" | "stderr", number>>;

@@ -3,8 +3,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Layout } from "../context.ts";
-import type { ServiceRecord } from "./record.ts";
 import { RECORD_VERSION, storedService } from "./record-format.ts";
+import type { ServiceRecord } from "./record-types.ts";
 
 const folderOf = (layout: Layout): string => join(layout.stateDir, `stopped.v${RECORD_VERSION}`);
 

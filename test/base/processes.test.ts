@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { setImmediate as tick } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { identify, isAlive } from "../../base/process-identity.ts";
+import { endTree } from "../../base/process-tree.ts";
 import { silentReporter } from "../../base/reporter.ts";
-import { endGroup } from "../../base/signals.ts";
 import { layoutOf } from "../../devnet/state/layout.ts";
 import { withLock } from "../../devnet/state/lock.ts";
 import { tempDir } from "../support/folders.ts";
@@ -18,9 +18,10 @@ function sleeper() {
 
 test("a process that merely has a recorded pid is never touched", async () => {
   const id = identify(sleeper().pid);
-  await endGroup({ pid: id.pid, startTime: "another" });
+  const end = (leader) => endTree({ leader, variable: "NO_PROCESS=has this", argument: "/nor/this" }, "SIGTERM", 5);
+  await end({ pid: id.pid, startTime: "another" });
   expect(isAlive(id)).toBe(true);
-  await endGroup(id);
+  await end(id);
   expect(isAlive(id)).toBe(false);
 });
 

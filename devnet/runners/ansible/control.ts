@@ -1,15 +1,15 @@
 import { stripVTControlCharacters } from "node:util";
 import { sum } from "../../../base/collections.ts";
-import { GRACE_SECONDS } from "../../../base/signals.ts";
 import type { Context } from "../../context.ts";
 import { namesOf } from "../../plan/service.ts";
 import type { ServiceState } from "../../state/observed.ts";
-import type { Fleet, Host } from "../../state/record.ts";
-import { nodesNamed, readRecord, type ServiceRecord } from "../../state/record.ts";
+import { nodesNamed, readRecord } from "../../state/record.ts";
+import type { Fleet, Host, ServiceRecord } from "../../state/record-types.ts";
 import type { LogLine, ServiceControl } from "../runner.ts";
 import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
 import { applyPartition, countDropped, type Firewall, removeRules } from "../shared/partition/apply.ts";
 import { healRules, tableOf } from "../shared/partition/rules.ts";
+import { clearOnHost } from "./clear.ts";
 import { callAgent, onEachHost, throwHostFailures } from "./hosts/agent-call.ts";
 import { type FoundService, readHostFacts } from "./hosts/host-facts.ts";
 import { byHost } from "./hosts/hosts.ts";
@@ -48,14 +48,6 @@ export function remoteControl(context: Context): ServiceControl {
       `${results.size > 0 ? "The other hosts are done. " : ""}Run the command again once that is fixed.`,
     );
   };
-  const change = (
-    names: readonly string[],
-    request: "clear" | "signal",
-    job: (share: string[]) => object,
-  ): Promise<void> =>
-    onHosts(names, (link, host, share) =>
-      callAgent(link, host, request, job(share)).finally(() => endWatch(link, host)),
-    );
 
   const onNodeHosts = (work: Parameters<typeof onHosts>[1]): Promise<void> =>
     onHosts(namesOf(readRecord(context.layout)?.nodes ?? []), work);
@@ -76,11 +68,14 @@ export function remoteControl(context: Context): ServiceControl {
       });
       return states;
     },
-    signal: (services, signal) => change(namesOf(services), "signal", (names) => ({ names, signal })),
+    signal: (services, signal) =>
+      onHosts(namesOf(services), (link, host, names) =>
+        callAgent(link, host, "signal", { names, signal }).finally(() => endWatch(link, host)),
+      ),
 
-    end: (services) => change(namesOf(services), "clear", (names) => ({ names, wipe: [], grace: GRACE_SECONDS })),
+    end: (services) => onHosts(namesOf(services), (link, host, names) => clearOnHost(link, host, { names, wipe: [] })),
 
-    wipe: (names) => change(names, "clear", (wipe) => ({ names: [], wipe, grace: GRACE_SECONDS })),
+    wipe: (names) => onHosts(names, (link, host, wipe) => clearOnHost(link, host, { names: [], wipe })),
 
     checkPartition: () =>
       onNodeHosts((link, host) =>

@@ -1,4 +1,4 @@
-import type { Host } from "../../state/record.ts";
+import type { Host } from "../../state/record-types.ts";
 import type { Firewall, NodeProcesses } from "../shared/partition/apply.ts";
 import { sendersScript } from "../shared/partition/senders.ts";
 import { callAgent, runScriptAsRoot } from "./hosts/agent-call.ts";

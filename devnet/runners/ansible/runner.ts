@@ -13,6 +13,7 @@ export function ansibleRunner(context: Context): Runner {
     start: async (request) => (await import("./start.ts")).startRemotely(context, request),
     dryRun: async (...args) => (await import("./start.ts")).checkRemotely(context, ...args),
     stop: async (...args) => (await import("./stop.ts")).stopRemotely(context, ...args),
+    findRun: async (settings) => (await import("./find-run.ts")).findRunOnHosts(context, settings),
     examine: async () => (await import("./examine.ts")).examineRemotely(context),
   };
 }

@@ -1,28 +1,29 @@
 import { basename } from "node:path";
-import { GRACE_SECONDS } from "../../../base/signals.ts";
+import { SpinNodeError } from "../../../base/errors.ts";
 import { listed } from "../../../base/wording.ts";
 import { loadNetwork } from "../../../config/load.ts";
 import { selectNodes } from "../../../config/nodes/select.ts";
-import type { Context } from "../../context.ts";
+import type { Context, Layout } from "../../context.ts";
 import { mergeSettings } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
 import { isUp } from "../../state/observed.ts";
-import type { Fleet, Host } from "../../state/record.ts";
-import { type RunRecord, readRecord, type ServiceRecord, updateRecord } from "../../state/record.ts";
+import { originalOf, readRecord, updateRecord } from "../../state/record.ts";
+import type { Fleet, Host, RunRecord, ServiceRecord } from "../../state/record-types.ts";
+import { readStopped } from "../../state/stopped.ts";
 import type { StopOptions } from "../runner.ts";
 import { chosenWithSidecars, forgetServices, markStopping } from "../shared/end-services.ts";
+import type { ClearJob } from "./clear.ts";
+import { clearOnHost } from "./clear.ts";
 import { confirmWipe } from "./confirm.ts";
 import { remoteHealRules } from "./control.ts";
-import { callAgent, onEachHost, throwHostFailures } from "./hosts/agent-call.ts";
+import { onEachHost, throwHostFailures } from "./hosts/agent-call.ts";
 import { type HostFacts, isNode, otherNetworkOn, readFactsOfHosts } from "./hosts/host-facts.ts";
 import { fleetOf, withEarlierHosts } from "./hosts/hosts.ts";
 import { withSession } from "./hosts/session.ts";
-import { endWatch } from "./hosts/watch.ts";
+import { startedByOriginal } from "./other-chain.ts";
 import { remoteRootOf } from "./placement.ts";
 
-interface StopJob {
-  readonly names: readonly string[];
-  readonly wipe: readonly string[];
+interface StopJob extends ClearJob {
   readonly running: readonly string[];
 }
 
@@ -50,12 +51,14 @@ export async function stopRemotely(
     ? withSession({ ...link, isCheck: true }, (session) => readFactsOfHosts(session, hosts, false))
     : readFactsOfHosts(link, hosts, false));
 
+  refuseInCopy(layout, [...factsByHost.results.values()]);
+  const ownNames = namesOf([...(record?.nodes ?? []), ...readStopped(layout)]);
   const jobs = new Map<Host, StopJob>();
   for (const [host, facts] of factsByHost.results) {
     const other = otherNetworkOn(facts, [options.settings?.name, record?.chain.name ?? basename(layout.networkDir)]);
     if (other)
       reporter.warn(`${host.name} runs the network "${other}", which is left alone. --network ${other} stops it.`);
-    else jobs.set(host, stopJobFor(host, facts, isChosen, options));
+    else jobs.set(host, stopJobFor([...host.services, ...ownNames], facts, isChosen, options));
   }
   if (options.dryRun) {
     for (const failure of factsByHost.failures.values()) reporter.warn(failure);
@@ -70,9 +73,9 @@ export async function stopRemotely(
   const recordedOn = (hosts: readonly Host[]): ServiceRecord[] =>
     recorded.filter(({ name }) => hosts.some((host) => host.services.includes(name)));
   markStopping(context, recordedOn([...jobs.keys()]));
-  const common = { heal: isLast ? remoteHealRules(fleet) : undefined, grace: GRACE_SECONDS };
+  const heal = isLast ? remoteHealRules(fleet) : undefined;
   const cleared = await onEachHost([...jobs.keys()], (host) =>
-    callAgent<string[]>(link, host, "clear", { ...jobs.get(host), ...common }).finally(() => endWatch(link, host)),
+    clearOnHost(link, host, { ...(jobs.get(host) as StopJob), heal }),
   );
   const failures = new Map([...factsByHost.failures, ...cleared.failures]);
   // A server that was removed from the config must not make every later stop fail.
@@ -92,14 +95,22 @@ function inOrder(names: readonly string[]): string[] {
   return [...new Set(names)].sort(new Intl.Collator("en", { numeric: true }).compare);
 }
 
+function refuseInCopy(layout: Layout, hosts: readonly HostFacts[]): void {
+  if (!hosts.flatMap(({ services }) => services).some(startedByOriginal(layout))) return;
+  throw new SpinNodeError("not-running", {
+    reason: `${layout.networkDir} is a copy of ${originalOf(layout)?.path}, which started the nodes on the hosts. Nothing was stopped.`,
+    fix: "Stop them from that folder.",
+  });
+}
+
 function stopJobFor(
-  host: Host,
+  ownNames: readonly string[],
   { services, stamps }: HostFacts,
   isChosen: (name: string) => boolean,
   { cleanData }: StopOptions,
 ): StopJob {
   const chosen = services.filter(({ name }) => isChosen(name));
-  const isOurData = (name: string): boolean => stamps[name] !== "" || host.services.includes(name);
+  const isOurData = (name: string): boolean => ownNames.includes(name) || namesOf(services).includes(name);
   return {
     names: namesOf(chosen),
     wipe: cleanData ? Object.keys(stamps).filter(isChosen).filter(isOurData) : [],

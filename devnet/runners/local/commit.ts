@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { emptyFolder } from "../../../base/empty-folder.ts";
 import { SpinNodeError } from "../../../base/errors.ts";
 import { pause } from "../../../base/pause.ts";
 import { isAlive, type ProcessId } from "../../../base/process-identity.ts";
@@ -25,15 +25,17 @@ import type { StartOptions } from "../../plan/start-options.ts";
 import { buildRecord } from "../../state/build-record.ts";
 import type { Observed } from "../../state/observed.ts";
 import { liveNodes } from "../../state/observed.ts";
-import { nodeServices, type RunRecord, readRecord, type ServiceRecord, servicesNamed } from "../../state/record.ts";
+import { nodeServices, readRecord, servicesNamed } from "../../state/record.ts";
+import type { RunRecord, ServiceRecord } from "../../state/record-types.ts";
 import { endServices, forgetServices, removePartition } from "../shared/end-services.ts";
 import { announceRejoinWait } from "../shared/rejoin.ts";
 import { localControl } from "./control.ts";
-import { chainFolders, markedGenesisOf, wipeFolders } from "./data.ts";
+import { markedGenesisOf, refuseSharedFolder } from "./data.ts";
 import { launchServices, runsAsNonRootUser } from "./launch.ts";
 import { localPlacement } from "./placement.ts";
 import { checkPorts } from "./preflight.ts";
-import { clearStage, stageFiles, stageKeys } from "./stage.ts";
+import { stageFiles, stageKeys } from "./stage.ts";
+import { checkCanWipe, ownDataFolders, removeUnusedFolders, wipeFolders } from "./wipe.ts";
 
 export interface Commit {
   readonly launchId: string;
@@ -90,14 +92,19 @@ export async function commitStart(context: Context, commit: Commit): Promise<Com
   let ended: readonly ServiceRecord[] = [];
   const clearOldState = async (): Promise<void> => {
     context.signal?.throwIfAborted();
+    const outdated = outdatedFolders(context, resolved, options);
+    await checkCanWipe(context, outdated);
+    for (const { spec } of commit.plan) refuseSharedFolder(spec.dataDir);
     const runsOn = nodeServices(readRecord(layout)).some(({ name }) => !namesOf(commit.ending).includes(name));
     if (!runsOn && !options.isRestart) await removePartition(context, localControl);
     await endServices(context, localControl, commit.ending);
     ended = commit.ending;
     if (runsOn) await pause(1000 * announceRejoinWait(context, resolved, commit.plan, namesOf(ended)), context.signal);
     await checkPorts(commit.plan.map(({ spec }) => spec));
-    await wipeFolders(context, outdatedFolders(context, resolved, options));
-    if (resolved.genesis?.blockRoot !== readRecord(layout)?.chain.genesisRoot || !resolved.genesis) clearStage(layout);
+    await wipeFolders(context, outdated);
+    removeUnusedFolders(outdated, namesOf(resolved.network.nodes));
+    if (resolved.genesis?.blockRoot !== readRecord(layout)?.chain.genesisRoot || !resolved.genesis)
+      await emptyFolder(layout.stagedDir);
     stageKeys(layout, nonRootNodes);
   };
   try {
@@ -159,13 +166,12 @@ function outdatedFolders(
   { genesis, network, selected, replacement }: Resolved,
   options: StartOptions,
 ): string[] {
-  if (!genesis) return chainFolders(layout, namesOf(network.nodes));
-  const folders = [...namesOf(selected), ...(replacement?.renames.keys() ?? [])].map((name) =>
-    join(layout.dataDir, name),
-  );
-  const foreign = chainFolders(layout, []).filter((folder) => markedGenesisOf(folder) !== genesis.blockRoot);
-  if (foreign.length > 0) reporter.info(`Cleaning the data of an earlier genesis in ${layout.dataDir}`);
-  return [...new Set([...foreign, ...(options.cleanData ? folders.filter((folder) => existsSync(folder)) : [])])];
+  const own = ownDataFolders(layout, namesOf(network.nodes));
+  if (!genesis) return own;
+  const older = own.filter((folder) => ![undefined, genesis.blockRoot].includes(markedGenesisOf(folder)));
+  if (older.length > 0) reporter.info(`Cleaning the data of an earlier genesis in ${layout.dataDir}`);
+  const cleaned = options.cleanData ? [...namesOf(selected), ...(replacement?.renames.keys() ?? [])] : [];
+  return [...new Set([...older, ...cleaned.map((name) => join(layout.dataDir, name))])];
 }
 
 function ownerOf(name: string, { options: { owner }, ending }: Commit): ProcessId | undefined {

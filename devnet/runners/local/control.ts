@@ -1,8 +1,8 @@
 import { pause } from "../../../base/pause.ts";
 import { pollUntil } from "../../../base/poll.ts";
-import { processState } from "../../../base/process-identity.ts";
+import { isAlive, processState } from "../../../base/process-identity.ts";
+import { endTree, killTree, processesOf, signalTree } from "../../../base/process-tree.ts";
 import { settleAll } from "../../../base/reporter.ts";
-import { endGroup, GRACE_SECONDS, signalGroup, waitForEnd } from "../../../base/signals.ts";
 import type { Context } from "../../context.ts";
 import { removeRelays } from "../../docker/bridge.ts";
 import {
@@ -15,20 +15,23 @@ import {
   stopContainer,
 } from "../../docker/containers.ts";
 import { type Engine, openEngine } from "../../docker/engine.ts";
+import type { ServiceSpec } from "../../plan/service.ts";
 import { isContainer, namesOf } from "../../plan/service.ts";
 import { clearObservation, readObservation, waitForExitReason } from "../../state/observation.ts";
 import type { ServiceState } from "../../state/observed.ts";
-import type { ServiceRecord } from "../../state/record.ts";
-import { readRecord, servicesNamed } from "../../state/record.ts";
+import { isSupervised, readRecord, servicesNamed } from "../../state/record.ts";
+import type { ServiceRecord } from "../../state/record-types.ts";
 import type { ServiceControl } from "../runner.ts";
-import { logFolderOf, wipeFolders } from "./data.ts";
+import { stopSecondsOf, warnOfKilled } from "../shared/killed-nodes.ts";
+import { logFolderOf } from "./data.ts";
 import { describeExit } from "./describe-exit.ts";
 import { copyMissedOutput, hasLostSupervisor, logRefresher } from "./logs/missed-output.ts";
 import { readLogs } from "./logs/reader.ts";
 import { localPartitions } from "./partition.ts";
+import { processTreeOf, waitForFreePorts } from "./processes.ts";
+import { wipeFolders } from "./wipe.ts";
 
 const REFRESH_MS = 1000;
-const PROCESS_SIGNALS = { pause: "SIGSTOP", resume: "SIGCONT", kill: "SIGKILL" } as const;
 
 export function localControl(context: Context): ServiceControl {
   const { layout } = context;
@@ -54,8 +57,11 @@ export function localControl(context: Context): ServiceControl {
   };
 
   const binaryState = async (service: ServiceRecord): Promise<ServiceState> => {
-    const { process } = readObservation(layout, service);
-    const lifecycle = process ? processState(process) : "ended";
+    const { process, exitReason } = readObservation(layout, service);
+    // Without a supervisor, the node behind a wrapper script may outlive the script.
+    const isLeftAlone = process && !exitReason && !isAlive(process) && !isSupervised(service);
+    const [main = process] = isLeftAlone ? await processesOf(processTreeOf(service, process)) : [];
+    const lifecycle = main ? processState(main) : "ended";
     if (lifecycle !== "ended") return { lifecycle };
     return { lifecycle: "exited", exitReason: (await waitForExitReason(layout, service)) ?? "its supervisor is gone" };
   };
@@ -80,31 +86,40 @@ export function localControl(context: Context): ServiceControl {
         if (container) return signalContainer(await engine(), container, signal);
         const { process } = readObservation(layout, service);
         if (!process) return;
-        signalGroup(process, PROCESS_SIGNALS[signal]);
-        if (signal === "kill") await waitForEnd(process, GRACE_SECONDS);
-        if (signal === "pause")
-          await pollUntil(() => processState(process) !== "running", { everyMs: 10, timeoutMs: 2000 });
+        const tree = processTreeOf(service, process);
+        if (signal === "kill") return killTree(tree);
+        const members = await signalTree(tree, signal === "pause" ? "SIGSTOP" : "SIGCONT");
+        const arePaused = (): boolean => members.every((member) => processState(member) !== "running");
+        if (signal === "pause") await pollUntil(arePaused, { everyMs: 10, timeoutMs: 2000 });
       };
       await settleAll(services.map(send));
     },
 
     async end(services) {
       const finding = containerFinder(services);
+      const seconds = stopSecondsOf(context);
+      const killed = new Set<string>();
+      const wereUp: ServiceSpec[] = [];
       const end = async (service: ServiceRecord): Promise<void> => {
         const { process } = readObservation(layout, service);
+        const tree = process && processTreeOf(service, process);
         const container = isContainer(service.spec) ? (await finding)(service) : undefined;
-        if (process) await endGroup(process, service.spec.stopSignal);
-        if (container) await stopContainer(await engine(), container);
+        const wasUp = tree ? (await processesOf(tree)).length > 0 : container && container.state !== "exited";
+        if (tree && (await endTree(tree, service.spec.stopSignal ?? "SIGTERM", seconds))) killed.add(service.name);
+        if (container && (await stopContainer(await engine(), container, seconds))) killed.add(service.name);
         // Removing a container takes its log with it, so the supervisor must have read to the end.
         if (process || container) await waitForExitReason(layout, service);
         if (container && hasLostSupervisor(service))
           await copyMissedOutput(layout, await engine(), service, container).catch(() => {});
         if (container) await removeContainer(await engine(), container.id);
         clearObservation(layout, service);
+        if (wasUp) wereUp.push(service.spec);
       };
       await settleAll(services.map(end));
+      warnOfKilled(context, [...killed].sort());
       if (services.some(({ spec }) => isContainer(spec)))
         await removeRelays(await engine(), layout.networkDir, namesOf(services));
+      await settleAll(wereUp.map(waitForFreePorts));
     },
 
     wipe: (names) =>

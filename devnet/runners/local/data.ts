@@ -3,27 +3,22 @@ import {
   existsSync,
   lstatSync,
   mkdirSync,
-  readdirSync,
   readFileSync,
   rmSync,
   symlinkSync,
   unlinkSync,
   writeFileSync,
 } from "node:fs";
-import { rm } from "node:fs/promises";
-import { dirname, join, relative } from "node:path";
-import { SpinNodeError, systemCodeOf } from "../../../base/errors.ts";
-import { shellLine } from "../../../base/wording.ts";
-import type { Context, Layout } from "../../context.ts";
-import { openEngineIfAny } from "../../docker/engine.ts";
-import { imageTool } from "../../docker/image-tool.ts";
-import { ensureImages } from "../../docker/images.ts";
+import { dirname, join } from "node:path";
+import { SpinNodeError } from "../../../base/errors.ts";
+import type { Layout } from "../../context.ts";
 import type { ServiceSpec } from "../../plan/service.ts";
+import { realPathOf } from "../../state/folder-identity.ts";
 import { readRecord, servicesNamed } from "../../state/record.ts";
 
 const MARKER_FILE = ".genesis-root";
-const CLEANER_IMAGE = "busybox:stable";
-const MAX_CLEANER_TRIES = 6;
+/** In a data folder that is reached through a link: the path of that link. */
+const LINK_FILE = ".linked-from";
 
 /** A sidecar may keep its files elsewhere than a node does. */
 export function logFolderOf(layout: Layout, name: string): string {
@@ -36,11 +31,15 @@ export function markedGenesisOf(dir: string): string | undefined {
   return existsSync(file) ? readFileSync(file, "utf8").trim() : undefined;
 }
 
-/** The data folders of the named nodes, and any other folder with our marker file. */
-export function chainFolders(layout: Layout, names: readonly string[]): string[] {
-  const present = existsSync(layout.dataDir) ? readdirSync(layout.dataDir) : [];
-  const isOurs = (name: string): boolean => names.includes(name) || existsSync(join(layout.dataDir, name, MARKER_FILE));
-  return present.filter(isOurs).map((name) => join(layout.dataDir, name));
+/** A copy of a network folder has the original's links, and so would use the original's data. */
+export function refuseSharedFolder(folder: string): void {
+  const file = join(folder, LINK_FILE);
+  const link = existsSync(file) ? readFileSync(file, "utf8").trim() : folder;
+  if (link === folder || realPathOf(link) !== realPathOf(folder)) return;
+  throw new SpinNodeError("name-taken", {
+    reason: `${folder} leads to the same folder as ${link}, which belongs to another node.`,
+    fix: "Remove this link, or point it at a folder of its own.",
+  });
 }
 
 /** `isShared`: the service runs as another user, who must be able to write there. */
@@ -52,6 +51,7 @@ export function prepareDataFolder(layout: Layout, spec: ServiceSpec, genesisRoot
     chmodSync(spec.dataDir, 0o777);
   }
   writeFileSync(join(spec.dataDir, MARKER_FILE), `${genesisRoot}\n`);
+  if (lstatSync(spec.dataDir).isSymbolicLink()) writeFileSync(join(spec.dataDir, LINK_FILE), `${spec.dataDir}\n`);
   const placeOf = (path: string): string => {
     const place = join(spec.dataDir, path);
     mkdirSync(dirname(place), { recursive: true });
@@ -75,43 +75,4 @@ function makeReadable(dir: string, path: string): void {
   chmodSync(join(dir, path), 0o644);
   for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder))
     chmodSync(join(dir, folder), 0o755);
-}
-
-/** Removes folders under `data/`. What a container wrote as root is removed through a container. */
-export async function wipeFolders(context: Context, folders: readonly string[]): Promise<void> {
-  const remove = (folder: string): Promise<void> =>
-    rm(folder, { recursive: true, force: true }).catch((error) => {
-      if (!["EACCES", "EPERM", "ENOTEMPTY"].includes(systemCodeOf(error) ?? "")) throw error;
-    });
-  await Promise.all(folders.map(remove));
-  const remaining = folders.filter((folder) => existsSync(folder));
-  if (remaining.length === 0 || (await removeAsRoot(context, remaining))) return;
-  const fix = shellLine(["sudo", "rm", "-rf", ...remaining]);
-  throw new SpinNodeError("permission-denied", {
-    reason: `Old data belongs to another user, and no container could remove it. Run:`,
-    fix,
-  });
-}
-
-/** Tries the images that the engine has before it pulls one. */
-async function removeAsRoot(context: Context, folders: readonly string[]): Promise<boolean> {
-  const engine = await openEngineIfAny(context);
-  if (!engine) return false;
-  const { dataDir, networkDir } = context.layout;
-  const job = {
-    workDir: dataDir,
-    args: (dir: string) => ["-rf", ...folders.map((folder) => join(dir, relative(dataDir, folder)))],
-  };
-  const tryWith = async (image: string): Promise<boolean> => {
-    await imageTool(engine, image, networkDir, { User: "0:0", Entrypoint: ["rm"] })
-      .run(job)
-      .catch(() => {});
-    return !folders.some((folder) => existsSync(folder));
-  };
-  const present = (await engine.docker.listImages()).flatMap(({ RepoTags }) => RepoTags ?? []);
-  // Only well-known base images may run as root with our data mounted.
-  const trusted = present.filter((image) => /^(busybox|alpine|debian|ubuntu|node):/.test(image));
-  for (const image of trusted.slice(0, MAX_CLEANER_TRIES)) if (await tryWith(image)) return true;
-  await ensureImages(engine, [{ image: CLEANER_IMAGE }], "missing", context);
-  return tryWith(CLEANER_IMAGE);
 }

@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import type { Context } from "../../context.ts";
 import { waitForExitReason } from "../../state/observation.ts";
-import type { ServiceRecord } from "../../state/record.ts";
+import type { ServiceRecord } from "../../state/record-types.ts";
 import { exitMessage, LAST_LINES } from "../shared/exit-message.ts";
 import { lastLogLines } from "./logs/reader.ts";
 

@@ -7,7 +7,7 @@ import type { Container } from "../../docker/containers.ts";
 import { containerNameOf } from "../../plan/plan.ts";
 import { namesOf } from "../../plan/service.ts";
 import type { NetworkSettings } from "../../plan/start-options.ts";
-import type { RunRecord } from "../../state/record.ts";
+import type { RunRecord } from "../../state/record-types.ts";
 
 /**
  * Of the containers that spin-node did not start, those that have a wanted node's name and mount a part of the network

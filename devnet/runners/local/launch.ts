@@ -7,10 +7,12 @@ import { type Engine, engineMessage } from "../../docker/engine.ts";
 import type { Images } from "../../docker/images.ts";
 import type { NodeRequest } from "../../plan/node-request.ts";
 import { isContainer, namesOf, type ServiceSpec } from "../../plan/service.ts";
+import { folderIdOf } from "../../state/folder-identity.ts";
 import { supervisorLog } from "../../state/layout.ts";
 import { withLock } from "../../state/lock.ts";
 import { readObservation, reserveObservation } from "../../state/observation.ts";
-import { type RunRecord, type ServiceRecord, updateServices, writeRecord } from "../../state/record.ts";
+import { updateServices, writeRecord } from "../../state/record.ts";
+import type { RunRecord, ServiceRecord } from "../../state/record-types.ts";
 import { prepareBridge } from "./container-network.ts";
 import { prepareDataFolder } from "./data.ts";
 import { logOffsetsOf } from "./logs/reader.ts";
@@ -81,6 +83,7 @@ export async function launchServices(context: Context, launchPlan: LaunchPlan): 
     if (isContainer(service.spec) && engine) {
       return startContainer(engine, service.spec, {
         networkDir: layout.networkDir,
+        folderId: folderIdOf(layout.networkDir),
         genesisRoot,
         launchId,
         restarts: !owners.get(service.name),

@@ -9,7 +9,7 @@ import { type Engine, openEngine } from "../../docker/engine.ts";
 import { ensureImages, type Images } from "../../docker/images.ts";
 import { isContainer, type ServiceSpec } from "../../plan/service.ts";
 import type { GenesisOptions } from "../../plan/start-options.ts";
-import type { ServiceRecord } from "../../state/record.ts";
+import type { ServiceRecord } from "../../state/record-types.ts";
 
 const STAND_IN_COMMAND = `NETWORK_DIR=sim-devnet ${isCheckout() ? "./spin-node.sh" : "spin-node"} --node all --generateGenesis`;
 
@@ -56,13 +56,13 @@ export async function checkNames(
 ): Promise<void> {
   const wanted = specs.filter(isContainer).map((spec) => spec.containerName);
   const existing = engine && wanted.length > 0 ? await listContainers(engine) : [];
-  const foreign = existing.filter(
-    ({ containerName, networkDir }) => wanted.includes(containerName) && networkDir !== layout.networkDir,
-  );
+  const taken = existing.filter(({ containerName }) => wanted.includes(containerName));
+  const own = engine && taken.length > 0 ? await listContainers(engine, layout.networkDir) : [];
+  const foreign = taken.filter(({ id }) => !own.some((container) => container.id === id));
   if (foreign.length === 0) return;
   const causes = foreign.map(({ containerName, networkDir }) =>
     networkDir
-      ? `The container ${containerName} belongs to the network in ${networkDir}.`
+      ? `The container ${containerName} belongs to the network ${networkDir === layout.networkDir ? "that used to be in" : "in"} ${networkDir}.`
       : `A container named ${containerName} exists, and spin-node did not start it (\`docker rm -f ${containerName}\` removes it).`,
   );
   throw new SpinNodeError("name-taken", {

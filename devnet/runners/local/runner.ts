@@ -15,6 +15,8 @@ export function localRunner(context: Context): Runner {
     // The plan already shows everything that a local start would do.
     dryRun: async () => {},
     stop: (names, options) => stopLocally(context, names, options),
+    // Nodes on this machine belong to the folder that started them.
+    findRun: async () => undefined,
     examine: async (...args) => (await import("./checks/examine.ts")).examineLocally(context, ...args),
   };
 }

@@ -54,11 +54,6 @@ function makeFolder(dir: string): void {
   chmodSync(dir, 0o755);
 }
 
-/** For a new genesis, when no node has the folder mounted. */
-export function clearStage(layout: Layout): void {
-  rmSync(layout.stagedDir, { recursive: true, force: true });
-}
-
 /** The signing keys. Those of `nonRootNodes`, which run as other users, become readable inside the closed state folder. */
 export function stageKeys({ genesisDir, stagedDir }: Layout, nonRootNodes: readonly PlannedNode[]): void {
   makeFolder(stagedDir);

@@ -8,7 +8,8 @@ import { connectEngine, type Engine, engineAddressFor } from "../../docker/engin
 import { isBinary, isContainer } from "../../plan/service.ts";
 import { nodeLabels } from "../../sidecars/prometheus.ts";
 import { readObservation } from "../../state/observation.ts";
-import { nodeServices, readRecord, type ServiceRecord } from "../../state/record.ts";
+import { nodeServices, readRecord } from "../../state/record.ts";
+import type { ServiceRecord } from "../../state/record-types.ts";
 
 interface Usage {
   readonly cpuSeconds: number;

@@ -6,8 +6,8 @@ import type { Context } from "../../context.ts";
 import { uninterruptible } from "../../context.ts";
 import { namesOf } from "../../plan/service.ts";
 import { withLock } from "../../state/lock.ts";
-import type { Groups, RunRecord, ServiceRecord } from "../../state/record.ts";
 import { nodeServices, readRecord, updateRecord, updateServices } from "../../state/record.ts";
+import type { Groups, RunRecord, ServiceRecord } from "../../state/record-types.ts";
 import { keepStopped } from "../../state/stopped.ts";
 import type { ControlFactory } from "../runner.ts";
 /** Stops the recorded services that `isChosen` accepts, and the sidecars once no node is left. */

@@ -1,7 +1,7 @@
 import type { Context, Layout } from "../../context.ts";
 import type { Observed, ServiceState } from "../../state/observed.ts";
-import type { RunRecord, ServiceRecord } from "../../state/record.ts";
 import { isBeingStarted, isOrphan, readRecord } from "../../state/record.ts";
+import type { RunRecord, ServiceRecord } from "../../state/record-types.ts";
 import type { ControlFactory, ServiceControl } from "../runner.ts";
 
 /**

@@ -5,7 +5,8 @@ import { uncoveredSubnets } from "../../../config/nodes/aggregators.ts";
 import { type PlannedNode, subnetsCoveredBy } from "../../plan/plan.ts";
 import type { Resolved } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
-import { nodeServices, nodesNamed, type RecordedNode, type RunRecord } from "../../state/record.ts";
+import { nodeServices, nodesNamed } from "../../state/record.ts";
+import type { RecordedNode, RunRecord } from "../../state/record-types.ts";
 
 /** The started nodes that this start does not touch, by the record. Use it only when they cannot be asked. */
 export function nodesLeftRunning(record: RunRecord | undefined, { genesis, requests }: Resolved): RecordedNode[] {

@@ -4,7 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { loadNetwork } from "../../../config/load.ts";
-import { recordFile } from "../../../devnet/state/record.ts";
+import { recordFile } from "../../../devnet/state/record-file.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { scriptClient } from "../../support/fake-client.ts";
 

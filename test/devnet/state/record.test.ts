@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { layoutOf } from "../../../devnet/state/layout.ts";
-import { readRecord, recordFile, updateRecord } from "../../../devnet/state/record.ts";
+import { readRecord, updateRecord } from "../../../devnet/state/record.ts";
+import { recordFile } from "../../../devnet/state/record-file.ts";
 import { tempDir, writeFiles } from "../../support/folders.ts";
 
 const RELEASED = join(import.meta.dirname, "../../stored/releases/0.1.0/binary/net/data/.spin-node/run.json");

@@ -1,5 +1,6 @@
 import { namesOf } from "../../../plan/service.ts";
 import { isUp } from "../../../state/observed.ts";
+import { readStopped } from "../../../state/stopped.ts";
 import { type FoundService, isNode, REMOTE_LABELS } from "../hosts/host-facts.ts";
 import { isObserver } from "../sidecars/observability.ts";
 import type { Deploy, Target } from "./deploy.ts";
@@ -39,8 +40,9 @@ export function changesOn(deploy: Deploy, target: Target): Changes {
 
   const unplanned = facts.services.filter(({ name }) => !planned.includes(name));
   const untouched = unplanned.filter((service) => isNode(service) && !isToRemove(service));
+  const own = ownNamesOn(deploy, target);
   const isStale = ([name, stamp]: [string, string]): boolean =>
-    (stamp ? stamp !== genesisRoot : !genesisRoot && configured.includes(name)) ||
+    (stamp ? stamp !== genesisRoot && own.includes(name) : !genesisRoot && configured.includes(name)) ||
     renamed.includes(name) ||
     target.sidecars.some(({ spec, resetsData }) => resetsData && spec.name === name) ||
     (Boolean(options.cleanData) && namesOf(plan).includes(name));
@@ -60,4 +62,10 @@ export function wipedWhileRunning(deploy: Deploy, target: Target): string[] {
   return namesOf(
     target.facts.services.filter((service) => isNode(service) && isUp(service) && wipe.includes(service.name)),
   );
+}
+
+/** The services of this network, now or earlier. A data folder or a key file of any other name is left alone. */
+export function ownNamesOn({ session, resolved, earlier }: Deploy, target: Target): string[] {
+  const known = [...(earlier?.nodes ?? []), ...readStopped(session.context.layout), ...target.facts.services];
+  return namesOf([...resolved.network.nodes, ...specsOf(target), ...known]);
 }

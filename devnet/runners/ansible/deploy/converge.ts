@@ -2,6 +2,7 @@ import { listed, plural } from "../../../../base/wording.ts";
 import type { Genesis } from "../../../../genesis/files/read.ts";
 import { renamedGenesisFiles } from "../../../../genesis/files/rename.ts";
 import { namesOf } from "../../../plan/service.ts";
+import { warnOfKilled } from "../../shared/killed-nodes.ts";
 import { announceRejoinWait } from "../../shared/rejoin.ts";
 import { type PlaybookResult, runPlaybook } from "../hosts/playbook.ts";
 import { changesOn } from "./changes.ts";
@@ -54,6 +55,7 @@ export async function convergeTargets(
   const result = await runPlaybook<Converged>(session, "start", plays);
   for (const { host } of plays) {
     const outcome = result.outcomes.get(host);
+    warnOfKilled(context, outcome?.killed ?? []);
     if (outcome) context.reporter.info(`${host.name}: ${summary(outcome, result.changed.has(host), session.isCheck)}`);
   }
   return result;

@@ -3,7 +3,7 @@ import type { Resolved } from "../../../plan/resolve.ts";
 import type { ServiceSpec } from "../../../plan/service.ts";
 import type { StartOptions } from "../../../plan/start-options.ts";
 import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
-import type { Host, RunRecord } from "../../../state/record.ts";
+import type { Host, RunRecord } from "../../../state/record-types.ts";
 import type { HostFacts } from "../hosts/host-facts.ts";
 import type { Session } from "../hosts/session.ts";
 /** One start on remote hosts. */

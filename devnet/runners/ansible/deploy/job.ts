@@ -1,19 +1,22 @@
 import { createHash } from "node:crypto";
 import { posix } from "node:path";
-import { GRACE_SECONDS } from "../../../../base/signals.ts";
 import { nodeKeyFile } from "../../../../config/file-names.ts";
 import { containerConfig } from "../../../docker/container-config.ts";
 import type { KnownImage } from "../../../docker/pull-policy.ts";
-import { isContainer, type ServiceSpec } from "../../../plan/service.ts";
-import { isSecret } from "../../shared/node-files.ts";
+import { isContainer, namesOf, type ServiceSpec } from "../../../plan/service.ts";
+import { stopSecondsOf } from "../../shared/killed-nodes.ts";
 import { remoteHealRules } from "../control.ts";
 import { REMOTE_LABELS } from "../hosts/host-facts.ts";
-import { changesOn } from "./changes.ts";
+import { changesOn, ownNamesOn } from "./changes.ts";
 import type { Deploy, Target } from "./deploy.ts";
 import { specsOf } from "./deploy.ts";
 import { portName } from "./preflight.ts";
 import type { ShippedFile } from "./shipment.ts";
 import { renderUnit, unitNameOf } from "./unit.ts";
+
+/** The names that a deploy gives such files. Any other file on the host is somebody else's. */
+const SHIPPED_KEY_OR_BINARY =
+  /^bin\/[\da-f]{12}\/|^genesis\/hash-sig-keys\/validator_\d+_(\w+_key_)?[ps]k\.(ssz|json)$/;
 
 export interface JobInput {
   readonly genesisRoot: string;
@@ -30,6 +33,8 @@ export interface Converged {
   readonly started: readonly string[];
   readonly removed: readonly string[];
   readonly written: readonly string[];
+  /** The services that did not end in time. */
+  readonly killed: readonly string[];
   /** Why a service did not start, by its name. */
   readonly refused: Readonly<Record<string, string>>;
   readonly images: Readonly<Record<string, KnownImage>>;
@@ -39,14 +44,15 @@ export interface Converged {
 export function convergeJob(deploy: Deploy, target: Target, input: JobInput): object {
   const { remove, wipe, untouched } = changesOn(deploy, target);
   const isWanted = (path: string): boolean => input.files.some((file) => file.path === path);
+  const unneededNodeKeys = ownNamesOn(deploy, target)
+    .filter((name) => !namesOf(untouched).includes(name))
+    .map((name) => posix.join("genesis", nodeKeyFile(name)));
   // We do not know which keys and binaries the untouched nodes use, so those files stay while any such node is left.
   const isUnneeded = (path: string): boolean =>
-    untouched.length === 0
-      ? isSecret(path) || /^bin\/|\/validator_\d+_/.test(path)
-      : path.endsWith(".key") && !untouched.some(({ name }) => posix.basename(path) === nodeKeyFile(name));
+    (untouched.length === 0 && SHIPPED_KEY_OR_BINARY.test(path)) || unneededNodeKeys.includes(path);
   return {
     genesisRoot: input.genesisRoot,
-    grace: GRACE_SECONDS,
+    grace: stopSecondsOf(deploy.session.context),
     rejoinSeconds: input.rejoinSeconds,
     heal: deploy.resolved.genesis ? undefined : remoteHealRules(deploy.session.fleet),
     remove,

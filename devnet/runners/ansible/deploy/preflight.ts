@@ -5,6 +5,7 @@ import type { Context } from "../../../context.ts";
 import { refuseNodesOnOldGenesis } from "../../../genesis/generate.ts";
 import { type BinarySpec, isBinary, isContainer, namesOf, type ServiceSpec } from "../../../plan/service.ts";
 import { architectureOf, type HostFacts, otherNetworkOn, REMOTE_LABELS } from "../hosts/host-facts.ts";
+import { checkOtherChain } from "../other-chain.ts";
 import { changesOn } from "./changes.ts";
 import type { Deploy, Target } from "./deploy.ts";
 import { NOTHING_TOUCHED, specsOf } from "./deploy.ts";
@@ -28,6 +29,7 @@ export function checkTargets(deploy: Deploy, targets: readonly Target[]): Target
   const [first] = problems;
   if (first)
     throw new SpinNodeError(first[0], [...new Set(problems.map(([, text]) => text)), NOTHING_TOUCHED].join("\n"));
+  checkOtherChain(deploy, targets);
   refuseNodesOnOldGenesis(targets.flatMap((target) => changesOn(deploy, target).onOldGenesis));
 
   return targets.map((target) => ({

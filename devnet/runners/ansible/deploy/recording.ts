@@ -3,9 +3,10 @@ import type { Genesis } from "../../../../genesis/files/read.ts";
 import { digestOf } from "../../../docker/pull-policy.ts";
 import { namesOf, programName } from "../../../plan/service.ts";
 import { buildRecord } from "../../../state/build-record.ts";
-import type { Fleet, Host } from "../../../state/record.ts";
-import { type RunRecord, type ServiceRecord, updateRecord, writeRecord } from "../../../state/record.ts";
+import { updateRecord, writeRecord } from "../../../state/record.ts";
+import type { Fleet, Host, RunRecord, ServiceRecord } from "../../../state/record-types.ts";
 import { withEarlierHosts } from "../hosts/hosts.ts";
+import { deployedChains } from "../other-chain.ts";
 import { remotePlacement } from "../placement.ts";
 import { sidecarVariables } from "../sidecars/plan.ts";
 import { changesOn } from "./changes.ts";
@@ -42,7 +43,10 @@ export function recordDeploy(deploy: Deploy, targets: readonly Target[], genesis
   writeRecord(session.context.layout, {
     ...record,
     services,
-    remote: fleetFor(session.fleet, targets, { ...record, services }),
+    remote: {
+      ...fleetFor(session.fleet, targets, { ...record, services }),
+      chains: deployedChains(earlier, genesis.blockRoot),
+    },
   });
 }
 

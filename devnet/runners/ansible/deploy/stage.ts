@@ -1,8 +1,8 @@
 import { SpinNodeError } from "../../../../base/errors.ts";
-import { GRACE_SECONDS } from "../../../../base/signals.ts";
 import { listed } from "../../../../base/wording.ts";
 import { isContainer, programName, type ServiceSpec } from "../../../plan/service.ts";
-import { callAgent, onEachHost, throwHostFailures } from "../hosts/agent-call.ts";
+import { clearOnHost } from "../clear.ts";
+import { onEachHost, throwHostFailures } from "../hosts/agent-call.ts";
 import { type Play, runPlaybook } from "../hosts/playbook.ts";
 import { changesOn } from "./changes.ts";
 import type { Deploy, Target } from "./deploy.ts";
@@ -81,7 +81,7 @@ async function freeFullDisks(deploy: Deploy, targets: readonly Target[]): Promis
   }
   if (session.isCheck) return;
   const { failures } = await onEachHost([...wipes.keys()], (host) =>
-    callAgent(session, host, "clear", { names: wipes.get(host), wipe: wipes.get(host), grace: GRACE_SECONDS }),
+    clearOnHost(session, host, { names: wipes.get(host) ?? [], wipe: wipes.get(host) ?? [] }),
   );
   throwHostFailures(failures.values(), "The other hosts were not touched.");
 }

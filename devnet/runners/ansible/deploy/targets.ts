@@ -4,7 +4,7 @@ import { planNodes } from "../../../plan/plan.ts";
 import type { Resolved } from "../../../plan/resolve.ts";
 import { namesOf } from "../../../plan/service.ts";
 import { buildRecord } from "../../../state/build-record.ts";
-import type { Host } from "../../../state/record.ts";
+import type { Host } from "../../../state/record-types.ts";
 import { throwHostFailures } from "../hosts/agent-call.ts";
 import { architectureOf, type HostFacts, readFactsOfHosts } from "../hosts/host-facts.ts";
 import { mergeHosts } from "../hosts/hosts.ts";

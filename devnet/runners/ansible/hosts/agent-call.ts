@@ -5,7 +5,7 @@ import { createInterface } from "node:readline";
 import { messageOf, SpinNodeError } from "../../../../base/errors.ts";
 import { templateFile } from "../../../../base/package-paths.ts";
 import { shellLine } from "../../../../base/wording.ts";
-import type { Host } from "../../../state/record.ts";
+import type { Host } from "../../../state/record-types.ts";
 import { hostFailure, type Link, spawnOn, withJumpError } from "./ssh.ts";
 
 const MARK = "spin-node:";
@@ -13,7 +13,7 @@ const PACKAGE = "ansible/roles/spin_node/module_utils/spin_node";
 const AS_ROOT = '[ "$(id -u)" = 0 ] && exec "$@"; exec sudo -n "$@"';
 
 /** The keys of `REQUESTS` in the role's direct.py. */
-type Request = "survey" | "clear" | "signal" | "watch" | "logs" | "filter";
+type Request = "survey" | "read" | "clear" | "signal" | "watch" | "logs" | "filter";
 
 export interface Listener<V> {
   onSpawn?(child: ChildProcessWithoutNullStreams): void;

@@ -2,7 +2,7 @@ import type { Architecture } from "../../../../client-cmds/launch.ts";
 import { LABELS } from "../../../docker/container-config.ts";
 import type { KnownImage } from "../../../docker/pull-policy.ts";
 import type { ServiceState } from "../../../state/observed.ts";
-import type { Host } from "../../../state/record.ts";
+import type { Host } from "../../../state/record-types.ts";
 import { type Answers, callAgent, onEachHost } from "./agent-call.ts";
 import type { Link } from "./ssh.ts";
 
@@ -21,6 +21,7 @@ export interface FoundService extends ServiceState {
   /** A container's id, or a unit's name. */
   readonly id: string;
   readonly labels: Readonly<Record<string, string | undefined>>;
+  readonly image?: string;
 }
 
 /** What the role's survey.py reports. */

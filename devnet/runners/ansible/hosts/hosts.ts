@@ -2,7 +2,7 @@ import { SpinNodeError } from "../../../../base/errors.ts";
 import { hostAndPort } from "../../../../base/ports.ts";
 import type { Network, NodeConfig, SshLogin } from "../../../../config/network.ts";
 import type { NetworkSettings } from "../../../plan/start-options.ts";
-import type { Fleet, Host } from "../../../state/record.ts";
+import type { Fleet, Host } from "../../../state/record-types.ts";
 import { remoteRootOf } from "../placement.ts";
 
 /** One entry for each host of the config, however many nodes it has. */

@@ -1,5 +1,5 @@
 import { shellLine } from "../../../../base/wording.ts";
-import type { Host } from "../../../state/record.ts";
+import type { Host } from "../../../state/record-types.ts";
 import { type Link, sshOptions } from "./ssh.ts";
 
 export interface InventoryEntry {

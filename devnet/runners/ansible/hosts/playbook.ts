@@ -8,7 +8,7 @@ import { findExecutable } from "../../../../base/executable.ts";
 import { templateFile } from "../../../../base/package-paths.ts";
 import { sendSignal } from "../../../../base/signals.ts";
 import type { Context, Variables } from "../../../context.ts";
-import type { Host } from "../../../state/record.ts";
+import type { Host } from "../../../state/record-types.ts";
 import { type InventoryEntry, renderInventory } from "./inventory.ts";
 import type { Session } from "./session.ts";
 import { hostFailure } from "./ssh.ts";

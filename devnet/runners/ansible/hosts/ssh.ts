@@ -6,7 +6,7 @@ import { SpinNodeError } from "../../../../base/errors.ts";
 import { runProgram } from "../../../../base/run-program.ts";
 import { suggestCommand, suggestPrepareCommand } from "../../../../base/suggest-command.ts";
 import type { Context, Variables } from "../../../context.ts";
-import type { Fleet, Host } from "../../../state/record.ts";
+import type { Fleet, Host } from "../../../state/record-types.ts";
 import type { JumpRules, SshSettings } from "./jump-host.ts";
 import { jumpError, proxyOptions } from "./jump-host.ts";
 

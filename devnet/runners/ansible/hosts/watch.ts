@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { Socket } from "node:net";
 import { uninterruptible } from "../../../context.ts";
-import type { Host } from "../../../state/record.ts";
+import type { Host } from "../../../state/record-types.ts";
 import { callAgent } from "./agent-call.ts";
 import type { FoundService } from "./host-facts.ts";
 import type { Link } from "./ssh.ts";

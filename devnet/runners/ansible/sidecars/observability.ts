@@ -5,7 +5,7 @@ import type { Variables } from "../../../context.ts";
 import { PROMETHEUS, renderGoYaml, SIZE_LIMIT_FLAG } from "../../../sidecars/prometheus.ts";
 import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { addressOf, type Kind, type Site, sidecarOf } from "../../../sidecars/sidecar.ts";
-import type { Host } from "../../../state/record.ts";
+import type { Host } from "../../../state/record-types.ts";
 import { remoteRootOf } from "../placement.ts";
 import { alloyConfig } from "./alloy-config.ts";
 import { prometheusConfig, promtailConfig } from "./observability-config.ts";

@@ -1,7 +1,7 @@
 import { messageOf } from "../../../../base/errors.ts";
 import type { Network } from "../../../../config/network.ts";
 import type { Context } from "../../../context.ts";
-import type { RunRecord } from "../../../state/record.ts";
+import type { RunRecord } from "../../../state/record-types.ts";
 import { splitLogin } from "./observability-config.ts";
 
 const METRIC = "lean_genesis_time";

@@ -7,7 +7,7 @@ import type { SidecarChoices } from "../../../plan/start-options.ts";
 import { leanpointContainer, wantsCheckpointServer } from "../../../sidecars/checkpoint-server.ts";
 import { nemo, wantsNemo } from "../../../sidecars/nemo.ts";
 import type { Sidecar, Site } from "../../../sidecars/sidecar.ts";
-import type { RunRecord } from "../../../state/record.ts";
+import type { RunRecord } from "../../../state/record-types.ts";
 import { filesOf } from "../deploy/images.ts";
 import { remotePlacement, remoteRootOf } from "../placement.ts";
 

@@ -11,7 +11,8 @@ import { copyOutput } from "../../../docker/output.ts";
 import { isContainer } from "../../../plan/service.ts";
 import { withLock } from "../../../state/lock.ts";
 import { readObservation, writeObservation } from "../../../state/observation.ts";
-import { isBeingStarted, isSupervised, readRecord, type ServiceRecord, servicesNamed } from "../../../state/record.ts";
+import { isBeingStarted, isSupervised, readRecord, servicesNamed } from "../../../state/record.ts";
+import type { ServiceRecord } from "../../../state/record-types.ts";
 import { closeLogs, LOG_STREAMS, logFile, logWriters } from "./writer.ts";
 
 /** A file's time may lag the clock by a tick, and the engine stores a line a moment after the time that it gives it. */

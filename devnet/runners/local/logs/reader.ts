@@ -1,6 +1,6 @@
 import { cursorAt, linesAfter, statOf } from "../../../../base/files/log-cursor.ts";
 import { pollUntil } from "../../../../base/poll.ts";
-import type { LogOffsets } from "../../../state/record.ts";
+import type { LogOffsets } from "../../../state/record-types.ts";
 import type { LogLine, LogQuery } from "../../runner.ts";
 import { LOG_STREAMS, logFile } from "./writer.ts";
 

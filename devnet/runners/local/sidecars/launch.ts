@@ -11,21 +11,15 @@ import { isContainer } from "../../../plan/service.ts";
 import type { Sidecar } from "../../../sidecars/sidecar.ts";
 import { withLock } from "../../../state/lock.ts";
 import { isUp } from "../../../state/observed.ts";
-import {
-  newLaunchId,
-  nodeServices,
-  readRecord,
-  type ServiceRecord,
-  servicesNamed,
-  updateServices,
-} from "../../../state/record.ts";
+import { newLaunchId, nodeServices, readRecord, servicesNamed, updateServices } from "../../../state/record.ts";
+import type { ServiceRecord } from "../../../state/record-types.ts";
 import { endServices, forgetServices, stopRecorded } from "../../shared/end-services.ts";
 import { observerWith } from "../../shared/observe.ts";
 import { localControl } from "../control.ts";
-import { wipeFolders } from "../data.ts";
 import { describeExit } from "../describe-exit.ts";
 import { launchServices } from "../launch.ts";
 import { checkNames, gatherPrograms } from "../preflight.ts";
+import { wipeFolders } from "../wipe.ts";
 
 export interface SidecarTimeouts {
   readonly pull?: PullPolicy;

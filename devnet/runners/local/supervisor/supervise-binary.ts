@@ -4,12 +4,15 @@ import { finished } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../../base/errors.ts";
 import { identify } from "../../../../base/process-identity.ts";
-import { endGroup, sendSignal } from "../../../../base/signals.ts";
+import { endTree, killTree } from "../../../../base/process-tree.ts";
+import { GRACE_SECONDS, sendSignal } from "../../../../base/signals.ts";
 import type { Context } from "../../../context.ts";
 import type { BinarySpec } from "../../../plan/service.ts";
 import { type Observation, writeObservation } from "../../../state/observation.ts";
-import type { ServiceRecord } from "../../../state/record.ts";
+import { readRecord, servicesNamed } from "../../../state/record.ts";
+import type { ServiceRecord } from "../../../state/record-types.ts";
 import { logWriters } from "../logs/writer.ts";
+import { processTreeOf, SERVICE_VARIABLE, serviceIdOf } from "../processes.ts";
 import type { Supervision } from "./supervision.ts";
 
 // Node.js cannot set a limit on a child. The command reaches the shell as arguments, never as text to parse.
@@ -24,7 +27,12 @@ const DRAIN_TIMEOUT_MS = 1000;
 
 export function superviseBinary(context: Context, service: ServiceRecord, spec: BinarySpec): Supervision {
   const [command = "", ...args] = [...(spec.coreDumps ? WITH_CORE_DUMPS : []), spec.program.command, ...spec.args];
-  const env = { ...context.variables, ...service.request?.variables, ...spec.env };
+  const env = {
+    ...context.variables,
+    ...service.request?.variables,
+    ...spec.env,
+    [SERVICE_VARIABLE]: serviceIdOf(service),
+  };
   const child = spawn(command, args, { cwd: spec.cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
   const process = child.pid === undefined ? undefined : identify(child.pid);
   const observe = (observation: Observation): boolean => {
@@ -41,10 +49,21 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
 
   const logs = logWriters(spec.dataDir);
   const drained = Promise.all([finished(child.stdout.pipe(logs.stdout)), finished(child.stderr.pipe(logs.stderr))]);
+  const tree = process && processTreeOf(service, process);
+  let isEnding = false;
+  const isBeingStopped = (): boolean =>
+    isEnding || servicesNamed(readRecord(context.layout), [service.name])[0]?.intent === "stopping";
+  const end = async (): Promise<void> => {
+    isEnding = true;
+    if (tree) await endTree(tree, spec.stopSignal ?? "SIGTERM", GRACE_SECONDS);
+  };
   const watch = async (): Promise<string> => {
     const [code, signal] = await once(child, "exit");
-    // Children that a wrapper script left behind would keep the node's ports.
-    if (process) sendSignal(-process.pid, "SIGKILL");
+    // What a wrapper script left behind would keep the node's ports. During a stop it still has time to end by itself.
+    if (tree && !isBeingStopped()) {
+      sendSignal(-tree.leader.pid, "SIGKILL");
+      await killTree(tree);
+    }
     await Promise.race([drained, sleep(DRAIN_TIMEOUT_MS, undefined, { ref: false })]);
     return signal ? `signal ${signal}` : `exit code ${code}`;
   };
@@ -55,5 +74,5 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
       observe({ process, exitReason });
       isOver = true;
     });
-  return { isOver: () => isOver, end: () => process && endGroup(process, spec.stopSignal) };
+  return { isOver: () => isOver, end };
 }

@@ -6,7 +6,8 @@ import { type Container, containerOf, exitReasonOf, listContainers } from "../..
 import { connectEngine, type Engine, engineAddressFor } from "../../../docker/engine.ts";
 import { followOutput } from "../../../docker/output.ts";
 import { writeObservation } from "../../../state/observation.ts";
-import { isBeingStarted, readRecord, type ServiceRecord } from "../../../state/record.ts";
+import { isBeingStarted, readRecord } from "../../../state/record.ts";
+import type { ServiceRecord } from "../../../state/record-types.ts";
 import { closeLogs, logWriters } from "../logs/writer.ts";
 import type { Supervision } from "./supervision.ts";
 
@@ -23,7 +24,7 @@ export function superviseContainers(
 ): Supervision {
   const ending = new AbortController();
   const { signal } = ending;
-  const { layout } = context;
+
   const followed = new Set<string>();
   const readUntil = new Map<string, number>();
   let engine: Engine | undefined;
@@ -41,12 +42,12 @@ export function superviseContainers(
       await closeLogs(logs);
       followed.delete(id);
     }
-    if (!signal.aborted) writeObservation(layout, service, { exitReason: await exitReasonOf(reached, { id }) });
+    if (!signal.aborted) writeObservation(context.layout, service, { exitReason: await exitReasonOf(reached, { id }) });
   };
 
   const attach = async (): Promise<void> => {
     engine ??= await connectEngine(engineAddressFor(context), false, signal);
-    const containers = await listContainers(engine, layout.networkDir);
+    const containers = await listContainers(engine, context.layout.networkDir);
     areRemoved = !services.some((service) => containerOf(service, containers));
     for (const service of services) {
       const container = containerOf(service, containers);
@@ -72,7 +73,7 @@ export function superviseContainers(
   const areStarted = (): boolean => {
     const isStarting = (service: ServiceRecord): boolean =>
       service.launchId === services[0]?.launchId && isBeingStarted(service);
-    return !readRecord(layout)?.services.some(isStarting);
+    return !readRecord(context.layout)?.services.some(isStarting);
   };
   const run = async (): Promise<void> => {
     await pollUntil(areStarted, { everyMs: 50, signal });

@@ -2,7 +2,8 @@ import { messageOf } from "../../../../base/errors.ts";
 import { pollUntil } from "../../../../base/poll.ts";
 import type { Context } from "../../../context.ts";
 import { isBinary, isContainer } from "../../../plan/service.ts";
-import { isOrphan, readRecord, type ServiceRecord } from "../../../state/record.ts";
+import { isOrphan, readRecord } from "../../../state/record.ts";
+import type { ServiceRecord } from "../../../state/record-types.ts";
 import { stopRecorded } from "../../shared/end-services.ts";
 import { localControl } from "../control.ts";
 import { superviseBinary } from "./supervise-binary.ts";
@@ -22,9 +23,9 @@ export async function supervise(
   launchId: string,
   engineTimeoutMs = ENGINE_TIMEOUT_MS,
 ): Promise<void> {
-  const { layout, reporter, signal } = context;
+  const { reporter, signal } = context;
   const isOwn = (service: ServiceRecord): boolean => service.launchId === launchId;
-  const ownServices = (): ServiceRecord[] => readRecord(layout)?.services.filter(isOwn) ?? [];
+  const ownServices = (): ServiceRecord[] => readRecord(context.layout)?.services.filter(isOwn) ?? [];
 
   const services = ownServices();
   const supervisions = [

@@ -2,7 +2,7 @@
 import { sum } from "../../../../base/collections.ts";
 import { SpinNodeError } from "../../../../base/errors.ts";
 import { listed } from "../../../../base/wording.ts";
-import type { Groups, RunRecord } from "../../../state/record.ts";
+import type { Groups, RunRecord } from "../../../state/record-types.ts";
 import { healRules, partitionRules } from "./rules.ts";
 import { parseSenders, type Senders } from "./senders.ts";
 

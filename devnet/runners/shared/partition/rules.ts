@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { isIPv6 } from "node:net";
 import { groupBy } from "../../../../base/collections.ts";
 import type { Layout } from "../../../context.ts";
-import type { Groups, RunRecord } from "../../../state/record.ts";
+import type { Groups, RunRecord } from "../../../state/record-types.ts";
 import type { Sender, Senders } from "./senders.ts";
 
 const PROTOCOLS = ["udp", "tcp"] as const;

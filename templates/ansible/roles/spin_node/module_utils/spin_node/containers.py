@@ -17,6 +17,7 @@ def describe(container):
         "name": container["Labels"][NODE_LABEL],
         "kind": "container",
         "id": container["Id"],
+        "image": container["Image"],
         "imageId": container["ImageID"],
         "labels": container["Labels"],
         "lifecycle": container["State"],

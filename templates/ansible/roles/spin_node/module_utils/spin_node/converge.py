@@ -21,12 +21,13 @@ def converge(job, is_check):
         names = [wanted["name"] for wanted in starting]
         ending = [service for service in found if service["name"] in names + job["remove"]]
         written = [file["path"] for file in job["files"] if "base64" in file or "offset" in file]
-        refused = {} if is_check else apply(job, starting, ending, images)
+        refused, killed = ({}, []) if is_check else apply(job, starting, ending, images)
     outcome = {
         "started": [name for name in names if name not in refused],
         "removed": [service["name"] for service in ending if service["name"] not in names],
         "written": written,
         "refused": refused,
+        "killed": killed,
         "images": {name: {"Id": image["Id"], "RepoDigests": image["RepoDigests"]} for name, image in images.items() if image},
     }
     return {"changed": bool(starting or ending or written or job["discard"] or job["wipe"]), "outcome": outcome}
@@ -58,7 +59,7 @@ def apply(job, starting, ending, images):
     root = job["root"]
     strangers = {wanted["name"] for wanted in job["services"] if runs_as_stranger(wanted, images)}
     files.check_parcel(root, job["files"])
-    services.end(root, ending, job["wipe"], job["grace"])
+    killed = services.end(root, ending, job["wipe"], job["grace"])
     time.sleep(job["rejoinSeconds"])
     services.heal(job)
     for path in job["discard"]:
@@ -79,4 +80,4 @@ def apply(job, starting, ending, images):
 
     for role in ("node", "sidecar"):
         each(start, [wanted for wanted in starting if wanted["role"] == role])
-    return refused
+    return refused, killed

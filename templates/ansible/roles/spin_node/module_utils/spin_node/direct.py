@@ -11,6 +11,7 @@ import threading
 import time
 
 from . import services
+from .read_files import read_genesis_files
 from .survey import survey
 from .system import run
 
@@ -98,6 +99,7 @@ def filter_packets(job):
 
 REQUESTS = {
     "survey": survey,
+    "read": read_genesis_files,
     "clear": services.clear,
     "signal": services.signal,
     "watch": watch,

@@ -4,8 +4,8 @@ import contextlib
 import os
 import shutil
 
-from . import containers, files, units
-from .system import each, locked, run
+from . import containers, data_folders, files, stopping, units
+from .system import each, listening_ports, locked, run
 
 KEPT_LOG_LINES = 10000
 
@@ -41,10 +41,14 @@ def keep_log(root, service):
 
 def end(root, services, wipe, grace):
     """Data goes before the containers, since on a full disk the engine cannot record a removal."""
-    each(lambda service: kind_of(service).stop(service, grace), services)
-    each(lambda name: files.remove(os.path.join(root, "data", name)), wipe)
-    each(lambda service: keep_log(root, service), services)
+    folders = [os.path.join(root, "data", name) for name in wipe]
+    data_folders.check_can_empty(folders)
+    were_killed = each(lambda service: stopping.stop(service, grace), services)
+    each(data_folders.empty, folders)
+    each(lambda service: keep_log(root, service), [service for service in services if service["name"] not in wipe])
     each(lambda service: kind_of(service).remove(service), services)
+    stopping.check_gone(services, find(root) if services else [], listening_ports)
+    return [service["name"] for service, was_killed in zip(services, were_killed) if was_killed]
 
 
 def heal(job):
@@ -57,9 +61,9 @@ def heal(job):
 def clear(job):
     with locked(job["root"]):
         services = [service for service in find(job["root"]) if service["name"] in job["names"]]
-        end(job["root"], services, job["wipe"], job["grace"])
+        killed = end(job["root"], services, job["wipe"], job["grace"])
         heal(job)
-    return [service["name"] for service in services]
+    return {"stopped": [service["name"] for service in services], "killed": killed}
 
 
 def signal(job):

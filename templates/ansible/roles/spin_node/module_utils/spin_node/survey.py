@@ -7,8 +7,6 @@ import sys
 from . import engine, files, services, units
 from .system import NETWORK_LABEL, each, locked
 
-LISTENING = {"tcp": "0A", "udp": "07"}
-
 
 def survey(job):
     root = job["root"]
@@ -40,16 +38,6 @@ def free_bytes(path):
     if not os.path.exists(path):
         return free_bytes(os.path.dirname(path))
     return shutil.disk_usage(path).free
-
-
-def listening_ports():
-    ports = set()
-    for protocol, state in LISTENING.items():
-        for table in filter(os.path.exists, ("/proc/net/" + protocol, "/proc/net/%s6" % protocol)):
-            with open(table) as file:
-                rows = [line.split() for line in file][1:]
-            ports.update("%d/%s" % (int(row[1].split(":")[1], 16), protocol) for row in rows if row[3] == state)
-    return sorted(ports)
 
 
 def docker_facts():

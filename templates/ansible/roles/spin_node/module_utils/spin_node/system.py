@@ -6,6 +6,7 @@ import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+LISTENING = {"tcp": "0A", "udp": "07"}
 MAX_THREADS = 16
 NETWORK_LABEL = "spin-node.network"
 NODE_LABEL = "spin-node.node"
@@ -21,6 +22,16 @@ def run(*command, stdin=b""):
         words = (done.stderr or done.stdout).decode(errors="replace").strip()
         raise OSError(words or "%s ended with code %d" % (command[0], done.returncode))
     return done.stdout.decode(errors="replace")
+
+
+def listening_ports():
+    ports = set()
+    for protocol, state in LISTENING.items():
+        for table in filter(os.path.exists, ("/proc/net/" + protocol, "/proc/net/%s6" % protocol)):
+            with open(table) as file:
+                rows = [line.split() for line in file][1:]
+            ports.update("%d/%s" % (int(row[1].split(":")[1], 16), protocol) for row in rows if row[3] == state)
+    return sorted(ports)
 
 
 def each(work, items):
