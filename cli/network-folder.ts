@@ -18,9 +18,17 @@ export interface NetworkFolderFlags {
   readonly dryRun?: boolean;
 }
 
+let found: Layout | undefined;
+
+/** The folder that this command works on, once it is known. */
+export function currentNetworkFolder(): Layout | undefined {
+  return found;
+}
+
 /** Finds the network folder: in the working directory, else in the checkout. Suggested commands then name it too. */
 export function findNetworkFolder(flags: NetworkFolderFlags): Layout {
   const layout = locate(flags);
+  found = layout;
   suggestForFolder(flags.networkDir || flags.deploymentMode ? layout.networkDir : undefined);
   return layout;
 }

@@ -39,6 +39,10 @@ export function printWarning(message: string): void {
   write(process.stderr, `${paint("yellow", "warning:", process.stderr)} ${message}`);
 }
 
+export function printHint(message: string): void {
+  write(process.stderr, `${paint("cyan", "hint:", process.stderr)} ${message}`);
+}
+
 export function printError(message: string): void {
   write(process.stderr, `${paint("red", "error:", process.stderr)} ${message}`);
 }

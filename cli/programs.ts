@@ -1,11 +1,18 @@
 // The root of the bundle that the commands run from. See precompiled.ts.
+import { systemCodeOf } from "../base/errors.ts";
 import { suggestProgram } from "../base/suggest-command.ts";
 import { newProgram, spinNodeProgram } from "./program.ts";
 import { runCommandLine } from "./run-command-line.ts";
 
 export async function spinNode(): Promise<void> {
   if (process.env.SPIN_NODE_LAUNCHER) suggestProgram(process.env.SPIN_NODE_LAUNCHER);
-  await runCommandLine(await spinNodeProgram((subcommand) => process.argv.includes(subcommand, 2)));
+  await runCommandLine(await spinNodeProgram((subcommand) => process.argv.includes(subcommand, 2)), afterError);
+}
+
+async function afterError(error: unknown): Promise<void> {
+  if (systemCodeOf(error) !== "not-running") return;
+  const layout = (await import("./network-folder.ts")).currentNetworkFolder();
+  if (layout) await (await import("./other-networks.ts")).mentionOtherNetworks(layout);
 }
 
 export async function generateGenesis(): Promise<void> {

@@ -19,7 +19,7 @@ const FIX_BY_SYSTEM_CODE: Readonly<Record<string, string>> = {
 };
 
 /** Runs a command line, and turns whatever it throws into a message and an exit code. */
-export async function runCommandLine(program: Command): Promise<void> {
+export async function runCommandLine(program: Command, afterError?: (error: unknown) => Promise<void>): Promise<void> {
   honourNohup(process.env.SPIN_NODE_HANGUP);
   delete process.env.SPIN_NODE_HANGUP;
   prepareProcess();
@@ -34,6 +34,7 @@ export async function runCommandLine(program: Command): Promise<void> {
     await program.parseAsync(commandFirst(program, process.argv.slice(2)), { from: "user" });
   } catch (error) {
     process.exitCode = report(error);
+    await afterError?.(error);
   }
 }
 

@@ -20,6 +20,9 @@ function faultCommand({ name, summary }: Action): [string, Subcommand] {
 }
 
 export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
+  start: { summary: "start the nodes, as the bare command does", load: () => import("./commands/start.ts") },
+  stop: { summary: "stop the nodes, as --stop does", load: () => import("./commands/stop.ts") },
+  ps: { summary: "list your running networks", load: () => import("./commands/ps.ts") },
   init: { summary: "write a config for a new network", load: () => import("./commands/init.ts") },
   validate: { summary: "check a config, and show its nodes", load: () => import("./commands/validate.ts") },
   clients: { summary: "list the clients, built in and from plugins", load: () => import("./commands/clients.ts") },

@@ -12,7 +12,7 @@ Usage: sim.js --genesis-dir DIR --data-dir DIR --node-id NAME --node-key FILE
   --attestation-committee-count N  number of subnets (default: that of config.yaml)
   --is-aggregator                  aggregate the subnets of this node's validators
   --aggregate-subnet-ids 0,1       further subnets to aggregate
-  --send-from-random-port          send p2p traffic from a second socket, as ethlambda does
+  --send-from-random-port          send p2p traffic from a second socket, as some real clients do
   --checkpoint-sync-url URL        start from the finalized state of another node`;
 
 export interface Flags {

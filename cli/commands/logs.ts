@@ -7,6 +7,7 @@ import { runnerFor } from "../../devnet/runners/table.ts";
 import { readRecord, requireRecord, servicesNamed } from "../../devnet/state/record.ts";
 import type { LookUpFlags } from "../flags/look-up.ts";
 import { addLookUpOptions, lookUpContext } from "../flags/look-up.ts";
+import { nodesArgument, nodesFrom } from "../flags/nodes-argument.ts";
 import { networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
 import { interruptWhenUnread, wasInterrupted } from "../interrupt.ts";
 import { logPrinter } from "../views/logs.ts";
@@ -19,11 +20,14 @@ interface Flags extends LookUpFlags {
 
 export default function logsCommand(command: Command): void {
   command
-    .addOption(nodeOption("the nodes or sidecars (all nodes by default)"))
+    .addArgument(nodesArgument("the nodes or sidecars"))
+    .addOption(nodeOption("the same as the arguments"))
     .option("-f, --follow", "go on until the nodes are stopped")
     .option("-n, --tail <lines>", "begin this many lines before the end of each stream", wholeNumber())
     .addOption(networkDirOption());
-  addLookUpOptions(command).action(showLogs);
+  addLookUpOptions(command).action((words: string[], flags: Flags) =>
+    showLogs({ ...flags, node: nodesFrom(words, flags) }),
+  );
 }
 
 async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Promise<void> {

@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
 import { didYouMean } from "../../base/suggest.ts";
-import { suggestCommand, suggestGeneralCommand } from "../../base/suggest-command.ts";
+import { suggestGeneralCommand } from "../../base/suggest-command.ts";
 import { shellLine } from "../../base/wording.ts";
 import { SUBCOMMANDS } from "../subcommands.ts";
 import type { RunFlags } from "./start-flags.ts";
@@ -18,9 +18,10 @@ function unexpected(word: string, fix: string): SpinNodeError {
 
 function hintFor(words: readonly string[], flags: RunFlags): string {
   const [word = ""] = words;
-  if (["stop", "down"].includes(word)) return `${suggestCommand("--stop")} stops the nodes.`;
-  if (["start", "up", "run"].includes(word))
-    return `${suggestCommand("--node", "all", "--generateGenesis")} starts a new chain.`;
+  const folder = flags.networkDir ? ["--network-dir", flags.networkDir] : [];
+  const suggest = (...command: string[]): string => suggestGeneralCommand(...command, ...folder);
+  if (word === "down") return `${suggest("stop")} stops the nodes.`;
+  if (["up", "run"].includes(word)) return `${suggest("start", "--generateGenesis")} starts a new chain.`;
   const isNodeLike = /^all$|_\d/.test(word);
   const command = isNodeLike ? "" : didYouMean(word, Object.keys(SUBCOMMANDS));
   if (command) return command.trim();

@@ -1,6 +1,11 @@
 import { SpinNodeError } from "../../base/errors.ts";
 import { thisProcess } from "../../base/process-identity.ts";
-import { suggestCommand, suggestGeneralCommand, suggestHostFlags } from "../../base/suggest-command.ts";
+import {
+  suggestCommand,
+  suggestForFolder,
+  suggestGeneralCommand,
+  suggestHostFlags,
+} from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import type { NetworkSettings, StartOptions } from "../../devnet/plan/start-options.ts";
@@ -15,6 +20,7 @@ import { keepRunLog } from "./run-log.ts";
 /** The bare command. Each branch loads only what it needs, so that a stop does not load the planning code. */
 export async function run(flags: RunFlags): Promise<void> {
   if (!flags.node && !flags.restartClient && !flags.stop && !flags.prepare) {
+    suggestForFolder(flags.networkDir);
     throw new SpinNodeError("invalid-usage", {
       reason: `Say which nodes to start, as in ${suggestCommand("--node", "all", "--generateGenesis")}.`,
       fix: `${suggestGeneralCommand("--help")} lists the other flags and commands.`,
@@ -104,5 +110,6 @@ async function stop(context: Context, flags: RunFlags): Promise<void> {
       ? `${dryRun ? "Would stop" : "Stopped"} ${listed(stopped)}.`
       : `${subject} is running from ${context.layout.networkDir}.`,
   );
+  if (stopped.length === 0) await (await import("../other-networks.ts")).mentionOtherNetworks(context.layout, "stop");
   if (json) printJson({ stopped });
 }

@@ -9,6 +9,7 @@ import type { Started } from "../runners/runner.ts";
 import { withLock } from "../state/lock.ts";
 import { nodeServices, requireRecord, servicesNamed, updateRecord } from "../state/record.ts";
 import type { RecordedNode, RunRecord } from "../state/record-types.ts";
+import { keepStopped, readStopped } from "../state/stopped.ts";
 import { planStart, prepareStart, startNodes } from "./start.ts";
 
 export interface RestartOptions
@@ -52,9 +53,12 @@ function warnOfUnusedChoices(
 
 async function restartAtOnce(context: Context, names: readonly string[], options: RestartOptions): Promise<Started> {
   const before = requireRecord(context.layout);
+  const stopped = readStopped(context.layout).filter(({ name }) => !namesOf(before.services).includes(name));
   try {
     return await startNodes(context, await prepareStart(context, startOptionsFor(names, options)));
   } catch (error) {
+    // The failed attempt must not count as the last run of a node that was stopped.
+    keepStopped(context.layout, stopped);
     const down = await keepAsKilled(uninterruptible(context), before, names).catch(() => []);
     if (down.length === 0 || !(error instanceof SpinNodeError)) throw error;
     const [is, it] = down.length === 1 ? ["is", "it"] : ["are", "them"];

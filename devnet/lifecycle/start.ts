@@ -14,7 +14,9 @@ import type { Launched, Runner, Started, StartHooks } from "../runners/runner.ts
 import { largeFileWarnings } from "../runners/shared/node-files.ts";
 import { nodesLeftRunning, startWarnings } from "../runners/shared/warnings.ts";
 import { RUNNERS, runnerFor } from "../runners/table.ts";
+import { noteNetwork } from "../state/known-networks.ts";
 import { readRecord } from "../state/record.ts";
+import { withStopped } from "../state/stopped.ts";
 import { checkpointSource } from "./checkpoint-source.ts";
 import { keepingPartition } from "./keep-partition.ts";
 import { waitUntilReady } from "./readiness.ts";
@@ -27,7 +29,7 @@ export interface PreparedStart {
 
 export async function prepareStart(context: Context, options: StartOptions): Promise<PreparedStart> {
   await finishInterruptedSwap(context.layout.genesisDir);
-  const resolved = await resolveStart(context, options, readRecord(context.layout));
+  const resolved = await resolveStart(context, options, withStopped(context.layout, readRecord(context.layout)));
   return { options, resolved, runner: RUNNERS[resolved.network.deploymentMode](context) };
 }
 
@@ -42,6 +44,10 @@ export async function startNodes(context: Context, start: PreparedStart, hooks: 
   const run = (): Promise<Started> =>
     runner.start({
       ...hooks,
+      onLaunched(launched) {
+        noteNetwork(context);
+        hooks.onLaunched?.(launched);
+      },
       options: { ...options, checkpointSyncUrl },
       resolved,
       waitUntilReady: (record, names, isNewChain) =>
@@ -78,7 +84,7 @@ export interface DryRun extends Omit<Launched, "record">, PreparedStart {
 /** What `startNodes` would run. It writes nothing, contacts nothing and needs no keys. */
 export async function planStart(context: Context, options: StartOptions): Promise<DryRun> {
   const record = readRecord(context.layout);
-  const resolved = await resolveStart(context, options, record);
+  const resolved = await resolveStart(context, options, withStopped(context.layout, record));
   const { network, settings, genesis } = resolved;
   const runner = RUNNERS[network.deploymentMode](context);
   const checkpointSyncUrl =

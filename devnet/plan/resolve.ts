@@ -9,6 +9,7 @@ import { formatProblem } from "../../config/yaml/problems.ts";
 import { bootnodeNames, findDrift } from "../../genesis/files/drift.ts";
 import { type Genesis, hasGenesis, readGenesis } from "../../genesis/files/read.ts";
 import type { Context } from "../context.ts";
+import type { EarlierNode } from "./earlier-builds.ts";
 
 import { withJoiningNodes } from "./joining-nodes.ts";
 import { checkChoices, type NodeRequest, requestFor } from "./node-request.ts";
@@ -23,7 +24,8 @@ interface EarlierRun {
   readonly settings: NetworkSettings;
   readonly chain: { readonly genesisRoot: string };
   readonly nodes: readonly { readonly name: string; readonly isAggregator: boolean }[];
-  readonly services: readonly { readonly name: string; readonly request?: NodeRequest }[];
+  /** Those that were stopped too. */
+  readonly services: readonly EarlierNode[];
 }
 
 /** What a start will do, worked out from the flags, the files and the run record. Working it out changes nothing. */
@@ -37,6 +39,8 @@ export interface Resolved {
   readonly requests: ReadonlyMap<string, NodeRequest>;
   /** The selected nodes that `nodes.yaml` does not list. */
   readonly unlistedNodes: readonly string[];
+  /** How the selected nodes last ran. Empty for a restart, which repeats that. */
+  readonly earlierRuns: readonly EarlierNode[];
   readonly replacement?: Replacement;
   readonly warnings: readonly string[];
 }
@@ -58,7 +62,8 @@ export async function resolveStart(
   } = await loadOwnNetwork(context, options.settings, earlier?.settings, genesis);
 
   const asked = options.nodes.includes("all") ? namesOf(earlier?.nodes ?? []) : options.nodes;
-  const restarted = earlier?.services.filter(({ name }) => options.isRestart && asked.includes(name)) ?? [];
+  const isRestarted = (name: string): boolean => asked.includes(name) && namesOf(earlier?.nodes ?? []).includes(name);
+  const restarted = earlier?.services.filter(({ name }) => options.isRestart && isRestarted(name)) ?? [];
   const joiningFiles = guestFile
     ? [{ file: guestFile, names: options.nodes }]
     : restarted.flatMap(({ name, request }) =>
@@ -99,6 +104,7 @@ export async function resolveStart(
     selected,
     requests: new Map(selected.map((node) => [node.name, requestOf(node)])),
     unlistedNodes: [...joiningFileOf.keys()].filter((name) => !bootnodes.includes(name)),
+    earlierRuns: record?.services.filter(({ name }) => !options.isRestart && starting.includes(name)) ?? [],
     replacement,
     warnings: [
       ...own.warnings.map((warning) => formatProblem(own.file, warning)),

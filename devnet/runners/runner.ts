@@ -30,6 +30,8 @@ export interface Runner extends ServiceControl {
   stop(names: readonly string[], options: StopOptions): Promise<string[]>;
   /** What runs for this config, for a folder that has no started node on record. It changes nothing. */
   findRun(settings: NetworkSettings): Promise<RunRecord | undefined>;
+  /** For `ps`: what runs here from any of the user's folders, found without a run record. */
+  discover?(asksEngine: boolean): Promise<Sighting[]>;
   /** For `doctor`. It changes nothing. `resolved` is absent when the config is invalid. */
   examine(resolved: Resolved | undefined, engine: Engine | undefined, metrics: boolean): Promise<Examination>;
 }
@@ -97,6 +99,13 @@ export interface StopOptions extends RemoteOptions {
   readonly isOffline?: boolean;
   /** How to find and reach remote hosts, where no run record says it. */
   readonly settings?: NetworkSettings;
+}
+
+export interface Sighting {
+  readonly networkDir: string;
+  readonly launchId: string;
+  /** Absent for a supervisor. */
+  readonly service?: string;
 }
 
 export interface Examination {

@@ -1,10 +1,10 @@
-// The last start of each service that has left the run record. Only `status` and a bundle need this.
+// The last start of each service that has left the run record.
 
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Layout } from "../context.ts";
 import { RECORD_VERSION, storedService } from "./record-format.ts";
-import type { ServiceRecord } from "./record-types.ts";
+import type { RunRecord, ServiceRecord } from "./record-types.ts";
 
 const folderOf = (layout: Layout): string => join(layout.stateDir, `stopped.v${RECORD_VERSION}`);
 
@@ -31,4 +31,11 @@ export function readStopped(layout: Layout): ServiceRecord[] {
       return [];
     }
   });
+}
+
+/** For planning a start: the record, with the last run of each stopped service among its services. */
+export function withStopped(layout: Layout, record: RunRecord | undefined): RunRecord | undefined {
+  if (!record) return undefined;
+  const stopped = readStopped(layout).filter(({ name }) => !record.services.some((service) => service.name === name));
+  return { ...record, services: [...record.services, ...stopped] };
 }

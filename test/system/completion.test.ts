@@ -29,7 +29,7 @@ const SHELLS = {
 };
 
 const COMPLETIONS = {
-  "spin-node sta": "status",
+  "spin-node stat": "status",
   "spin-node --generateG": "--generateGenesis",
   "spin-node --mode bi": "binary",
   "spin-node --pull=nev": "never",

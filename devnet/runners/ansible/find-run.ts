@@ -48,6 +48,7 @@ export async function findRunOnHosts(context: Context, given: NetworkSettings): 
     network,
     settings: { ...settings, name },
     genesis,
+    earlierRuns: [],
     selected: network.nodes,
     requests: new Map(network.nodes.map((node) => [node.name, requestFor(context, node, {})])),
     unlistedNodes: [],

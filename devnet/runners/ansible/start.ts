@@ -10,6 +10,7 @@ import { namesOf } from "../../plan/service.ts";
 import type { StartOptions } from "../../plan/start-options.ts";
 import { withLock } from "../../state/lock.ts";
 import { newLaunchId, nodeServices, readRecord, requireRecord, servicesNamed } from "../../state/record.ts";
+import { withStopped } from "../../state/stopped.ts";
 import type { Started, StartRequest } from "../runner.ts";
 import { stopRecorded } from "../shared/end-services.ts";
 import { nodesLeftRunning, startWarnings } from "../shared/warnings.ts";
@@ -46,7 +47,7 @@ export async function startRemotely(context: Context, request: StartRequest): Pr
   const { options } = request;
   const { started, launchId, isNewChain, refusals } = await withLock(context, async () => {
     // Another terminal may have made the genesis or chosen the aggregators before this one got the lock.
-    const resolved = await resolveStart(context, options, readRecord(context.layout));
+    const resolved = await resolveStart(context, options, withStopped(context.layout, readRecord(context.layout)));
     return withDeploy(context, { options, resolved, isCheck: false }, runDeploy);
   });
   const { record, plan } = started;

@@ -17,6 +17,7 @@ export function localRunner(context: Context): Runner {
     stop: (names, options) => stopLocally(context, names, options),
     // Nodes on this machine belong to the folder that started them.
     findRun: async () => undefined,
+    discover: async (asksEngine) => (await import("./discover.ts")).discoverLocally(context, asksEngine),
     examine: async (...args) => (await import("./checks/examine.ts")).examineLocally(context, ...args),
   };
 }

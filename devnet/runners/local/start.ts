@@ -10,6 +10,7 @@ import { withLock } from "../../state/lock.ts";
 import type { Observed } from "../../state/observed.ts";
 import { liveNodes } from "../../state/observed.ts";
 import { newLaunchId, nodesNamed, readRecord, servicesNamed } from "../../state/record.ts";
+import { withStopped } from "../../state/stopped.ts";
 import type { Started, StartRequest } from "../runner.ts";
 import { stopRecorded } from "../shared/end-services.ts";
 import { observerWith } from "../shared/observe.ts";
@@ -64,7 +65,9 @@ export async function startLocally(context: Context, request: StartRequest): Pro
       const observed = await look();
       const isCurrent = unable.length === 0 && JSON.stringify(observed?.record) === JSON.stringify(before?.record);
       const able = unable.length === 0 ? options.nodes : namesOf(plan).filter((name) => !programs.missing.has(name));
-      const resolved = isCurrent ? first : await resolveStart(context, { ...options, nodes: able }, observed?.record);
+      const resolved = isCurrent
+        ? first
+        : await resolveStart(context, { ...options, nodes: able }, withStopped(context.layout, observed?.record));
       const planned = isCurrent ? plan : await planFor(resolved, engine);
       const ending = servicesToEnd(observed, resolved, options);
       warnAbout(resolved, planned, observed);

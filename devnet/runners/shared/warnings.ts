@@ -2,6 +2,7 @@ import { networkInterfaces } from "node:os";
 import { listed } from "../../../base/wording.ts";
 import { mixedGenerationsWarning } from "../../../client-cmds/support/generations.ts";
 import { uncoveredSubnets } from "../../../config/nodes/aggregators.ts";
+import { droppedBuildWarnings } from "../../plan/earlier-builds.ts";
 import { type PlannedNode, subnetsCoveredBy } from "../../plan/plan.ts";
 import type { Resolved } from "../../plan/resolve.ts";
 import { namesOf } from "../../plan/service.ts";
@@ -21,7 +22,11 @@ export function startWarnings(
   running: readonly RecordedNode[],
   record: RunRecord | undefined,
 ): string[] {
-  const warnings = [...resolved.warnings, ...plan.flatMap((planned) => planned.warnings)];
+  const warnings = [
+    ...resolved.warnings,
+    ...plan.flatMap((planned) => planned.warnings),
+    ...droppedBuildWarnings(resolved.earlierRuns, plan),
+  ];
   const { network } = resolved;
 
   const covered = [
