@@ -6,4 +6,15 @@ export interface ApiDeviations {
   readonly currentSlotIsNotClock?: boolean;
   /** The client's own name for a standard metric, by standard name. */
   readonly metricNames?: Readonly<Record<string, string>>;
+  /**
+   * By standard name: what a metric measures, where that is not what it does in other clients, as in "counts only valid
+   * votes". Findings and the timeline ignore such a metric. Plots and panels show it with this note.
+   */
+  readonly metricDifferences?: Readonly<Record<string, string>>;
+}
+
+/** `metricDifferences`, with what the other fields imply. */
+export function metricDifferencesOf(api: ApiDeviations): Readonly<Record<string, string>> {
+  const clock = api.currentSlotIsNotClock && { lean_current_slot: "is the slot of its state, not of its clock" };
+  return { ...clock, ...api.metricDifferences };
 }

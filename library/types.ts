@@ -131,6 +131,15 @@ export interface Status {
     readonly peers: number | null;
     readonly headRoot: string | null;
     readonly finalizedRoot: string | null;
+    readonly host: string | null;
+    /** Its image, or the path of its binary. */
+    readonly runs: string | null;
+    readonly uptimeSeconds: number | null;
+    readonly restarts: number | null;
+    readonly lastExit: string | null;
+    /** 100 is one core. */
+    readonly cpuPercent: number | null;
+    readonly memoryBytes: number | null;
   })[];
   readonly findings: readonly {
     readonly code: string;

@@ -1,20 +1,15 @@
-import { BlockTree } from "./block-tree.ts";
-import { diagnose } from "./findings/diagnose.ts";
-import { causeOfStall } from "./findings/finality.ts";
-import { OlderBlocks } from "./older-blocks.ts";
+import { pause } from "../base/pause.ts";
+import { ChainTracker, chainIdOf, type Round } from "./chain-tracker.ts";
+import { isProverInDoubt, lacksCpuFigure, MAX_LOOK_MS } from "./closer-look.ts";
+import { MIN_CPU_SPAN_MS } from "./history/history.ts";
 import { HttpClient } from "./poll/http.ts";
 import { Metrics } from "./poll/parse-metrics.ts";
-import { DEADLINES, type Deadlines, isPolled, Poller } from "./poll/poller.ts";
-import type { Reading } from "./poll/probe.ts";
+import { DEADLINES, type Deadlines, isPolled } from "./poll/poller.ts";
 import { MAX_TEXT_BYTES, METRICS } from "./poll/routes.ts";
-import { nodeStatus, type Snapshot, takeSnapshot } from "./snapshot.ts";
 import type { Status } from "./status.ts";
-import type { WatchedNetwork, WatchedSource } from "./watched.ts";
+import type { WatchedSource } from "./watched.ts";
 
-export interface Round {
-  readonly snapshot: Snapshot;
-  readonly status: Status;
-}
+export type { Round };
 
 /** `metrics.value(name)` is `undefined` for a series that the node does not report. */
 export type MetricsAnswer =
@@ -22,9 +17,9 @@ export type MetricsAnswer =
   | { readonly outcome: "timed-out" | "unavailable" };
 
 export interface Monitor {
-  /** Asks every node. `undefined` while no node is started. */
+  /** Asks every node. `undefined` while no node is started. The first call may watch for a few seconds. */
   status(signal?: AbortSignal): Promise<Status | undefined>;
-  /** The same, with the answers that the status was made from. */
+  /** One round, with the answers that its status was made from. */
   round(signal?: AbortSignal): Promise<Round | undefined>;
   /** One fresh scrape of a node. */
   metrics(nodeName: string, signal?: AbortSignal): Promise<MetricsAnswer>;
@@ -36,43 +31,18 @@ export function roundGapMs(network: { readonly secondsPerSlot: number } | undefi
   return (network?.secondsPerSlot ?? 0) >= 4 ? 1000 : 250;
 }
 
-/** Turns each round's answers into a status, with what earlier rounds showed of the same chain. */
-class ChainTracker {
-  readonly #tree = new BlockTree();
-  readonly #olderBlocks: OlderBlocks;
-  #previous: Snapshot | undefined;
-  #lastTroubleSlot = Number.NEGATIVE_INFINITY;
-
-  constructor(olderBlocks: OlderBlocks) {
-    this.#olderBlocks = olderBlocks;
-  }
-
-  async update(network: WatchedNetwork, readings: ReadonlyMap<string, Reading>, at: number): Promise<Round> {
-    const snapshot = takeSnapshot(network, readings, this.#tree, at, this.#previous);
-    await this.#olderBlocks.fillIn(snapshot);
-    const findings = diagnose(snapshot, this.#lastTroubleSlot);
-    const { slot, head, justified, finalized, quorum } = snapshot;
-    if (causeOfStall(findings) || network.partition?.length) this.#lastTroubleSlot = slot;
-    this.#previous = snapshot;
-    const nodes = snapshot.nodes.map(nodeStatus);
-    return { snapshot, status: { slot, head, justified, finalized, quorum, nodes, findings } };
-  }
-}
-
 export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEADLINES): Monitor {
   const http = new HttpClient();
-  let chain: { id: string; poller: Poller; tracker: ChainTracker } | undefined;
+  let tracker: ChainTracker | undefined;
   let queue: Promise<unknown> = Promise.resolve();
+  let hasLooked = false;
 
   async function poll(signal?: AbortSignal): Promise<Round | undefined> {
     signal?.throwIfAborted();
     const network = await source();
     if (!network) return undefined;
-    const id = `${network.genesisRoot} ${network.genesisTime}`;
-    if (chain?.id !== id) {
-      chain = { id, poller: new Poller(http, deadlines), tracker: new ChainTracker(new OlderBlocks(http, deadlines)) };
-    }
-    return chain.tracker.update(network, await chain.poller.round(network.nodes, signal), Date.now());
+    if (tracker?.chainId !== chainIdOf(network)) tracker = new ChainTracker(network, http, deadlines);
+    return tracker.round(network, signal);
   }
 
   /** Rounds run one at a time: one that began during another would find every node already being asked. */
@@ -82,9 +52,27 @@ export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEAD
     return result;
   }
 
+  async function closerLook(first: Round, signal?: AbortSignal): Promise<Round | undefined> {
+    const deadline = performance.now() + MAX_LOOK_MS;
+    let latest: Round | undefined = first;
+    const lookAgain = async (waitMs: number): Promise<void> => {
+      await pause(waitMs, signal);
+      latest = await round(signal);
+    };
+    if (lacksCpuFigure(first.snapshot)) await lookAgain(MIN_CPU_SPAN_MS);
+    while (latest && performance.now() < deadline && isProverInDoubt(latest.snapshot, latest.status.findings)) {
+      await lookAgain(MIN_CPU_SPAN_MS);
+    }
+    return latest;
+  }
+
   return {
     round,
-    status: async (signal) => (await round(signal))?.status,
+    async status(signal) {
+      const [first, isFirst] = [await round(signal), !hasLooked];
+      hasLooked = true;
+      return (first && isFirst ? await closerLook(first, signal) : first)?.status;
+    },
     async metrics(nodeName, signal) {
       const node = (await source())?.nodes.find(({ name }) => name === nodeName);
       if (!node || !isPolled(node)) return { outcome: "unavailable" };
@@ -97,6 +85,9 @@ export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEAD
       if (answer.status === 200) return { outcome: "answered", metrics: new Metrics(answer.body.toString(), node.api) };
       return { outcome: answer.failure === "timeout" ? "timed-out" : "unavailable" };
     },
-    close: () => http.close(),
+    close() {
+      http.close();
+      tracker?.save();
+    },
   };
 }

@@ -5,10 +5,11 @@ import { historicalRoots, parseStatePrefix } from "./poll/parse-state.ts";
 import type { Deadlines } from "./poll/poller.ts";
 import { FINALIZED_STATE, MAX_SSZ_BYTES, SSZ } from "./poll/routes.ts";
 import { SideRequest } from "./poll/side-request.ts";
-import { MAX_TRACED_LAG, type Snapshot } from "./snapshot.ts";
+import { MAX_TRACED_LAG, REMEMBERED_SLOTS, type Snapshot } from "./snapshot.ts";
 
 /** The request is costly: a node serializes its whole state. */
 const ASK_AGAIN_MS = 30_000;
+const TURNS_TRACED = 4;
 
 interface Gap {
   /** The node with the highest finalized slot. */
@@ -47,7 +48,7 @@ export class OlderBlocks {
   }
 }
 
-function gapIn({ nodes, tree }: Snapshot): Gap | undefined {
+function gapIn({ nodes, tree, quorum }: Snapshot): Gap | undefined {
   const rooted = nodes.flatMap(({ node: { apiUrl }, chain }) =>
     chain?.head?.root ? { apiUrl, head: chain.head, finalized: chain.finalized } : [],
   );
@@ -55,12 +56,16 @@ function gapIn({ nodes, tree }: Snapshot): Gap | undefined {
   if (!best) return undefined;
   const floor = best.finalized.slot - MAX_TRACED_LAG;
   const lagging = rooted.filter(({ head, finalized }) => finalized.slot < best.finalized.slot && head.slot >= floor);
-  const chain = lagging.length > 0 ? [...tree.ancestry(best.head.root)] : [];
+  const chain = [...tree.ancestry(best.head.root)];
   const oldest = chain.at(-1);
   if (!oldest) return undefined;
   const known = new Set([oldest.parent, ...chain.map(({ root }) => root)]);
   const unconnected = lagging.filter(({ head }) => ![...tree.ancestry(head.root)].some(({ root }) => known.has(root)));
-  const backToSlot = Math.max(floor, Math.min(...unconnected.map(({ finalized }) => finalized.slot)));
+  // To see whose blocks are missing, the chain must reach back over each validator's last turns.
+  const filled = new Set(chain.map(({ slot }) => slot));
+  const isGapless = filled.size > best.head.slot - oldest.slot && filled.size >= quorum.total;
+  const turnsSlot = best.head.slot - (isGapless ? 0 : Math.min(TURNS_TRACED * quorum.total, REMEMBERED_SLOTS));
+  const backToSlot = Math.max(0, floor, Math.min(turnsSlot, ...unconnected.map(({ finalized }) => finalized.slot)));
   return backToSlot < oldest.slot ? { ...best, oldest, backToSlot } : undefined;
 }
 

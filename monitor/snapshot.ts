@@ -1,8 +1,12 @@
 import { groupBy, sum, upperMedian } from "../base/collections.ts";
 import type { BlockTree } from "./block-tree.ts";
 import { type ChainView, type Checkpoint, slotAt, votesNeeded } from "./chain.ts";
+import { cpuPercentOf } from "./history/history.ts";
 import type { Reading } from "./poll/probe.ts";
+import type { Exit } from "./process-report.ts";
 import type { NodeStatus, Status } from "./status.ts";
+import { isOnline } from "./status.ts";
+import type { Knowledge } from "./validate-readings.ts";
 import { type Observed, validateReadings } from "./validate-readings.ts";
 import type { WatchedNetwork } from "./watched.ts";
 
@@ -14,12 +18,14 @@ export interface Snapshot extends Pick<Status, "slot" | "head" | "justified" | "
   readonly isBeforeGenesis: boolean;
   readonly nodes: readonly Observed[];
   readonly tree: BlockTree;
+  /** By how many slots finality is behind. 0 where that cannot be told, as when all nodes are starting or busy. */
+  readonly lag: number;
+  /** The recent slots in which the head's chain has a block, as far back as `oldestSlot`. */
+  readonly headChain: { readonly slots: ReadonlySet<number>; readonly oldestSlot: number };
 }
 
-/** An ideal network finalizes 3 slots behind its head; each missed block adds a few. */
-export const LAG_WITH_CAUSE = 8;
 const BEHIND_SLOTS = 4;
-const REMEMBERED_SLOTS = 256;
+export const REMEMBERED_SLOTS = 256;
 /** While a node lags, blocks are kept back to its finalized one, to tell whether it has left the chain. */
 export const MAX_TRACED_LAG = 4096;
 
@@ -28,9 +34,10 @@ export function takeSnapshot(
   readings: ReadonlyMap<string, Reading>,
   tree: BlockTree,
   at: number,
-  previous?: Snapshot,
+  knowledge: Knowledge = { reports: new Map(), history: { nodes: {} } },
 ): Snapshot {
-  const validated = validateReadings(network, readings, at);
+  const previous = knowledge.history.chain;
+  const validated = validateReadings(network, readings, at, knowledge);
   const chains = validated.flatMap(({ chain }) => chain ?? []);
   for (const chain of chains) tree.add(chain.blocks);
   const genesis = { slot: 0, root: network.genesisRoot ?? null };
@@ -41,7 +48,7 @@ export function takeSnapshot(
   tree.forgetBefore(Math.max(lowest, finalized.slot - MAX_TRACED_LAG) - REMEMBERED_SLOTS);
 
   const clockSlot = slotOfTime(network, at);
-  const reportedSlots = validated.flatMap(({ chain, reading }) => (chain && reading?.gauges?.clockSlot) ?? []);
+  const reportedSlots = validated.flatMap(({ chain, reading }) => (chain && reading?.gauges?.figures.clockSlot) ?? []);
   const nodes = validated.map((observed): Observed => {
     const { chain, reading } = observed;
     if (!chain?.head || !reading) return observed;
@@ -51,18 +58,38 @@ export function takeSnapshot(
     return isBehind ? { ...observed, state: "behind" } : observed;
   });
   const total = network.validatorCount;
+  const slot = Math.max(0, clockSlot ?? Math.max(head.slot, upperMedian(reportedSlots, (slot) => slot) ?? 0));
+  const isAllBusy = chains.length === 0 && nodes.some(({ state }) => state === "busy");
+  // While no node answers, finality may well go on. So the lag is the one that was last seen.
+  const lag = (isAllBusy ? (previous?.slot ?? 0) : slot) - finalized.slot;
+  let headChain: Snapshot["headChain"] | undefined;
   return {
     network,
     at,
     isBeforeGenesis: clockSlot !== undefined && clockSlot < 0,
-    slot: Math.max(0, clockSlot ?? Math.max(head.slot, upperMedian(reportedSlots, (slot) => slot) ?? 0)),
+    slot,
     head,
     justified,
     finalized,
-    quorum: { online: validatorsOf(nodes.filter(({ chain }) => chain)), needed: votesNeeded(total), total },
+    quorum: { online: validatorsOf(nodes.filter(isOnline)), needed: votesNeeded(total), total },
     nodes,
     tree,
+    lag: nodes.every(({ state }) => state === "starting") ? 0 : lag,
+    // Read late, since older blocks are added to the tree after the snapshot is taken.
+    get headChain() {
+      headChain ??= recentChain(tree, head);
+      return headChain;
+    },
   };
+}
+
+function recentChain(tree: BlockTree, head: Checkpoint): Snapshot["headChain"] {
+  const slots = new Set<number>();
+  for (const { slot } of tree.ancestry(head.root)) {
+    slots.add(slot);
+    if (slot < head.slot - REMEMBERED_SLOTS) break;
+  }
+  return { slots, oldestSlot: Math.min(...slots) };
 }
 
 /** After a run of empty slots, a node that lacks only the newest block is not behind. */
@@ -77,12 +104,20 @@ export function slotOfTime({ genesisTime, secondsPerSlot }: WatchedNetwork, ms: 
 }
 
 /** The slot in which the node was last started or resumed. */
-export function joinedAtSlot({ network }: Snapshot, { node }: Observed): number {
-  return Math.max(0, slotOfTime(network, Math.max(node.startedAt ?? 0, node.resumedAt ?? 0)) ?? 0);
+export function joinedAtSlot({ network }: Snapshot, { node, report }: Observed): number {
+  const at = Math.max(node.startedAt ?? 0, node.resumedAt ?? 0, report.restarts ? (report.startedAt ?? 0) : 0);
+  return Math.max(0, slotOfTime(network, at) ?? 0);
 }
 
-export function isLagging({ slot, finalized, nodes }: Snapshot): boolean {
-  return slot - finalized.slot >= LAG_WITH_CAUSE && nodes.some(({ state }) => state !== "starting");
+/** For how long the node has let every request time out. */
+export function silentMs({ past: { silence } }: Observed): number {
+  return silence ? silence.until - silence.since : 0;
+}
+
+export function lastExitOf({ node, report, past }: Observed): Exit | undefined {
+  if (node.lifecycle === "killed") return { reason: "killed", lines: [] };
+  if (node.exitReason) return report.lastExit ?? { reason: node.exitReason, lines: [] };
+  return report.restarts ? past.lastExit : undefined;
 }
 
 export function validatorsOf(nodes: readonly Observed[]): number {
@@ -102,7 +137,10 @@ function medianCheckpoint(
   return { slot, root: commonest?.[0]?.root ?? null };
 }
 
-export function nodeStatus({ node, state, reading }: Observed): NodeStatus {
+export function nodeStatus(observed: Observed, now: number): NodeStatus {
+  const { node, state, reading, report, past } = observed;
+  const isUp = node.lifecycle === "running" || node.lifecycle === "paused";
+  const usage = isUp ? report.usage : undefined;
   const shown = reading?.failure ? undefined : reading;
   const chain = shown?.chain;
   return {
@@ -119,5 +157,12 @@ export function nodeStatus({ node, state, reading }: Observed): NodeStatus {
     subnet: node.subnet,
     isAggregator: shown?.gauges?.isAggregator ?? node.isAggregator,
     validators: node.validators,
+    host: report.host ?? new URL(node.apiUrl).hostname,
+    runs: report.runs ?? null,
+    uptimeSeconds: isUp && report.startedAt ? Math.max(0, Math.floor((now - report.startedAt) / 1000)) : null,
+    restarts: report.restarts ?? null,
+    lastExit: lastExitOf(observed)?.reason ?? null,
+    cpuPercent: (usage && cpuPercentOf(past)) ?? null,
+    memoryBytes: usage?.memoryBytes ?? null,
   };
 }

@@ -2,17 +2,32 @@ import type { Checkpoint } from "./chain.ts";
 
 /** Causes come before their symptoms, and findings are listed in this order. */
 export const FINDING_CODES = [
+  "engine-unavailable",
+  "host-unreachable",
+  "disk-full",
+  "keys-expiring",
+  "history-limit",
   "before-genesis",
   "wrong-genesis",
-  "clock-skew",
+  "partitioned",
+  "node-restarting",
   "node-down",
+  "slow-prover",
+  "node-stuck",
+  "clock-skew",
   "node-unresponsive",
   "no-peers",
   "no-supermajority",
   "no-aggregator",
+  "blocks-ignored",
   "fork",
   "node-behind",
-  "keys-expiring",
+  "node-finality-behind",
+  "aggregator-idle",
+  "votes-rejected",
+  "votes-missing",
+  "blocks-empty",
+  "memory-growing",
   "finality-stalled",
 ] as const;
 
@@ -29,14 +44,17 @@ export interface Finding {
   readonly cause: string;
   /** What to do about it. Commands are in backticks. */
   readonly fix: string;
-  /** For a stall: the codes of the other findings that it repeats as its cause. */
+  /** For a stall: the codes of the findings that it lists as its causes, the deepest first. */
   readonly causedBy?: readonly FindingCode[];
+  /** For a node that ended: the end of its output. */
+  readonly lastLines?: readonly string[];
 }
 
-/** Only `online` and `behind` nodes count for the network's slots and quorum. */
+/** `online`, `behind` and `busy` nodes count for the quorum. A `busy` node computes, and does not answer meanwhile. */
 export type NodeState =
   | "online"
   | "behind"
+  | "busy"
   | "starting"
   | "not-started"
   | "paused"
@@ -62,6 +80,17 @@ export interface NodeStatus {
   readonly subnet: number;
   readonly isAggregator: boolean;
   readonly validators: readonly number[];
+  readonly host: string | null;
+  /** Its image, or the path of its binary. */
+  readonly runs: string | null;
+  readonly uptimeSeconds: number | null;
+  /** How often Docker or systemd has started it again. */
+  readonly restarts: number | null;
+  /** Such as "exit code 137, out of memory". `null` also for a node that has not ended. */
+  readonly lastExit: string | null;
+  /** Over the last few seconds. 100 is one core. */
+  readonly cpuPercent: number | null;
+  readonly memoryBytes: number | null;
 }
 
 /** What `status --json` prints. The checkpoints are the highest that half of the answering nodes have reached. */
@@ -95,5 +124,5 @@ export function stateWord({ state, isStopped }: Pick<NodeStatus, "state" | "isSt
 }
 
 export function isOnline(node: { readonly state: NodeState }): boolean {
-  return node.state === "online" || node.state === "behind";
+  return node.state === "online" || node.state === "behind" || node.state === "busy";
 }

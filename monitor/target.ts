@@ -1,4 +1,5 @@
 import type { ApiDeviations } from "../config/node-api.ts";
+import type { ProcessReports } from "./process-report.ts";
 
 /** What the launcher knows of a network without asking its nodes. */
 export interface MonitoredNetwork {
@@ -16,6 +17,10 @@ export interface MonitoredNetwork {
   readonly nodes: readonly MonitoredNode[];
   /** Groups of node names that `spin-node partition` keeps apart. */
   readonly partition?: readonly (readonly string[])[];
+  /** Asks the nodes' machines about them. A machine that does not answer is a report, not an error. */
+  inspect?(): Promise<ProcessReports>;
+  /** Where the samples of earlier commands are kept. */
+  readonly historyFile?: string;
 }
 
 export interface MonitoredNode {

@@ -1,7 +1,10 @@
 import { groupBy } from "../base/collections.ts";
 import { type ChainView, shortRoot, slotAt, ZERO_ROOT } from "./chain.ts";
+import type { History, NodeHistory } from "./history/history.ts";
+import { cpuPercentOf } from "./history/history.ts";
 import { isLoopback } from "./poll/http.ts";
 import type { Reading } from "./poll/probe.ts";
+import type { ProcessReport, ProcessReports } from "./process-report.ts";
 import type { NodeState } from "./status.ts";
 import type { WatchedNetwork, WatchedNode } from "./watched.ts";
 
@@ -14,9 +17,24 @@ export interface Observed {
   readonly chain?: ChainView;
   /** What shows that the node has another genesis or a wrong clock. */
   readonly evidence?: string;
+  /** What its machine says about it. */
+  readonly report: ProcessReport;
+  /** Its samples, up to this round's. */
+  readonly past: NodeHistory;
+}
+
+/** What is known of the nodes besides this round's answers. */
+export interface Knowledge {
+  readonly reports: ProcessReports;
+  readonly history: History;
 }
 
 const START_GRACE_MS = 60_000;
+/** A silent node that uses this much of a core is working. A frozen one uses none. */
+const BUSY_CPU_PERCENT = 5;
+/** No proof takes this long. */
+export const MAX_BUSY_MS = 120_000;
+const NO_HISTORY: NodeHistory = { run: "", figures: [], usage: [] };
 
 function genesisRootOf(chain: ChainView | undefined): string | undefined {
   const first = chain?.blocks.find((block) => block.slot === 0) ?? chain?.finalized;
@@ -32,6 +50,7 @@ export function validateReadings(
   network: WatchedNetwork,
   readings: ReadonlyMap<string, Reading>,
   now: number,
+  { reports, history }: Knowledge,
 ): Observed[] {
   const answers = [...readings.values()].filter((reading) => reading.chain && !reading.failure);
   const genesisTime = network.genesisTime ?? majorityOf(answers.flatMap((reading) => reading.genesisTime ?? []));
@@ -55,12 +74,13 @@ export function validateReadings(
 
   return network.nodes.map((node): Observed => {
     const reading = readings.get(node.name);
-    if (!reading?.chain || reading.failure) return { node, reading, state: stateWithoutAnswer(node, reading, now) };
+    const known = { node, reading, report: reports.get(node.name) ?? {}, past: history.nodes[node.name] ?? NO_HISTORY };
+    if (!reading?.chain || reading.failure) return { ...known, state: stateWithoutAnswer(known, now) };
     const mismatch = otherGenesis(reading, reading.chain);
-    if (mismatch) return { node, reading, state: "wrong-genesis", evidence: mismatch };
+    if (mismatch) return { ...known, state: "wrong-genesis", evidence: mismatch };
     const future = slotInTheFuture(network, reading.chain, reading.answeredAt);
-    if (future) return { node, reading, state: "clock-skew", evidence: future };
-    return { node, reading, state: "online", chain: reading.chain };
+    if (future) return { ...known, state: "clock-skew", evidence: future };
+    return { ...known, state: "online", chain: reading.chain };
   });
 }
 
@@ -76,14 +96,18 @@ function slotInTheFuture(
   return claimed > slot + 1 ? `slot ${claimed} during slot ${slot}` : undefined;
 }
 
-function stateWithoutAnswer(node: WatchedNode, reading: Reading | undefined, now: number): NodeState {
+function stateWithoutAnswer({ node, reading, report, past }: Omit<Observed, "state">, now: number): NodeState {
   if (node.lifecycle === "not-started" || node.lifecycle === "paused") return node.lifecycle;
   if (node.lifecycle !== "running") return "down";
   const kind = reading?.failure?.kind;
   if (kind === "malformed" || kind === "oversized") return "bad-answer";
-  if (kind === "timeout") return "unresponsive";
-  if (node.startedAt !== undefined && now - node.startedAt < START_GRACE_MS) return "starting";
-  // We know that a local node's process is running. For a remote node, a closed port is the only sign of an exit.
-  const isKnownAlive = node.startedAt !== undefined && isLoopback(node.apiUrl);
+  if (kind === "timeout") {
+    const isWorking = (cpuPercentOf(past) ?? 0) >= BUSY_CPU_PERCENT && now - (past.silence?.since ?? now) < MAX_BUSY_MS;
+    return report.usage && isWorking ? "busy" : "unresponsive";
+  }
+  const startedAt = report.startedAt ?? node.startedAt;
+  if (startedAt !== undefined && now - startedAt < START_GRACE_MS) return "starting";
+  // Where the machine tells nothing about the process, a closed port is the only sign of an exit.
+  const isKnownAlive = report.usage || (node.startedAt !== undefined && isLoopback(node.apiUrl));
   return kind === "refused" && !isKnownAlive ? "down" : "unresponsive";
 }

@@ -19,6 +19,8 @@ interface Flags extends LookUpFlags {
 }
 
 const WATCH_MS = 500;
+/** A change of only these prints no new line. */
+const ALWAYS_CHANGING = ["uptimeSeconds", "cpuPercent", "memoryBytes"];
 
 export default function statusCommand(command: Command): void {
   command
@@ -53,7 +55,7 @@ async function watch(monitor: Monitor, { json }: Flags, idle: string): Promise<v
   try {
     for (;;) {
       const status = await monitor.status(signal);
-      const text = JSON.stringify(status ?? null);
+      const text = JSON.stringify(status ?? null, (key, value) => (ALWAYS_CHANGING.includes(key) ? undefined : value));
       if (screen) screen.show(status, idle);
       else if (text !== shown && status) printJsonLine(status);
       else if (text !== shown) print(idle);

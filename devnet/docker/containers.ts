@@ -1,10 +1,12 @@
 import type Docker from "dockerode";
 import { SpinNodeError } from "../../base/errors.ts";
 import { pollUntil } from "../../base/poll.ts";
+import { OUT_OF_MEMORY } from "../../monitor/exit-cause.ts";
 import type { ContainerSpec } from "../plan/service.ts";
 import type { ServiceRecord } from "../state/record-types.ts";
 import { type ContainerRun, containerConfig, LABELS } from "./container-config.ts";
 import { type Engine, engineMessage, ignoring } from "./engine.ts";
+import { lastExitInEvents } from "./last-exit.ts";
 import { ownContainers } from "./own-containers.ts";
 
 const REMOVAL_TIMEOUT_MS = 20_000;
@@ -131,5 +133,6 @@ export async function exitReasonOf(
 ): Promise<string> {
   const state = (await engine.docker.getContainer(id).inspect().catch(ignoring(404)))?.State;
   if (!state) return "its container was removed";
-  return `exit code ${exitCode ?? state.ExitCode}${state.OOMKilled ? ", out of memory" : ""}`;
+  const earlier = state.Status === "running" ? await lastExitInEvents(engine, id).catch(() => undefined) : undefined;
+  return earlier?.reason ?? `exit code ${exitCode ?? state.ExitCode}${state.OOMKilled ? OUT_OF_MEMORY : ""}`;
 }

@@ -1,6 +1,6 @@
 import { statfsSync } from "node:fs";
 import { sum } from "../../base/collections.ts";
-import { plural } from "../../base/wording.ts";
+import { formatBytes, plural } from "../../base/wording.ts";
 import type { PlannedNode } from "../plan/plan.ts";
 import { isContainer } from "../plan/service.ts";
 import type { CheckResult } from "../runners/shared/check-result.ts";
@@ -65,8 +65,4 @@ export function checkMemory(
     return warning(shortage("The engine", engineBytes, containers), fix);
   }
   return ok(`${formatBytes(machineBytes)}${plan.length > 0 ? `, for ${plural(plan.length, "node")}` : ""}.`);
-}
-
-function formatBytes(bytes: number): string {
-  return bytes < GIB ? `${Math.round(bytes / 2 ** 20)} MiB` : `${(bytes / GIB).toFixed(1)} GiB`;
 }

@@ -1,7 +1,10 @@
+import { join } from "node:path";
 import { silentReporter } from "../../base/reporter.ts";
+import type { ProcessReports } from "../../monitor/process-report.ts";
 import type { MonitoredNode, NetworkSource } from "../../monitor/target.ts";
 import type { Context, Layout } from "../context.ts";
-import { observerWith } from "../runners/shared/observe.ts";
+import type { ServiceControl } from "../runners/runner.ts";
+import { observerWith, sharedControls } from "../runners/shared/observe.ts";
 import { runnerFor } from "../runners/table.ts";
 import type { Observed } from "../state/observed.ts";
 import { monitoredNetwork } from "../state/observed.ts";
@@ -16,7 +19,9 @@ export function observer(context: Context, mustKnow?: readonly string[]): () => 
 
 /** The monitor's view of a network folder. The record says how to reach what runs, so no settings are needed. */
 export function networkSource(layout: Layout, mustKnow?: readonly string[]): NetworkSource {
-  const look = observer({ layout, cwd: layout.networkDir, variables: {}, reporter: silentReporter }, mustKnow);
+  const context = { layout, cwd: layout.networkDir, variables: {}, reporter: silentReporter };
+  const look = observer(context, mustKnow);
+  const controlOf = sharedControls(context, runnerFor);
   return async () => {
     const observed = await look();
     const isStarted = ({ name }: ServiceRecord): boolean => observed?.states.get(name)?.lifecycle !== "not-started";
@@ -24,6 +29,23 @@ export function networkSource(layout: Layout, mustKnow?: readonly string[]): Net
     const network = monitoredNetwork(observed);
     const isStopped = ({ name, lifecycle, startedAt }: MonitoredNode): boolean =>
       lifecycle === "not-started" && (startedAt !== undefined || wasStopped(layout, name));
-    return { ...network, nodes: network.nodes.map((node) => ({ ...node, isStopped: isStopped(node) })) };
+    const { record } = observed;
+    return {
+      ...network,
+      nodes: network.nodes.map((node) => ({ ...node, isStopped: isStopped(node) })),
+      inspect: () => inspectNodes(controlOf(record), nodeServices(record).filter(isStarted)),
+      historyFile: join(layout.stateDir, "samples.json"),
+    };
   };
+}
+
+/** Adds what the run record knows to the runner's reports. */
+async function inspectNodes(control: ServiceControl, services: readonly ServiceRecord[]): Promise<ProcessReports> {
+  const reports = await control.inspect(services);
+  return new Map(
+    services.map(({ name, spec: { host, program } }) => [
+      name,
+      { host, runs: program.mode === "docker" ? program.image : program.command, ...reports.get(name) },
+    ]),
+  );
 }

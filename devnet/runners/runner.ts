@@ -1,6 +1,7 @@
 // The contract between what a command wants and where the nodes run. `table.ts` picks the runner.
 
 import type { Network } from "../../config/network.ts";
+import type { ProcessReports } from "../../monitor/process-report.ts";
 import type { Context } from "../context.ts";
 import type { Engine } from "../docker/engine.ts";
 import type { Placement, PlannedNode } from "../plan/plan.ts";
@@ -43,6 +44,8 @@ export interface ServiceControl {
    * is set: then it waits for a slow answer, and throws if there is none.
    */
   states(services: readonly ServiceRecord[], options?: { insist?: boolean }): Promise<Map<string, ServiceState>>;
+  /** By name: what each service's machine knows about it. A machine that does not answer is a report, not an error. */
+  inspect(services: readonly ServiceRecord[]): Promise<ProcessReports>;
   signal(services: readonly ServiceRecord[], signal: Signal): Promise<void>;
   /** Ends the services and removes their containers. Their data stays. */
   end(services: readonly ServiceRecord[]): Promise<void>;

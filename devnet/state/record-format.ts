@@ -119,7 +119,12 @@ const node = z.object({
   client: text,
   apiUrl: text,
   metricsUrl: text,
-  api: someOf({ lacksFinalizedBlock: flag, currentSlotIsNotClock: flag, metricNames: textsByName }),
+  api: someOf({
+    lacksFinalizedBlock: flag,
+    currentSlotIsNotClock: flag,
+    metricNames: textsByName,
+    metricDifferences: textsByName,
+  }),
   validators: numbers,
   subnet: number,
   isAggregator: flag,

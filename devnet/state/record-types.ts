@@ -12,7 +12,7 @@ export interface RunRecord {
   readonly version: typeof RECORD_VERSION;
   readonly deployment: DeploymentMode;
   readonly settings: NetworkSettings;
-  readonly chain: Omit<MonitoredNetwork, "nodes" | "partition">;
+  readonly chain: Omit<MonitoredNetwork, "nodes" | "partition" | "inspect" | "historyFile">;
   /** Every node of the network, started or not. */
   readonly nodes: readonly RecordedNode[];
   /** The nodes and sidecars that were started and not stopped since. They may have ended. */

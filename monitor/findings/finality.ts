@@ -1,60 +1,72 @@
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { nextJustifiable } from "../chain.ts";
-import { isLagging, joinedAtSlot, LAG_WITH_CAUSE, type Snapshot } from "../snapshot.ts";
+import { joinedAtSlot, type Snapshot } from "../snapshot.ts";
 import type { Finding, FindingCode } from "../status.ts";
+import { isOnline } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
+import { mayHaveWrongClock } from "./clocks.ts";
 import { type Diagnosis, finding, namesOf } from "./finding.ts";
-import { healAdvice, logsCommand, named, subject } from "./phrases.ts";
-import { slowProvers } from "./slowness.ts";
+import { logsCommand, named, rejectionAdvice, subject } from "./phrases.ts";
+import { isJustifying, isLagging, LAG_WITH_CAUSE, LAG_WITHOUT_CAUSE } from "./severity.ts";
 
-const LAG_WITHOUT_CAUSE = 12;
-/** From a slot's block to the block that justifies it. */
-const JUSTIFYING_SLOTS = 3;
-const MISSED_CHANCES = 3;
 const RECOVERY_SLOTS = 12;
-const CAUSES: readonly FindingCode[] = ["keys-expiring", "no-supermajority", "no-aggregator", "fork"];
+const MAX_CAUSES = 3;
+/** Errors about single nodes. They stop finality only by way of missing votes, which has a finding of its own. */
+const INDIRECT: readonly FindingCode[] = [
+  "engine-unavailable",
+  "wrong-genesis",
+  "node-down",
+  "clock-skew",
+  "node-unresponsive",
+  "finality-stalled",
+];
 
-type StallCause = Diagnosis & Partial<Pick<Finding, "code" | "nodes">>;
+type StallCause = Diagnosis & Partial<Pick<Finding, "nodes" | "causedBy">>;
 
-export function causeOfStall(findings: readonly Finding[]): Finding | undefined {
-  const causes = findings.filter(({ code, severity }) => severity === "error" && CAUSES.includes(code));
-  // Once the keys have ended, no other repair helps.
-  return causes.find(({ code }) => code === "keys-expiring") ?? causes[0];
+/** The findings that stop finality, the deepest first. */
+export function causesOfStall(findings: readonly Finding[]): Finding[] {
+  return findings.filter(({ code, severity }) => severity === "error" && !INDIRECT.includes(code));
+}
+
+function joinCauses(causes: readonly Finding[]): StallCause {
+  // The advice for an effect is needless where a deeper cause is about the same nodes.
+  const needsOwnFix = ({ nodes }: Finding, place: number): boolean =>
+    place === 0 || !nodes.every((name) => causes.slice(0, place).some((deeper) => deeper.nodes.includes(name)));
+  return {
+    cause: causes.map(({ cause }) => cause).join(" "),
+    fix: [...new Set(causes.filter(needsOwnFix).map(({ fix }) => fix))].join(" "),
+    nodes: [...new Set(causes.flatMap(({ nodes }) => nodes))],
+    causedBy: causes.map(({ code }) => code),
+  };
 }
 
 /** `lastTroubleSlot` is the last slot in which an earlier round saw a cause. */
 export function finalityFindings(snapshot: Snapshot, others: readonly Finding[], lastTroubleSlot: number): Finding[] {
-  const { slot, finalized, nodes, network } = snapshot;
+  const { slot, finalized, nodes, lag } = snapshot;
   // With no node to ask, the finalized slot is unknown rather than old.
-  if (!nodes.some(({ chain }) => chain) || !isLagging(snapshot)) return [];
-  const lag = slot - finalized.slot;
-  const stalled = ({ cause, fix, nodes = [], code }: StallCause): Finding[] => {
+  if (!nodes.some(isOnline) || !isLagging(snapshot)) return [];
+  const stalled = ({ cause, fix, nodes = [], causedBy }: StallCause): Finding[] => {
     const text = { cause: `Finality has stalled for ${lag} slots: ${cause}`, fix };
-    return [{ ...finding("finality-stalled", "error", nodes, text), ...(code && { causedBy: [code] }) }];
+    return [{ ...finding("finality-stalled", "error", nodes, text), ...(causedBy && { causedBy }) }];
   };
 
-  const known = causeOfStall(others);
-  if (known) return stalled(known);
+  const causes = causesOfStall(others);
+  if (causes.length > 0) return stalled(joinCauses(causes.slice(0, MAX_CAUSES)));
   if (lag < LAG_WITHOUT_CAUSE) return [];
-  if (network.partition?.length && !isJustifying(snapshot)) {
-    return stalled({ cause: "the network is partitioned.", fix: healAdvice() });
-  }
-  const slow = slowProvers(snapshot);
-  const withSlow = (text: Diagnosis): Diagnosis =>
-    slow ? { cause: `${text.cause} Also, ${slow.cause}`, fix: `${text.fix} ${slow.fix}` } : text;
   if (isJustifying(snapshot) || hasJustRecovered(snapshot, lastTroubleSlot)) {
     const cause = `Finality is ${lag} slots behind and recovering. It needs two justifiable slots in a row, and the next is slot ${nextJustifiable(slot, finalized.slot)}.`;
-    const fix = `Run ${suggestCommand("wait")} to see it catch up.`;
-    return [finding("finality-stalled", "warning", slow?.nodes ?? [], withSlow({ cause, fix }))];
+    return [
+      finding("finality-stalled", "warning", [], { cause, fix: `Run ${suggestCommand("wait")} to see it catch up.` }),
+    ];
   }
-  const suspect = others.find(({ severity, code }) => severity !== "info" && code !== "keys-expiring");
-  return stalled(suspect ? { ...suspect, ...withSlow(suspect) } : (slow ?? causeFromBlocks(snapshot)));
+  const suspect = others.find(({ severity }) => severity !== "info");
+  return stalled(suspect ? joinCauses([suspect]) : causeFromBlocks(snapshot));
 }
 
 /** The last resort: what the chain itself shows. */
 function causeFromBlocks(snapshot: Snapshot): StallCause {
   const { slot, head, justified, tree } = snapshot;
-  const fix = `Look for rejected blocks and votes in ${suggestCommand("logs", "--node", "all")}.`;
+  const fix = rejectionAdvice();
   if (slot - head.slot >= LAG_WITH_CAUSE) return { cause: `no block has come since slot ${head.slot}.`, fix };
   const empty = emptySlots(snapshot);
   const idle = proposersOf(
@@ -73,17 +85,10 @@ function causeFromBlocks(snapshot: Snapshot): StallCause {
     return {
       nodes: namesOf(late),
       cause: `the chain passes over blocks of ${named(late)}, which may come too late.`,
-      fix: `Check the load and the clock there, and see ${logsCommand(late)}.`,
+      fix: `Check the load${late.some(mayHaveWrongClock) ? " and the clock" : ""} there, and see ${logsCommand(late)}.`,
     };
   }
   return { cause: `blocks come, but nothing was justified after slot ${justified.slot}.`, fix };
-}
-
-/** Justifiable slots get rarer as finality falls behind, so the justified slot's age is counted in them. */
-function isJustifying({ slot, justified, finalized }: Snapshot): boolean {
-  let chance = justified.slot;
-  for (let missed = 0; missed < MISSED_CHANCES; missed++) chance = nextJustifiable(chance, finalized.slot);
-  return justified.slot > finalized.slot && chance + JUSTIFYING_SLOTS > slot;
 }
 
 function hasJustRecovered(snapshot: Snapshot, lastTroubleSlot: number): boolean {
@@ -97,8 +102,7 @@ function hasJustRecovered(snapshot: Snapshot, lastTroubleSlot: number): boolean 
 }
 
 /** The recent slots in which the head's chain has no block. */
-function emptySlots({ slot, tree, head }: Snapshot): number[] {
-  const filled = new Set([...tree.ancestry(head.root)].map((block) => block.slot));
+function emptySlots({ slot, headChain: { slots: filled } }: Snapshot): number[] {
   const recent = Array.from({ length: RECOVERY_SLOTS - 1 }, (_, index) => slot - 1 - index);
   return recent.filter((past) => filled.size > 0 && !filled.has(past));
 }

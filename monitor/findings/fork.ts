@@ -5,7 +5,7 @@ import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { findingAbout } from "./finding.ts";
-import { healAdvice, listGroups, logsCommand, named } from "./phrases.ts";
+import { healAdvice, listGroups, named, otherBuildHint, rejectionAdvice } from "./phrases.ts";
 
 /** A late block splits the heads for a slot or two, which is no fault. */
 const WARNING_AGE = 3;
@@ -61,9 +61,10 @@ export function forkFindings(snapshot: Snapshot): Finding[] {
   // A first round knows nothing from before the finalized block, so such a fork may look younger than it is.
   const skipsFinalized = others.some(({ root }) => snapshot.tree.conflict(root, snapshot.finalized.root));
   if (age < WARNING_AGE && !skipsFinalized) return [];
+  const isPartitioned = snapshot.network.partition?.length;
   const minority = others.flatMap((branch) => branch.nodes);
   return findingAbout(minority, "fork", age >= ERROR_AGE ? "error" : "warning", {
-    cause: `The nodes have followed ${branches.length} chains since slot ${since}${skipsFinalized ? " or earlier" : ""} (${describeBranches(branches)}).`,
-    fix: snapshot.network.partition?.length ? healAdvice() : `Look for rejected blocks in ${logsCommand(minority)}.`,
+    cause: `The nodes have followed ${branches.length} chains since slot ${since}${skipsFinalized ? " or earlier" : ""} (${describeBranches(branches)}).${isPartitioned ? "" : otherBuildHint(snapshot, minority)}`,
+    fix: isPartitioned ? healAdvice() : rejectionAdvice(),
   });
 }

@@ -1,13 +1,14 @@
 import { groupBy } from "../../base/collections.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
-import { nodeStatus } from "../snapshot.ts";
+import type { Snapshot } from "../snapshot.ts";
 import { type NodeState, stateWord } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { type Diagnosis, namesOf } from "./finding.ts";
 
 const MAX_NAMED = 6;
 const MAX_SIDES_NAMED = 4;
+export const rejectionAdvice = (): string => `Look for rejected blocks in ${suggestCommand("logs", "--node", "all")}.`;
 export const healAdvice = (): string => `Run ${suggestCommand("heal")} to end the partition.`;
 
 /** "a and b", or "a, b, c, d, e and 20 others". */
@@ -39,6 +40,7 @@ const ABSENCE: Partial<Record<NodeState | "stopped", readonly [what: string, fix
   down: ["down", "restart --node"],
   "not-started": ["not started", "--node"],
   stopped: ["stopped", "--node"],
+  busy: ["busy computing", "logs --node"],
   starting: ["still starting", "logs --node"],
   unresponsive: ["not answering", "logs --node"],
   "bad-answer": ["giving unusable answers", "logs --node"],
@@ -48,10 +50,20 @@ const ABSENCE: Partial<Record<NodeState | "stopped", readonly [what: string, fix
 
 /** Why each of these nodes has no vote, and the commands that help. Both are empty for no nodes. */
 export function explainAbsence(nodes: readonly Observed[]): Diagnosis {
-  const groups = [...groupBy(nodes, (observed) => ABSENCE[stateWord(nodeStatus(observed))])];
+  const wordOf = ({ state, node }: Observed): ReturnType<typeof stateWord> =>
+    stateWord({ state, isStopped: state === "not-started" && node.isStopped === true });
+  const groups = [...groupBy(nodes, (observed) => ABSENCE[wordOf(observed)])];
   const causes = groups.flatMap(([words, group]) => (words ? `${subject(group)} ${words[0]}.` : []));
   const commands = groups.flatMap(([words, group]) => (words ? command(words[1], group) : []));
   return { cause: causes.join(" "), fix: commands.length > 0 ? `Run ${listed(commands)}.` : "" };
+}
+
+/** A sentence, after a space, if these nodes run a build that no other node does. */
+export function otherBuildHint({ nodes: all }: Snapshot, nodes: readonly Observed[]): string {
+  const others = all.filter((observed) => observed.chain && !nodes.includes(observed));
+  const odd = nodes.find(({ report: { runs } }) => runs && others.every(({ report }) => report.runs !== runs));
+  if (!odd || others.length === 0) return "";
+  return ` ${odd.node.name} runs ${odd.report.runs}, which the others do not: it may be built for another devnet.`;
 }
 
 /** "45 s", "12 min", "3 h", "2 days". */

@@ -1,15 +1,34 @@
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { NEW_CHAIN_FIX } from "../../config/key-life.ts";
-import { isLagging, type Snapshot } from "../snapshot.ts";
+import { HISTORY_LIMIT } from "../../genesis/chain/shape.ts";
+import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import { finding } from "./finding.ts";
 import { roughDuration } from "./phrases.ts";
+import { errorIf, isLagging } from "./severity.ts";
 
 /** Below this `activeEpoch`, a full Poseidon key lives longer than the genesis says. */
 const SMALLEST_FULL_KEY = 17;
 
-/** Findings about the two ends of a network's life: its genesis time, and the last slot of its keys. */
+/** Findings about the two ends of a network's life: its genesis time, and the last slot that it can have. */
 export function scheduleFindings(snapshot: Snapshot): Finding[] {
+  return [...genesisAndKeys(snapshot), ...historyLimit(snapshot)];
+}
+
+/** Keys that end no later than the state's history have a finding of their own. */
+function historyLimit(snapshot: Snapshot): Finding[] {
+  const { slot, network } = snapshot;
+  if (slot < HISTORY_LIMIT * 0.9 || 2 ** (network.activeEpoch ?? 0) <= HISTORY_LIMIT) return [];
+  const left = HISTORY_LIMIT - slot;
+  return [
+    finding("history-limit", errorIf(left < 0 && isLagging(snapshot)), [], {
+      cause: `A state has room for the block roots of ${HISTORY_LIMIT} slots, so the chain ${left < 0 ? "has ended" : `ends in ${roughDuration(left * network.secondsPerSlot)}`}.`,
+      fix: "Start a new chain with `--generateGenesis`.",
+    }),
+  ];
+}
+
+function genesisAndKeys(snapshot: Snapshot): Finding[] {
   const { network, at, slot, isBeforeGenesis } = snapshot;
   const { genesisTime = 0, activeEpoch, hasKeyLife, secondsPerSlot } = network;
   if (isBeforeGenesis) {

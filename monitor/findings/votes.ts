@@ -1,15 +1,17 @@
 import { listed } from "../../base/wording.ts";
 import { isPolled } from "../poll/poller.ts";
-import { isLagging, type Snapshot, validatorsOf } from "../snapshot.ts";
+import { type Snapshot, validatorsOf } from "../snapshot.ts";
 import type { Finding, Severity } from "../status.ts";
+import { isOnline } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { type Diagnosis, finding, namesOf } from "./finding.ts";
 import { command, explainAbsence, subject } from "./phrases.ts";
+import { isLagging } from "./severity.ts";
 
 /** The node cannot be asked, but it may still be voting. */
 function mayBeVoting({ node, state }: Observed): boolean {
   if (state === "not-started") return !isPolled(node);
-  return ["starting", "unresponsive", "bad-answer", "clock-skew"].includes(state);
+  return ["starting", "busy", "unresponsive", "bad-answer", "clock-skew"].includes(state);
 }
 
 /** Missing votes are an error when they are certain, or once finality lags. */
@@ -19,7 +21,7 @@ function severityOf(snapshot: Snapshot, isCertain: boolean): Severity {
 
 export function supermajorityFindings(snapshot: Snapshot): Finding[] {
   const { online, needed, total } = snapshot.quorum;
-  const absent = snapshot.nodes.filter(({ chain, node }) => !chain && node.validators.length > 0);
+  const absent = snapshot.nodes.filter((observed) => !isOnline(observed) && observed.node.validators.length > 0);
   const starting = validatorsOf(absent.filter(({ state }) => state === "starting"));
   if (online >= needed || (online + starting >= needed && !(isLagging(snapshot) && online > 0))) return [];
   // An upstreams file may list only some of the nodes.
@@ -39,11 +41,11 @@ export function aggregatorFindings(snapshot: Snapshot): Finding[] {
   const planned = ({ node }: Observed): readonly number[] => node.aggregatedSubnets;
   // The role can be switched through the admin route, so what a node reports counts more than the plan.
   const actual = (observed: Observed): readonly number[] => {
-    if (!observed.chain) return observed.state === "starting" ? planned(observed) : [];
+    if (!observed.chain) return observed.state === "starting" || observed.state === "busy" ? planned(observed) : [];
     if (!(observed.reading?.gauges?.isAggregator ?? observed.node.isAggregator)) return [];
     return [...planned(observed), ...subnetsOf(observed)];
   };
-  const votes = nodes.filter(({ chain }) => chain).flatMap(subnetsOf);
+  const votes = nodes.filter(isOnline).flatMap(subnetsOf);
   const covered = new Set(nodes.flatMap(actual));
   const uncovered = [...new Set(votes)].filter((subnet) => !covered.has(subnet)).sort((a, b) => a - b);
   if (uncovered.length === 0) return [];

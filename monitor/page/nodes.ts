@@ -17,6 +17,7 @@ const COLUMNS = [
 const TONES: Readonly<Record<NodeState, Tone>> = {
   online: "good",
   behind: "warning",
+  busy: "info",
   starting: "info",
   "not-started": "idle",
   paused: "warning",

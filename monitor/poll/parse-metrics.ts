@@ -45,12 +45,6 @@ export class Metrics {
     return value !== undefined && Number.isSafeInteger(value) && value >= 0 ? value : undefined;
   }
 
-  /** Of a histogram that has samples. */
-  mean(name: string): number | undefined {
-    const [sum, count] = [this.value(`${name}_sum`), this.count(`${name}_count`)];
-    return sum !== undefined && count ? sum / count : undefined;
-  }
-
   chain(): ChainView | undefined {
     const point = (...names: string[]): Checkpoint | undefined => {
       const slot = names.map((name) => this.count(name)).find((value) => value !== undefined);

@@ -76,7 +76,8 @@ export class Poller {
     }
     track.last = reading;
     track.isSlow = Date.now() - reading.askedAt >= this.#prober.timeoutMs - 1;
-    track.failures = reading.failure ? track.failures + 1 : 0;
+    // A busy node answers only between two proofs, so a request must always be waiting for it.
+    track.failures = reading.failure && reading.failure.kind !== "timeout" ? track.failures + 1 : 0;
     const extraFailures = track.failures - FAILURES_BEFORE_BACKOFF;
     track.askAfter =
       extraFailures < 0 ? 0 : performance.now() + Math.min(FIRST_BACKOFF_MS * 2 ** extraFailures, MAX_BACKOFF_MS);
@@ -86,7 +87,7 @@ export class Poller {
 function readingOf({ pending, last }: NodeTracker): Reading {
   const isBetter = pending?.failure || (pending?.chain && (pending.chain.head?.root || !last?.chain?.head?.root));
   if (pending && isBetter) return { ...last, failure: undefined, ...pending };
-  return last ?? { askedAt: Date.now(), answeredAt: Date.now(), failure: { kind: "timeout" } };
+  return last ?? { askedAt: pending?.askedAt ?? Date.now(), answeredAt: Date.now(), failure: { kind: "timeout" } };
 }
 
 function waitForAnswers(work: Promise<void>[], { softMs, hardMs }: Deadlines, signal?: AbortSignal): Promise<void> {

@@ -1,5 +1,7 @@
 import type { ChainView } from "../chain.ts";
 import type { WatchedNode } from "../watched.ts";
+import type { Figures } from "./figures.ts";
+import { readFigures } from "./figures.ts";
 import type { Answer, FailureKind, HttpClient } from "./http.ts";
 import { MalformedAnswer, parseCheckpoint, parseForkChoice, parseSlotPair, tryParse } from "./parse-json.ts";
 import { Metrics } from "./parse-metrics.ts";
@@ -28,10 +30,8 @@ export interface Gauges {
   readonly askedAt: number;
   readonly answeredAt: number;
   readonly peers?: number;
-  readonly clockSlot?: number;
   readonly isAggregator?: boolean;
-  /** The mean time of an aggregate proof, since the node started. */
-  readonly proofSeconds?: number;
+  readonly figures: Figures;
   readonly chain?: ChainView;
 }
 
@@ -128,8 +128,7 @@ export class Prober {
       answeredAt: Date.now(),
       peers: metrics.count("lean_connected_peers"),
       isAggregator: role === undefined ? undefined : role > 0,
-      proofSeconds: metrics.mean("lean_pq_sig_aggregated_signatures_building_time_seconds"),
-      clockSlot: node.api.currentSlotIsNotClock ? undefined : metrics.count("lean_current_slot"),
+      figures: readFigures(metrics, node.api),
     };
   }
 

@@ -32,6 +32,7 @@ const Upstream = z.object({
         lacksFinalizedBlock: z.boolean(),
         currentSlotIsNotClock: z.boolean(),
         metricNames: z.record(z.string(), z.string()),
+        metricDifferences: z.record(z.string(), z.string()),
       }),
     ),
   ),

@@ -1,6 +1,7 @@
 import type { Block } from "../chain.ts";
 import { namesOf } from "../findings/finding.ts";
 import type { Snapshot } from "../snapshot.ts";
+import { isOnline } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import type { WatchedNetwork } from "../watched.ts";
 import type { BlockOutcome, SlotRecord, TimelineHeader } from "./record.ts";
@@ -59,7 +60,7 @@ export class Recorder {
     if (!current) return;
     if (at > this.#watchedSince) current.resolutionMs = Math.max(current.resolutionMs ?? 0, gap);
     const absent = namesOf(
-      nodes.filter(({ chain, node, state }) => !chain && (state !== "not-started" || node.isStopped)),
+      nodes.filter(({ node, state }) => !isOnline({ state }) && (state !== "not-started" || node.isStopped)),
     );
     current.absent = [...new Set([...current.absent, ...absent])];
     if (at > this.#watchedSince) this.#fillSkipped(snapshot, absent);

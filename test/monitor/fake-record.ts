@@ -13,9 +13,19 @@ export function recordAsRunning(dir, { nodes, ...chain }) {
     name,
     startedAt,
     launchId: "1",
-    spec: { name, role: "node", program: { mode: "binary" } },
+    spec: {
+      ...{ name, role: "node", client: "sim", host: "127.0.0.1", containerName: name, cwd: dir, coreDumps: false },
+      ...{ program: { mode: "binary", command: "/bin/sim" }, args: [], env: {}, files: {}, ports: [], dataDir: dir },
+    },
   }));
-  writeRecord(layout, { version: RECORD_VERSION, deployment: "local", settings: {}, chain, nodes, services });
+  writeRecord(layout, {
+    version: RECORD_VERSION,
+    deployment: "local",
+    settings: {},
+    chain,
+    nodes: nodes.map((node) => ({ ...node, p2p: { host: "127.0.0.1", ports: [] } })),
+    services,
+  });
   for (const service of services) {
     reserveObservation(layout, service);
     writeObservation(layout, service, { process: thisProcess() });

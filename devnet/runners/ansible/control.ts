@@ -15,6 +15,7 @@ import { type FoundService, readHostFacts } from "./hosts/host-facts.ts";
 import { byHost } from "./hosts/hosts.ts";
 import type { Link } from "./hosts/ssh.ts";
 import { endWatch, servicesOn } from "./hosts/watch.ts";
+import { inspectHost } from "./inspect.ts";
 import { hostFirewall, nodeProcessesOn } from "./partition.ts";
 
 const GONE: ServiceState = { lifecycle: "exited", exitReason: "it was removed from its host" };
@@ -72,6 +73,17 @@ export function remoteControl(context: Context): ServiceControl {
       onHosts(namesOf(services), (link, host, names) =>
         callAgent(link, host, "signal", { names, signal }).finally(() => endWatch(link, host)),
       ),
+    async inspect(services) {
+      const link = currentLink();
+      const asked = byHost(link.fleet, namesOf(services)).map(({ host, names }) =>
+        inspectHost(
+          link,
+          host,
+          services.filter(({ name }) => names.includes(name)),
+        ),
+      );
+      return new Map((await Promise.all(asked)).flat());
+    },
 
     end: (services) => onHosts(namesOf(services), (link, host, names) => clearOnHost(link, host, { names, wipe: [] })),
 

@@ -1,4 +1,4 @@
-import { pause } from "../../../base/pause.ts";
+import { pause, withinTime } from "../../../base/pause.ts";
 import { pollUntil } from "../../../base/poll.ts";
 import { isAlive, processState } from "../../../base/process-identity.ts";
 import { endTree, killTree, processesOf, signalTree } from "../../../base/process-tree.ts";
@@ -25,6 +25,7 @@ import type { ServiceControl } from "../runner.ts";
 import { stopSecondsOf, warnOfKilled } from "../shared/killed-nodes.ts";
 import { logFolderOf } from "./data.ts";
 import { describeExit } from "./describe-exit.ts";
+import { localInspector } from "./inspect.ts";
 import { copyMissedOutput, hasLostSupervisor, logRefresher } from "./logs/missed-output.ts";
 import { readLogs } from "./logs/reader.ts";
 import { localPartitions } from "./partition.ts";
@@ -32,6 +33,7 @@ import { processTreeOf, waitForFreePorts } from "./processes.ts";
 import { wipeFolders } from "./wipe.ts";
 
 const REFRESH_MS = 1000;
+const QUICK_ANSWER_MS = 4000;
 
 export function localControl(context: Context): ServiceControl {
   const { layout } = context;
@@ -69,7 +71,7 @@ export function localControl(context: Context): ServiceControl {
   return {
     async states(services, { insist } = {}) {
       const finding = containerFinder(services);
-      const find = await (insist ? finding : finding.catch(() => undefined));
+      const find = await (insist ? finding : withinTime(finding, QUICK_ANSWER_MS).catch(() => undefined));
       const states = new Map<string, ServiceState>();
       const learn = async (service: ServiceRecord): Promise<void> => {
         if (!isContainer(service.spec)) states.set(service.name, await binaryState(service));
@@ -78,6 +80,8 @@ export function localControl(context: Context): ServiceControl {
       await (insist ? settleAll(services.map(learn)) : Promise.allSettled(services.map(learn)));
       return states;
     },
+
+    inspect: localInspector(context, engine),
 
     async signal(services, signal) {
       const find = await containerFinder(services);

@@ -43,12 +43,17 @@ export function observerWith(
   controlFor: ControlFactory,
   mustKnow?: readonly string[],
 ): () => Promise<Observed | undefined> {
+  const controlOf = sharedControls(context, controlFor);
+  return () => observe(context.layout, controlOf, mustKnow);
+}
+
+/** Returns a function that gives one control for each place where services run, so that its connection is kept. */
+export function sharedControls(context: Context, controlFor: ControlFactory): (record: RunRecord) => ServiceControl {
   const controls = new Map<string, ServiceControl>();
-  const controlOf = ({ deployment, engine }: RunRecord): ServiceControl => {
+  return ({ deployment, engine }) => {
     const key = JSON.stringify([deployment, engine]);
     const control = controls.get(key) ?? controlFor(context);
     controls.set(key, control);
     return control;
   };
-  return () => observe(context.layout, controlOf, mustKnow);
 }

@@ -12,6 +12,7 @@ export const SERIES = ["head", "justified", "finalized"] as const;
 /** Several states share a colour; the tooltip tells them apart. */
 export const LANE_TONES: Readonly<Record<NodeState, string>> = {
   online: "online",
+  busy: "online",
   behind: "behind",
   starting: "behind",
   paused: "paused",

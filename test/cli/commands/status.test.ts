@@ -18,9 +18,12 @@ describe("status", () => {
     const { exitCode, stdout } = await (await recorded()).spin("status");
     expect(exitCode).toBe(0);
     expect(stdout.split("\n")).toEqual([
-      "NODE   STATE   HEAD  JUSTIFIED  FINALIZED  PEERS  SUBNET  AGGREGATOR",
-      "sim_0  online  20    18         17         3      0       yes",
-      ...[1, 2, 3].map((index) => `sim_${index}  online  20    18         17         3      0`),
+      "NODE   STATE   HEAD  JUSTIFIED  FINALIZED  PEERS  SUBNET  AGGREGATOR  UPTIME  CPU  MEMORY",
+      "sim_0  online  20    18         17         3      0       yes         21 h    -    -",
+      ...[1, 2, 3].map(
+        (index) => `sim_${index}  online  20    18         17         3      0                   21 h    -    -`,
+      ),
+      "sim_0, sim_1, sim_2 and sim_3 on 127.0.0.1: /bin/sim",
       "",
       "Healthy at slot 20: head 20  justified 18  finalized 17  4/4 validators online",
     ]);

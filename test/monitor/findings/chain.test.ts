@@ -209,9 +209,9 @@ describe("a long lag with every node online", () => {
       [`${name}_sum`]: 10 * slots * SLOT_SECONDS,
       [`${name}_count`]: count,
     });
-    expect((await net.status()).findings).toMatchObject([
-      { severity: "error", nodes, message: expect.stringContaining(words) },
-    ]);
+    const stall = { code: "finality-stalled", severity: "error", nodes, message: expect.stringContaining(words) };
+    const causes = nodes.length > 0 ? [{ code: "slow-prover", severity: "error", nodes }] : [];
+    expect((await net.status()).findings).toMatchObject([...causes, stall]);
   });
 
   test("is a stall when no block comes", async () => {

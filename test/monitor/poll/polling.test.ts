@@ -73,14 +73,14 @@ test("a kept connection that the node closed is no failure", async () => {
   }
 });
 
-test("one state is read for the whole chain, not one for each node or round", async () => {
+test("states are read once for the genesis time and once for older blocks, not for each node or round", async () => {
   const net = await fakeNetwork({ count: 8, slot: 30 });
   const monitor = net.watch();
   for (const head of [20, 21, 22, 24]) {
     net.follow({ head });
     await monitor.status();
   }
-  expect(net.servers.flatMap(({ requests }) => requests).filter((url) => url.includes("states"))).toHaveLength(1);
+  expect(net.servers.flatMap(({ requests }) => requests).filter((url) => url.includes("states"))).toHaveLength(2);
 });
 
 test("an abort ends the round with its reason", async () => {

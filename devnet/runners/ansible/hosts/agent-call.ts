@@ -13,7 +13,7 @@ const PACKAGE = "ansible/roles/spin_node/module_utils/spin_node";
 const AS_ROOT = '[ "$(id -u)" = 0 ] && exec "$@"; exec sudo -n "$@"';
 
 /** The keys of `REQUESTS` in the role's direct.py. */
-type Request = "survey" | "read" | "clear" | "signal" | "watch" | "logs" | "filter";
+type Request = "survey" | "report" | "read" | "clear" | "signal" | "watch" | "logs" | "filter";
 
 export interface Listener<V> {
   onSpawn?(child: ChildProcessWithoutNullStreams): void;

@@ -13,6 +13,7 @@ import { readRecord, servicesNamed } from "../../../state/record.ts";
 import type { ServiceRecord } from "../../../state/record-types.ts";
 import { logWriters } from "../logs/writer.ts";
 import { processTreeOf, SERVICE_VARIABLE, serviceIdOf } from "../processes.ts";
+import { watchForExit } from "./exit-reason.ts";
 import type { Supervision } from "./supervision.ts";
 
 // Node.js cannot set a limit on a child. The command reaches the shell as arguments, never as text to parse.
@@ -57,15 +58,17 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
     isEnding = true;
     if (tree) await endTree(tree, spec.stopSignal ?? "SIGTERM", GRACE_SECONDS);
   };
+  const describeEnd = watchForExit(spec.program.command);
   const watch = async (): Promise<string> => {
     const [code, signal] = await once(child, "exit");
+    const reason = describeEnd(code, signal);
     // What a wrapper script left behind would keep the node's ports. During a stop it still has time to end by itself.
     if (tree && !isBeingStopped()) {
       sendSignal(-tree.leader.pid, "SIGKILL");
       await killTree(tree);
     }
     await Promise.race([drained, sleep(DRAIN_TIMEOUT_MS, undefined, { ref: false })]);
-    return signal ? `signal ${signal}` : `exit code ${code}`;
+    return reason;
   };
   let isOver = false;
   void watch()

@@ -97,9 +97,17 @@ def filter_packets(job):
     run("nft", *(["--check"] if job.get("checkOnly") else []), "--file", "-", stdin=job["rules"].encode())
 
 
+def report(job):
+    """Imported late: it needs Python 3.7, and the other requests do not."""
+    from . import reports
+
+    return reports.report(job)
+
+
 REQUESTS = {
     "survey": survey,
     "read": read_genesis_files,
+    "report": report,
     "clear": services.clear,
     "signal": services.signal,
     "watch": watch,
