@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, mkdirSync, realpathSync, statSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
 import { isCheckout, PACKAGE_ROOT } from "../base/package-paths.ts";
@@ -9,7 +9,8 @@ import type { Layout } from "../devnet/context.ts";
 import { layoutOf } from "../devnet/state/layout.ts";
 import { print } from "./output.ts";
 
-const SHIPPED = ["local-devnet", "ansible-devnet", "sim-devnet", "local-devnet-nlean"];
+const shippedNetworks = (): string[] =>
+  readdirSync(PACKAGE_ROOT).filter((name) => /^(local|ansible|sim)-devnet(-|$)/.test(name));
 
 export interface NetworkFolderFlags {
   readonly networkDir?: string;
@@ -39,11 +40,11 @@ function locate({ networkDir, deploymentMode, dryRun }: NetworkFolderFlags): Lay
   // Containers are labelled with this path, so every spelling of it must give the same text.
   if (existsSync(name)) return existingFolder(name);
   const inPackage = resolve(PACKAGE_ROOT, name);
-  const isShipped = SHIPPED.some((shipped) => join(PACKAGE_ROOT, shipped) === inPackage);
+  const isShipped = shippedNetworks().some((shipped) => join(PACKAGE_ROOT, shipped) === inPackage);
   if (existsSync(inPackage) && (isCheckout() || (isShipped && dryRun))) return existingFolder(inPackage);
   if (isShipped) return copyShipped(layoutOf(inPackage), layoutOf(resolve(name)));
   throw new SpinNodeError("invalid-usage", {
-    reason: `The network folder ${resolve(name)} does not exist.${didYouMean(name, SHIPPED)}`,
+    reason: `The network folder ${resolve(name)} does not exist.${didYouMean(name, shippedNetworks())}`,
     fix: `Name another with NETWORK_DIR or --network-dir, or make one with ${suggestGeneralCommand("init")}.`,
   });
 }

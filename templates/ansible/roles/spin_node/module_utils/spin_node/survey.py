@@ -5,7 +5,7 @@ import shutil
 import sys
 
 from . import engine, files, services, units
-from .system import NETWORK_LABEL, each, locked
+from .system import NETWORK_LABEL, each, listening_ports, locked
 
 
 def survey(job):
