@@ -33,10 +33,9 @@ export interface KeyPlan {
   readonly tree: TreeSecrets;
   /** The end of the public key. */
   readonly parameter: Buffer;
-  /** log2 of the number of slots. */
+  /** log2 of the number of slots that it can sign. */
   readonly height: number;
-  /** log2 of the number of slots that can sign. In a short key it is below `height`, and later leaves are filler. */
-  readonly realHeight: number;
+
   /** The lowest level that the file stores above this slot. */
   lowestStored(slot: number): number;
   /** `rows[level]` holds the stored nodes of each level up to `height`. */

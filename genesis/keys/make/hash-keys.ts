@@ -4,8 +4,6 @@ import { type PoolOptions, runSteps, type Step } from "./pool.ts";
 import type { SubtreeJob } from "./subtree.ts";
 
 const NOTHING = new Uint8Array();
-// A slot of filler takes about 2^7 times less work than a real one.
-const FILLER_SAVING = 7;
 
 export interface KeyWork extends PoolOptions {
   readonly plans: readonly KeyPlan[];
@@ -16,67 +14,41 @@ export interface KeyWork extends PoolOptions {
   onKey(position: number, pair: KeyPair): void;
 }
 
-type Part = Pick<SubtreeJob, "first" | "height" | "isFiller">;
-
 /** Hashes the keys in order, each split among all workers, so that only one or two are ever in memory. */
 export function hashKeys(work: KeyWork): Promise<void> {
-  const count = work.plans.reduce((sum, plan) => sum + partsOf(plan, work.jobHeight).length, 0);
+  const count = work.plans.reduce((sum, plan) => sum + 2 ** Math.max(0, plan.height - work.jobHeight), 0);
   return runSteps("make/subtree", count, stepsOf(work), work);
-}
-
-/** The subtrees that make up a key, from slot 0 on. None is lower than the one before it. */
-function partsOf({ height, realHeight }: KeyPlan, jobHeight: number): Part[] {
-  const parts: Part[] = [];
-  for (let first = 0; first < 2 ** height; ) {
-    const isFiller = first >= 2 ** realHeight;
-    const partHeight = isFiller
-      ? Math.min(jobHeight + FILLER_SAVING, 31 - Math.clz32(first))
-      : Math.min(jobHeight, realHeight);
-    parts.push({ first, height: partHeight, isFiller });
-    first += 2 ** partHeight;
-  }
-  return parts;
-}
-
-function costOf({ height, isFiller }: Part): number {
-  return 2 ** (isFiller ? height - FILLER_SAVING : height);
 }
 
 function* stepsOf(work: KeyWork): Generator<Step<SubtreeJob, Uint8Array[]>> {
   let done = 0;
   for (const [position, plan] of work.plans.entries()) {
-    const parts = partsOf(plan, work.jobHeight);
-    const cost = parts.reduce((sum, part) => sum + costOf(part), 0);
-    const results: Uint8Array[][] = [];
-    let [pending, costDone] = [parts.length, 0];
+    const height = Math.min(work.jobHeight, plan.height);
+    const count = 2 ** (plan.height - height);
+    const parts: Uint8Array[][] = [];
+    let pending = count;
     // A small Buffer is a view of a shared pool, all of which would be copied to the worker.
     const tree = { ...plan.tree, bytes: Uint8Array.from(plan.tree.bytes) };
-    for (const [at, part] of parts.entries()) {
+    for (let part = 0; part < count; part++) {
+      const first = part * 2 ** height;
       yield {
-        job: { ...part, tree, lowestKept: plan.lowestStored(part.first) },
+        job: { tree, first, height, lowestKept: plan.lowestStored(first) },
         use(rows) {
-          results[at] = rows.map((row) => (row.length > 0 ? row : NOTHING));
-          // Counted so that a finished key adds exactly 1, without a rounding error.
-          const shareOf = (spent: number): number => Math.floor((spent / cost) * 2 ** 20) / 2 ** 20;
-          done += shareOf(costDone + costOf(part)) - shareOf(costDone);
-          costDone += costOf(part);
+          parts[part] = rows.map((row) => (row.length > 0 ? row : NOTHING));
+          done += 1 / count;
           work.onProgress?.(done);
-          if (--pending === 0) work.onKey(position, plan.finish(joinParts(plan, results)));
+          if (--pending === 0) work.onKey(position, plan.finish(joinParts(plan, height, parts)));
         },
       };
     }
   }
 }
 
-/** At each level, the parts that reach it give the end of the row. Its beginning is hashed from the row below. */
-function joinParts(plan: KeyPlan, parts: readonly Uint8Array[][]): Buffer[] {
-  const rows: Buffer[] = [];
-  let above: Uint8Array = NOTHING;
-  for (let level = 0; level <= plan.height; level++) {
-    const reaching = parts.filter((part) => part.length > level);
-    rows.push(Buffer.concat([above, ...reaching.map((part) => part[level] as Uint8Array)]));
-    const roots = reaching.filter((part) => part.length === level + 1).map((part) => part[level] as Uint8Array);
-    if (level < plan.height) above = parents(plan.tree, level + 1, 0, Buffer.concat([above, ...roots]));
-  }
+function joinParts(plan: KeyPlan, partHeight: number, parts: readonly Uint8Array[][]): Buffer[] {
+  const rows = Array.from(
+    { length: partHeight + 1 },
+    (_, level): Buffer => Buffer.concat(parts.map((part) => part[level] ?? NOTHING)),
+  );
+  while (rows.length <= plan.height) rows.push(parents(plan.tree, rows.length, 0, rows.at(-1) as Buffer));
   return rows;
 }

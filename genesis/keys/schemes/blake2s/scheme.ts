@@ -48,7 +48,7 @@ export function blake2sScheme(variant: Variant): Scheme {
         tree: treeOf(secrets),
         parameter: secrets.parameter,
         height,
-        realHeight: height,
+
         lowestStored: () => splitOf(slots),
         finish: (rows) => finishKey(secrets, slots, rows),
       };

@@ -10,6 +10,7 @@ import {
   positionsOf,
   type StoredHead,
 } from "./file.ts";
+import { filler } from "./filler.ts";
 import { P } from "./permutation.ts";
 import { treeOf } from "./scheme.ts";
 import { PRODUCTION, TEST } from "./spec.ts";
@@ -47,7 +48,7 @@ export function inspectPoseidon(file: KeyBytes, check: CheckLevel): KeyInfo | un
     const realSlots = realSlotsOfShortKey(key);
     if (realSlots) info = { ...info, endSlot: realSlots, isShort: true };
     if (check === "shallow") return info;
-    checkTrees(key, check);
+    checkTrees(key, check, realSlots);
     // If the PRF key gives other leaves, the key is of another scheme or damaged. The rest of the set shows which.
     return areLeavesRight(key, check, realSlots) ? info : { ...info, kind: "unknown" };
   } catch (error) {
@@ -86,9 +87,14 @@ function checkEncoding({ file, head }: OpenKey): void {
   }
 }
 
-function checkTrees(key: OpenKey, check: CheckLevel): void {
+function checkTrees(key: OpenKey, check: CheckLevel, realSlots = Number.POSITIVE_INFINITY): void {
+  // Only the pairs above a real slot are hashed, and no signature holds another node.
+  const used = (layer: LayerPosition): LayerPosition => {
+    const end = 2 * Math.ceil(realSlots / 2 ** (layer.level + 1));
+    return { ...layer, count: Math.max(0, Math.min(layer.count, end - layer.first)) };
+  };
   for (const layers of check === "full" ? [key.top, ...key.bottoms] : [key.top]) {
-    const wrong = layers.slice(0, -1).find((layer, i) => !hashesTo(key, layer, layers[i + 1] as LayerPosition));
+    const wrong = layers.slice(0, -1).find((layer, i) => !hashesTo(key, used(layer), layers[i + 1] as LayerPosition));
     if (wrong) throw wrongLevel(wrong.level);
   }
   for (const root of key.bottoms.flatMap((layers) => layers.slice(-1))) {
@@ -112,18 +118,19 @@ function areLeavesReal(key: OpenKey, slot: number, count: number): boolean {
  * shows that a key is short. Undefined for a full key, and for one with no real leaf.
  */
 function realSlotsOfShortKey(key: OpenKey): number | undefined {
-  let [real, filler] = [0, key.head.depth / 2 + 1];
-  const last = 2 ** filler - 1;
+  let [real, notReal] = [0, key.head.depth / 2 + 1];
+  const last = 2 ** notReal - 1;
   if (key.head.leftIndex > 0 || areLeavesReal(key, last, 1)) return undefined;
-  while (filler - real > 1) {
-    const middle = Math.floor((real + filler) / 2);
+  while (notReal - real > 1) {
+    const middle = Math.floor((real + notReal) / 2);
     if (areLeavesReal(key, 2 ** middle - 1, 1)) real = middle;
-    else filler = middle;
+    else notReal = middle;
   }
   if (real === 0) return undefined;
-  // Filler is hashed into the tree like any leaf. A damaged leaf is not.
-  const parent = parents(key.tree, 1, last >> 1, nodesAt(key, leafLayerOf(key, last), last - 1, 2));
-  if (!parent.equals(nodesAt(key, leafLayerOf(key, last, 1), last >> 1, 1))) throw wrongLevel(0);
+  // A leaf that is not real is our filler, another program's that was hashed into the tree, or damage.
+  const pair = nodesAt(key, leafLayerOf(key, last), last - 1, 2);
+  const isHashed = parents(key.tree, 1, last >> 1, pair).equals(nodesAt(key, leafLayerOf(key, last, 1), last >> 1, 1));
+  if (!isHashed && !pair.equals(filler(key.head.prfKey, 0, last - 1, 2))) throw wrongLevel(0);
   return 2 ** real;
 }
 

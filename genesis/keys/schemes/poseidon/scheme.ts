@@ -1,6 +1,7 @@
 import { parents, type TreeSecrets } from "../../kernels/kernel.ts";
 import type { KeyPair, RandomBytes, Scheme } from "../../key.ts";
 import { encode, type Layer, NODE, type Tree, words } from "./file.ts";
+import { filler } from "./filler.ts";
 import { P } from "./permutation.ts";
 import { PRODUCTION, type Shape } from "./spec.ts";
 
@@ -55,6 +56,19 @@ export function finishKey(
   };
 }
 
+/** Widens the rows of a short key's real slots to those of two bottom trees. Only nodes above a real slot are hashed. */
+function withFiller(shape: Shape, secrets: StoredSecrets, realRows: readonly Buffer[]): Buffer[] {
+  const height = shape.depth / 2;
+  const rows: Buffer[] = [];
+  for (let level = 0; level <= height; level++) {
+    const real =
+      realRows[level] ?? parents(treeOf(secrets, shape), level, 0, (rows.at(-1) as Buffer).subarray(0, 2 * NODE));
+    const count = real.length / NODE;
+    rows.push(Buffer.concat([real, filler(secrets.prfKey, level, count, 2 ** (height + 1 - level) - count)]));
+  }
+  return rows;
+}
+
 export function poseidonScheme(shape: Shape = PRODUCTION): Scheme {
   const bottomHeight = shape.depth / 2;
   const heightFor = (activeEpoch: number): number => Math.max(activeEpoch, bottomHeight + 1);
@@ -76,10 +90,10 @@ export function poseidonScheme(shape: Shape = PRODUCTION): Scheme {
       return {
         tree: treeOf(secrets, shape),
         parameter: secrets.parameter,
-        height: heightFor(activeEpoch),
-        realHeight: isShort ? activeEpoch : heightFor(activeEpoch),
+        height: isShort ? activeEpoch : heightFor(activeEpoch),
         lowestStored: (slot) => (slot < 2 * 2 ** bottomHeight ? 0 : bottomHeight),
-        finish: (rows) => finishKey(shape, secrets, rows, () => randomElements(random, 8)),
+        finish: (rows) =>
+          finishKey(shape, secrets, isShort ? withFiller(shape, secrets, rows) : rows, () => randomElements(random, 8)),
       };
     },
   };

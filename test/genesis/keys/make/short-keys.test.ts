@@ -9,7 +9,7 @@ import { ensureKeys } from "../../../../genesis/keys/make/ensure.ts";
 import { hashKeys } from "../../../../genesis/keys/make/hash-keys.ts";
 import { makingLine } from "../../../../genesis/keys/make/progress.ts";
 import { planKey } from "../../../../genesis/keys/make/randomness.ts";
-import { fillerLeaves } from "../../../../genesis/keys/schemes/poseidon/filler.ts";
+
 import { leaf, node, PRODUCTION } from "../../../../genesis/keys/schemes/poseidon/spec.ts";
 import { inspectKey, SCHEMES } from "../../../../genesis/keys/schemes/schemes.ts";
 import { clearCache, keysInCache, listCache } from "../../../../genesis/keys/store/cache.ts";
@@ -69,7 +69,7 @@ test("a short key has a full key's layout and first leaves, and signs up to its 
 
   const full = planKey({ scheme: "poseidon", activeEpoch: 17, seed: SEED }, { index: 0, role: "attester" });
   expect(left.layers[0].nodes.subarray(0, 16 * 32)).toEqual(leaves(full.tree, 0, 16));
-  expect(sha256(secretKey)).toBe("9684ad7060ad5fa732360a37b053da4b5fe743b85f5b59f0bd8fd5ecef536ec3");
+  expect(sha256(secretKey)).toBe("75bbfa91c5725855fcf4b938f1abbf495a2cbb43745382aa006b19eccc4f2971");
   expect(inspectKey(bytesOf(secretKey), "full")).toEqual({
     kind: "poseidon",
     publicKey: publicKey.toString("hex"),
@@ -82,14 +82,29 @@ test("a short key has a full key's layout and first leaves, and signs up to its 
 describe("the life is found from the file", () => {
   test.each([1, 2, 3, 4])("for 2^%i real slots, however the work was split", async (life) => {
     const plan = () => TEST_POSEIDON.plan(randomFrom("a"), life, true);
-    const { tree } = plan();
-    const row = Buffer.concat([leaves(tree, 0, 2 ** life), fillerLeaves(tree, 2 ** life, 32 - 2 ** life)]);
+    const row = leaves(plan().tree, 0, 2 ** life);
     const pairs = [];
     await hashKeys({ plans: [plan()], jobHeight: 2, jobs: 1, onKey: (_, pair) => pairs.push(pair) });
     expect(pairs).toEqual([fromLeaves(plan(), row)]);
     for (const check of ["shallow", "quick", "full"]) {
       const info = inspectKey(bytesOf(pairs[0].secretKey), check);
       expect(info).toMatchObject({ kind: "poseidon-test", endSlot: 2 ** life, isShort: true });
+    }
+  });
+
+  test("and damage to any node that a signature holds is found", () => {
+    const plan = TEST_POSEIDON.plan(randomFrom("a"), 2, true);
+    const { secretKey } = fromLeaves(plan, leaves(plan.tree, 0, 4));
+    const { left, right } = decodePoseidon(secretKey);
+    const siblings = [
+      ...left.layers.slice(0, -1).map(({ nodes }) => nodes.subarray(32, 64)),
+      right.layers.at(-1).nodes,
+    ];
+    for (const sibling of siblings) {
+      const damaged = Buffer.from(secretKey);
+      flipByte(sibling.byteOffset - secretKey.byteOffset)(damaged);
+
+      expect(inspectKey(bytesOf(damaged), "full").problem).toMatch(/do not hash|does not belong/);
     }
   });
 
