@@ -84,6 +84,8 @@ export interface KeyInfo {
   readonly problem?: string;
 }
 
+export type KeyLife = Pick<KeyInfo, "endSlot" | "isShort">;
+
 /** Thrown by the parsers of key files. The message is the rest of a sentence that begins with the file's name. */
 export class MalformedKey extends Error {}
 

@@ -8,6 +8,7 @@ import { replaceFile } from "../../../base/atomic-file.ts";
 import { messageOf } from "../../../base/errors.ts";
 import type { Reporter } from "../../../base/reporter.ts";
 import { DEFAULT_ACTIVE_EPOCH } from "../../../config/choices.ts";
+import type { KeyLife } from "../key.ts";
 import { bytesOf, type KeyId, type KeyPair, nameOf } from "../key.ts";
 import type { KeyParameters } from "../make/randomness.ts";
 import { asksForShortKeys } from "../make/randomness.ts";
@@ -30,7 +31,7 @@ export interface CacheRequest extends KeyParameters {
 
 export interface KeyCache {
   /** Undefined unless the cache has an undamaged key for this validator and role. */
-  take(id: KeyId): KeyPair | undefined;
+  take(id: KeyId): (KeyPair & KeyLife) | undefined;
   /** Never fails: keys are usable without a cache. */
   put(id: KeyId, pair: KeyPair): void;
 }
@@ -53,9 +54,9 @@ export function openCache(request: CacheRequest): KeyCache {
       for (let life = height; life <= longest; life++) {
         const secretKey = readEntry(join(dirFor(life), nameOf(id)));
         if (!secretKey) continue;
-        const { kind, problem, firstSlot, endSlot, publicKey } = inspectKey(bytesOf(secretKey), "shallow");
+        const { kind, problem, firstSlot, endSlot, isShort, publicKey } = inspectKey(bytesOf(secretKey), "shallow");
         if (kind === scheme && !problem && firstSlot === 0 && endSlot === 2 ** life && publicKey)
-          return { secretKey, publicKey: Buffer.from(publicKey, "hex") };
+          return { secretKey, publicKey: Buffer.from(publicKey, "hex"), endSlot, isShort };
       }
       return undefined;
     },

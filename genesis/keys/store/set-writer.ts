@@ -5,10 +5,11 @@ import type { KeyForm } from "../../../config/file-names.ts";
 import { MANIFEST_FILE } from "../../files/public-keys.ts";
 import type { ExistingKeys } from "../check/existing.ts";
 import { inspectSet } from "../check/find-keys.ts";
-import type { KeyInfo } from "../key.ts";
-import { bytesOf, idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "../key.ts";
+import type { KeyLife } from "../key.ts";
+import { idsOf, type KeyId, type KeyKind, type KeyPair, nameOf, type SetLabel } from "../key.ts";
+import { asksForShortKeys } from "../make/randomness.ts";
 import type { KeyRequest } from "../make/request.ts";
-import { inspectKey, isBuiltIn, SCHEMES } from "../schemes/schemes.ts";
+import { isBuiltIn, SCHEMES } from "../schemes/schemes.ts";
 import { type KeyCache, openCache } from "./cache.ts";
 import { isWorthFlushing, publicFileFor, readSecretKey, secretFileOf, writeKey } from "./folder.ts";
 import { type PublicKey, renderManifest } from "./manifest.ts";
@@ -22,7 +23,7 @@ export interface SetFormat {
 
 const NO_LABEL: SetLabel = { author: "another tool", fields: { key_scheme: "unknown" } };
 
-type WrittenKey = PublicKey & Pick<KeyInfo, "endSlot" | "isShort">;
+type WrittenKey = PublicKey & KeyLife;
 
 /** Adds keys to a folder. The manifest never lists a wrong key, but it may not list the newest keys yet. */
 export class SetWriter {
@@ -78,19 +79,19 @@ export class SetWriter {
   }
 
   /** False, and nothing is stored, when another validator has that key. */
-  #store({ index, role }: KeyId, pair: KeyPair, format: SetFormat): boolean {
+  #store({ index, role }: KeyId, pair: KeyPair & KeyLife, format: SetFormat): boolean {
     const publicKey = pair.publicKey.toString("hex");
     if (this.#publicKeys.has(publicKey)) return false;
     writeKey(this.dir, { index, role }, pair);
-    // Only --key-life brings short keys, and from the cache they may live longer than was asked.
-    const life = this.#request.keyLife ? inspectKey(bytesOf(pair.secretKey), "shallow") : undefined;
-    this.#note({ index, role, publicKey, endSlot: life?.endSlot, isShort: life?.isShort });
+    this.#note({ index, role, publicKey, endSlot: pair.endSlot, isShort: pair.isShort });
     this.format ??= format;
     return true;
   }
 
   add(id: KeyId, pair: KeyPair, format: SetFormat): boolean {
-    if (!this.#store(id, pair, format)) return false;
+    const { keyLife, activeEpoch } = this.#request;
+    const life = keyLife ? { endSlot: 2 ** activeEpoch, isShort: asksForShortKeys(this.#request) } : {};
+    if (!this.#store(id, { ...pair, ...life }, format)) return false;
     this.made++;
     if (format.kind === this.#request.scheme) this.#cache?.put(id, pair);
     return true;

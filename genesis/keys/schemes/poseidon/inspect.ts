@@ -120,17 +120,21 @@ function areLeavesReal(key: OpenKey, slot: number, count: number): boolean {
 function realSlotsOfShortKey(key: OpenKey): number | undefined {
   let [real, notReal] = [0, key.head.depth / 2 + 1];
   const last = 2 ** notReal - 1;
-  if (key.head.leftIndex > 0 || areLeavesReal(key, last, 1)) return undefined;
+  const isOurFiller = (slot: number): boolean =>
+    nodesAt(key, leafLayerOf(key, slot), slot, 1).equals(filler(key.head.prfKey, 0, slot, 1));
+  // The first test is only a shortcut: it is far cheaper than a leaf.
+  const isReal = (slot: number): boolean => !isOurFiller(slot) && areLeavesReal(key, slot, 1);
+  if (key.head.leftIndex > 0 || isReal(last)) return undefined;
   while (notReal - real > 1) {
     const middle = Math.floor((real + notReal) / 2);
-    if (areLeavesReal(key, 2 ** middle - 1, 1)) real = middle;
+    if (isReal(2 ** middle - 1)) real = middle;
     else notReal = middle;
   }
   if (real === 0) return undefined;
   // A leaf that is not real is our filler, another program's that was hashed into the tree, or damage.
   const pair = nodesAt(key, leafLayerOf(key, last), last - 1, 2);
   const isHashed = parents(key.tree, 1, last >> 1, pair).equals(nodesAt(key, leafLayerOf(key, last, 1), last >> 1, 1));
-  if (!isHashed && !pair.equals(filler(key.head.prfKey, 0, last - 1, 2))) throw wrongLevel(0);
+  if (!isHashed && !isOurFiller(last)) throw wrongLevel(0);
   return 2 ** real;
 }
 

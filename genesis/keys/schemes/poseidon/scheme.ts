@@ -63,8 +63,9 @@ function withFiller(shape: Shape, secrets: StoredSecrets, realRows: readonly Buf
   for (let level = 0; level <= height; level++) {
     const real =
       realRows[level] ?? parents(treeOf(secrets, shape), level, 0, (rows.at(-1) as Buffer).subarray(0, 2 * NODE));
-    const count = real.length / NODE;
-    rows.push(Buffer.concat([real, filler(secrets.prfKey, level, count, 2 ** (height + 1 - level) - count)]));
+    const row = filler(secrets.prfKey, level, 0, 2 ** (height + 1 - level));
+    real.copy(row);
+    rows.push(row);
   }
   return rows;
 }
