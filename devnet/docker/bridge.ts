@@ -21,7 +21,7 @@ const SOCKET_DIR = "/relay";
 const SOCKET = `${SOCKET_DIR}/loopback.sock`;
 const THIS_MACHINE = "host.docker.internal";
 /** Colima looks for new ports every 3 seconds. */
-const FORWARDER_TIMEOUT_MS = 6000;
+const FORWARDER_TIMEOUT_MS = 5000;
 
 export const hasBridge = (containers: readonly Container[]): boolean =>
   containers.some(({ relay }) => relay === LOOPBACK);

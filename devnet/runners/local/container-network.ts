@@ -61,8 +61,8 @@ export async function checkContainerNetwork(
   if (!(await needsBridge(context, engine, containers, leaving))) return;
   refuseUnreachablePeers(engine, nodes);
   if (hasBridge(containers)) return;
-  await checkBridge(context, engine, pull);
   context.reporter.info(`${separateNetworkNote(engine)}, so the containers use a bridge with published ports.`);
+  await checkBridge(context, engine, pull);
 }
 
 export interface Bridge {
