@@ -81,11 +81,11 @@ export async function buildImage(
   await readEvents(stream, reportDownload(progress));
 }
 
-export const PASSING_FAILURE = /unexpected EOF|connection reset|TLS handshake timeout|\b50[0234] /i;
+export const TRANSIENT_FAILURE = /unexpected EOF|connection reset|TLS handshake timeout|\b50[0234] /i;
 
 /** Whether a second try may succeed. After "access denied" or a rate limit it will not. */
 export function isTransient(error: unknown): boolean {
-  return PASSING_FAILURE.test(engineMessage(error));
+  return TRANSIENT_FAILURE.test(engineMessage(error));
 }
 
 export function explainPullFailure(image: string, error: unknown): string {

@@ -4,9 +4,9 @@ import { builtFile } from "../../base/package-paths.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
 import type { ServiceSpec } from "../plan/service.ts";
 import type { RunRecord } from "../state/record-types.ts";
-import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
+import { addressOf, type Sidecar, type SidecarDefaults, type SidecarHost, sidecarOf } from "./sidecar.ts";
 
-export const LEANPOINT: Kind = {
+export const LEANPOINT: SidecarDefaults = {
   name: "leanpoint",
   title: "Dashboard and checkpoint server",
   image: "0xpartha/leanpoint:latest",
@@ -17,12 +17,12 @@ const UPSTREAMS_FILE = "upstreams.json";
 const UPSTREAMS_MOUNT = `/etc/leanpoint/${UPSTREAMS_FILE}`;
 const PASSED_VARIABLES = ["LEANPOINT_POLL_MS", "LEANPOINT_TIMEOUT_MS", "LEANPOINT_STALE_MS", ALLOWED_HOSTS_VARIABLE];
 
-export function wantsCheckpointServer({ variables }: Pick<Site, "variables">): boolean {
+export function wantsCheckpointServer({ variables }: Pick<SidecarHost, "variables">): boolean {
   return variables.LEANPOINT_SYNC_DISABLED !== "1";
 }
 
 /** `spin-node serve` on the network folder `site.cwd`: the checkpoint server, the page and the timeline's recorder. */
-export function checkpointServer(site: Site): Sidecar {
+export function checkpointServer(site: SidecarHost): Sidecar {
   const { bind, port } = addressOf(site, LEANPOINT);
   const flags = ["--network-dir", site.cwd, "--bind", bind, "--port", String(port), "--port-optional"];
   const sidecar = sidecarOf(site, LEANPOINT, {
@@ -42,7 +42,7 @@ export function upstreamsFiles(record: RunRecord): ServiceSpec["files"] {
  * leanpoint's image has no entry point, so any argument would replace its program:
  * settings go in variables, and the file goes where its default command looks.
  */
-export function leanpointContainer(site: Site, ownImage?: { image: string; buildContext: string }): Sidecar {
+export function leanpointContainer(site: SidecarHost, ownImage?: { image: string; buildContext: string }): Sidecar {
   const { variables, record } = site;
   const { bind, port } = addressOf(site, LEANPOINT);
   const options = { volumes: [`${join(site.dataDir, LEANPOINT.name, UPSTREAMS_FILE)}:${UPSTREAMS_MOUNT}:ro`] };

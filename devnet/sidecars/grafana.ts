@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { builtFile } from "../../base/package-paths.ts";
 import { PROMETHEUS, renderGoYaml, scrapeInterval } from "./prometheus.ts";
-import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
+import { addressOf, type Sidecar, type SidecarDefaults, type SidecarHost, sidecarOf } from "./sidecar.ts";
 
-export const GRAFANA: Kind = {
+export const GRAFANA: SidecarDefaults = {
   name: "grafana",
   title: "Grafana",
   image: "grafana/grafana:12.3.2",
@@ -16,7 +16,7 @@ const DASHBOARD_FILE = "dashboards/spin-node.json";
 const SOURCE_UID = "P1809F7CD0C75ACF3";
 
 /** Viewing needs no login. The caller's `GF_*` variables are passed on, and `GF_SECURITY_ADMIN_PASSWORD` turns the login on. */
-export function grafana(site: Site): Sidecar {
+export function grafana(site: SidecarHost): Sidecar {
   const { variables, record } = site;
   const { bind, port, url } = addressOf(site, GRAFANA);
   const hasLogin = Boolean(variables.GF_SECURITY_ADMIN_PASSWORD);

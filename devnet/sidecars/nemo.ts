@@ -1,8 +1,8 @@
 import type { PlannedNode } from "../plan/plan.ts";
 import { isContainer } from "../plan/service.ts";
-import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
+import { addressOf, type Sidecar, type SidecarDefaults, type SidecarHost, sidecarOf } from "./sidecar.ts";
 
-export const NEMO: Kind = {
+export const NEMO: SidecarDefaults = {
   name: "nemo",
   title: "Nemo",
   image: "0xpartha/nemo:latest",
@@ -10,14 +10,14 @@ export const NEMO: Kind = {
 };
 
 /** Nemo is an image and reads only real clients' blocks, so it starts only if a real client runs in Docker. */
-export function wantsNemo({ variables }: Pick<Site, "variables">, plan: readonly PlannedNode[]): boolean {
+export function wantsNemo({ variables }: Pick<SidecarHost, "variables">, plan: readonly PlannedNode[]): boolean {
   return (
     variables.NEMO_SYNC_DISABLED !== "1" && plan.some(({ client, spec }) => !client.isStandIn && isContainer(spec))
   );
 }
 
 /** The block explorer. Its database is in its data folder, which a new genesis empties. */
-export function nemo(site: Site): Sidecar {
+export function nemo(site: SidecarHost): Sidecar {
   const env = {
     LEAN_API_URL: site.record.nodes.map(({ apiUrl }) => apiUrl).join(","),
     NEMO_PORT: String(addressOf(site, NEMO).port),

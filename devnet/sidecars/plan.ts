@@ -15,12 +15,12 @@ import { GRAFANA, grafana } from "./grafana.ts";
 import { NEMO, nemo, wantsNemo } from "./nemo.ts";
 import { PROMETHEUS, prometheus, prometheusFiles, RESOURCES } from "./prometheus.ts";
 import { resourceExporter } from "./resources.ts";
-import type { Kind, Sidecar, Site } from "./sidecar.ts";
+import type { Sidecar, SidecarDefaults, SidecarHost } from "./sidecar.ts";
 
 export interface WantedSidecar {
-  readonly kind: Kind;
+  readonly kind: SidecarDefaults;
   /** Throws when one of its variables is wrong. */
-  build(site: Site): Sidecar;
+  build(site: SidecarHost): Sidecar;
 }
 
 /** The sidecars of a local start, each after the one that it needs. */
@@ -42,7 +42,7 @@ export function wantedSidecars(
 
 export const LOOPBACK = { host: "127.0.0.1", bind: "127.0.0.1" } as const;
 
-export function localSite({ layout, variables }: Context, record: RunRecord): Site {
+export function localSite({ layout, variables }: Context, record: RunRecord): SidecarHost {
   // Root can delete anyone's files, so for root an image keeps its own user.
   const user = process.getuid?.() ? `${process.getuid()}:${process.getgid?.()}` : undefined;
   return {
@@ -56,7 +56,7 @@ export function localSite({ layout, variables }: Context, record: RunRecord): Si
   };
 }
 
-const NODE_LIST_FILES: readonly (readonly [Kind, (record: RunRecord) => ServiceSpec["files"]])[] = [
+const NODE_LIST_FILES: readonly (readonly [SidecarDefaults, (record: RunRecord) => ServiceSpec["files"]])[] = [
   [PROMETHEUS, prometheusFiles],
   [LEANPOINT, upstreamsFiles],
 ];

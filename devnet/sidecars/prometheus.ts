@@ -2,9 +2,9 @@ import { stringify } from "yaml";
 import { hostAndPort } from "../../base/ports.ts";
 import type { ServiceSpec } from "../plan/service.ts";
 import type { RecordedNode, RunRecord } from "../state/record-types.ts";
-import { addressOf, type Kind, type Sidecar, type Site, sidecarOf } from "./sidecar.ts";
+import { addressOf, type Sidecar, type SidecarDefaults, type SidecarHost, sidecarOf } from "./sidecar.ts";
 
-export const PROMETHEUS: Kind = {
+export const PROMETHEUS: SidecarDefaults = {
   name: "prometheus",
   title: "Prometheus",
   image: "prom/prometheus:v3.8.0",
@@ -13,7 +13,7 @@ export const PROMETHEUS: Kind = {
 };
 
 /** Our exporter of the nodes' processor time and memory. */
-export const RESOURCES: Kind = { name: "resources", title: "The resource exporter", port: 9098 };
+export const RESOURCES: SidecarDefaults = { name: "resources", title: "The resource exporter", port: 9098 };
 
 export const SIZE_LIMIT_FLAG = "--storage.tsdb.retention.size=5GB";
 
@@ -72,7 +72,7 @@ export function prometheusFiles(record: RunRecord): ServiceSpec["files"] {
   return { [CONFIG_FILE]: renderGoYaml(config) };
 }
 
-export function prometheus(site: Site): Sidecar {
+export function prometheus(site: SidecarHost): Sidecar {
   const { bind, port } = addressOf(site, PROMETHEUS);
   const exporter = new URL(addressOf(site, RESOURCES).url).host;
   return sidecarOf(site, PROMETHEUS, {

@@ -27,7 +27,7 @@ export interface Sidecar {
 }
 
 /** The machine that sidecars are planned for. */
-export interface Site {
+export interface SidecarHost {
   readonly record: RunRecord;
   readonly variables: Variables;
   /** The address at which users reach it. */
@@ -44,7 +44,7 @@ export interface Site {
 }
 
 /** A sidecar's defaults. Its variables are its name in capitals, followed by `_IMAGE`, `_CONTAINER`, `_HOST_PORT`, … */
-export interface Kind {
+export interface SidecarDefaults {
   readonly name: string;
   readonly title: string;
   readonly port: number;
@@ -60,9 +60,9 @@ export interface Address {
   readonly url: string;
 }
 
-export const variableName = ({ name }: Kind, suffix: string): string => `${name.toUpperCase()}_${suffix}`;
+export const variableName = ({ name }: SidecarDefaults, suffix: string): string => `${name.toUpperCase()}_${suffix}`;
 
-export function addressOf(site: Pick<Site, "variables" | "host" | "bind">, kind: Kind): Address {
+export function addressOf(site: Pick<SidecarHost, "variables" | "host" | "bind">, kind: SidecarDefaults): Address {
   const { variables } = site;
   const name = ["HOST_PORT", "BIND_PORT"].map((suffix) => variableName(kind, suffix)).find((each) => variables[each]);
   const text = (name && variables[name]) ?? String(kind.port);
@@ -76,7 +76,7 @@ export function addressOf(site: Pick<Site, "variables" | "host" | "bind">, kind:
 type Contents = Partial<Pick<ServiceSpec, "program" | "args" | "env" | "files">> & { readonly options?: DockerOptions };
 
 /** A container of the kind's image, unless `contents` has a program of its own. */
-export function sidecarOf(site: Site, kind: Kind, { options, ...contents }: Contents): Sidecar {
+export function sidecarOf(site: SidecarHost, kind: SidecarDefaults, { options, ...contents }: Contents): Sidecar {
   const { name, title } = kind;
   const variable = (suffix: string): string | undefined => site.variables[variableName(kind, suffix)] || undefined;
   const { port, url } = addressOf(site, kind);

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { PullPolicy } from "../../../../config/choices.ts";
-import { explainPullFailure, PASSING_FAILURE } from "../../../docker/pull.ts";
+import { explainPullFailure, TRANSIENT_FAILURE } from "../../../docker/pull.ts";
 import { choosePull, fallbackWarning, type KnownImage } from "../../../docker/pull-policy.ts";
 import { parseReference } from "../../../docker/reference.ts";
 import { isContainer, type ServiceSpec } from "../../../plan/service.ts";
@@ -32,7 +32,7 @@ export function planImages(specs: readonly ServiceSpec[], facts: HostFacts, poli
     isRequired: !hasFallback && containers.some(({ role, program }) => role === "node" && program.image === image),
   }));
   return {
-    job: images.length > 0 ? { images, passingFailure: PASSING_FAILURE.source } : undefined,
+    job: images.length > 0 ? { images, passingFailure: TRANSIENT_FAILURE.source } : undefined,
     notes: choices.flatMap((choice) => (choice.action === "use" && choice.note) || []),
     explainFailures(failures) {
       const missing = new Map(

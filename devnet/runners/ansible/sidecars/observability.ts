@@ -4,14 +4,14 @@ import type { DockerOptions } from "../../../../client-cmds/launch.ts";
 import type { Variables } from "../../../context.ts";
 import { PROMETHEUS, renderGoYaml, SIZE_LIMIT_FLAG } from "../../../sidecars/prometheus.ts";
 import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
-import { addressOf, type Kind, type Site, sidecarOf } from "../../../sidecars/sidecar.ts";
+import { addressOf, type SidecarDefaults, type SidecarHost, sidecarOf } from "../../../sidecars/sidecar.ts";
 import type { Host } from "../../../state/record-types.ts";
 import { remoteRootOf } from "../placement.ts";
 import { alloyConfig } from "./alloy-config.ts";
 import { prometheusConfig, promtailConfig } from "./observability-config.ts";
 import type { Watched } from "./tooling.ts";
 
-const kind = (name: string, title: string, image: string, port: number): Kind => ({
+const kind = (name: string, title: string, image: string, port: number): SidecarDefaults => ({
   name,
   title,
   image,
@@ -58,7 +58,7 @@ export function observersFor(
   const nodes = network.nodes.filter(({ name }) => host.services.includes(name));
   const root = remoteRootOf(record.settings);
   const instance = nodes[0]?.host ?? host.address;
-  const site: Site = {
+  const site: SidecarHost = {
     record,
     variables: withPromtailSettings(variables),
     host: instance,
@@ -68,12 +68,12 @@ export function observersFor(
   };
   const source = { network: record.chain.name, instance, nodes };
 
-  const listenAddress = (observer: Kind): string => {
+  const listenAddress = (observer: SidecarDefaults): string => {
     const { bind, port } = addressOf(site, observer);
     return hostAndPort(bind, port);
   };
-  const target = (observer: Kind): string => new URL(addressOf(site, observer).url).host;
-  const container = (observer: Kind, args: string[], options: DockerOptions, files = {}): RemoteSidecar => {
+  const target = (observer: SidecarDefaults): string => new URL(addressOf(site, observer).url).host;
+  const container = (observer: SidecarDefaults, args: string[], options: DockerOptions, files = {}): RemoteSidecar => {
     const { spec, title } = sidecarOf(site, observer, {
       args,
       options,

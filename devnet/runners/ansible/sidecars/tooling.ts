@@ -6,7 +6,7 @@ import type { PlannedNode } from "../../../plan/plan.ts";
 import type { SidecarChoices } from "../../../plan/start-options.ts";
 import { leanpointContainer, wantsCheckpointServer } from "../../../sidecars/checkpoint-server.ts";
 import { nemo, wantsNemo } from "../../../sidecars/nemo.ts";
-import type { Sidecar, Site } from "../../../sidecars/sidecar.ts";
+import type { Sidecar, SidecarHost } from "../../../sidecars/sidecar.ts";
 import type { RunRecord } from "../../../state/record-types.ts";
 import { filesOf } from "../deploy/images.ts";
 import { remotePlacement, remoteRootOf } from "../placement.ts";
@@ -25,7 +25,7 @@ export function toolingSidecars(
   choices: SidecarChoices,
 ): Sidecar[] {
   const { dataDir } = remotePlacement(record.settings);
-  const site: Site = {
+  const site: SidecarHost = {
     record,
     variables,
     host: network.tooling?.host ?? "",

@@ -5,7 +5,7 @@ import type { Context } from "../../../context.ts";
 import type { PlannedNode } from "../../../plan/plan.ts";
 import type { SidecarChoices } from "../../../plan/start-options.ts";
 import { LOOPBACK, wantedSidecars } from "../../../sidecars/plan.ts";
-import { addressOf, type Kind, variableName } from "../../../sidecars/sidecar.ts";
+import { addressOf, type SidecarDefaults, variableName } from "../../../sidecars/sidecar.ts";
 import { isUp } from "../../../state/observed.ts";
 import type { CheckResult } from "../../shared/check-result.ts";
 import { failureOf, ok, warning } from "../../shared/check-result.ts";
@@ -30,7 +30,7 @@ export async function checkFreePorts(
     return failureOf(error);
   }
 
-  const problemOf = async (kind: Kind): Promise<string | undefined> => {
+  const problemOf = async (kind: SidecarDefaults): Promise<string | undefined> => {
     const { port } = addressOf({ variables, ...LOOPBACK }, kind);
     const holder = specs.find(({ ports }) => ports.some((each) => each.port === port && each.protocol === "tcp"));
     const isOwn = own.some(({ name, spec }) => name === kind.name && spec.ports.some((each) => each.port === port));
