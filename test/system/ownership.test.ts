@@ -56,7 +56,7 @@ test.skipIf(lacks(...HOST_PROGRAMS))(
     expect(Object.keys(starts)).toHaveLength(2);
 
     const { nodes } = JSON.parse((await second.spin(["status", "--json", ...second.login])).stdout);
-    expect(nodes.map(({ name, isAggregator, head }) => [name, isAggregator, head?.slot])).toEqual([
+    expect(nodes.map(({ name, isAggregator, head }) => [name, isAggregator, head])).toEqual([
       ["echo_0", false, 7],
       ["echo_1", true, 7],
     ]);
