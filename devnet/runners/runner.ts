@@ -57,8 +57,8 @@ export interface ServiceControl {
   partition(request: PartitionRequest): Promise<AppliedPartition>;
   /** Removes them, and throws if they are still there. */
   heal(): Promise<void>;
-  /** Works for stopped nodes too, as long as their logs are kept. */
-  logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => void): Promise<void>;
+  /** Works for stopped nodes too, as long as their logs are kept. To slow the lines down, `onLine` returns a promise. */
+  logs(names: readonly string[], query: LogQuery, onLine: (line: LogLine) => unknown): Promise<void>;
   /** A message about a service that has ended, with the last lines of its output. */
   describeExit(service: ServiceRecord, exitReason: string): Promise<string>;
 }

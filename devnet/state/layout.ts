@@ -1,4 +1,6 @@
 import { join } from "node:path";
+import { MB } from "../../base/files/read-limited.ts";
+import { rotateIfFull } from "../../base/files/rotate.ts";
 import { CONFIG_FILE } from "../../config/file-names.ts";
 import type { Context, Layout } from "../context.ts";
 
@@ -11,3 +13,5 @@ export function layoutOf(networkDir: string): Layout {
 }
 
 export const supervisorLog = ({ layout }: Context): string => join(layout.stateDir, "supervisor.log");
+
+export const capSupervisorLog = (context: Context): void => rotateIfFull(supervisorLog(context), MB);

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { replaceJson } from "../../base/atomic-file.ts";
 import { pollUntil } from "../../base/poll.ts";
@@ -18,6 +18,8 @@ const RESERVED_BYTES = 1024;
 export interface Observation {
   /** A binary's process. */
   readonly process?: ProcessId;
+  /** The process that takes over a binary's logs if the supervisor dies. */
+  readonly standby?: ProcessId;
   /** Set once the service has ended and all its output is in the log files. */
   readonly exitReason?: string;
   /** Unix seconds, up to which a command has copied the output of a container whose supervisor is gone. */
@@ -39,6 +41,9 @@ export function readObservation(layout: Layout, service: ServiceRecord): Observa
 /** Reserves the disk space now, while a failure can still be reported, so that the supervisor's writes cannot fail. */
 export function reserveObservation(layout: Layout, service: ServiceRecord): void {
   mkdirSync(folderOf(layout), { recursive: true });
+  // An earlier start leaves its file behind when the node was not stopped by a command.
+  for (const file of readdirSync(folderOf(layout)))
+    if (file.replace(/\.[^.]+\.json$/, "") === service.name) rmSync(join(folderOf(layout), file), { force: true });
   writeFileSync(fileOf(layout, service), "{}".padEnd(RESERVED_BYTES));
 }
 

@@ -23,8 +23,9 @@ async function serveToFile(command, flags = []) {
   const args = ["serve", "--port", "0", "--lean-url", "http://127.0.0.1:1", ...flags];
   const child = execa("sh", ["-c", 'exec "$@" > "$0" 2>&1', out, ...command, ...args], { reject: false });
   onTestFinished(() => child.kill("SIGKILL"));
-  const url = await until("it listens", () => /Page: (\S+)/.exec(readFileSync(out, "utf8"))?.[1]);
-  return { child, url };
+  const output = () => readFileSync(out, "utf8");
+  const url = await until("it listens", () => /Page: (\S+)/.exec(output())?.[1]);
+  return { child, url, output };
 }
 
 const LAUNCHER = join(PACKAGE_ROOT, "spin-node.sh");
@@ -42,10 +43,10 @@ test.each([
 });
 
 test("without nohup, SIGHUP ends it cleanly", async () => {
-  const { child } = await serveToFile([LAUNCHER]);
+  const { child, output } = await serveToFile([LAUNCHER]);
   child.kill("SIGHUP");
   expect(await child).toMatchObject({ exitCode: 0 });
-  expect(readFileSync(child.spawnargs[3], "utf8")).not.toMatch(/hangup/i);
+  expect(output()).not.toMatch(/hangup/i);
 });
 
 test("the server refuses another site's name, unless it is allowed", async () => {

@@ -117,7 +117,7 @@ export function remoteControl(context: Context): ServiceControl {
     },
 
     async logs(names, query, onLine) {
-      const onValue = (line: LogLine): void =>
+      const onValue = (line: LogLine): unknown =>
         onLine({ ...line, text: stripVTControlCharacters(line.text).replace(/\r$/, "") });
       await onHosts(names, (link, host, share) =>
         callAgent(link, host, "logs", { ...query, names: share }, { onValue }),

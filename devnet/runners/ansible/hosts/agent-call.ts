@@ -17,8 +17,8 @@ type Request = "survey" | "report" | "read" | "clear" | "signal" | "watch" | "lo
 
 export interface Listener<V> {
   onSpawn?(child: ChildProcessWithoutNullStreams): void;
-  /** For requests that send values while they run. */
-  onValue?(value: V): void;
+  /** For requests that send values while they run. If it returns a promise, the host waits for that. */
+  onValue?(value: V): unknown;
 }
 
 let program: { command: string; sources: Record<string, string> } | undefined;
@@ -50,8 +50,13 @@ export async function runOn(
   child.stderr.on("data", (chunk) => {
     errorOutput += chunk;
   });
+  let awaited: unknown;
   createInterface({ input: child.stdout }).on("line", (line) => {
-    if (line.startsWith(MARK)) onValue?.(line.slice(MARK.length));
+    const taken = line.startsWith(MARK) && onValue?.(line.slice(MARK.length));
+    if (!(taken instanceof Promise) || taken === awaited) return;
+    awaited = taken;
+    child.stdout.pause();
+    void taken.catch(() => {}).then(() => child.stdout.resume());
   });
   onSpawn?.(child);
   if (signal?.aborted) end();
@@ -97,7 +102,7 @@ export async function callAgent<R, V = never>(
     },
     onValue(line) {
       last = parseMessage(line);
-      if (last.value !== undefined) listener.onValue?.(last.value);
+      return last.value !== undefined && listener.onValue?.(last.value);
     },
   });
   if (!("result" in last)) throw new SpinNodeError("host-unreachable", hostFailure(host, last.error ?? ""));

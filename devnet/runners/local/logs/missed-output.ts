@@ -13,6 +13,7 @@ import { withLock } from "../../../state/lock.ts";
 import { readObservation, writeObservation } from "../../../state/observation.ts";
 import { isBeingStarted, isSupervised, readRecord, servicesNamed } from "../../../state/record.ts";
 import type { ServiceRecord } from "../../../state/record-types.ts";
+import { endedLogsWarning } from "./standby.ts";
 import { closeLogs, LOG_STREAMS, logFile, logWriters } from "./writer.ts";
 
 /** A file's time may lag the clock by a tick, and the engine stores a line a moment after the time that it gives it. */
@@ -45,9 +46,11 @@ export async function copyMissedOutput(
 /** Returns a function that brings the log files of the named services up to date. Its first failure is a warning. */
 export function logRefresher(context: Context, names: readonly string[]): () => Promise<void> {
   const { layout, reporter, signal } = context;
-  const unattended = (): ServiceRecord[] => servicesNamed(readRecord(layout), names).filter(hasLostSupervisor);
+  const named = (): ServiceRecord[] => servicesNamed(readRecord(layout), names);
+  const unattended = (): ServiceRecord[] => named().filter(hasLostSupervisor);
   let engine: Engine | undefined;
   let hasWarned = false;
+  let ended: string | undefined;
   const copyAll = async (reached: Engine): Promise<void> => {
     const containers = await listContainers(reached, layout.networkDir);
     const copy = async (service: ServiceRecord): Promise<void> => {
@@ -58,6 +61,9 @@ export function logRefresher(context: Context, names: readonly string[]): () => 
   };
   return async () => {
     try {
+      const warning = endedLogsWarning(context, named());
+      if (warning && warning !== ended) reporter.warn(warning);
+      ended = warning;
       if (unattended().length === 0) return;
       engine ??= await openEngine(context);
       const reached = engine;

@@ -4,7 +4,7 @@ import { closeSync, openSync } from "node:fs";
 import { builtFile } from "../../../../base/package-paths.ts";
 import { identify, type ProcessId } from "../../../../base/process-identity.ts";
 import type { Context } from "../../../context.ts";
-import { supervisorLog } from "../../../state/layout.ts";
+import { capSupervisorLog, supervisorLog } from "../../../state/layout.ts";
 
 /** Starts a program of cli/bin/ that outlives this command. */
 export async function spawnInBackground(
@@ -13,6 +13,7 @@ export async function spawnInBackground(
   argument: string,
   usesSudo: boolean,
 ): Promise<ProcessId> {
+  capSupervisorLog(context);
   const log = openSync(supervisorLog(context), "a");
   const args = [builtFile(`cli/bin/${program}.js`), context.layout.networkDir, argument];
   // sudo remembers a password for one terminal session, which a detached process would leave.

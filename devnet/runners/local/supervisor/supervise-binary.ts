@@ -11,6 +11,7 @@ import type { BinarySpec } from "../../../plan/service.ts";
 import { type Observation, writeObservation } from "../../../state/observation.ts";
 import { readRecord, servicesNamed } from "../../../state/record.ts";
 import type { ServiceRecord } from "../../../state/record-types.ts";
+import type { Output } from "../logs/standby.ts";
 import { logWriters } from "../logs/writer.ts";
 import { processTreeOf, SERVICE_VARIABLE, serviceIdOf } from "../processes.ts";
 import { watchForExit } from "./exit-reason.ts";
@@ -26,7 +27,7 @@ const WITH_CORE_DUMPS = [
 
 const DRAIN_TIMEOUT_MS = 1000;
 
-export function superviseBinary(context: Context, service: ServiceRecord, spec: BinarySpec): Supervision {
+export function superviseBinary(context: Context, service: ServiceRecord, spec: BinarySpec): Supervision & Output {
   const [command = "", ...args] = [...(spec.coreDumps ? WITH_CORE_DUMPS : []), spec.program.command, ...spec.args];
   const env = {
     ...context.variables,
@@ -77,5 +78,5 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
       observe({ process, exitReason });
       isOver = true;
     });
-  return { isOver: () => isOver, end };
+  return { isOver: () => isOver, end, service, stdout: child.stdout, stderr: child.stderr };
 }

@@ -6,6 +6,7 @@ import { isOrphan, readRecord } from "../../../state/record.ts";
 import type { ServiceRecord } from "../../../state/record-types.ts";
 import { stopRecorded } from "../../shared/end-services.ts";
 import { localControl } from "../control.ts";
+import { startStandby } from "../logs/standby.ts";
 import { superviseBinary } from "./supervise-binary.ts";
 import { superviseContainers } from "./supervise-containers.ts";
 
@@ -28,10 +29,12 @@ export async function supervise(
   const ownServices = (): ServiceRecord[] => readRecord(context.layout)?.services.filter(isOwn) ?? [];
 
   const services = ownServices();
+  const binaries = services.flatMap((service) =>
+    isBinary(service.spec) && !isOrphan(service) ? [superviseBinary(context, service, service.spec)] : [],
+  );
+  const endStandby = startStandby(context, binaries);
   const supervisions = [
-    ...services.flatMap((service) =>
-      isBinary(service.spec) && !isOrphan(service) ? [superviseBinary(context, service, service.spec)] : [],
-    ),
+    ...binaries,
     superviseContainers(
       context,
       services.filter(({ spec }) => isContainer(spec)),
@@ -63,4 +66,5 @@ export async function supervise(
     });
   await pollUntil(round, { everyMs: ROUND_MS, signal }).catch(() => {});
   await Promise.all(supervisions.map(({ end }) => end()));
+  endStandby();
 }
