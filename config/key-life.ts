@@ -49,6 +49,6 @@ export const LONGER_KEYS_FIX =
   "Start a new chain with longer keys: add `--generateGenesis --forceKeyGen` and a longer `--key-life`.";
 /** Keys sign from slot 0 again on a new chain. */
 export const NEW_CHAIN_FIX =
-  "Start a new chain with `--generateGenesis`. For a longer run, also add `--forceKeyGen` and a longer `--key-life`.";
+  "Start a new chain with `--generateGenesis` and the same `--key-life`, or with a longer one and `--forceKeyGen`.";
 /** A slot is finalized by the block two slots after it, at the earliest. */
 export const FINALIZING_SLOTS = 2;

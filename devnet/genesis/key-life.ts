@@ -1,7 +1,9 @@
 // What a user must be told about the keys' end, and about keys that do not belong on servers.
+
 import { join } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
 import { plural } from "../../base/wording.ts";
+import { DEFAULT_ACTIVE_EPOCH } from "../../config/choices.ts";
 import { KEYS_FOLDER } from "../../config/file-names.ts";
 import { NEW_CHAIN_FIX } from "../../config/key-life.ts";
 import type { Network } from "../../config/network.ts";
@@ -52,10 +54,10 @@ export function checkKeyUse({ layout, variables }: Context, use: KeyUse): string
   if (isLocalNetwork(network)) return [];
 
   const warnings: string[] = [];
-  if (hasKeyLife) {
+  if (hasKeyLife && endSlot < 2 ** DEFAULT_ACTIVE_EPOCH) {
     const life = roughDuration(endSlot * (genesis ?? network).secondsPerSlot);
     warnings.push(
-      `This network runs on servers, but its keys have a short life (--key-life): the chain stops about ${life} after genesis. ` +
+      `This network runs on servers, but --key-life asks for keys with a short life: the chain may stop ${life} after genesis. ` +
         "For full keys, leave out --key-life and config.keyLife, and start with --generateGenesis --forceKeyGen.",
     );
   }

@@ -3,7 +3,7 @@ import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import { isAnswering } from "../../monitor/ready.ts";
 import type { Context } from "../context.ts";
-import { nodesNamed, servicesNamed } from "../state/record.ts";
+import { nodesNamed, readRecord, servicesNamed } from "../state/record.ts";
 import type { RunRecord } from "../state/record-types.ts";
 import { observer } from "./observe.ts";
 
@@ -51,14 +51,17 @@ export async function waitUntilReady(
       `${listed(quiet)} ${quiet.length === 1 ? "runs" : "run"}, but neither the API nor the metrics port has answered in ${SILENCE_SECONDS} s. See ${suggestCommand("logs", "--node", quiet.join(","))}; on Docker Desktop, ${suggestCommand("doctor")} checks host networking.`,
     );
   }
-  if (late.size > 0) reporter.warn(describeLateNodes(record, late));
+  if (late.size > 0) reporter.warn(describeLateNodes(readRecord(context.layout) ?? record, late));
   return dead;
 }
 
 /** `late` gives the time at which each node first answered. */
 function describeLateNodes(record: RunRecord, late: ReadonlyMap<string, number>): string {
   const last = Math.max(...late.values());
-  const launched = Math.min(...servicesNamed(record, [...late.keys()]).map(({ startedAt }) => startedAt));
+  const launched = Math.min(
+    record.chain.genesisTime * 1000,
+    ...servicesNamed(record, [...late.keys()]).map(({ startedAt }) => startedAt),
+  );
   const after = Math.ceil(last / 1000 - record.chain.genesisTime);
   return (
     `${listed([...late.keys()])} came up after the first slot, up to ${after} s after genesis, and may have missed blocks. ` +

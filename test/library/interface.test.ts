@@ -104,6 +104,16 @@ test("generateGenesis gives what the command gives", async () => {
   expect(genesis).toEqual(JSON.parse(stdout));
 });
 
+test("keyLife sets the life of a genesis's keys, and a bad one is refused", async () => {
+  const networkDir = folderWith(SIM_CONFIG);
+  await expect(generateGenesis({ networkDir, keyLife: "1y" })).rejects.toMatchObject({
+    code: "invalid-usage",
+    message: expect.stringContaining("90m"),
+  });
+  await generateGenesis({ networkDir, keyLife: "2m", keyCache: false });
+  expect(readFileSync(join(networkDir, "genesis/config.yaml"), "utf8")).toContain("ACTIVE_EPOCH: 7\n");
+});
+
 test("reservations never share a port, though nothing listens on theirs", async () => {
   // Random picks of so many would meet hundreds of times.
   const reservations = await Promise.all(Array.from({ length: 60 }, () => reservePorts(31)));

@@ -1,6 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { builtFile } from "../../base/package-paths.ts";
+import { shellLine } from "../../base/wording.ts";
 import { generateGenesis } from "../support/cli.ts";
 import { testNetwork } from "../support/devnet.ts";
 
@@ -47,4 +49,14 @@ test("a chain whose keys have ended is not resumed, and its keys serve a new cha
   expect((await resume("--generateGenesis")).stderr).toMatch(/full keys were asked for.*--key-life 1m/);
   await net.start("--key-life", "1m");
   expect(net.read("genesis/config.yaml")).toContain("ACTIVE_EPOCH: 6\n");
+});
+
+test("a node that is slower than --offset auto allowed gets a warning with an offset that fits it", async () => {
+  const net = await testNetwork({ clients: { sim: 1 } });
+  const slow = join(net.root, "slow");
+  const sim = shellLine([process.execPath, builtFile("sim/sim.js")]);
+  writeFileSync(slow, `#!/bin/sh\nsleep 6\nexec ${sim} "$@"\n`, { mode: 0o755 });
+  const { stderr } = await net.start("--offset", "auto", "--binary", `sim=${slow}`);
+  const [, offset] = /sim_0 came up after the first slot.*--generateGenesis --offset (\d+)/.exec(stderr) ?? [];
+  expect(Number(offset), stderr).toBeGreaterThan(6);
 });

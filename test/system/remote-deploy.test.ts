@@ -39,6 +39,12 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "docker-registry", "script"))("deploying
   );
   afterAll(() => lab?.remove());
 
+  test("a deploy with a key life gets a warning, and --offset auto allows for the hosts", async () => {
+    const { stdout, stderr } = await onFirstHost({ count: 1 }).deploy("--key-life", "5m", "--offset", "auto");
+    expect(stderr).toMatch(/runs on servers.*short life/);
+    expect(stdout).toContain("Chose an offset of 23 s");
+  });
+
   test("through the user's SSH config and sudo, awkward text reaches the node unchanged", async () => {
     const config = `Host box\n  HostName ${lab.hosts[0].address}\n  User ops\n  IdentityFile "${lab.sshKey.replace("%", "%%")}"\n`;
     writeFiles(lab.controller.dir, { "home/.ssh/config": config });
