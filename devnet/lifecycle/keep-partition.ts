@@ -1,8 +1,8 @@
 import { messageOf } from "../../base/errors.ts";
 import { listed } from "../../base/wording.ts";
 import { type Context, uninterruptible } from "../context.ts";
+import { applyPartitionAgain } from "../runners/shared/partition/apply-again.ts";
 import { runnerFor } from "../runners/table.ts";
-import { withLock } from "../state/lock.ts";
 import { readRecord } from "../state/record.ts";
 
 /**
@@ -16,12 +16,7 @@ export async function keepingPartition<T>(
 ): Promise<T> {
   if (!readRecord(context.layout)?.partition) return start();
   const applyAgain = async (current: Context, unknown?: readonly string[]): Promise<void> => {
-    const apply = async (): Promise<void> => {
-      const record = readRecord(context.layout);
-      if (record?.partition)
-        await runnerFor(current, record).partition({ record, groups: record.partition, starting: unknown });
-    };
-    await withLock(current, apply).catch((error) => {
+    await applyPartitionAgain(current, runnerFor, unknown).catch((error) => {
       current.signal?.throwIfAborted();
       context.reporter.warn(`The partition may be incomplete for ${listed(starting)}. ${messageOf(error)}`);
     });

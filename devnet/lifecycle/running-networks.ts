@@ -36,7 +36,7 @@ export async function runningNetworks(context: Context): Promise<RunningNetwork[
   );
   const withoutRecord = [...groupBy(unrecorded, ({ networkDir }) => networkDir)].map(
     ([networkDir, seen]): RunningNetwork => {
-      const names = listed([...new Set(seen.flatMap(({ service }) => service ?? []))]) || "processes";
+      const names = listed([...new Set(seen.flatMap(({ service }) => service ?? []))]);
       const problem = `It still runs ${names}, but the folder or its run record was moved, deleted or damaged.`;
       return { name: basename(networkDir), networkDir, deployment: "local", nodeCount: null, problem };
     },
@@ -76,7 +76,7 @@ async function findCandidates(
     }
   }
   const launches = new Set([...records.values()].flatMap(({ services }) => services.map(({ launchId }) => launchId)));
-  return { records, unrecorded: sightings.filter(({ launchId }) => !launches.has(launchId)) };
+  return { records, unrecorded: sightings.filter(({ launchId, service }) => service && !launches.has(launchId)) };
 }
 
 async function countNodes(context: Context, record: RunRecord): Promise<RunningNetwork> {

@@ -151,6 +151,7 @@ export const storedRecord = z.object({
     remote: z.object({ root: text, sshKey: z.optional(text), chains: z.optional(texts), hosts: z.array(host) }),
     partition: z.array(texts),
     partitionWithSudo: flag,
+    partitionTable: z.string().check(z.regex(/^spin_node_\w+$/)),
     folder: z.object({ path: text, id: z.optional(text) }),
   }).shape,
 });

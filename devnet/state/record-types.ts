@@ -25,6 +25,8 @@ export interface RunRecord {
   readonly partition?: MonitoredNetwork["partition"];
   /** The rules were made through sudo, so they must be removed that way. */
   readonly partitionWithSudo?: boolean;
+  /** The nftables table on this machine. Release 0.1.0 did not record it, and named it for the folder's path. */
+  readonly partitionTable?: string;
 }
 
 export interface RecordedNode

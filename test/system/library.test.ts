@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { builtFile } from "../../base/package-paths.ts";
-import { tableOf } from "../../devnet/runners/shared/partition/rules.ts";
+import { newTableOf } from "../../devnet/runners/local/firewall.ts";
 import { startDevnet } from "../../index.ts";
 import { unpackBundle } from "../support/archive.ts";
 import { dockerAt } from "../support/engine.ts";
@@ -27,7 +27,9 @@ describe.skipIf(lacks("dockerd", "nft"))("the library, with containers", () => {
     const [first, second] = await Promise.all([start(), start()]);
     const containersOf = ({ networkDir }) =>
       dockerAt(host)("ps", "-aq", "--filter", `label=spin-node.network=${networkDir}`);
-    const isPartitioned = async (devnet) => (await execa("nft", ["list", "tables"])).stdout.includes(tableOf(devnet));
+    const tables = new Map([first, second].map((devnet) => [devnet, newTableOf(devnet)]));
+    const isPartitioned = async (devnet) =>
+      (await execa("nft", ["list", "tables"])).stdout.includes(tables.get(devnet));
 
     await Promise.all([first.partition(["sim_0"]), second.partition([["sim_0"], ["sim_1"]])]);
     const file = join(tempDir(), "first.tgz");

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { testNetwork } from "../support/devnet.ts";
+import { dockerAt } from "../support/engine.ts";
 import { importImage } from "../support/images.ts";
 import { networkNamespace } from "../support/namespace.ts";
 import { lacks } from "../support/programs.ts";
@@ -78,6 +79,16 @@ describe.skipIf(lacks("nft", "ip", "dockerd"))("a partition of nodes that send f
     );
     await hears(0, 0, ["other program"]);
     expect(await heardBy(1, cutAt)).toEqual(kindsFrom("chat_2"));
+
+    if (mode === "docker") {
+      await dockerAt(env.DOCKER_HOST)("restart", `${net.prefix}-chat_0`);
+      await until("chat_0 is back", () => heardBy(0, 0).catch(() => false));
+      await until("the supervisor has renewed the rules", async () => {
+        const since = Date.now();
+        await until("chat_1 hears somebody", async () => (await heardBy(1, since)).length >= 3);
+        return String(await heardBy(1, since)) === String(kindsFrom("chat_2"));
+      });
+    }
 
     const cgroups =
       (await namespace.run(["nft", "list", "ruleset"])).match(/(?<=level \d+ ").*spin_node_.*(?=")/g) ?? [];

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { tableOf } from "../../devnet/runners/shared/partition/rules.ts";
+import { newTableOf } from "../../devnet/runners/local/firewall.ts";
 import { stepsFile } from "../experiments/scenario/support.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { scriptClient } from "../support/fake-client.ts";
@@ -13,7 +13,7 @@ import { asNobody } from "../support/users.ts";
 async function idleNetwork() {
   const namespace = await networkNamespace();
   const net = await testNetwork({ clients: { idle: 3 }, files: scriptClient("idle"), via: namespace.via });
-  return { ...namespace, net, table: `table inet ${tableOf(net.layout)}` };
+  return { ...namespace, net, table: `table inet ${newTableOf(net.layout)}` };
 }
 
 describe.skipIf(lacks("nft", "ip", "sudo"))("a partition", () => {

@@ -1,7 +1,8 @@
 import { SpinNodeError } from "../../../base/errors.ts";
 import { findExecutable } from "../../../base/executable.ts";
 import { runProgram } from "../../../base/run-program.ts";
-import type { Context } from "../../context.ts";
+import type { Context, Layout } from "../../context.ts";
+import { folderIdOf } from "../../state/folder-identity.ts";
 import { readRecord } from "../../state/record.ts";
 import type { Firewall } from "../shared/partition/apply.ts";
 import { tableOf } from "../shared/partition/rules.ts";
@@ -13,8 +14,12 @@ export function firewallNeedsSudo({ layout, dockerWithSudo }: Context): boolean 
   return process.getuid?.() !== 0 && Boolean(dockerWithSudo || record?.engine?.sudo || record?.partitionWithSudo);
 }
 
-export function localFirewall(context: Context): Firewall {
-  const table = tableOf(context.layout);
+/** Named for the folder's inode, which stays when the folder is renamed, and which a copy does not have. */
+export function newTableOf({ networkDir }: Layout): string {
+  return tableOf({ networkDir: folderIdOf(networkDir) ?? networkDir });
+}
+
+export function localFirewall(context: Context, table: string): Firewall {
   return {
     table,
     machine: "this machine",

@@ -2,13 +2,13 @@ import { processState } from "../../../base/process-identity.ts";
 import type { Context } from "../../context.ts";
 import type { Container } from "../../docker/containers.ts";
 import { readObservation } from "../../state/observation.ts";
-import { nodeServices, updateRecord } from "../../state/record.ts";
+import { nodeServices, readRecord, updateRecord } from "../../state/record.ts";
 import type { ServiceRecord } from "../../state/record-types.ts";
 import type { ServiceControl } from "../runner.ts";
 import { applyPartition, countDropped, removeRules } from "../shared/partition/apply.ts";
-import { healRules } from "../shared/partition/rules.ts";
+import { healRules, tableOf } from "../shared/partition/rules.ts";
 import { refusePartitionOnBridge } from "./container-network.ts";
-import { applyRules, firewallNeedsSudo, localFirewall } from "./firewall.ts";
+import { applyRules, firewallNeedsSudo, localFirewall, newTableOf } from "./firewall.ts";
 
 type ContainerFinder = (
   services: readonly ServiceRecord[],
@@ -19,15 +19,21 @@ export function localPartitions(
   containerFinder: ContainerFinder,
 ): Pick<ServiceControl, "checkPartition" | "partition" | "heal"> {
   const { layout } = context;
-  const firewall = localFirewall(context);
+  /** Where rules may be. Without a recorded table, 0.1.0 made them, or the record was deleted. */
+  const tables = (): string[] => {
+    const record = readRecord(layout);
+    return record?.partition && record.partitionTable ? [record.partitionTable] : [newTableOf(layout), tableOf(layout)];
+  };
   return {
     async checkPartition() {
       await refusePartitionOnBridge(context);
-      await applyRules(context, healRules(firewall.table), true);
+      await applyRules(context, healRules(newTableOf(layout)), true);
     },
 
     async partition(request) {
-      updateRecord(layout, () => ({ partitionWithSudo: firewallNeedsSudo(context) }));
+      const [table = "", ...older] = tables();
+      const firewall = localFirewall(context, table);
+      updateRecord(layout, () => ({ partitionWithSudo: firewallNeedsSudo(context), partitionTable: table }));
       const services = nodeServices(request.record);
       const containerOf = await containerFinder(services);
       const processes = new Map<string, string>();
@@ -39,12 +45,16 @@ export function localPartitions(
         else if (process && processState(process) !== "ended") processes.set(service.name, `pid:${process.pid}`);
       }
       const knownByPortsOnly = await applyPartition(firewall, request, processes);
+      for (const each of older) await applyRules(context, healRules(each));
       return { knownByPortsOnly, droppedPackets: async () => (await countDropped(firewall)) ?? 0 };
     },
 
     async heal() {
-      await removeRules(firewall);
-      await firewall.runScript(["release", firewall.table]);
+      for (const table of tables()) {
+        const firewall = localFirewall(context, table);
+        await removeRules(firewall);
+        await firewall.runScript(["release", table]);
+      }
     },
   };
 }

@@ -92,6 +92,7 @@ export async function removePartition(context: Context, controlFor: ControlFacto
   updateRecord(context.layout, ({ services }) => ({
     partition: undefined,
     partitionWithSudo: undefined,
+    partitionTable: undefined,
     services: services.map((service) => ({ ...service, resumedAt: Date.now() })),
   }));
   return record.partition;

@@ -8,6 +8,8 @@ import { followOutput } from "../../../docker/output.ts";
 import { writeObservation } from "../../../state/observation.ts";
 import { isBeingStarted, readRecord } from "../../../state/record.ts";
 import type { ServiceRecord } from "../../../state/record-types.ts";
+import { applyPartitionAgain } from "../../shared/partition/apply-again.ts";
+import { localControl } from "../control.ts";
 import { closeLogs, logWriters } from "../logs/writer.ts";
 import type { Supervision } from "./supervision.ts";
 
@@ -49,12 +51,16 @@ export function superviseContainers(
     engine ??= await connectEngine(engineAddressFor(context), false, signal);
     const containers = await listContainers(engine, context.layout.networkDir);
     areRemoved = !services.some((service) => containerOf(service, containers));
+    let hasRestarted = false;
     for (const service of services) {
       const container = containerOf(service, containers);
       if (!container || followed.has(container.id)) continue;
+      hasRestarted ||= readUntil.has(container.id) && container.state === "running";
       const hasNewOutput = !readUntil.has(container.id) || container.state !== "exited";
       if (hasNewOutput) void follow(engine, service, container).catch(() => {});
     }
+    if (hasRestarted)
+      void applyPartitionAgain(context, localControl).catch((error) => context.reporter.warn(messageOf(error)));
   };
 
   const round = async (): Promise<void> => {
