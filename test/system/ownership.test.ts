@@ -56,9 +56,11 @@ test.skipIf(lacks(...HOST_PROGRAMS))(
     expect(Object.keys(starts)).toHaveLength(2);
 
     const { nodes } = JSON.parse((await second.spin(["status", "--json", ...second.login])).stdout);
-    expect(nodes.map(({ name, isAggregator, head }) => [name, isAggregator, head])).toEqual([
-      ["echo_0", false, 7],
-      ["echo_1", true, 7],
+    expect(
+      nodes.map(({ name, isAggregator, runs, uptimeSeconds }) => [name, isAggregator, runs, uptimeSeconds]),
+    ).toEqual([
+      ["echo_0", false, "echo:test", expect.any(Number)],
+      ["echo_1", true, "echo:test", expect.any(Number)],
     ]);
     expect((await second.ok(["logs", "--node", "echo_1", ...second.login])).stdout).toContain("arg <echo_1>");
     const refused = await second.tryDeploy();
