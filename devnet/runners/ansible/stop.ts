@@ -35,7 +35,11 @@ export async function stopRemotely(
 ): Promise<string[]> {
   const { layout, reporter } = context;
   const found = readRecord(layout);
-  const { fleet, record, retired } = await fleetToStop(context, found?.remote && found, options);
+  const { fleet, record, retired } = await fleetToStop(
+    context,
+    found?.deployment === "ansible" ? found : undefined,
+    options,
+  );
 
   const isAll = names.includes("all");
   const asked = record && !isAll ? namesOf(selectNodes(record.nodes, names)) : names;
