@@ -15,6 +15,13 @@ export default defineClient({
   stopSignal: "SIGINT",
   slotTime: { key: "MILLISECONDS_PER_SLOT", minSeconds: 4 },
   joinsAllSubnets: true,
+  api: {
+    metricDifferences: {
+      lean_pq_sig_aggregated_signatures_verification_time_seconds:
+        "times only the aggregates from gossip, not those in blocks",
+      lean_state_transition_attestations_processed_total: "counts only valid votes",
+    },
+  },
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validators", node.files.annotatedValidators],

@@ -6,6 +6,12 @@ export default defineClient({
   images: { devnet4: "ghcr.io/geanlabs/gean:devnet4", devnet5: "ghcr.io/geanlabs/gean:devnet5" },
   binary: "../gean/bin/gean",
   joinsAllSubnets: true,
+  api: {
+    metricDifferences: {
+      lean_pq_sig_aggregated_signatures_verification_time_seconds:
+        "times only the aggregates from gossip, not those in blocks",
+    },
+  },
   args: (node) => [
     // The newest builds need the word "lean" here, and older ones exit on it.
     node.variables.GEAN_SUBCOMMAND,

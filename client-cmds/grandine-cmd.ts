@@ -13,6 +13,11 @@ export default defineClient({
   images: { devnet4: "sifrai/lean:devnet-4", devnet5: "sifrai/lean:devnet-5" },
   fromVariables: (variables) => ({ binary: variables.grandine_bin }),
   joinsAllSubnets: true,
+  api: {
+    metricDifferences: {
+      lean_pq_sig_attestation_verification_time_seconds: "times the check of a block's proposer signature",
+    },
+  },
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validator-registry-path", node.files.annotatedValidators],

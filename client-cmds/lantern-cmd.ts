@@ -12,6 +12,11 @@ export default defineClient({
   binary: "lantern/build/lantern_cli",
   // The image's entry point runs the first word as a command unless it starts with "--".
   joinsAllSubnets: true,
+  api: {
+    metricDifferences: {
+      lean_fork_choice_block_processing_time_seconds: "times only the insert into fork choice",
+    },
+  },
   args: (node) => [
     ["--data-dir", node.dirs.data],
     ["--genesis-config", node.files.config],

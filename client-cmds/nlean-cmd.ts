@@ -25,6 +25,13 @@ export default defineClient({
     binary: checkout && `${checkout}/${BINARY}`,
   }),
   joinsAllSubnets: true,
+  api: {
+    metricDifferences: {
+      lean_fork_choice_block_processing_time_seconds: "leaves out the signatures",
+      lean_pq_sig_attestation_verification_time_seconds: "times only the check of the node's own signatures",
+      lean_pq_sig_aggregated_signatures_verification_time_seconds: "is never recorded",
+    },
+  },
   args: (node) => [
     ["--custom-network-config-dir", node.dirs.config],
     ["--node", node.name],

@@ -9,6 +9,11 @@ export default defineClient({
   },
   binary: "qlean/build/out/bin/qlean",
   joinsAllSubnets: false,
+  api: {
+    metricDifferences: {
+      lean_state_transition_attestations_processed_total: "counts only valid votes",
+    },
+  },
   args: (node) => [
     ["--genesis-dir", node.dirs.config],
     ["--data-dir", node.dirs.data],

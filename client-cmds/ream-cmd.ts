@@ -10,6 +10,9 @@ export default defineClient({
   stopSignal: "SIGINT",
   slotTime: { key: "SECONDS_PER_SLOT" },
   joinsAllSubnets: true,
+  api: {
+    currentSlotIsNotClock: true,
+  },
   args: (node) => [
     ["--data-dir", node.dirs.data],
     "lean_node",

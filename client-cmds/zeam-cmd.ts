@@ -8,6 +8,13 @@ export default defineClient({
   // Docker's default seccomp profile blocks its event loop.
   docker: { securityOpt: ["seccomp=unconfined"] },
   joinsAllSubnets: true,
+  api: {
+    // Its metric of the standard name times only the insert into fork choice.
+    metricNames: { lean_fork_choice_block_processing_time_seconds: "zeam_chain_onblock_duration_seconds" },
+    metricDifferences: {
+      lean_pq_sig_aggregated_signatures_verification_time_seconds: "times only the one proof of a whole block",
+    },
+  },
   args: (node) => [
     ...(node.variables.ZEAM_GLOBAL_FLAGS?.split(/\s+/) ?? []),
     "node",

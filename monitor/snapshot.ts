@@ -59,9 +59,11 @@ export function takeSnapshot(
   });
   const total = network.validatorCount;
   const slot = Math.max(0, clockSlot ?? Math.max(head.slot, upperMedian(reportedSlots, (slot) => slot) ?? 0));
-  const isAllBusy = chains.length === 0 && nodes.some(({ state }) => state === "busy");
-  // While no node answers, finality may well go on. So the lag is the one that was last seen.
-  const lag = (isAllBusy ? (previous?.slot ?? 0) : slot) - finalized.slot;
+  // While no node answers, finality may well go on. So the lag is the one that was last seen, or else the silence.
+  const silences = nodes.filter(({ state }) => state === "busy").map(silentMs);
+  const isAllBusy = chains.length === 0 && silences.length > 0;
+  const silentSlots = Math.floor(Math.min(...silences) / 1000 / network.secondsPerSlot);
+  const lag = isAllBusy ? Math.max((previous?.slot ?? 0) - finalized.slot, silentSlots) : slot - finalized.slot;
   let headChain: Snapshot["headChain"] | undefined;
   return {
     network,

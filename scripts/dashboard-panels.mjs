@@ -2,9 +2,12 @@
 const CHOSEN = 'network="$network", client=~"$client", subnet=~"$subnet", node=~"$node"';
 
 const of = (metric, ...matchers) => `${metric}{${[CHOSEN, ...matchers].join(", ")}}`;
-const gauge = (metric) => `max by (node) (${of(metric)})`;
+/** A client's own series takes the place of the standard one. `meaningLabels` in prometheus.ts sets both labels. */
+const standard = (metric, apply) =>
+  `(${apply(of(metric, 'stands_for=""'))} or ${apply(of("", `stands_for="${metric}"`))})`;
+const gauge = (metric) => standard(metric, (series) => `max by (node) (${series})`);
 // A node proposes or aggregates only now and then, so a shorter window would often hold nothing.
-const rate = (metric) => `sum by (node) (rate(${of(metric)}[1m]))`;
+const rate = (metric) => standard(metric, (series) => `sum by (node, differs) (rate(${series}[1m]))`);
 /** Buckets are coarse and differ by client, so a mean says more than a quantile. Later names are fallbacks. */
 const mean = (...names) => names.map((name) => `${rate(`${name}_sum`)} / (${rate(`${name}_count`)} > 0)`).join(" or ");
 const timing = (title, about, ...names) => ({
@@ -47,8 +50,8 @@ export const ROWS = {
     { title: "Head slot", about: "A line that leaves the others is a node that has fallen behind.", query: HEAD },
     {
       title: "Slots behind the clock",
-      about: "A node's current slot less its head slot.",
-      query: `${gauge("lean_current_slot")} - ${HEAD}`,
+      about: "A node's current slot less its head slot. A client that does not report its clock has no line.",
+      query: `max by (node) (${of("lean_current_slot", 'differs=""')}) - ${HEAD}`,
     },
   ],
   Finality: [

@@ -76,9 +76,10 @@ async function listen(routes: Routes, address: string, port: number, flag: strin
   });
 }
 
-export async function serveApi(node: SimNode, { httpAddress, apiPort, metricsPort }: Flags): Promise<void> {
+export async function serveApi(node: SimNode, flags: Flags, secondsPerSlot: number): Promise<void> {
+  const { httpAddress, apiPort, metricsPort } = flags;
   const { chain } = node;
-  const registry = createMetrics(node);
+  const registry = createMetrics(node, flags, secondsPerSlot);
   const metrics: Routes = {
     "GET /metrics": async () => ({ status: 200, type: registry.contentType, body: await registry.metrics() }),
   };

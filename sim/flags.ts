@@ -2,6 +2,7 @@ import { isIP } from "node:net";
 import { parseArgs } from "node:util";
 import { messageOf, SpinNodeError } from "../base/errors.ts";
 import { MAX_PORT, MAX_VALIDATORS } from "../config/limits.ts";
+import type { TraitFlags } from "./traits.ts";
 
 export const USAGE = `A stand-in for a Lean Ethereum client. It signs nothing and peers only with its own kind.
 
@@ -13,9 +14,12 @@ Usage: sim.js --genesis-dir DIR --data-dir DIR --node-id NAME --node-key FILE
   --is-aggregator                  aggregate the subnets of this node's validators
   --aggregate-subnet-ids 0,1       further subnets to aggregate
   --send-from-random-port          send p2p traffic from a second socket, as some real clients do
-  --checkpoint-sync-url URL        start from the finalized state of another node`;
+  --checkpoint-sync-url URL        start from the finalized state of another node
+  --proof-ms N                     take this long for each block and each round of aggregation
+  --silent-while-proving           keep the only thread busy meanwhile, so that the API does not answer
+  --leak-mib N                     take this much more memory in each slot`;
 
-export interface Flags {
+export interface Flags extends TraitFlags {
   readonly genesisDir: string;
   readonly dataDir: string;
   readonly name: string;
@@ -46,6 +50,9 @@ const OPTIONS = {
   "aggregate-subnet-ids": text,
   "send-from-random-port": { type: "boolean" },
   "checkpoint-sync-url": text,
+  "proof-ms": text,
+  "silent-while-proving": { type: "boolean" },
+  "leak-mib": text,
 } as const;
 
 type Name = keyof typeof OPTIONS;
@@ -74,6 +81,7 @@ export function parseFlags(args: string[]): Flags {
   const port = (name: Name): number => wholeNumber(name, required(name), 1, MAX_PORT);
   const httpAddress = optional("http-address") ?? "127.0.0.1";
   if (!isIP(httpAddress)) usageError(`--http-address is "${httpAddress}", not an IP address`);
+  if (values["silent-while-proving"] && !optional("proof-ms")) usageError("--silent-while-proving needs --proof-ms");
   const count = optional("attestation-committee-count");
   const subnets = optional("aggregate-subnet-ids")?.split(",") ?? [];
   const url = optional("checkpoint-sync-url");
@@ -94,6 +102,9 @@ export function parseFlags(args: string[]): Flags {
     isAggregator: values["is-aggregator"] === true,
     extraSubnets: subnets.map((id) => wholeNumber("aggregate-subnet-ids", id, 0, MAX_VALIDATORS - 1)),
     sendsFromRandomPort: values["send-from-random-port"] === true,
+    proofMs: wholeNumber("proof-ms", optional("proof-ms") ?? "0", 0, 600_000),
+    isSilentWhileProving: values["silent-while-proving"] === true,
+    leakMibPerSlot: wholeNumber("leak-mib", optional("leak-mib") ?? "0", 0, 1024),
     checkpointUrl: url === undefined ? undefined : new URL(url),
   };
 }

@@ -1,10 +1,11 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { SimNode } from "./node.ts";
+import type { TraitFlags } from "./traits.ts";
 
 const SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 1, 1.25, 1.5, 2, 4];
 
 /** The standard metrics that a node without signatures can measure. */
-export function createMetrics(node: SimNode): Registry {
+export function createMetrics(node: SimNode, { proofMs }: TraitFlags, secondsPerSlot: number): Registry {
   const { chain, settings } = node;
   const registry = new Registry();
   const named = (name: string, help: string): { name: string; help: string; registers: Registry[] } => ({
@@ -68,6 +69,14 @@ export function createMetrics(node: SimNode): Registry {
     payloads.observe(attestations);
     building.observe(ms / 1000);
   });
+
+  // Without the trait there are no proofs, and a time of 0 would be a false figure.
+  if (proofMs > 0) {
+    const proving = histogram("pq_sig_aggregated_signatures_building_time_seconds", "Time to build an aggregate");
+    node.on("aggregated", (ms) => proving.observe(ms / 1000));
+  }
+  const arrival = histogram("gossip_block_arrival_delay_seconds", "From a slot's start to its block's arrival");
+  node.on("blockArrived", (slots) => arrival.observe(Math.abs(slots) * secondsPerSlot));
 
   const valid = counter("attestations_valid_total", "Attestations and aggregates that were accepted");
   const invalid = counter("attestations_invalid_total", "Attestations and aggregates that were refused");

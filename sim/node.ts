@@ -10,6 +10,7 @@ import { VotePool } from "./consensus/vote-pool.ts";
 import { attestationsPerDatagram, Codec, type Message } from "./p2p/messages.ts";
 import { type Address, Peers } from "./p2p/peers.ts";
 import { type Archive, answerRequest, Sync } from "./p2p/sync.ts";
+import type { Prover } from "./traits.ts";
 
 export interface NodeSettings {
   readonly genesisRoot: Uint8Array;
@@ -28,10 +29,14 @@ export interface NodeIo {
   now(): number;
   send(to: Address, datagram: Uint8Array): void;
   readonly archive: Archive;
+  /** Without one, a proof takes no time. */
+  readonly prover?: Prover;
 }
 
 interface Events {
   built: [measured: { attestations: number; ms: number }];
+  aggregated: [ms: number];
+  blockArrived: [slotsAfterStart: number];
   checkedVotes: [isValid: boolean];
   refusedBlock: [reason: string];
 }
@@ -81,9 +86,11 @@ export class SimNode extends EventEmitter<Events> {
     if (slot <= chain.head.slot || slot > HISTORY_LIMIT) return;
     const startedAt = performance.now();
     const block = buildBlock(chain, slot, attestationsPerDatagram(chain.validatorCount));
-    this.emit("built", { attestations: block.body.attestations.length, ms: performance.now() - startedAt });
-    this.send(this.peers.all(), { kind: "block", body: block });
-    this.importBlocks([block]);
+    this.afterProof(false, () => {
+      this.emit("built", { attestations: block.body.attestations.length, ms: performance.now() - startedAt });
+      this.send(this.peers.all(), { kind: "block", body: block });
+      this.importBlocks([block]);
+    });
   }
 
   attest(slot: number): void {
@@ -96,11 +103,22 @@ export class SimNode extends EventEmitter<Events> {
   }
 
   aggregate(): void {
-    for (const votes of this.unaggregated.take()) {
-      this.chain.addAggregate(votes);
-      const body = { data: votes.data, aggregationBits: bitsOf(votes.voters) };
-      this.send(this.peers.all(), { kind: "aggregate", body });
-    }
+    const groups = [...this.unaggregated.take()];
+    const startedAt = performance.now();
+    if (groups.length === 0) return;
+    this.afterProof(true, () => {
+      this.emit("aggregated", performance.now() - startedAt);
+      for (const votes of groups) {
+        this.chain.addAggregate(votes);
+        const body = { data: votes.data, aggregationBits: bitsOf(votes.voters) };
+        this.send(this.peers.all(), { kind: "aggregate", body });
+      }
+    });
+  }
+
+  private afterProof(canSkip: boolean, publish: () => void): void {
+    if (this.io.prover) this.io.prover.prove(publish, canSkip);
+    else publish();
   }
 
   receive(datagram: Uint8Array, from: Address): void {
@@ -115,6 +133,7 @@ export class SimNode extends EventEmitter<Events> {
       this.peers.learnFromPeer(body.joiningNodes, this.slot);
       this.sync.want(body.head, from);
     } else if (kind === "block") {
+      this.emit("blockArrived", this.io.now() - body.slot);
       const isOrphan = !this.importBlocks([body]) && !this.chain.tree.get(body.parentRoot);
       // No block has a zero root, so the peer answers with the blocks that lead to its head.
       if (isOrphan) this.sync.want({ root: new Uint8Array(32), slot: body.slot }, from);

@@ -1,6 +1,7 @@
 import { plural } from "../../base/wording.ts";
 import type { SlotRecord, Timeline } from "../../monitor/timeline/record.ts";
-import { deepestReorg, delaysOf, resolutionOf, spread, summarize } from "../../monitor/timeline/summary.ts";
+import type { Delays } from "../../monitor/timeline/summary.ts";
+import { deepestReorg, delaysOf, medianOf, resolutionOf, spread, summarize } from "../../monitor/timeline/summary.ts";
 import { paint } from "../output.ts";
 import { formatTable } from "./table.ts";
 
@@ -8,8 +9,14 @@ const BLOCK_STYLE = { proposed: "green", missed: "red", orphaned: "yellow", unkn
 
 const millis = (ms: number | null): string => (ms === null ? "-" : `${ms} ms`);
 
-function slotRow(record: SlotRecord): (string | number)[] {
-  const { medianDelayMs, worstDelayMs } = spread(delaysOf(record).map(([, ms]) => ms));
+/** A polled figure is rounded up to the resolution, so that two which polling cannot tell apart look the same. */
+function delayCells({ medianDelayMs, worstDelayMs, isPolled }: Delays, resolution: number | null): string[] {
+  return [medianDelayMs, worstDelayMs].map((ms) =>
+    ms !== null && isPolled && resolution ? `<${Math.max(1, Math.ceil(ms / resolution)) * resolution} ms` : millis(ms),
+  );
+}
+
+function slotRow(record: SlotRecord, resolution: number | null): (string | number)[] {
   const reorged = new Set(record.reorgs.map(({ node }) => node));
   const who = reorged.size > 2 ? plural(reorged.size, "node") : [...reorged].join(", ");
   return [
@@ -17,8 +24,8 @@ function slotRow(record: SlotRecord): (string | number)[] {
     record.proposer?.node ?? "-",
     paint(BLOCK_STYLE[record.block], record.block),
     Object.keys(record.seen).length,
-    millis(medianDelayMs),
-    millis(worstDelayMs),
+    ...delayCells(spread(delaysOf(record)), resolution),
+    millis(medianOf(Object.values(record.importMs ?? {}))),
     record.justified ?? "-",
     record.finalized ?? "-",
     reorged.size > 0 ? `depth ${deepestReorg(record)} on ${who}` : "",
@@ -34,23 +41,27 @@ export function formatTimeline(timeline: Timeline, shown: number): string {
     row.proposals,
     row.missed,
     row.orphaned,
-    millis(row.medianDelayMs),
-    millis(row.worstDelayMs),
+    ...delayCells(row, resolution),
+    millis(row.medianImportMs),
     row.reorgs,
   ]);
   return [
     formatTable(
-      ["SLOT", "PROPOSER", "BLOCK", "SEEN BY", "MEDIAN", "WORST", "JUSTIFIED", "FINALIZED", "REORGS"],
-      slots.slice(-shown).map(slotRow),
+      ["SLOT", "PROPOSER", "BLOCK", "SEEN BY", "MEDIAN", "WORST", "IMPORT", "JUSTIFIED", "FINALIZED", "REORGS"],
+      slots.slice(-shown).map((record) => slotRow(record, resolution)),
     ),
     "",
     `Slots ${slots[0]?.slot} to ${slots.at(-1)?.slot}, by client:`,
-    formatTable(["CLIENT", "PROPOSALS", "MISSED", "ORPHANED", "MEDIAN DELAY", "WORST DELAY", "REORGS"], clients),
+    formatTable(
+      ["CLIENT", "PROPOSALS", "MISSED", "ORPHANED", "MEDIAN DELAY", "WORST DELAY", "IMPORT", "REORGS"],
+      clients,
+    ),
     ...(resolution === null
       ? []
       : [
           "",
-          `Delays count from the slot's start, at a resolution of ${resolution} ms: a block came up to that much earlier.`,
+          `Delays count from the slot's start. Those with "<" come from polling, at a resolution of ${resolution} ms.`,
+          "The others, and the time of an import, come from the clients' own metrics.",
         ]),
   ].join("\n");
 }

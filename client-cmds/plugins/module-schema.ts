@@ -55,6 +55,7 @@ const OPTIONAL = z.partial(
       lacksFinalizedBlock: z.boolean(),
       currentSlotIsNotClock: z.boolean(),
       metricNames: z.record(text, text),
+      metricDifferences: z.record(text, text),
     }),
     needsAllKeys: z.boolean(),
     rejoinSeconds: z.number().check(z.minimum(0), z.maximum(300)),

@@ -1,5 +1,7 @@
 import { stringify } from "yaml";
 import { hostAndPort } from "../../base/ports.ts";
+import type { ApiDeviations } from "../../config/node-api.ts";
+import { metricDifferencesOf } from "../../config/node-api.ts";
 import type { ServiceSpec } from "../plan/service.ts";
 import type { RecordedNode, RunRecord } from "../state/record-types.ts";
 import { addressOf, type Sidecar, type SidecarDefaults, type SidecarHost, sidecarOf } from "./sidecar.ts";
@@ -21,7 +23,7 @@ const CONFIG_FILE = "prometheus.yml";
 const EXPORTER_FILE = "exporter.json";
 
 export interface ScrapeTarget {
-  readonly node: Pick<RecordedNode, "name" | "client" | "subnet">;
+  readonly node: Pick<RecordedNode, "name" | "client" | "subnet"> & { readonly api?: ApiDeviations };
   readonly network: string;
   /** `HOST:PORT`. */
   readonly address: string;
@@ -43,8 +45,31 @@ export function nodeScrapeConfig(target: ScrapeTarget): object {
     metric_relabel_configs: [
       { source_labels: ["exported_client"], target_label: "peer_client" },
       { action: "labeldrop", regex: "exported_client" },
+      ...meaningLabels(target.node.api ?? {}),
     ],
   };
+}
+
+/**
+ * The dashboard reads two labels. `stands_for` marks a client's own series that replaces a standard one, and the
+ * replaced series itself. `differs` says how a series differs from that of other clients.
+ */
+function meaningLabels(api: ApiDeviations): object[] {
+  const label = (name: string, target_label: string, replacement: string): object => ({
+    source_labels: ["__name__"],
+    regex: `${name.replaceAll(/[^\w:]/g, "\\$&")}(_sum|_count|_bucket|)`,
+    target_label,
+    replacement,
+  });
+  return [
+    ...Object.entries(api.metricNames ?? {}).flatMap(([standard, own]) => [
+      label(standard, "stands_for", "nothing"),
+      label(own, "stands_for", `${standard}$1`),
+    ]),
+    ...Object.entries(metricDifferencesOf(api)).map(([name, note]) =>
+      label(api.metricNames?.[name] ?? name, "differs", `(${note.replaceAll("$", "$$$$")})`),
+    ),
+  ];
 }
 
 /** The Go programs read YAML 1.1, where a bare `no` or `on` is not text. */

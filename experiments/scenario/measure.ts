@@ -1,4 +1,6 @@
 import { listed, plural } from "../../base/wording.ts";
+import { metricDifferencesOf } from "../../config/node-api.ts";
+import type { MonitoredNode } from "../../monitor/target.ts";
 import type { Names } from "./format.ts";
 import { type MeasuredRow, type Measurement, type Outcome, QUANTITIES, type Quantity } from "./result.ts";
 import type { Watch } from "./watch.ts";
@@ -14,16 +16,17 @@ const METRICS: Readonly<Record<Quantity, string>> = {
 /** By then the slot's block is imported, and the next is not yet built. */
 const SCRAPE_AT = 0.5;
 
+type MeasuredNode = Pick<MonitoredNode, "name" | "client"> & Partial<Pick<MonitoredNode, "api">>;
 type Totals = Partial<Record<Quantity, number>>;
 
 /** Turns the running totals in the nodes' metrics into a row for each node and slot. */
 export class Meter {
   readonly #watch: Pick<Watch, "metrics">;
-  readonly #nodes: readonly { readonly name: string; readonly client: string }[];
+  readonly #nodes: readonly MeasuredNode[];
   readonly #rows: MeasuredRow[] = [];
   readonly #totals = new Map<string, Totals>();
 
-  constructor(watch: Pick<Watch, "metrics">, nodes: readonly { readonly name: string; readonly client: string }[]) {
+  constructor(watch: Pick<Watch, "metrics">, nodes: readonly MeasuredNode[]) {
     this.#watch = watch;
     this.#nodes = nodes;
   }
@@ -50,7 +53,14 @@ export class Meter {
       const clients = [...new Set(lacking.map(({ client }) => client))];
       return clients.length > 0 ? { quantity, metric: METRICS[quantity], clients } : [];
     });
-    return { name, rows: this.#rows, unreported };
+    const clients = new Map(this.#nodes.map(({ client, api }) => [client, metricDifferencesOf(api ?? {})]));
+    const differences = QUANTITIES.flatMap((quantity) =>
+      [...clients].flatMap(([client, notes]) => {
+        const note = notes[METRICS[quantity].replace(/_sum$/, "")];
+        return note ? { quantity, client, note } : [];
+      }),
+    );
+    return { name, rows: this.#rows, unreported, differences };
   }
 }
 
@@ -91,9 +101,15 @@ export function outcomeOf({ rows }: Measurement): Outcome {
   return { seen: `${plural(answered.length, "reading")}${range}` };
 }
 
-export function describeUnreported({ unreported }: Measurement): string[] {
-  return unreported.map(
-    ({ quantity, metric, clients }) =>
-      `${listed(clients)} ${clients.length === 1 ? "does" : "do"} not report ${metric}, so ${quantity} is left empty.`,
-  );
+/** What a reader must know before comparing the clients' figures. */
+export function measurementNotes({ unreported, differences = [] }: Measurement): string[] {
+  return [
+    ...unreported.map(
+      ({ quantity, metric, clients }) =>
+        `${listed(clients)} ${clients.length === 1 ? "does" : "do"} not report ${metric}, so ${quantity} is left empty.`,
+    ),
+    ...differences.map(
+      ({ quantity, client, note }) => `For ${client}, ${quantity} ${note}. Do not compare it with other clients.`,
+    ),
+  ];
 }

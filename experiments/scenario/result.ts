@@ -59,6 +59,8 @@ export interface Measurement {
   readonly name: string;
   readonly rows: readonly MeasuredRow[];
   readonly unreported: readonly { readonly quantity: Quantity; readonly metric: string; readonly clients: string[] }[];
+  /** Where a client's metric measures something else than its name says. */
+  readonly differences?: readonly { readonly quantity: Quantity; readonly client: string; readonly note: string }[];
 }
 
 export interface ScenarioResult {

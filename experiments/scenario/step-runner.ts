@@ -8,7 +8,7 @@ import { namesOf } from "../../devnet/plan/service.ts";
 import type { MonitoredNetwork } from "../../monitor/target.ts";
 import { waitForExpectation } from "./expect/wait.ts";
 import type { FaultStep, Names, Restart } from "./format.ts";
-import { describeUnreported, Meter, measureFor, outcomeOf } from "./measure.ts";
+import { Meter, measureFor, measurementNotes, outcomeOf } from "./measure.ts";
 import { runningOf } from "./resolve/expected-network.ts";
 import type { ResolvedStep } from "./resolve/steps.ts";
 import type { Measurement, Outcome, StepResult } from "./result.ts";
@@ -91,7 +91,7 @@ export class StepRunner {
         this.measurements.push(meter.measurement(action.saveAs)),
       );
       const measurement = meter.measurement(action.saveAs);
-      for (const note of describeUnreported(measurement)) this.#note(note, true);
+      for (const note of measurementNotes(measurement)) this.#note(note, true);
       return outcomeOf(measurement);
     }
     this.#isAfterFault = true;

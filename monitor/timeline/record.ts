@@ -14,9 +14,16 @@ export interface SlotRecord {
   readonly proposer: { readonly validator: number; readonly node: string } | null;
   block: BlockOutcome;
   root: string | null;
-  /** Milliseconds from the slot's start until each node first showed the block; `null` where that was not timed. */
+  /**
+   * Milliseconds from the slot's start until each node had the block: its `arrivalMs`, else the first poll that showed
+   * it. `null` where that was not timed.
+   */
   seen: Record<string, number | null>;
-  /** The longest time between two rounds in this slot: a block came up to this much earlier than `seen` says. */
+  /** By node, from the client's own metrics: milliseconds from the slot's start until the block arrived. */
+  arrivalMs?: Record<string, number>;
+  /** By node, from the client's own metrics: how long the block's import took. */
+  importMs?: Record<string, number>;
+  /** The longest time between two rounds in this slot: a block came up to this much earlier than a poll showed it. */
   resolutionMs: number | null;
   /** Nodes that were not online at some time in this slot. Nodes that never ran are left out. */
   absent: string[];

@@ -1,9 +1,12 @@
 import type { Block } from "../chain.ts";
 import { namesOf } from "../findings/finding.ts";
+import type { Sample } from "../history/samples.ts";
+import type { Figure } from "../poll/figures.ts";
 import type { Snapshot } from "../snapshot.ts";
 import { isOnline } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import type { WatchedNetwork } from "../watched.ts";
+import { ownTimings } from "./own-timings.ts";
 import type { BlockOutcome, SlotRecord, TimelineHeader } from "./record.ts";
 
 /** How far back a late block or a reorg still corrects the record. */
@@ -23,6 +26,7 @@ export class Recorder {
   readonly #records = new Map<number, SlotRecord>();
   readonly #changed = new Set<SlotRecord>();
   readonly #heads = new Map<string, string>();
+  readonly #scrapes = new Map<string, Sample<Figure>>();
   #watchedSince = Number.POSITIVE_INFINITY;
   #lastAt: number | undefined;
   #last: { readonly slot: number; readonly absent: readonly string[] } | undefined;
@@ -70,6 +74,7 @@ export class Recorder {
     current.justified = snapshot.justified.slot;
     current.finalized = snapshot.finalized.slot;
     for (const observed of nodes) this.#recordHead(snapshot, observed, current);
+    for (const observed of nodes) this.#recordOwnTimings(snapshot, observed);
     this.#setOutcomes(snapshot);
   }
 
@@ -122,9 +127,24 @@ export class Recorder {
     // A node that joins late fetches old blocks, which says nothing of its speed.
     const joinedAt = record.absent.includes(node.name) ? 0 : (node.startedAt ?? 0);
     const isTimed = start >= Math.max(this.#watchedSince, joinedAt);
-    record.seen[node.name] = isTimed ? Math.max(0, Math.round(reading.answeredAt - start)) : null;
+    const polled = isTimed ? Math.max(0, Math.round(reading.answeredAt - start)) : null;
+    const own = record.arrivalMs?.[node.name];
+    record.seen[node.name] = typeof own === "number" ? Math.round(own) : polled;
     record.root ??= block.root;
     if (record.block !== "orphaned") record.block = "proposed";
+  }
+
+  #recordOwnTimings(snapshot: Snapshot, { node: { name }, chain, reading }: Observed): void {
+    if (!chain || !reading?.gauges) return;
+    const [before, after] = [this.#scrapes.get(name), { at: reading.gauges.answeredAt, ...reading.gauges.figures }];
+    this.#scrapes.set(name, after);
+    for (const { slot, kind, ms } of before ? ownTimings(snapshot.network, before, after) : []) {
+      const record = this.#edit(snapshot, slot);
+      if (!record) continue;
+      record[kind] = { ...record[kind], [name]: ms };
+      // A block that arrived may yet be rejected, so it counts as seen only once the node shows it.
+      if (kind === "arrivalMs" && Object.hasOwn(record.seen, name)) record.seen[name] = Math.round(ms);
+    }
   }
 
   #setOutcomes(snapshot: Snapshot): void {

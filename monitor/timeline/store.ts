@@ -20,6 +20,8 @@ const Slot = z.object({
   block: z.enum(BLOCK_OUTCOMES),
   root: z.nullable(z.string()),
   seen: z.record(z.string(), numberOrNull),
+  arrivalMs: z.optional(z.record(z.string(), z.number())),
+  importMs: z.optional(z.record(z.string(), z.number())),
   resolutionMs: numberOrNull,
   absent: z.array(z.string()),
   reorgs: z.array(z.object({ node: z.string(), depth: z.number() })),

@@ -46,7 +46,7 @@ function stat({ title, about, query, limits = [] }) {
 }
 
 /** A chart without a unit counts slots or peers, so it is drawn in steps. */
-function chart({ title, about, query, series = { "{{node}}": query }, unit }, span) {
+function chart({ title, about, query, series = { "{{node}} {{differs}}": query }, unit }, span) {
   const targets = Object.entries(series).map(([legend, expr], place) =>
     new DataqueryBuilder().refId("ABC"[place]).datasource(SOURCE).expr(expr).legendFormat(legend).range(),
   );

@@ -19,6 +19,7 @@ const calls = {
   examine: async () => Promise.all(Object.values((await runner.examine(resolved, undefined, false)).checks)),
   start: async () => (await startNodes(context, await prepareStart(context, options))).plan.map(({ name }) => name),
   states: async () => [...(await runner.states(services, { insist: true }))].sort().map(([, state]) => state.lifecycle),
+  inspect: async () => Object.fromEntries(await runner.inspect(services)),
   pause: signal("pause"),
   resume: signal("resume"),
   kill: signal("kill"),

@@ -8,7 +8,15 @@ import { until } from "../support/until.ts";
 const ODD_METRICS = `lean_connected_peers 3
 lean_connected_peers{client="other"} 3
 lean_pq_signature_attestation_verification_time_seconds_sum $((n * 2))
-lean_pq_signature_attestation_verification_time_seconds_count $((n * 8))`;
+lean_pq_signature_attestation_verification_time_seconds_count $((n * 8))
+lean_fork_choice_block_processing_time_seconds_sum 0
+lean_fork_choice_block_processing_time_seconds_count $n
+odd_import_seconds_sum $((n * 3))
+odd_import_seconds_count $n`;
+const ODD_API = {
+  metricNames: { lean_fork_choice_block_processing_time_seconds: "odd_import_seconds" },
+  metricDifferences: { lean_pq_signature_attestation_verification_time_seconds: "costs $1" },
+};
 const ODD_CLIENT = `#!/bin/sh
 trap "exit 0" TERM
 httpd -f -p "127.0.0.1:$1" -h /tmp &
@@ -27,7 +35,7 @@ describe.skipIf(lacks("dockerd") || lacks("prometheus"))("--metrics", () => {
     const net = await metricsNetwork("/usr/bin/prometheus", {
       clients: { sim: 3, odd: 1 },
       files: {
-        "client-cmds/odd-cmd.mjs": `export default { name: "odd", images: "odd:test", anySlotTime: true, args: (node) => [node.ports.metrics] };`,
+        "client-cmds/odd-cmd.mjs": `export default { name: "odd", images: "odd:test", anySlotTime: true, api: ${JSON.stringify(ODD_API)}, args: (node) => [node.ports.metrics] };`,
       },
     });
     // The images' users must be able to read their config, whatever ours is.
@@ -55,6 +63,8 @@ describe.skipIf(lacks("dockerd") || lacks("prometheus"))("--metrics", () => {
       .toEqual({ odd_0: 3, sim_0: 2, sim_1: 2, sim_2: 2 });
     expect(await net.ask('lean_connected_peers{client="odd", peer_client="other"}')).toHaveLength(1);
     expect((await net.panel("Verifying a signature")).odd_0).toBeCloseTo(0.25, 1);
+    expect((await net.panel("Importing a block")).odd_0).toBeCloseTo(3, 0);
+    expect(await net.ask('{node="odd_0", differs="(costs $1)"}')).toHaveLength(2);
     const memory = await net.panel("Memory");
     expect(memory.odd_0).toBeGreaterThan(1e4);
     expect(memory.sim_0).toBeGreaterThan(Math.max(2e7, memory.odd_0));

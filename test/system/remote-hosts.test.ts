@@ -101,6 +101,13 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "systemd-analyze"))("a binary node", () 
     expect(await host.sh(`ps -o state= -p ${pid}`)).toBe("T");
     await net.ok(["resume", "--node", "echo_0"]);
     expect(await host.sh(`ps -o state= -p ${pid}`)).not.toBe("T");
+    await host.sh(`kill -SEGV ${pid}`);
+    const { nodes, findings } = await until("systemd has restarted it", async () => {
+      const status = JSON.parse((await net.spin(["status", "--json"])).stdout);
+      return status.nodes[0].restarts === 1 && status.nodes[0].memoryBytes > 0 && status;
+    });
+    expect(nodes[0]).toMatchObject({ host: host.address, lastExit: "signal 11" });
+    expect(findings[0]).toMatchObject({ code: "node-restarting", cause: expect.stringContaining("SIGSEGV") });
     await net.ok(["kill", "--node", "echo_0"]);
     expect(await show("ActiveState")).toMatch(/inactive|failed/);
 

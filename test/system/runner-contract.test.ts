@@ -71,11 +71,16 @@ describe.each(Object.keys(RUNNERS))("the %s runner", (mode) => {
 
       expect(await call("start")).toEqual([first, second]);
       expect(await call("states")).toEqual(["running", "running"]);
+      const report = (await call("inspect"))[first];
+      expect(report).toMatchObject({ restarts: 0, clockOffsetMs: 0, disk: { isOutOfInodes: false } });
+      expect(Math.min(report.usage.memoryBytes, report.disk.freeBytes, report.cores)).toBeGreaterThan(0);
+      expect(Math.abs(Date.now() - report.startedAt)).toBeLessThan(120_000);
       await call("pause", [first]);
       expect(await call("states")).toEqual(["paused", "running"]);
       await call("resume", [first]);
       await call("kill", [second]);
       expect(await call("states")).toEqual(["running", "exited"]);
+      expect((await call("inspect"))[second].usage).toBeUndefined();
       await until("the node's output is there", async () => (await call("logs", [second])).length > 0);
       expect(await call("describeExit", [second])).toMatch(new RegExp(`^${second} ended: a test.*│ `, "s"));
 

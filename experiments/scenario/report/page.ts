@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { sum } from "../../../base/collections.ts";
 import { builtFile } from "../../../base/package-paths.ts";
 import { plural } from "../../../base/wording.ts";
-import { describeUnreported } from "../measure.ts";
+import { measurementNotes } from "../measure.ts";
 import { FAILURE_WORDS, type Measurement, type ScenarioResult, type StepResult } from "../result.ts";
 import { Markup, markup } from "./markup.ts";
 import { measurementPlot } from "./plot.ts";
@@ -70,7 +70,7 @@ ${[...tones].map((tone) => markup`<li><i class="${tone}"></i>${TONE_WORDS[tone] 
 }
 
 function measurementCard(measurement: Measurement): Markup {
-  const notes = describeUnreported(measurement).map((note) => markup`<p class="note">${note}</p>`);
+  const notes = measurementNotes(measurement).map((note) => markup`<p class="note">${note}</p>`);
   return markup`<section><h2>Measurements in ${measurement.name}.csv</h2><div class="wide">${measurementPlot(measurement)}</div>${notes}</section>`;
 }
 

@@ -126,8 +126,28 @@ test("the summary counts by client, and leaves a node's time away out of its del
   const timeline = readTimeline(dir);
   expect(timeline.slots[3]).toMatchObject({ absent: ["odd_1"], seen: { odd_1: 3100 } });
   expect(summarize(timeline)).toEqual([
-    { client: "even", proposals: 3, missed: 0, orphaned: 0, medianDelayMs: 100, worstDelayMs: 300, reorgs: 0 },
-    { client: "odd", proposals: 3, missed: 1, orphaned: 0, medianDelayMs: 100, worstDelayMs: 300, reorgs: 0 },
+    {
+      client: "even",
+      proposals: 3,
+      missed: 0,
+      orphaned: 0,
+      medianDelayMs: 100,
+      worstDelayMs: 300,
+      reorgs: 0,
+      isPolled: true,
+      medianImportMs: null,
+    },
+    {
+      client: "odd",
+      proposals: 3,
+      missed: 1,
+      orphaned: 0,
+      medianDelayMs: 100,
+      worstDelayMs: 300,
+      reorgs: 0,
+      isPolled: true,
+      medianImportMs: null,
+    },
   ]);
 });
 

@@ -1,5 +1,6 @@
 import { unescape as percentDecode } from "node:querystring";
 import type { NodeConfig } from "../../../../config/network.ts";
+import type { ScrapeTarget } from "../../../sidecars/prometheus.ts";
 import { nodeLabels, nodeScrapeConfig } from "../../../sidecars/prometheus.ts";
 import { REMOTE_LABELS } from "../hosts/host-facts.ts";
 
@@ -7,7 +8,7 @@ import { REMOTE_LABELS } from "../hosts/host-facts.ts";
 export interface Source {
   readonly network: string;
   readonly instance: string;
-  readonly nodes: readonly NodeConfig[];
+  readonly nodes: readonly (NodeConfig & ScrapeTarget["node"])[];
 }
 
 /** Programs log the URL that they send to, so the login is passed separately. */

@@ -5,6 +5,7 @@ import type { Variables } from "../../../context.ts";
 import { PROMETHEUS, renderGoYaml, SIZE_LIMIT_FLAG } from "../../../sidecars/prometheus.ts";
 import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { addressOf, type SidecarDefaults, type SidecarHost, sidecarOf } from "../../../sidecars/sidecar.ts";
+import { nodesNamed } from "../../../state/record.ts";
 import type { Host } from "../../../state/record-types.ts";
 import { remoteRootOf } from "../placement.ts";
 import { alloyConfig } from "./alloy-config.ts";
@@ -55,7 +56,9 @@ export function observersFor(
   hasMetrics: boolean,
 ): RemoteSidecar[] {
   const { remoteWrite, loki } = network.observability ?? {};
-  const nodes = network.nodes.filter(({ name }) => host.services.includes(name));
+  const nodes = network.nodes
+    .filter(({ name }) => host.services.includes(name))
+    .map((node) => ({ ...node, api: nodesNamed(record, [node.name])[0]?.api }));
   const root = remoteRootOf(record.settings);
   const instance = nodes[0]?.host ?? host.address;
   const site: SidecarHost = {
