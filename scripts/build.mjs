@@ -4,7 +4,14 @@ import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, utimesSync, w
 import { join } from "node:path";
 import { withBuildLock } from "./build-lock.mjs";
 import { BuildError, modifiedAt, root, succeeds } from "./checkout.mjs";
-import { hasDevTools, hasKernelCompiler, install, isInstallStale, removeKernelCompiler } from "./install.mjs";
+import {
+  hasDevTools,
+  hasKernelCompiler,
+  install,
+  isInstallStale,
+  isInstallWhole,
+  removeKernelCompiler,
+} from "./install.mjs";
 import { sourceFiles } from "./sources.mjs";
 
 /** Written last. It lists the sources, so that a removed one is noticed, and has the time at which the build began. */
@@ -52,7 +59,7 @@ async function update() {
 
 async function main([flag]) {
   if (flag === "--dev") {
-    const isDue = () => !hasDevTools() || isInstallStale();
+    const isDue = () => !hasDevTools() || !isInstallWhole();
     if (isDue()) await withBuildLock(() => isDue() && install(true));
   } else if (flag !== "--if-stale") await withBuildLock(build);
   else if (isInstallStale() || isBuildStale()) await withBuildLock(update);

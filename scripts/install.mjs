@@ -9,6 +9,7 @@ const modules = join(root, "node_modules");
 const installed = join(modules, ".package-lock.json");
 
 export const hasDevTools = () => existsSync(join(modules, "typescript/package.json"));
+export const isInstallWhole = () => existsSync(installed);
 export const isInstallStale = () => modifiedAt(join(root, "package-lock.json")) > modifiedAt(installed);
 
 export async function install(withDevTools = hasDevTools()) {
