@@ -1,3 +1,4 @@
+import { requireOpenFiles } from "../base/files/open-files.ts";
 import { pause } from "../base/pause.ts";
 import { ChainTracker, chainIdOf, type Round } from "./chain-tracker.ts";
 import { isProverInDoubt, lacksCpuFigure, MAX_LOOK_MS } from "./closer-look.ts";
@@ -26,6 +27,8 @@ export interface Monitor {
   close(): void;
 }
 
+const CONNECTIONS_PER_NODE = 3;
+
 /** The pause between the rounds of a command that follows the chain. Some real clients log every request. */
 export function roundGapMs(network: { readonly secondsPerSlot: number } | undefined): number {
   return (network?.secondsPerSlot ?? 0) >= 4 ? 1000 : 250;
@@ -41,7 +44,12 @@ export function createMonitor(source: WatchedSource, deadlines: Deadlines = DEAD
     signal?.throwIfAborted();
     const network = await source();
     if (!network) return undefined;
-    if (tracker?.chainId !== chainIdOf(network)) tracker = new ChainTracker(network, http, deadlines);
+    if (tracker?.chainId !== chainIdOf(network)) {
+      // A connection that cannot be opened here would look like a node that does not answer.
+      const count = network.nodes.filter(isPolled).length;
+      await requireOpenFiles(CONNECTIONS_PER_NODE * count, `Asking ${count} nodes`);
+      tracker = new ChainTracker(network, http, deadlines);
+    }
     return tracker.round(network, signal);
   }
 

@@ -3,9 +3,13 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { appendToLog } from "../../base/files/rotate.ts";
 import { replaceOldestRuns } from "../../cli/run/old-runs.ts";
+import { fakeNetwork } from "../monitor/fake-network.ts";
+import { recordAsRunning } from "../monitor/fake-record.ts";
+import { spinNode } from "../support/cli.ts";
 import { testNetwork } from "../support/devnet.ts";
 import { tempDir } from "../support/folders.ts";
 
+const FEW_FILES = ["sh", "-c", 'ulimit -n 256; exec "$@"', "sh"];
 const START = ["--node", "all", "--generateGenesis"];
 
 test("every file that a user can name is refused past its limit", async () => {
@@ -32,9 +36,15 @@ test("a large file of genesis/ is not copied for the nodes, and the start says s
 });
 
 test("a start that would run out of open files is refused before it changes anything", async () => {
-  const net = await testNetwork({ clients: { sim: 60 }, via: ["sh", "-c", 'ulimit -n 256; exec "$@"', "sh"] });
+  const net = await testNetwork({ clients: { sim: 60 }, via: FEW_FILES });
   expect((await net.spin(START)).stderr).toMatch(/60 nodes needs up to \d+ open files, and the limit is 256. Raise/);
   expect(readdirSync(net.layout.genesisDir)).toEqual(["validator-config.yaml"]);
+});
+
+test("`status` blames no node for a connection that it could not open", async () => {
+  const { networkDir } = recordAsRunning(tempDir(), (await fakeNetwork({ count: 100 })).network);
+  const { all } = await spinNode(["status", "--network-dir", networkDir], { via: FEW_FILES });
+  expect(all).toMatch(/^error: Asking 100 nodes needs up to 364 open files, and the limit is 256/);
 });
 
 test("a rotated log keeps its file, and the lines before it in one more", () => {

@@ -1,32 +1,33 @@
-import { mkdirSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { isAlive } from "../../../../base/process-identity.ts";
 import { silentReporter } from "../../../../base/reporter.ts";
 import { supervise } from "../../../../devnet/runners/local/supervisor/supervisor.ts";
-import { layoutOf } from "../../../../devnet/state/layout.ts";
 import { readObservation } from "../../../../devnet/state/observation.ts";
 import { readRecord, writeRecord } from "../../../../devnet/state/record.ts";
 import { testNetwork } from "../../../support/devnet.ts";
 import { scriptClient } from "../../../support/fake-client.ts";
-import { tempDir, writeFiles } from "../../../support/folders.ts";
+import { writeFiles } from "../../../support/folders.ts";
 import { until } from "../../../support/until.ts";
 
 test.each([
   ["a detached container", undefined, []],
-  ["one whose owner died", { pid: process.pid, startTime: "earlier" }, [expect.stringContaining("gone for good")]],
+  [
+    "one whose owner died",
+    { pid: process.pid, startTime: "earlier" },
+    [expect.stringContaining("if it no longer exists")],
+  ],
 ])("with %s on an engine that stays away, it says so once and ends", async (_, owner, ofTheStop) => {
-  const layout = layoutOf(tempDir());
-  const spec = { role: "node", program: { mode: "docker" }, dataDir: layout.dataDir };
-  const services = [{ name: "a_0", launchId: "one", spec, owner }];
-  mkdirSync(layout.stateDir, { recursive: true });
-  writeRecord(layout, {
-    version: 1,
-    chain: {},
-    nodes: [],
-    services,
-    engine: { host: `unix://${layout.stateDir}/gone` },
-  });
+  const net = await testNetwork({ clients: { idle: 1 }, files: scriptClient("idle") });
+  const { layout } = net;
+  await net.start();
+  const record = net.record();
+  await net.ok(["--stop"]);
+  const [service] = record.services;
+  const spec = { ...service.spec, program: { mode: "docker", image: "idle", options: {} } };
+  const services = [{ ...service, launchId: "one", supervisor: undefined, spec, owner }];
+  writeRecord(layout, { ...record, services, engine: { host: `unix://${layout.stateDir}/gone` } });
 
   const warnings = [];
   const reporter = { ...silentReporter, warn: (message) => warnings.push(message) };
