@@ -102,7 +102,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "docker-registry", "script"))("deploying
     expect(await running()).toEqual([]);
   });
 
-  test("each image is pulled once per host before the stamp, and missing ones stop the run untouched", async () => {
+  test("each image is pulled once per host before the genesis, missing ones stop the run, and a host's own is kept", async () => {
     const image = `${CONTROLLER_ADDRESS}:5000/echo`;
     const settings = `version: 0.1\nstorage: { filesystem: { rootdirectory: ${lab.dir}/registry } }\nhttp: { addr: "${CONTROLLER_ADDRESS}:5000" }\n`;
     writeFiles(lab.dir, { "registry.yml": settings });
@@ -148,6 +148,11 @@ describe.skipIf(lacks(...HOST_PROGRAMS, "docker-registry", "script"))("deploying
     expect(stderr).toContain(`echo_0 on 10.77.0.11 cannot start: the image ${image}:a is not available`);
     expect(stderr).toContain(`echo_1 on 10.77.0.12 cannot start: the image ${image}:b is not available`);
     expect([await startsOn(lab.hosts), net.read("genesis/config.yaml")]).toEqual(before);
+
+    expect((await net.deploy("--tag", "v2")).all).not.toContain("local build");
+    await importEchoImage(lab.hosts[1], `${image}:v2`, ["ENV BUILD=own"]);
+    expect((await net.deploy("--tag", "v2")).all).toContain(`Using the local build of ${image}:v2`);
+    expect((await containersOn(lab.hosts)).echo_1.Config.Env).toContain("BUILD=own");
   });
 
   test("after a failure half way, the same command finishes the job", async () => {
