@@ -45,7 +45,9 @@ function rowsFromProc(): Row[] {
 }
 
 async function rowsFromPs(): Promise<Row[]> {
-  const { stdout } = await runProgram("/bin/ps", ["-axww", "-o", "pid=,ppid=,pgid=,stat=,command="]);
+  const { stdout } = await runProgram("/bin/ps", ["-axww", "-o", "pid=,ppid=,pgid=,stat=,command="], {
+    detached: true,
+  });
   return [...stdout.matchAll(/^ *(\d+) +(\d+) +(\d+) +[^Z ]\S* +(.*)$/gm)].map(
     ([, pid, parent, group, commandLine = ""]) => ({
       pid: Number(pid),

@@ -90,7 +90,7 @@ export function infoFromPs(pid: number): ProcessInfo | undefined {
   return cache.get(pid)?.info;
 }
 
-/** For a process that was just paused or resumed: the next look at it asks `ps` again. */
+/** For a process that just got a signal: the next look at it asks `ps` again. */
 export function forgetProcess(pid: number): void {
   changeCount++;
   cache.delete(pid);

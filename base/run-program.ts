@@ -7,6 +7,8 @@ export interface RunOptions {
   /** Written to the program's stdin. */
   readonly input?: string;
   readonly timeoutMs?: number;
+  /** Runs it in a process group of its own, where Ctrl-C in the terminal does not reach it. */
+  readonly detached?: boolean;
   /** Ends the program. The call then throws the signal's reason. */
   readonly signal?: AbortSignal;
 }
@@ -28,7 +30,7 @@ export interface RunResult {
 export async function runProgram(
   command: string,
   args: readonly string[],
-  { cwd, env, input, timeoutMs, signal }: RunOptions = {},
+  { cwd, env, input, timeoutMs, detached = false, signal }: RunOptions = {},
 ): Promise<RunResult> {
   // Loaded late, because execa takes longer to load than most commands take to run.
   const { execa } = await import("execa");
@@ -38,7 +40,7 @@ export async function runProgram(
     extendEnv: !env,
     ...(input === undefined ? { stdin: "ignore" } : { input }),
     // sudo remembers a password for one terminal session, which a detached process would leave.
-    detached: isHangupIgnored() && command !== "sudo",
+    detached: detached || (isHangupIgnored() && command !== "sudo"),
     timeout: timeoutMs,
     cancelSignal: signal,
     all: true,

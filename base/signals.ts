@@ -1,6 +1,7 @@
 import { SpinNodeError, systemCodeOf } from "./errors.ts";
 import { pollUntil } from "./poll.ts";
 import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process-identity.ts";
+import { forgetProcess } from "./ps-cache.ts";
 
 /** How long a node has between its stop signal and SIGKILL. */
 export const GRACE_SECONDS = 3;
@@ -9,6 +10,7 @@ export const GRACE_SECONDS = 3;
 export function sendSignal(target: number, signal: NodeJS.Signals): void {
   try {
     process.kill(target, signal);
+    forgetProcess(Math.abs(target));
   } catch (error) {
     if (systemCodeOf(error) === "ESRCH") return;
     // macOS answers EPERM for a group in which only zombies are left.
