@@ -10,6 +10,7 @@ export default defineClient({
     metricDifferences: {
       lean_pq_sig_aggregated_signatures_verification_time_seconds:
         "times only the aggregates from gossip, not those in blocks",
+      lean_committee_signatures_aggregation_time_seconds: "times one aggregate, not a round",
     },
   },
   args: (node) => [

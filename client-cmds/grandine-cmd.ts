@@ -16,6 +16,7 @@ export default defineClient({
   api: {
     metricDifferences: {
       lean_pq_sig_attestation_verification_time_seconds: "times the check of a block's proposer signature",
+      lean_pq_sig_aggregated_signatures_total: "counts signatures, not aggregates",
     },
   },
   args: (node) => [

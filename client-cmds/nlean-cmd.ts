@@ -30,6 +30,7 @@ export default defineClient({
       lean_fork_choice_block_processing_time_seconds: "leaves out the signatures",
       lean_pq_sig_attestation_verification_time_seconds: "times only the check of the node's own signatures",
       lean_pq_sig_aggregated_signatures_verification_time_seconds: "is never recorded",
+      lean_committee_signatures_aggregation_time_seconds: "times one aggregate, not a round",
     },
   },
   args: (node) => [

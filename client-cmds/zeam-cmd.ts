@@ -13,6 +13,7 @@ export default defineClient({
     metricNames: { lean_fork_choice_block_processing_time_seconds: "zeam_chain_onblock_duration_seconds" },
     metricDifferences: {
       lean_pq_sig_aggregated_signatures_verification_time_seconds: "times only the one proof of a whole block",
+      lean_pq_sig_aggregated_signatures_total: "also counts the aggregates in its own blocks",
     },
   },
   args: (node) => [

@@ -32,9 +32,13 @@ export interface Container {
 }
 
 /** The containers of one network folder. Without a folder, all of the engine's containers. */
-export async function listContainers(engine: Engine, networkDir?: string): Promise<Container[]> {
+export async function listContainers(
+  engine: Engine,
+  networkDir?: string,
+  abortSignal?: AbortSignal,
+): Promise<Container[]> {
   const filters = JSON.stringify(networkDir === undefined ? {} : { label: [LABELS.network] });
-  const all = (await engine.docker.listContainers({ all: true, filters }).catch(ignoring())) ?? [];
+  const all = (await engine.docker.listContainers({ all: true, filters, abortSignal }).catch(ignoring())) ?? [];
   const found = networkDir === undefined ? all : await ownContainers(engine, networkDir, all);
   return found.map(({ Id, Names, State, Status, Labels, Mounts, Ports }) => ({
     id: Id,

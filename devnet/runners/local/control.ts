@@ -1,4 +1,4 @@
-import { pause, withinTime } from "../../../base/pause.ts";
+import { pause } from "../../../base/pause.ts";
 import { pollUntil } from "../../../base/poll.ts";
 import { isAlive, processState } from "../../../base/process-identity.ts";
 import { endTree, killTree, processesOf, signalTree } from "../../../base/process-tree.ts";
@@ -14,7 +14,7 @@ import {
   signalContainer,
   stopContainer,
 } from "../../docker/containers.ts";
-import { type Engine, openEngine } from "../../docker/engine.ts";
+import { type Engine, engineAddressFor, openEngine } from "../../docker/engine.ts";
 import type { ServiceSpec } from "../../plan/service.ts";
 import { isContainer, namesOf } from "../../plan/service.ts";
 import { clearObservation, readObservation, waitForExitReason } from "../../state/observation.ts";
@@ -38,15 +38,23 @@ const QUICK_ANSWER_MS = 4000;
 export function localControl(context: Context): ServiceControl {
   const { layout } = context;
   let opened: Engine | undefined;
-  const engine = async (): Promise<Engine> => (opened ??= await openEngine(context));
+  const engine = async (signal = context.signal): Promise<Engine> =>
+    (opened ??= await openEngine({ ...context, signal }));
+
+  /** With `timeoutMs`, it throws when the engine takes longer. A user who types sudo's password may take any time. */
+  const containers = async (timeoutMs?: number): Promise<Container[]> => {
+    if (timeoutMs === undefined || engineAddressFor(context).sudo)
+      return listContainers(await engine(), layout.networkDir);
+    const signal = AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(context.signal ? [context.signal] : [])]);
+    return listContainers(await engine(signal), layout.networkDir, signal);
+  };
 
   /** Looks the containers up with one request, or with none when all the services are binaries. */
   const containerFinder = async (
     services: readonly ServiceRecord[],
+    timeoutMs?: number,
   ): Promise<(service: ServiceRecord) => Container | undefined> => {
-    const found = services.some(({ spec }) => isContainer(spec))
-      ? await listContainers(await engine(), layout.networkDir)
-      : [];
+    const found = services.some(({ spec }) => isContainer(spec)) ? await containers(timeoutMs) : [];
     return (service) => containerOf(service, found);
   };
 
@@ -70,8 +78,8 @@ export function localControl(context: Context): ServiceControl {
 
   return {
     async states(services, { insist } = {}) {
-      const finding = containerFinder(services);
-      const find = await (insist ? finding : withinTime(finding, QUICK_ANSWER_MS).catch(() => undefined));
+      const finding = containerFinder(services, insist ? undefined : QUICK_ANSWER_MS);
+      const find = await (insist ? finding : finding.catch(() => undefined));
       const states = new Map<string, ServiceState>();
       const learn = async (service: ServiceRecord): Promise<void> => {
         if (!isContainer(service.spec)) states.set(service.name, await binaryState(service));
@@ -81,7 +89,7 @@ export function localControl(context: Context): ServiceControl {
       return states;
     },
 
-    inspect: localInspector(context, engine),
+    inspect: localInspector(context, engine, containers),
 
     async signal(services, signal) {
       const find = await containerFinder(services);

@@ -7,7 +7,7 @@ import { stripVTControlCharacters } from "node:util";
 import { withinTime } from "../../../base/pause.ts";
 import type { Disk, Exit, ProcessReport } from "../../../monitor/process-report.ts";
 import type { Context } from "../../context.ts";
-import { type Container, containerOf, listContainers } from "../../docker/containers.ts";
+import { type Container, containerOf } from "../../docker/containers.ts";
 import { type Engine, engineAddressFor, engineFailure } from "../../docker/engine.ts";
 import { lastExitInEvents } from "../../docker/last-exit.ts";
 import { copyOutput } from "../../docker/output.ts";
@@ -19,14 +19,17 @@ import { LAST_LINES } from "../shared/exit-message.ts";
 import { readLogs } from "./logs/reader.ts";
 import { measureContainer, measureGroups } from "./measure.ts";
 
-const ENGINE_TIMEOUT_MS = 5000;
-const TIMEOUT_MS_PER_CONTAINER = 100;
+const ENGINE_TIMEOUT_MS = 10_000;
 /** A node's last lines are looked for this long before its end. */
 const LAST_LINES_SECONDS = 10;
 
 type Entries = [name: string, report: ProcessReport][];
 
-export function localInspector(context: Context, engine: () => Promise<Engine>): ServiceControl["inspect"] {
+export function localInspector(
+  context: Context,
+  engine: () => Promise<Engine>,
+  list: (timeoutMs: number) => Promise<Container[]>,
+): ServiceControl["inspect"] {
   const { layout } = context;
   /** By container: the exit before its present run, which is costly to look up. */
   const earlierExits = new Map<string, { restarts: number; exit: Exit | undefined }>();
@@ -91,28 +94,25 @@ export function localInspector(context: Context, engine: () => Promise<Engine>):
 
   const inspectContainers = async (services: readonly ServiceRecord[]): Promise<Entries> => {
     if (services.length === 0) return [];
-    const ask = async (): Promise<Entries> => {
-      const reached = await engine();
-      const containers = await listContainers(reached, layout.networkDir);
-      const entryOf = async (service: ServiceRecord): Promise<Entries[number]> => {
-        const container = containerOf(service, containers);
-        // It may have been removed meanwhile.
-        return [
-          service.name,
-          (container && (await inspectContainer(reached, service, container).catch(() => {}))) || {},
-        ];
-      };
-      return Promise.all(services.map(entryOf));
-    };
-    const failed = (reason: string, fix = "Start Docker, or restart it."): Entries =>
-      services.map(({ name }) => [name, { failure: { code: "engine-unavailable", reason, fix } }]);
+    const askedAt = performance.now();
+    let containers: Container[];
     try {
-      const entries = await withinTime(ask(), ENGINE_TIMEOUT_MS + services.length * TIMEOUT_MS_PER_CONTAINER);
-      return entries ?? failed(`The Docker engine at ${engineAddressFor(context).host} does not answer in time.`);
+      containers = await list(ENGINE_TIMEOUT_MS);
     } catch (error) {
-      const { reason, fix } = engineFailure(error);
-      return failed(reason, fix);
+      const frozen = {
+        reason: `The Docker engine at ${engineAddressFor(context).host} does not answer within ${ENGINE_TIMEOUT_MS / 1000} s.`,
+        fix: "Restart Docker.",
+      };
+      const { reason, fix } = performance.now() - askedAt > ENGINE_TIMEOUT_MS - 100 ? frozen : engineFailure(error);
+      return services.map(({ name }) => [name, { failure: { code: "engine-unavailable", reason, fix } }]);
     }
+    const entryOf = async (service: ServiceRecord): Promise<Entries[number]> => {
+      const container = containerOf(service, containers);
+      // It may have been removed meanwhile.
+      const asking = container && inspectContainer(await engine(), service, container).catch(() => undefined);
+      return [service.name, (asking && (await withinTime(asking, ENGINE_TIMEOUT_MS))) ?? {}];
+    };
+    return Promise.all(services.map(entryOf));
   };
 
   return async (services) => {
