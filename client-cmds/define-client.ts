@@ -43,6 +43,28 @@ export interface ClientDefinition {
   readonly anySlotTime?: boolean;
   /** Whether its aggregator joins every subnet, rather than only those of its own validators. */
   readonly joinsAllSubnets?: boolean;
+  /** What it needs under the Shadow simulator. */
+  readonly shadow?: ShadowNeeds;
+}
+
+export const PROOF_STEPS = ["aggregate", "verify", "merge"] as const;
+export type ProofStep = (typeof PROOF_STEPS)[number];
+
+/** Arguments that follow all others, and variables. */
+interface Additions {
+  readonly args?: readonly string[];
+  readonly env?: Readonly<Record<string, string>>;
+}
+
+export interface ShadowNeeds extends Additions {
+  /** It uses Rust's quinn, which needs two socket calls that Shadow lacks. A small preloaded library supplies them. */
+  readonly quicPreload?: boolean;
+  /** If its usual build does not run there: how to make one that does, as a sentence. */
+  readonly specialBuild?: string;
+  /** What `--stub-proofs` adds. */
+  readonly stubProofs?: Additions;
+  /** For `--proof-rates`: the flag that takes each step's rate, in operations a second. */
+  readonly rateFlags?: { readonly [step in ProofStep]?: string };
 }
 
 /** One word, or a flag with its values. A flag with an undefined value is left out whole. */

@@ -1,6 +1,7 @@
 import { DEFAULT_SECONDS_PER_SLOT } from "../config/choices.ts";
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { RATE_FLAGS } from "./support/shadow-flags.ts";
 
 export default defineClient({
   name: "ethlambda",
@@ -22,6 +23,7 @@ export default defineClient({
       lean_state_transition_attestations_processed_total: "counts only valid votes",
     },
   },
+  shadow: { quicPreload: true, stubProofs: { args: ["--shadow-xmss-fake"] }, rateFlags: RATE_FLAGS },
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validators", node.files.annotatedValidators],

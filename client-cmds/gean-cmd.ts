@@ -1,5 +1,6 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { RATE_FLAGS } from "./support/shadow-flags.ts";
 
 export default defineClient({
   name: "gean",
@@ -12,6 +13,10 @@ export default defineClient({
         "times only the aggregates from gossip, not those in blocks",
       lean_committee_signatures_aggregation_time_seconds: "times one aggregate, not a round",
     },
+  },
+  shadow: {
+    specialBuild: 'Build it dynamically linked, with a quic-go that does not set "don\'t fragment" on its socket.',
+    rateFlags: { aggregate: RATE_FLAGS.aggregate, verify: RATE_FLAGS.verify },
   },
   args: (node) => [
     // The newest builds need the word "lean" here, and older ones exit on it.

@@ -19,6 +19,7 @@ export default defineClient({
       lean_pq_sig_aggregated_signatures_total: "counts signatures, not aggregates",
     },
   },
+  shadow: { quicPreload: true },
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validator-registry-path", node.files.annotatedValidators],

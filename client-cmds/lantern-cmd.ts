@@ -1,6 +1,7 @@
 import { listed } from "../base/wording.ts";
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { RATE_FLAGS } from "./support/shadow-flags.ts";
 
 export default defineClient({
   name: "lantern",
@@ -16,6 +17,11 @@ export default defineClient({
     metricDifferences: {
       lean_fork_choice_block_processing_time_seconds: "times only the insert into fork choice",
     },
+  },
+  shadow: {
+    specialBuild:
+      "Build it as shadow/README.md in its repository says: without jemalloc, and with a prover for one CPU.",
+    rateFlags: RATE_FLAGS,
   },
   args: (node) => [
     ["--data-dir", node.dirs.data],

@@ -2,7 +2,7 @@ import type { RunMode } from "../config/choices.ts";
 import type { KeyForm } from "../config/file-names.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
-import type { Architecture, DockerOptions, Port, StopSignal, Variables } from "./define-client.ts";
+import type { Architecture, DockerOptions, Port, ShadowNeeds, StopSignal, Variables } from "./define-client.ts";
 
 /** A built-in module or a plugin of either form, as the planner sees it. */
 export interface Client {
@@ -18,6 +18,7 @@ export interface Client {
   readonly rejoinSeconds: number;
   readonly stopSignal?: StopSignal;
   readonly api: ApiDeviations;
+  readonly shadow: ShadowNeeds;
   /** Throws a usage error when the client cannot do what is asked: no image for the profile, another slot time. */
   launch(request: LaunchRequest): Promise<Launch>;
 }

@@ -6,6 +6,7 @@ export default defineClient({
   images: { devnet4: "hopinheimer/lighthouse:latest", devnet5: "hopinheimer/lighthouse:devnet5" },
   fromVariables: (variables) => ({ binary: variables.lighthouse_bin }),
   joinsAllSubnets: true,
+  shadow: { quicPreload: true },
   args: (node) => [
     // The image has no entry point.
     node.mode === "docker" && "lighthouse",

@@ -67,6 +67,7 @@ export default defineClient({
   api: { lacksFinalizedBlock: true, currentSlotIsNotClock: true },
   stopSignal: "SIGINT",
   joinsAllSubnets: false,
+  shadow: { quicPreload: true },
   args: (node) => [
     "--run",
     ["--config", `${node.dirs.data}/peam.conf`],

@@ -1,5 +1,6 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { RATE_FLAGS } from "./support/shadow-flags.ts";
 
 export default defineClient({
   name: "qlean",
@@ -13,6 +14,10 @@ export default defineClient({
     metricDifferences: {
       lean_state_transition_attestations_processed_total: "counts only valid votes",
     },
+  },
+  shadow: {
+    specialBuild: "Build it with the CMake option `-DQLEAN_ENABLE_SHADOW=ON`.",
+    rateFlags: { aggregate: RATE_FLAGS.aggregate, verify: RATE_FLAGS.verify },
   },
   args: (node) => [
     ["--genesis-dir", node.dirs.config],

@@ -1,5 +1,6 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { RATE_FLAGS } from "./support/shadow-flags.ts";
 
 export default defineClient({
   name: "ream",
@@ -13,6 +14,7 @@ export default defineClient({
   api: {
     currentSlotIsNotClock: true,
   },
+  shadow: { quicPreload: true, stubProofs: { args: ["--shadow-xmss-fake"] }, rateFlags: RATE_FLAGS },
   args: (node) => [
     ["--data-dir", node.dirs.data],
     "lean_node",

@@ -1,5 +1,6 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { RATE_FLAGS } from "./support/shadow-flags.ts";
 
 export default defineClient({
   name: "zeam",
@@ -15,6 +16,11 @@ export default defineClient({
       lean_pq_sig_aggregated_signatures_verification_time_seconds: "times only the one proof of a whole block",
       lean_pq_sig_aggregated_signatures_total: "also counts the aggregates in its own blocks",
     },
+  },
+  shadow: {
+    specialBuild: "Build it with `zig build -Dno-jemalloc -Doptimize=ReleaseSafe`.",
+    stubProofs: { env: { ZEAM_SHADOW_XMSS_FAKE: "1" } },
+    rateFlags: RATE_FLAGS,
   },
   args: (node) => [
     ...(node.variables.ZEAM_GLOBAL_FLAGS?.split(/\s+/) ?? []),

@@ -4,7 +4,7 @@ import { MAX_PORT } from "../../config/limits.ts";
 import { PROFILES } from "../../config/profiles.ts";
 import { give, rule } from "../../config/schema/check.ts";
 import * as z from "../../config/schema/zod.ts";
-import { SLOT_TIME_KEYS, STOP_SIGNALS } from "../define-client.ts";
+import { PROOF_STEPS, SLOT_TIME_KEYS, STOP_SIGNALS } from "../define-client.ts";
 
 const optionalFields = (shape: Record<string, z.ZodMiniType>): z.ZodMiniType => z.partial(z.strictObject(shape));
 const text = z.string().check(z.refine((value) => !value.includes("\0"), give("text without a NUL character")));
@@ -36,6 +36,15 @@ const DOCKER = optionalFields({
   cpusetCpus: text,
 });
 
+const ADDITIONS = { args: texts, env: z.record(text, text) };
+const SHADOW = optionalFields({
+  ...ADDITIONS,
+  quicPreload: z.boolean(),
+  specialBuild: text,
+  stubProofs: optionalFields(ADDITIONS),
+  rateFlags: optionalFields(Object.fromEntries(PROOF_STEPS.map((step) => [step, text]))),
+});
+
 const OPTIONAL = z.partial(
   z.object({
     images: z.union(
@@ -63,6 +72,7 @@ const OPTIONAL = z.partial(
     slotTime: z.strictObject({ key: z.enum(SLOT_TIME_KEYS), minSeconds: z.optional(z.number()) }),
     anySlotTime: z.boolean(),
     joinsAllSubnets: z.boolean(),
+    shadow: SHADOW,
   }),
 );
 
