@@ -13,7 +13,7 @@ import type { StartOptions } from "../plan/start-options.ts";
 import type { Launched, Runner, Started, StartHooks } from "../runners/runner.ts";
 import { largeFileWarnings } from "../runners/shared/node-files.ts";
 import { nodesLeftRunning, startWarnings } from "../runners/shared/warnings.ts";
-import { RUNNERS, runnerFor } from "../runners/table.ts";
+import { runnerFor, runnerOfMode } from "../runners/table.ts";
 import { noteNetwork } from "../state/known-networks.ts";
 import { readRecord } from "../state/record.ts";
 import { withStopped } from "../state/stopped.ts";
@@ -30,7 +30,7 @@ export interface PreparedStart {
 export async function prepareStart(context: Context, options: StartOptions): Promise<PreparedStart> {
   await finishInterruptedSwap(context.layout.genesisDir);
   const resolved = await resolveStart(context, options, withStopped(context.layout, readRecord(context.layout)));
-  return { options, resolved, runner: RUNNERS[resolved.network.deploymentMode](context) };
+  return { options, resolved, runner: runnerOfMode(context, resolved.network.deploymentMode) };
 }
 
 /** Starts or restarts nodes, and returns when they answer. If it throws, it leaves no local node of its own running. */
@@ -86,7 +86,7 @@ export async function planStart(context: Context, options: StartOptions): Promis
   const record = readRecord(context.layout);
   const resolved = await resolveStart(context, options, withStopped(context.layout, record));
   const { network, settings, genesis } = resolved;
-  const runner = RUNNERS[network.deploymentMode](context);
+  const runner = runnerOfMode(context, network.deploymentMode);
   const checkpointSyncUrl =
     options.checkpointSyncUrl ?? (options.fromCheckpoint ? "<the best running node>" : undefined);
   const plan = await planNodes(context, { resolved, placement: runner.place(settings), checkpointSyncUrl });

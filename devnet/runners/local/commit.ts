@@ -27,14 +27,14 @@ import type { Observed } from "../../state/observed.ts";
 import { liveNodes } from "../../state/observed.ts";
 import { nodeServices, readRecord, servicesNamed } from "../../state/record.ts";
 import type { RunRecord, ServiceRecord } from "../../state/record-types.ts";
+import { markedGenesisOf, refuseSharedFolder } from "../shared/data-folder.ts";
 import { endServices, forgetServices, removePartition } from "../shared/end-services.ts";
 import { announceRejoinWait } from "../shared/rejoin.ts";
+import { stageFiles, stageKeys } from "../shared/stage.ts";
 import { localControl } from "./control.ts";
-import { markedGenesisOf, refuseSharedFolder } from "./data.ts";
 import { launchServices, runsAsNonRootUser } from "./launch.ts";
 import { localPlacement } from "./placement.ts";
 import { checkPorts } from "./preflight.ts";
-import { stageFiles, stageKeys } from "./stage.ts";
 import { checkCanWipe, ownDataFolders, removeUnusedFolders, wipeFolders } from "./wipe.ts";
 
 export interface Commit {

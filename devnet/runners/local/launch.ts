@@ -13,8 +13,8 @@ import { withLock } from "../../state/lock.ts";
 import { readObservation, reserveObservation } from "../../state/observation.ts";
 import { updateServices, writeRecord } from "../../state/record.ts";
 import type { RunRecord, ServiceRecord } from "../../state/record-types.ts";
+import { prepareDataFolder } from "../shared/data-folder.ts";
 import { prepareBridge } from "./container-network.ts";
-import { prepareDataFolder } from "./data.ts";
 import { logOffsetsOf } from "./logs/reader.ts";
 import { spawnInBackground } from "./supervisor/background.ts";
 

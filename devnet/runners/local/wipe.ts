@@ -12,7 +12,7 @@ import { ensureImages } from "../../docker/images.ts";
 import { namesOf } from "../../plan/service.ts";
 import { readRecord } from "../../state/record.ts";
 import { readStopped } from "../../state/stopped.ts";
-import { markedGenesisOf, refuseSharedFolder } from "./data.ts";
+import { markedGenesisOf, refuseSharedFolder } from "../shared/data-folder.ts";
 
 const CLEANER_IMAGE = "busybox:stable";
 const MAX_CLEANER_TRIES = 6;

@@ -18,7 +18,7 @@ import { renderResolvedConfig } from "../../../config/render/resolved-config.ts"
 import { EXPANDED_CONFIG_FILE } from "../../../genesis/files/names.ts";
 import type { Layout } from "../../context.ts";
 import { ownConfigFolder, type PlannedNode } from "../../plan/plan.ts";
-import { filesIn, isKeyFileOf, isSecret, isTooLargeToCopy } from "../shared/node-files.ts";
+import { filesIn, isKeyFileOf, isSecret, isTooLargeToCopy } from "./node-files.ts";
 
 const PRIVATE = 0o600;
 const READABLE = 0o644;
