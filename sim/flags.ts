@@ -17,7 +17,10 @@ Usage: sim.js --genesis-dir DIR --data-dir DIR --node-id NAME --node-key FILE
   --checkpoint-sync-url URL        start from the finalized state of another node
   --proof-ms N                     take this long for each block and each round of aggregation
   --silent-while-proving           keep the only thread busy meanwhile, so that the API does not answer
-  --leak-mib N                     take this much more memory in each slot`;
+  --leak-mib N                     take this much more memory in each slot
+  --hold-mib N                     take this much more memory from the start
+  --extra-cpu PERCENT              use this much more processor time
+  --bad-blocks                     publish blocks with a wrong state root, which no node accepts`;
 
 export interface Flags extends TraitFlags {
   readonly genesisDir: string;
@@ -53,6 +56,9 @@ const OPTIONS = {
   "proof-ms": text,
   "silent-while-proving": { type: "boolean" },
   "leak-mib": text,
+  "hold-mib": text,
+  "extra-cpu": text,
+  "bad-blocks": { type: "boolean" },
 } as const;
 
 type Name = keyof typeof OPTIONS;
@@ -105,6 +111,9 @@ export function parseFlags(args: string[]): Flags {
     proofMs: wholeNumber("proof-ms", optional("proof-ms") ?? "0", 0, 600_000),
     isSilentWhileProving: values["silent-while-proving"] === true,
     leakMibPerSlot: wholeNumber("leak-mib", optional("leak-mib") ?? "0", 0, 1024),
+    heldMib: wholeNumber("hold-mib", optional("hold-mib") ?? "0", 0, 4096),
+    extraCpuPercent: wholeNumber("extra-cpu", optional("extra-cpu") ?? "0", 0, 1000),
+    makesBadBlocks: values["bad-blocks"] === true,
     checkpointUrl: url === undefined ? undefined : new URL(url),
   };
 }

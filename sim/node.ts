@@ -21,6 +21,7 @@ export interface NodeSettings {
   readonly isAggregator: boolean;
   /** Aggregated besides the subnets of the node's own validators. */
   readonly extraSubnets: readonly number[];
+  readonly makesBadBlocks?: boolean;
 }
 
 /** The node's clock, network and disk. Tests replace them. */
@@ -85,7 +86,8 @@ export class SimNode extends EventEmitter<Events> {
     chain.acceptNewVotes();
     if (slot <= chain.head.slot || slot > HISTORY_LIMIT) return;
     const startedAt = performance.now();
-    const block = buildBlock(chain, slot, attestationsPerDatagram(chain.validatorCount));
+    const built = buildBlock(chain, slot, attestationsPerDatagram(chain.validatorCount));
+    const block = this.settings.makesBadBlocks ? { ...built, stateRoot: new Uint8Array(32).fill(0xba) } : built;
     this.afterProof(false, () => {
       this.emit("built", { attestations: block.body.attestations.length, ms: performance.now() - startedAt });
       this.send(this.peers.all(), { kind: "block", body: block });

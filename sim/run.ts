@@ -13,7 +13,7 @@ import { openSocket } from "./p2p/socket.ts";
 import { Schedule } from "./schedule.ts";
 import { slotLines } from "./slot-log.ts";
 import { DataFolder } from "./storage/data-folder.ts";
-import { leakMemory, Prover } from "./traits.ts";
+import { leakMemory, Prover, wasteCpu } from "./traits.ts";
 import { ownValidators } from "./validators.ts";
 
 function runSchedule(node: SimNode, now: () => number, secondsPerSlot: number): void {
@@ -61,12 +61,14 @@ export async function run(flags: Flags): Promise<void> {
 
   const now = (): number => (Date.now() / 1000 - genesis.genesisTime) / genesis.secondsPerSlot;
   const settings = { genesisRoot, address, bootnodes, validators, committeeCount, isAggregator, extraSubnets };
-  const node = new SimNode(chain, settings, { now, send: socket.send, archive, prover: new Prover(flags) });
+  const io = { now, send: socket.send, archive, prover: new Prover(flags) };
+  const node = new SimNode(chain, { ...settings, makesBadBlocks: flags.makesBadBlocks }, io);
   await serveApi(node, flags, genesis.secondsPerSlot);
   const role = `validators ${validators.join(",") || "none"}${isAggregator ? ", aggregator" : ""}`;
   const start = `head ${describe(chain.head)}, finalized ${chain.finalized.slot}`;
   console.log(`${flags.name} (a stand-in client) on ${address}: ${role}, ${start}`);
   socket.onDatagram((datagram, from) => node.receive(datagram, from));
   leakMemory(flags, genesis.secondsPerSlot);
+  wasteCpu(flags, genesis.secondsPerSlot);
   runSchedule(node, now, genesis.secondsPerSlot);
 }

@@ -6,6 +6,9 @@ export interface TraitFlags {
   /** A proof keeps the only thread busy, so the API, the metrics and the network all wait for it. */
   readonly isSilentWhileProving: boolean;
   readonly leakMibPerSlot: number;
+  readonly heldMib: number;
+  readonly extraCpuPercent: number;
+  readonly makesBadBlocks: boolean;
 }
 
 /** Pretends to make proofs, one at a time. */
@@ -32,7 +35,24 @@ export class Prover {
 const leaked: Buffer[] = [];
 
 /** The bytes are written to, or the system would not count them as in use. */
-export function leakMemory({ leakMibPerSlot }: TraitFlags, secondsPerSlot: number): void {
+export function leakMemory({ leakMibPerSlot, heldMib }: TraitFlags, secondsPerSlot: number): void {
+  leaked.push(Buffer.alloc(heldMib * 2 ** 20, 1));
   if (leakMibPerSlot > 0)
     setInterval(() => leaked.push(Buffer.alloc(leakMibPerSlot * 2 ** 20, 1)), secondsPerSlot * 1000);
+}
+
+/** Once a slot, wastes a share of the processor time that the node has used for its work since the last time. */
+export function wasteCpu({ extraCpuPercent }: TraitFlags, secondsPerSlot: number): void {
+  if (extraCpuPercent === 0) return;
+  const usedMicroseconds = (): number => {
+    const { user, system } = process.cpuUsage();
+    return user + system;
+  };
+  let last = usedMicroseconds();
+  setInterval(() => {
+    const now = usedMicroseconds();
+    const goal = now + ((now - last) * extraCpuPercent) / 100;
+    do last = usedMicroseconds();
+    while (last < goal);
+  }, secondsPerSlot * 1000);
 }
