@@ -4,7 +4,7 @@ import { randomInt, randomUUID } from "node:crypto";
 import { readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isAlive, pidScope, thisProcess } from "./process-identity.ts";
+import { isAlive, pidScope, thisProcess } from "./processes/process-identity.ts";
 
 const CLAIM = /^\.?(\d+)\.([^.]+)\.[^.@]+(?:@([^.]+))?\.lock$/;
 const RENEW_MS = 1000;

@@ -1,4 +1,4 @@
-import { isHangupIgnored } from "./hangup.ts";
+import { isHangupIgnored } from "./processes/hangup.ts";
 
 export interface RunOptions {
   readonly cwd?: string;

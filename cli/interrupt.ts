@@ -1,5 +1,5 @@
 import { SpinNodeError } from "../base/errors.ts";
-import { isHangupIgnored } from "../base/hangup.ts";
+import { isHangupIgnored } from "../base/processes/hangup.ts";
 
 let controller: AbortController | undefined;
 

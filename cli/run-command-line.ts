@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { type Command, CommanderError } from "commander";
 import { isUsageError, SpinNodeError, systemCodeOf } from "../base/errors.ts";
-import { honourNohup } from "../base/hangup.ts";
+import { honourNohup } from "../base/processes/hangup.ts";
 import { commandFirst } from "./flags/command-first.ts";
 import { refuseRemovedFlags } from "./flags/removed-flags.ts";
 import { wasInterrupted } from "./interrupt.ts";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import { SpinNodeError } from "../base/errors.ts";
-import { isSameProcess, thisProcess } from "../base/process-identity.ts";
+import { isSameProcess, thisProcess } from "../base/processes/process-identity.ts";
 import { withSuggestionsFor } from "../base/suggest-command.ts";
 import { RUN_MODES } from "../config/choices.ts";
 import * as z from "../config/schema/zod.ts";

@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import { Registry } from "prom-client";
 import { messageOf } from "../../base/errors.ts";
 import { ALLOWED_HOSTS_VARIABLE, hostRefusal } from "../../base/host-guard.ts";
-import { usageMeter } from "../../devnet/runners/local/usage.ts";
+import { usageMeter } from "../../devnet/runners/local/inspect/usage.ts";
 import { backgroundContext } from "../background.ts";
 
 const [networkDir = "", address, port] = process.argv.slice(2);

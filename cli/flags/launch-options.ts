@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
-import { GRACE_SECONDS } from "../../base/signals.ts";
+import { GRACE_SECONDS } from "../../base/processes/signals.ts";
 import { DEPLOYMENT_MODES, GENERATORS, PULL_POLICIES, RUN_MODES } from "../../config/choices.ts";
 import { MAX_VALIDATORS } from "../../config/limits.ts";
 import { PROFILES } from "../../config/profiles.ts";

@@ -1,5 +1,5 @@
 import { SpinNodeError } from "../../base/errors.ts";
-import { thisProcess } from "../../base/process-identity.ts";
+import { thisProcess } from "../../base/processes/process-identity.ts";
 import { listed } from "../../base/wording.ts";
 import { abortable, type Context } from "../../devnet/context.ts";
 import type { PreparedStart } from "../../devnet/lifecycle/start.ts";

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { PassThrough } from "node:stream";
 import type Docker from "dockerode";
-import { isAlive, thisProcess } from "../../base/process-identity.ts";
+import { isAlive, thisProcess } from "../../base/processes/process-identity.ts";
 import { toolFailure } from "../../genesis/tools/binary-tool.ts";
 import type { Tool, ToolJob } from "../../genesis/tools/tool.ts";
 import { LABELS } from "./container-config.ts";

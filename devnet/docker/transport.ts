@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { Duplex } from "node:stream";
 import { connect as connectTls } from "node:tls";
 import { readLimited } from "../../base/files/read-limited.ts";
-import { isHangupIgnored } from "../../base/hangup.ts";
+import { isHangupIgnored } from "../../base/processes/hangup.ts";
 import type { EngineAddress } from "../context.ts";
 import { socketPathOf } from "./address.ts";
 

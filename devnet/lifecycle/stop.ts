@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import type { ProcessId } from "../../base/process-identity.ts";
-import { isSameProcess } from "../../base/process-identity.ts";
+import type { ProcessId } from "../../base/processes/process-identity.ts";
+import { isSameProcess } from "../../base/processes/process-identity.ts";
 import type { DeploymentMode } from "../../config/choices.ts";
 import { statedMode } from "../../config/stated-mode.ts";
 import type { Context } from "../context.ts";

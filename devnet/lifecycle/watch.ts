@@ -1,5 +1,5 @@
 import { pollUntil } from "../../base/poll.ts";
-import { isSameProcess, thisProcess } from "../../base/process-identity.ts";
+import { isSameProcess, thisProcess } from "../../base/processes/process-identity.ts";
 import type { Context } from "../context.ts";
 import { runnerFor } from "../runners/table.ts";
 import { runningNodes } from "../state/observed.ts";

@@ -1,4 +1,4 @@
-import type { ProcessId } from "../../base/process-identity.ts";
+import type { ProcessId } from "../../base/processes/process-identity.ts";
 import type { DeploymentMode, Generator, PullPolicy, RunMode } from "../../config/choices.ts";
 import type { Network } from "../../config/network.ts";
 import type { Profile } from "../../config/profiles.ts";

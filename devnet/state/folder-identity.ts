@@ -1,6 +1,6 @@
 // Tells a network's folder from a copy of it. Both have the same files, but only the original has the same inode.
 import { realpathSync, statSync } from "node:fs";
-import { isAlive, type ProcessId } from "../../base/process-identity.ts";
+import { isAlive, type ProcessId } from "../../base/processes/process-identity.ts";
 
 export interface FolderIdentity {
   readonly path: string;

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { replaceJson } from "../../base/atomic-file.ts";
 import { pollUntil } from "../../base/poll.ts";
-import type { ProcessId } from "../../base/process-identity.ts";
+import type { ProcessId } from "../../base/processes/process-identity.ts";
 import type { Layout } from "../context.ts";
 import { isBinary } from "../plan/service.ts";
 import { isSupervised } from "./record.ts";

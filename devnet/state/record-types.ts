@@ -1,4 +1,4 @@
-import type { ProcessId } from "../../base/process-identity.ts";
+import type { ProcessId } from "../../base/processes/process-identity.ts";
 import type { DeploymentMode } from "../../config/choices.ts";
 import type { MonitoredNetwork, MonitoredNode } from "../../monitor/target.ts";
 import type { EngineAddress, Variables } from "../context.ts";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { dirname } from "node:path";
 import { replaceJson } from "../../base/atomic-file.ts";
 import { SpinNodeError } from "../../base/errors.ts";
-import { isAlive } from "../../base/process-identity.ts";
+import { isAlive } from "../../base/processes/process-identity.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import type { Layout } from "../context.ts";
 import type { FolderIdentity, Relation } from "./folder-identity.ts";

@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { isAlive, thisProcess } from "../../base/process-identity.ts";
+import { isAlive, thisProcess } from "../../base/processes/process-identity.ts";
 
 /** A hidden, private folder in `dir` whose name says which process it belongs to. */
 export function makeScratch(dir: string): string {

@@ -4,7 +4,7 @@ import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSy
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
-import { isAlive, type ProcessId, thisProcess } from "../../base/process-identity.ts";
+import { isAlive, type ProcessId, thisProcess } from "../../base/processes/process-identity.ts";
 import { makeScratch } from "./scratch.ts";
 
 const COMMITTED = ".swap";

@@ -4,7 +4,7 @@ import { readdirSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { withFolderLock } from "../../base/folder-lock.ts";
-import { identify, pidScope } from "../../base/process-identity.ts";
+import { identify, pidScope } from "../../base/processes/process-identity.ts";
 import { tempDir } from "../support/folders.ts";
 import { until } from "../support/until.ts";
 

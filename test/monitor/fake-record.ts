@@ -1,5 +1,5 @@
 import { mkdirSync } from "node:fs";
-import { thisProcess } from "../../base/process-identity.ts";
+import { thisProcess } from "../../base/processes/process-identity.ts";
 import { layoutOf } from "../../devnet/state/layout.ts";
 import { reserveObservation, writeObservation } from "../../devnet/state/observation.ts";
 import { writeRecord } from "../../devnet/state/record.ts";

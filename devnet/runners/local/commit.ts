@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { emptyFolder } from "../../../base/empty-folder.ts";
 import { SpinNodeError } from "../../../base/errors.ts";
+import { emptyFolder } from "../../../base/files/empty-folder.ts";
 import { pause } from "../../../base/pause.ts";
-import { isAlive, type ProcessId } from "../../../base/process-identity.ts";
+import { isAlive, type ProcessId } from "../../../base/processes/process-identity.ts";
 import { suggestCommand } from "../../../base/suggest-command.ts";
 import { listed } from "../../../base/wording.ts";
 import type { Network } from "../../../config/network.ts";

@@ -1,7 +1,7 @@
 import { pause } from "../../../base/pause.ts";
 import { pollUntil } from "../../../base/poll.ts";
-import { isAlive, processState } from "../../../base/process-identity.ts";
-import { endTree, killTree, processesOf, signalTree } from "../../../base/process-tree.ts";
+import { isAlive, processState } from "../../../base/processes/process-identity.ts";
+import { endTree, killTree, processesOf, signalTree } from "../../../base/processes/process-tree.ts";
 import { settleAll } from "../../../base/reporter.ts";
 import type { Context } from "../../context.ts";
 import { removeRelays } from "../../docker/bridge.ts";
@@ -25,7 +25,7 @@ import type { ServiceControl } from "../runner.ts";
 import { logFolderOf } from "../shared/data-folder.ts";
 import { stopSecondsOf, warnOfKilled } from "../shared/killed-nodes.ts";
 import { describeExit } from "./describe-exit.ts";
-import { localInspector } from "./inspect.ts";
+import { localInspector } from "./inspect/inspect.ts";
 import { copyMissedOutput, hasLostSupervisor, logRefresher } from "./logs/missed-output.ts";
 import { readLogs } from "./logs/reader.ts";
 import { localPartitions } from "./partition.ts";

@@ -1,6 +1,6 @@
 import { pollUntil } from "../../../base/poll.ts";
-import { isAlive, type ProcessId, thisProcess } from "../../../base/process-identity.ts";
-import { stopSupervisor } from "../../../base/signals.ts";
+import { isAlive, type ProcessId, thisProcess } from "../../../base/processes/process-identity.ts";
+import { stopSupervisor } from "../../../base/processes/signals.ts";
 import type { Context } from "../../context.ts";
 import { startContainer } from "../../docker/containers.ts";
 import { type Engine, engineMessage } from "../../docker/engine.ts";

@@ -1,4 +1,4 @@
-import { processState } from "../../../base/process-identity.ts";
+import { processState } from "../../../base/processes/process-identity.ts";
 import type { Context } from "../../context.ts";
 import type { Container } from "../../docker/containers.ts";
 import { readObservation } from "../../state/observation.ts";

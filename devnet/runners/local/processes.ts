@@ -1,8 +1,8 @@
 import { SpinNodeError } from "../../../base/errors.ts";
 import { pollUntil } from "../../../base/poll.ts";
 import { isPortFree } from "../../../base/ports.ts";
-import type { ProcessId } from "../../../base/process-identity.ts";
-import type { ProcessTree } from "../../../base/process-tree.ts";
+import type { ProcessId } from "../../../base/processes/process-identity.ts";
+import type { ProcessTree } from "../../../base/processes/process-tree.ts";
 import type { ServiceSpec } from "../../plan/service.ts";
 import type { ServiceRecord } from "../../state/record-types.ts";
 

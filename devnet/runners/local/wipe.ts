@@ -2,8 +2,8 @@
 
 import { existsSync, lstatSync, realpathSync, rmdirSync, statSync } from "node:fs";
 import { basename, join, relative } from "node:path";
-import { emptyFolder, entriesOf } from "../../../base/empty-folder.ts";
 import { SpinNodeError } from "../../../base/errors.ts";
+import { emptyFolder, entriesOf } from "../../../base/files/empty-folder.ts";
 import { shellLine } from "../../../base/wording.ts";
 import type { Context, Layout } from "../../context.ts";
 import { openEngineIfAny } from "../../docker/engine.ts";

@@ -1,6 +1,6 @@
 import { SpinNodeError } from "../../../base/errors.ts";
-import type { ProcessId } from "../../../base/process-identity.ts";
-import { stopSupervisor } from "../../../base/signals.ts";
+import type { ProcessId } from "../../../base/processes/process-identity.ts";
+import { stopSupervisor } from "../../../base/processes/signals.ts";
 import { suggestCommand } from "../../../base/suggest-command.ts";
 import type { Context } from "../../context.ts";
 import { uninterruptible } from "../../context.ts";

@@ -1,4 +1,4 @@
-import { GRACE_SECONDS } from "../../../base/signals.ts";
+import { GRACE_SECONDS } from "../../../base/processes/signals.ts";
 import { listed } from "../../../base/wording.ts";
 import type { Context } from "../../context.ts";
 /** How long a service has between its stop signal and SIGKILL. */

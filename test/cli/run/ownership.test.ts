@@ -1,7 +1,7 @@
 import { cpSync, existsSync, lstatSync, readdirSync, renameSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { isAlive } from "../../../base/process-identity.ts";
+import { isAlive } from "../../../base/processes/process-identity.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { writeFiles } from "../../support/folders.ts";
 import { until } from "../../support/until.ts";

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { usageByGroup } from "../../../devnet/runners/local/measure.ts";
+import { usageByGroup } from "../../../devnet/runners/local/inspect/measure.ts";
 import { grafana } from "../../../devnet/sidecars/grafana.ts";
 import { nemo } from "../../../devnet/sidecars/nemo.ts";
 import { wantedSidecars } from "../../../devnet/sidecars/plan.ts";

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { thisProcess } from "../../../base/process-identity.ts";
+import { thisProcess } from "../../../base/processes/process-identity.ts";
 import { layoutOf } from "../../../devnet/state/layout.ts";
 import { waitForExitReason } from "../../../devnet/state/observation.ts";
 import { tempDir } from "../../support/folders.ts";

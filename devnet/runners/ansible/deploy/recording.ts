@@ -1,4 +1,4 @@
-import { thisProcess } from "../../../../base/process-identity.ts";
+import { thisProcess } from "../../../../base/processes/process-identity.ts";
 import type { Genesis } from "../../../../genesis/files/read.ts";
 import { digestOf } from "../../../docker/pull-policy.ts";
 import { namesOf, programName } from "../../../plan/service.ts";

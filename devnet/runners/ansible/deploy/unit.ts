@@ -1,4 +1,4 @@
-import { GRACE_SECONDS } from "../../../../base/signals.ts";
+import { GRACE_SECONDS } from "../../../../base/processes/signals.ts";
 import type { ServiceSpec } from "../../../plan/service.ts";
 
 export const unitNameOf = (spec: ServiceSpec): string => `spin-node-${spec.containerName}.service`;

@@ -6,7 +6,7 @@ import type { Readable } from "node:stream";
 import { SpinNodeError } from "../../../../base/errors.ts";
 import { findExecutable } from "../../../../base/executable.ts";
 import { templateFile } from "../../../../base/package-paths.ts";
-import { sendSignal } from "../../../../base/signals.ts";
+import { sendSignal } from "../../../../base/processes/signals.ts";
 import type { Context, Variables } from "../../../context.ts";
 import type { Host } from "../../../state/record-types.ts";
 import { type InventoryEntry, renderInventory } from "./inventory.ts";

@@ -7,7 +7,7 @@ import type { Readable } from "node:stream";
 import { finished } from "node:stream/promises";
 import { messageOf } from "../../../../base/errors.ts";
 import { builtFile } from "../../../../base/package-paths.ts";
-import { identify, isAlive } from "../../../../base/process-identity.ts";
+import { identify, isAlive } from "../../../../base/processes/process-identity.ts";
 import { suggestCommand } from "../../../../base/suggest-command.ts";
 import { listed } from "../../../../base/wording.ts";
 import type { Context, Variables } from "../../../context.ts";

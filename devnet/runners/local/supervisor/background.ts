@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync } from "node:fs";
 import { builtFile } from "../../../../base/package-paths.ts";
-import { identify, type ProcessId } from "../../../../base/process-identity.ts";
+import { identify, type ProcessId } from "../../../../base/processes/process-identity.ts";
 import type { Context } from "../../../context.ts";
 import { capSupervisorLog, supervisorLog } from "../../../state/layout.ts";
 

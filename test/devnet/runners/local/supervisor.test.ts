@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { isAlive } from "../../../../base/process-identity.ts";
+import { isAlive } from "../../../../base/processes/process-identity.ts";
 import { silentReporter } from "../../../../base/reporter.ts";
 import { supervise } from "../../../../devnet/runners/local/supervisor/supervisor.ts";
 import { readObservation } from "../../../../devnet/state/observation.ts";

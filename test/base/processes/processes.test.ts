@@ -3,12 +3,12 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as tick } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { identify, isAlive } from "../../base/process-identity.ts";
-import { endTree } from "../../base/process-tree.ts";
-import { silentReporter } from "../../base/reporter.ts";
-import { layoutOf } from "../../devnet/state/layout.ts";
-import { withLock } from "../../devnet/state/lock.ts";
-import { tempDir } from "../support/folders.ts";
+import { identify, isAlive } from "../../../base/processes/process-identity.ts";
+import { endTree } from "../../../base/processes/process-tree.ts";
+import { silentReporter } from "../../../base/reporter.ts";
+import { layoutOf } from "../../../devnet/state/layout.ts";
+import { withLock } from "../../../devnet/state/lock.ts";
+import { tempDir } from "../../support/folders.ts";
 
 function sleeper() {
   const child = spawn("sleep", ["600"], { detached: true });

@@ -1,6 +1,6 @@
 import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { systemCodeOf } from "./errors.ts";
+import { systemCodeOf } from "../errors.ts";
 
 /** The names in a folder, without the one that a file system keeps at its root. A missing folder has none. */
 export async function entriesOf(dir: string): Promise<string[]> {

@@ -1,7 +1,7 @@
 // The state of processes on a system without /proc, such as macOS. Starting `ps` is slow, and commands ask many times
 // a second. So a signal tells whether a pid exists, and the rest comes from a cache that is refreshed in the background.
 import { spawn, spawnSync } from "node:child_process";
-import { SpinNodeError, systemCodeOf } from "./errors.ts";
+import { SpinNodeError, systemCodeOf } from "../errors.ts";
 
 export interface ProcessInfo {
   /** The first letter of the state that `ps` shows. */

@@ -1,14 +1,14 @@
 import { Counter, Gauge, Registry } from "prom-client";
-import { isAlive } from "../../../base/process-identity.ts";
-import type { Usage } from "../../../monitor/process-report.ts";
-import type { Context } from "../../context.ts";
-import { listContainers } from "../../docker/containers.ts";
-import { connectEngine, type Engine, engineAddressFor } from "../../docker/engine.ts";
-import { isBinary, isContainer } from "../../plan/service.ts";
-import { nodeLabels } from "../../sidecars/prometheus.ts";
-import { readObservation } from "../../state/observation.ts";
-import { nodeServices, readRecord } from "../../state/record.ts";
-import type { ServiceRecord } from "../../state/record-types.ts";
+import { isAlive } from "../../../../base/processes/process-identity.ts";
+import type { Usage } from "../../../../monitor/process-report.ts";
+import type { Context } from "../../../context.ts";
+import { listContainers } from "../../../docker/containers.ts";
+import { connectEngine, type Engine, engineAddressFor } from "../../../docker/engine.ts";
+import { isBinary, isContainer } from "../../../plan/service.ts";
+import { nodeLabels } from "../../../sidecars/prometheus.ts";
+import { readObservation } from "../../../state/observation.ts";
+import { nodeServices, readRecord } from "../../../state/record.ts";
+import type { ServiceRecord } from "../../../state/record-types.ts";
 
 import { measureContainer, measureGroups } from "./measure.ts";
 

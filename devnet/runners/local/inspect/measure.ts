@@ -1,10 +1,10 @@
 // The processor time and memory of this machine's binaries and containers.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import type Docker from "dockerode";
-import { sum } from "../../../base/collections.ts";
-import { runProgram } from "../../../base/run-program.ts";
-import type { Usage } from "../../../monitor/process-report.ts";
-import type { Engine } from "../../docker/engine.ts";
+import { sum } from "../../../../base/collections.ts";
+import { runProgram } from "../../../../base/run-program.ts";
+import type { Usage } from "../../../../monitor/process-report.ts";
+import type { Engine } from "../../../docker/engine.ts";
 
 type Totals = Omit<Usage, "at">;
 

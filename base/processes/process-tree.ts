@@ -1,9 +1,9 @@
 // Finds and ends everything that a program started, also after the program itself has ended.
 import { readdirSync, readFileSync } from "node:fs";
-import { SpinNodeError } from "./errors.ts";
-import { pollUntil } from "./poll.ts";
+import { SpinNodeError } from "../errors.ts";
+import { pollUntil } from "../poll.ts";
+import { runProgram } from "../run-program.ts";
 import { identify, isAlive, type ProcessId } from "./process-identity.ts";
-import { runProgram } from "./run-program.ts";
 import { sendSignal } from "./signals.ts";
 
 const KILL_TIMEOUT_MS = 10_000;

@@ -1,5 +1,5 @@
-import { SpinNodeError, systemCodeOf } from "./errors.ts";
-import { pollUntil } from "./poll.ts";
+import { SpinNodeError, systemCodeOf } from "../errors.ts";
+import { pollUntil } from "../poll.ts";
 import { isAlive, isSameProcess, type ProcessId, thisProcess } from "./process-identity.ts";
 import { forgetProcess } from "./ps-cache.ts";
 

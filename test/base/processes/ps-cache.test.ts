@@ -3,11 +3,11 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { infoFromPs } from "../../base/ps-cache.ts";
-import { sendSignal } from "../../base/signals.ts";
-import { testNetwork } from "../support/devnet.ts";
-import { tempDir } from "../support/folders.ts";
-import { until } from "../support/until.ts";
+import { infoFromPs } from "../../../base/processes/ps-cache.ts";
+import { sendSignal } from "../../../base/processes/signals.ts";
+import { testNetwork } from "../../support/devnet.ts";
+import { tempDir } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
 
 test("ps, which macOS relies on, tells a process's start, pause and end", async () => {
   const child = spawn("sleep", ["600"]);
