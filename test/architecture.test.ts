@@ -14,7 +14,13 @@ const LAYERS = [
 ];
 const STAND_IN_MAY_IMPORT = ["sim/", "base/", "config/", "genesis/"];
 /** These belong to one runner, and the commands that they serve name that runner. */
-const MAY_NAME_A_RUNNER = ["cli/programs.ts", "cli/bin/late-sidecars.ts", "cli/bin/resources.ts", "cli/run/prepare.ts"];
+const MAY_NAME_A_RUNNER = [
+  "cli/programs.ts",
+  "cli/bin/late-sidecars.ts",
+  "cli/bin/log-standby.ts",
+  "cli/bin/resources.ts",
+  "cli/run/prepare.ts",
+];
 const REAL_CLIENTS = /\b(zeam|ream|qlean|lantern|lighthouse|grandine|ethlambda|gean|nlean|peam)(\b|_)/i;
 
 const { include } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "tsconfig.json"), "utf8"));

@@ -33,8 +33,8 @@ function timeline(...flags) {
 
 test("the table has the slots, the summary by client and the resolution", async () => {
   const { stdout } = await timeline();
-  expect(stdout).toMatch(/^2 +a_0 +missed +0 +- +- +0 +- +depth 3 on a_0$/m);
-  expect(stdout).toMatch(/^a +2 +1 +0 +0 ms +0 ms +1$/m);
+  expect(stdout).toMatch(/^2 +a_0 +missed +0 +- +- +- +0 +- +depth 3 on a_0$/m);
+  expect(stdout).toMatch(/^a +2 +1 +0 +<200 ms +<200 ms +- +1$/m);
   expect(stdout).toContain("a resolution of 200 ms");
 });
 

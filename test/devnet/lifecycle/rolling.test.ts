@@ -32,7 +32,7 @@ test("a rolling upgrade replaces each node in turn, and one that fails spares th
     expect.stringContaining("ended at sim_1; sim_2 and sim_3 were not touched"),
   ]);
   expect(failed.stderr).toContain(
-    `sim_1 is left down. \`spin-node restart --node sim_1 --network-dir ${net.dir}\` starts it as before.`,
+    `sim_1 is left down.\n\`spin-node restart --node sim_1 --network-dir ${net.dir}\` starts it as before.`,
   );
   expect(byName(net, ({ startedAt }) => startedAt)).toEqual(starts);
   await net.ok(["restart", "--node", "sim_1"]);

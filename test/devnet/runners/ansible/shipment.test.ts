@@ -47,7 +47,7 @@ describe("what a host is sent", () => {
     for (const name of names)
       chmodSync(join(genesisDir, name), ["id_ed25519", "config.yaml"].includes(name) ? 0o600 : 0o644);
     const network = parseNetwork(stringify(remoteConfig(["192.0.2.1"])), join(genesisDir, "mine.yaml"));
-    expect([...publicFiles(context, { network, outsiders: [] }).keys()]).toEqual([
+    expect([...publicFiles(context, { network, unlistedNodes: [] }).keys()]).toEqual([
       "config.yaml",
       "extra.toml",
       "validator-config.yaml",
