@@ -33,6 +33,7 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   timeline: { summary: "show what happened in each slot", load: () => import("./commands/timeline.ts") },
   keys: { summary: "make, verify and list validator keys", load: () => import("./commands/keys.ts") },
   logs: { summary: "show the nodes' output", load: () => import("./commands/logs.ts") },
+  triage: { summary: "find crashes and rejected blocks in the logs", load: () => import("./commands/triage.ts") },
   ...Object.fromEntries(Object.values(FAULTS).flatMap(({ apply, undo }) => [apply, undo].map(faultCommand))),
   scenario: { summary: "run scripted faults, and check what follows", load: () => import("./commands/scenario.ts") },
   bundle: { summary: "pack logs, config and status for a bug report", load: () => import("./commands/bundle.ts") },

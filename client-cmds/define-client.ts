@@ -1,4 +1,5 @@
 import type { RunMode } from "../config/choices.ts";
+import type { LogFormat } from "../config/log-format.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
 import type { Profile } from "../config/profiles.ts";
 
@@ -28,6 +29,8 @@ export interface ClientDefinition {
   warnings?(node: ClientNode): readonly (string | Omitted)[];
   readonly docker?: DockerOptions;
   readonly api?: ApiDeviations;
+  /** How `triage` reads its log. Without it, levels, repeats and crashes are still found, but not rejected blocks. */
+  readonly logs?: LogFormat;
   /** Whether a remote host needs the signing keys of all validators, not only those of its own nodes. */
   readonly needsAllKeys?: boolean;
   /**

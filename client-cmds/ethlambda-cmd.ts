@@ -2,6 +2,7 @@ import { DEFAULT_SECONDS_PER_SLOT } from "../config/choices.ts";
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 import { RATE_FLAGS } from "./support/shadow-flags.ts";
+import { PEER_NOT_UP, TRACING_ENTRY } from "./support/tracing-log.ts";
 
 export default defineClient({
   name: "ethlambda",
@@ -24,6 +25,21 @@ export default defineClient({
     },
   },
   shadow: { quicPreload: true, stubProofs: { args: ["--shadow-xmss-fake"] }, rateFlags: RATE_FLAGS },
+  logs: {
+    entry: TRACING_ENTRY,
+    recognize: / ethlambda(?:_\w+)?(?:::\w+)*: /,
+    proposed: [/Published block to gossipsub slot=(?<slot>\d+) proposer=(?<proposer>\d+) block_root=(?<root>\w+)/],
+    imported: [
+      /(?:Block imported successfully|Processed new block) slot=(?<slot>\d+)(?: proposer=(?<proposer>\d+))? block_root=(?<root>\w+)/,
+    ],
+    rejected: [
+      /Failed to process block slot=(?<slot>\d+)(?: proposer=(?<proposer>\d+))?(?: block_root=(?<root>\w+))?.*? err=(?<reason>.*)/,
+      /Rejecting block: (?<reason>.*?) slot=(?<slot>\d+).*? proposer=(?<proposer>\d+) block_root=(?<root>\w+)/,
+    ],
+    postponed: [/err=Parent state not found/],
+    undecodable: [/Failed to de(?:code|compress) gossipped block/],
+    harmlessAtStart: [PEER_NOT_UP],
+  },
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validators", node.files.annotatedValidators],

@@ -18,6 +18,15 @@ export default defineClient({
     specialBuild: 'Build it dynamically linked, with a quic-go that does not set "don\'t fragment" on its socket.',
     rateFlags: { aggregate: RATE_FLAGS.aggregate, verify: RATE_FLAGS.verify },
   },
+  logs: {
+    entry: /^(?<time>\d{4}-\S+) (?<level>INFO|WARN|ERROR) +/,
+    recognize: /\[node\] gean |\[chain\] processing block slot=/,
+    proposed: [/\] proposed block slot=(?<slot>\d+) block_root=(?<root>\w+)/],
+    checking: [/\] received block slot=(?<slot>\d+) proposer=(?<proposer>\d+) block_root=(?<root>\w+)/],
+    imported: [/\] block slot=(?<slot>\d+) block_root=(?<root>\w+)(?: parent_root=\w+ proposer=(?<proposer>\d+))?/],
+    rejected: [/block processing failed slot=(?<slot>\d+) block_root=(?<root>\w+): (?<reason>.*)/],
+    undecodable: [/unmarshal block \(\d+ bytes\)/],
+  },
   args: (node) => [
     // The newest builds need the word "lean" here, and older ones exit on it.
     node.variables.GEAN_SUBCOMMAND,

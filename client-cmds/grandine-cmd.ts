@@ -1,5 +1,6 @@
 import { type ClientNode, defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { PEER_NOT_UP, TRACING_ENTRY } from "./support/tracing-log.ts";
 
 const DEFAULT_DISCOVERY_PORT = 8084;
 
@@ -20,6 +21,15 @@ export default defineClient({
     },
   },
   shadow: { quicPreload: true },
+  logs: {
+    entry: TRACING_ENTRY,
+    recognize: / lean_client(?:::\w+)*: /,
+    checking: [/Processing block built by Validator (?<proposer>\d+) slot=(?<slot>\d+) block_root=(?<root>\w+)/],
+    imported: [/: Block processed successfully/],
+    rejected: [/Problem processing block: (?<reason>.*)/],
+    undecodable: [/gossip decode failed.*\/block\//],
+    harmlessAtStart: [PEER_NOT_UP],
+  },
   args: (node) => [
     ["--genesis", node.files.config],
     ["--validator-registry-path", node.files.annotatedValidators],

@@ -23,6 +23,13 @@ export default defineClient({
       "Build it as shadow/README.md in its repository says: without jemalloc, and with a prover for one CPU.",
     rateFlags: RATE_FLAGS,
   },
+  logs: {
+    entry: /^(?<time>\d{4}-\S+) (?<level>TRACE|DEBUG|INFO|WARN|ERROR) +/,
+    recognize: /\] +(?:lantern |slot \d+, 0x\w+, )/,
+    imported: [/\bslot (?<slot>\d+), (?<root>0x\w+), via /],
+    rejected: [/\bslot (?<slot>\d+), (?<root>\w+), rejected, reason: (?<reason>.*?)(?:, via |$)/],
+    postponed: [/, rejected, reason: (?:sync_state=idle|parent_missing)/],
+  },
   args: (node) => [
     ["--data-dir", node.dirs.data],
     ["--genesis-config", node.files.config],

@@ -1,5 +1,6 @@
 import type { RunMode } from "../config/choices.ts";
 import type { KeyForm } from "../config/file-names.ts";
+import type { LogFormat } from "../config/log-format.ts";
 import type { Network, NodeConfig } from "../config/network.ts";
 import type { ApiDeviations } from "../config/node-api.ts";
 import type { Architecture, DockerOptions, Port, ShadowNeeds, StopSignal, Variables } from "./define-client.ts";
@@ -18,6 +19,7 @@ export interface Client {
   readonly rejoinSeconds: number;
   readonly stopSignal?: StopSignal;
   readonly api: ApiDeviations;
+  readonly logs?: LogFormat;
   readonly shadow: ShadowNeeds;
   /** Throws a usage error when the client cannot do what is asked: no image for the profile, another slot time. */
   launch(request: LaunchRequest): Promise<Launch>;

@@ -33,6 +33,21 @@ export default defineClient({
       lean_committee_signatures_aggregation_time_seconds: "times one aggregate, not a round",
     },
   },
+  logs: {
+    // The message is on the next line.
+    entry: /^\[(?<time>[\d-]+ [\d:.]+)\] (?<level>trce|dbug|info|warn|fail|crit): \S+\[\d+\] ?/,
+    recognize: /\] \w{4}: Lean\.\w+/,
+    imported: [
+      /(?:Gossip block|ProcessBlock|ProtoArrayBlockProcessor) accepted\. Slot(?:: |=)(?<slot>\d+), BlockRoot(?:: |=)(?<root>\w+)/,
+    ],
+    rejected: [
+      /(?:Gossip block|Backfill: block|ProtoArrayBlockProcessor) rejected\. Slot(?:: |=)(?<slot>\d+), (?:Block)?Root(?:: |=)(?<root>\w+).*? Reason(?:: |=)(?<reason>.*)/,
+    ],
+    postponed: [
+      / rejected\. .* Reason(?:: |=).*(?:(?:Unknown|for) parent root|Parent (?:.* not found|pruned)|already known)/,
+    ],
+    undecodable: [/HandleGossipBlock decode failed/],
+  },
   args: (node) => [
     ["--custom-network-config-dir", node.dirs.config],
     ["--node", node.name],

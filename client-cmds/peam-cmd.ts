@@ -1,6 +1,7 @@
 import { KEYS_FOLDER } from "../config/file-names.ts";
 import { type ClientNode, defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
+import { PEER_NOT_UP, TRACING_ENTRY } from "./support/tracing-log.ts";
 
 /** The id in the other clients' gossip topics. */
 const NETWORK_ID = "12345678";
@@ -68,6 +69,15 @@ export default defineClient({
   stopSignal: "SIGINT",
   joinsAllSubnets: false,
   shadow: { quicPreload: true },
+  logs: {
+    entry: TRACING_ENTRY,
+    recognize: / peam(?:_\w+)?(?:::\w+)*: /,
+    imported: [/gossip block imported root=(?<root>\w+(?:\(\[[\d, ]+\]\))?) slot=(?<slot>\d+)/],
+    rejected: [/block import failed root=(?<root>\w+(?:\(\[[\d, ]+\]\))?).*? err=(?<reason>.*)/],
+    postponed: [/block import failed .* err=.*(?:(?:missing|unknown) parent|parent.* (?:missing|unknown|not found))/],
+    undecodable: [/gossip decode failed topic=\S*\/block\//],
+    harmlessAtStart: [PEER_NOT_UP],
+  },
   args: (node) => [
     "--run",
     ["--config", `${node.dirs.data}/peam.conf`],

@@ -19,6 +19,13 @@ export default defineClient({
     specialBuild: "Build it with the CMake option `-DQLEAN_ENABLE_SHADOW=ON`.",
     rateFlags: { aggregate: RATE_FLAGS.aggregate, verify: RATE_FLAGS.verify },
   },
+  logs: {
+    entry:
+      /^(?<time>\d\d\.\d\d\.\d\d [\d:.]+) +(?:.{1,20}? +)??(?<level>Trace|Debug|Verbose|Info|Warning|Error|Critical) +/,
+    recognize: /^\d\d\.\d\d\.\d\d [\d:.]+ .* (?:Networking|ForkChoice|BlockTree|Application) /,
+    imported: [/Imported block (?<root>0x\S+) @ (?<slot>\d+)/],
+    rejected: [/Error importing block=(?<root>0x\S+) @ (?<slot>\d+): (?<reason>.*)/],
+  },
   args: (node) => [
     ["--genesis-dir", node.dirs.config],
     ["--data-dir", node.dirs.data],

@@ -1,6 +1,7 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 import { RATE_FLAGS } from "./support/shadow-flags.ts";
+import { PEER_NOT_UP, TRACING_ENTRY } from "./support/tracing-log.ts";
 
 export default defineClient({
   name: "ream",
@@ -15,6 +16,16 @@ export default defineClient({
     currentSlotIsNotClock: true,
   },
   shadow: { quicPreload: true, stubProofs: { args: ["--shadow-xmss-fake"] }, rateFlags: RATE_FLAGS },
+  logs: {
+    entry: TRACING_ENTRY,
+    recognize: / ream(?:_\w+)?(?:::\w+)*: /,
+    checking: [/Processing block built by Validator (?<proposer>\d+) slot=(?<slot>\d+) block_root=(?<root>\w+)/],
+    importsSilently: true,
+    rejected: [/Failed to handle process block message: (?<reason>.*)/],
+    postponed: [/Missing parent state while processing synced block.*? root=(?<root>\w+)/],
+    undecodable: [/Failed to decode .*\/block\/.* gossip topic/],
+    harmlessAtStart: [PEER_NOT_UP],
+  },
   args: (node) => [
     ["--data-dir", node.dirs.data],
     "lean_node",

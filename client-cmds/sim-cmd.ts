@@ -29,6 +29,15 @@ const sim: ModuleDefinition = {
     return { image: `spin-node-sim:${tag}`, buildContext };
   },
   joinsAllSubnets: true,
+  logs: {
+    entry: /^(?:(?<level>warning|error): |(?=slot \d|genesis in |imported block |proposed block |\S+ \(a stand-in))/,
+    recognize: /\(a stand-in client\)/,
+    proposed: [/^proposed block at slot (?<slot>\d+) +root (?<root>\w+) +proposer (?<proposer>\d+)/],
+    imported: [/^imported block at slot (?<slot>\d+) +root (?<root>\w+) +proposer (?<proposer>\d+)/],
+    rejected: [
+      /^warning: rejected block at slot (?<slot>\d+) +root (?<root>\w+) +proposer (?<proposer>\d+): (?<reason>.*)/,
+    ],
+  },
   args: (node) => [
     ["--genesis-dir", node.dirs.config],
     ["--data-dir", node.dirs.data],

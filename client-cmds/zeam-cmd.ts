@@ -1,6 +1,7 @@
 import { defineClient } from "./define-client.ts";
 import { roleFlags } from "./support/role-flags.ts";
 import { RATE_FLAGS } from "./support/shadow-flags.ts";
+import { PEER_NOT_UP } from "./support/tracing-log.ts";
 
 export default defineClient({
   name: "zeam",
@@ -21,6 +22,23 @@ export default defineClient({
     specialBuild: "Build it with `zig build -Dno-jemalloc -Doptimize=ReleaseSafe`.",
     stubProofs: { env: { ZEAM_SHADOW_XMSS_FAKE: "1" } },
     rateFlags: RATE_FLAGS,
+  },
+  logs: {
+    entry: /^(?<time>[A-Z][a-z]{2}-\d\d [\d:.]+)(?: \[s=\d+ i=\d+\])? \[(?<level>\w+)\] (?:\(zeam[\w-]*\): ?)?/,
+    recognize: /\] \(zeam[\w-]*\):/,
+    proposed: [/published block for slot=(?<slot>\d+) root=(?<root>\w+)/],
+    checking: [/produced block for slot=(?<slot>\d+) proposer=(?<proposer>\d+) root=(?<root>\w+)/],
+    imported: [/processed block with root=(?<root>\w+) slot=(?<slot>\d+)/],
+    rejected: [
+      /(?:error processing block for|queued block) slot=(?<slot>\d+) root=(?<root>\w+): (?:processing failed: )?(?<reason>.*)/,
+      /chain-worker: marking root=(?<root>\w+) slot=(?<slot>\d+) as permanently invalid \(err=(?<reason>.*)\)/,
+      /chain-worker: onBlock failed slot=(?<slot>\d+): (?<reason>.*)/,
+      /failed to import block (?:fetched via RPC )?(?<root>0x\w+) from peer.*: (?<reason>.*)/,
+    ],
+    postponed: [/error\.(?:MissingPreState|UnknownParentBlock|PreFinalizedSlot)/],
+    undecodable: [/Error in deserializing the signed block message/],
+    harmless: [/NoFinalizedStateFound/],
+    harmlessAtStart: [PEER_NOT_UP],
   },
   args: (node) => [
     ...(node.variables.ZEAM_GLOBAL_FLAGS?.split(/\s+/) ?? []),

@@ -39,7 +39,8 @@ interface Events {
   aggregated: [ms: number];
   blockArrived: [slotsAfterStart: number];
   checkedVotes: [isValid: boolean];
-  refusedBlock: [reason: string];
+  refusedBlock: [reason: string, block: Block];
+  published: [block: Block];
 }
 
 /** One node without its clock, sockets and disk: its duties, and what it does with each message. */
@@ -90,6 +91,7 @@ export class SimNode extends EventEmitter<Events> {
     const block = this.settings.makesBadBlocks ? { ...built, stateRoot: new Uint8Array(32).fill(0xba) } : built;
     this.afterProof(false, () => {
       this.emit("built", { attestations: block.body.attestations.length, ms: performance.now() - startedAt });
+      this.emit("published", block);
       this.send(this.peers.all(), { kind: "block", body: block });
       this.importBlocks([block]);
     });
@@ -173,7 +175,7 @@ export class SimNode extends EventEmitter<Events> {
         last = this.chain.importBlock(block) ?? last;
       } catch (error) {
         if (!(error instanceof InvalidBlock)) throw error;
-        this.emit("refusedBlock", error.message);
+        this.emit("refusedBlock", error.message, block);
         break;
       }
     }

@@ -2,6 +2,7 @@ import { SpinNodeError } from "../base/errors.ts";
 import { genesisState } from "../genesis/chain/state.ts";
 import { readGenesis } from "../genesis/files/read.ts";
 import { serveApi } from "./api.ts";
+import { logBlocks } from "./block-log-lines.ts";
 import { fetchAnchor } from "./checkpoint-sync.ts";
 import type { Anchor } from "./consensus/block-tree.ts";
 import { Block, describe } from "./consensus/rules.ts";
@@ -67,6 +68,7 @@ export async function run(flags: Flags): Promise<void> {
   const role = `validators ${validators.join(",") || "none"}${isAggregator ? ", aggregator" : ""}`;
   const start = `head ${describe(chain.head)}, finalized ${chain.finalized.slot}`;
   console.log(`${flags.name} (a stand-in client) on ${address}: ${role}, ${start}`);
+  logBlocks(node);
   socket.onDatagram((datagram, from) => node.receive(datagram, from));
   leakMemory(flags, genesis.secondsPerSlot);
   wasteCpu(flags, genesis.secondsPerSlot);

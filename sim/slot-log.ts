@@ -10,7 +10,6 @@ export function slotLines(node: SimNode, secondsPerSlot: number): (slot: number)
   chain.on("imported", () => imported++);
   chain.on("reorg", (depth) => notes.add(`reorg of depth ${depth}`));
   node.on("built", ({ attestations }) => notes.add(`proposed (attestations: ${attestations})`));
-  node.on("refusedBlock", (reason) => notes.add(`refused a block: ${reason}`));
   return (slot) => {
     const peers = `peers ${node.peers.connected(slot).length}`;
     if (slot < 0) return `genesis in ${Math.ceil((-slot - 0.8) * secondsPerSlot)} s  ${peers}`;

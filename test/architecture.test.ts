@@ -8,7 +8,7 @@ import { PACKAGE_ROOT } from "../base/package-paths.ts";
 const LAYERS = [
   ...["base/", "config/", "genesis/", "client-cmds/", "monitor/"],
   ...["context.ts", "plan/", "state/", "docker/", "genesis/", "sidecars/", "runners/", "lifecycle/", "faults/"]
-    .concat("doctor/", "bundle/")
+    .concat("doctor/", "triage/", "bundle/")
     .map((part) => `devnet/${part}`),
   ...["library/", "experiments/", "cli/"],
 ];

@@ -15,6 +15,26 @@ const hook = rule("a function, such as (node) => […]", (value) => typeof value
 const mode = z.enum(RUN_MODES);
 const image = z.union([text, z.strictObject({ amd64: text, arm64: text })], give("an image, or { amd64, arm64 }"));
 const bytes = z.int().check(z.positive());
+// With these flags a pattern would remember where it last matched, and skip lines.
+const pattern = rule(
+  "a regular expression without the flags g and y, such as /imported block/",
+  (value) => value instanceof RegExp && !value.global && !value.sticky,
+);
+const patterns = z.array(pattern);
+
+const LOGS = optionalFields({
+  entry: pattern,
+  recognize: pattern,
+  proposed: patterns,
+  checking: patterns,
+  imported: patterns,
+  importsSilently: z.boolean(),
+  rejected: patterns,
+  postponed: patterns,
+  undecodable: patterns,
+  harmless: patterns,
+  harmlessAtStart: patterns,
+});
 
 const DOCKER = optionalFields({
   securityOpt: texts,
@@ -66,6 +86,7 @@ const OPTIONAL = z.partial(
       metricNames: z.record(text, text),
       metricDifferences: z.record(text, text),
     }),
+    logs: LOGS,
     needsAllKeys: z.boolean(),
     rejoinSeconds: z.number().check(z.minimum(0), z.maximum(300)),
     stopSignal: z.enum(STOP_SIGNALS),

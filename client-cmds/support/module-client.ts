@@ -24,6 +24,7 @@ export function moduleClient(definition: ModuleDefinition, origin: ClientOrigin)
     rejoinSeconds: definition.rejoinSeconds ?? 0,
     stopSignal: definition.stopSignal,
     api: definition.api ?? {},
+    logs: definition.logs,
     shadow: definition.shadow ?? {},
     launch: async (request) => withOverrides(launchFromDefinition(definition, request), request),
   };

@@ -1,0 +1,97 @@
+import { existsSync } from "node:fs";
+import { messageOf } from "../../base/errors.ts";
+import type { LogFormats } from "../../config/log-format.ts";
+import { addFiles } from "../../monitor/triage/files.ts";
+import type { TriageResult } from "../../monitor/triage/result.ts";
+import { summaryText } from "../../monitor/triage/summary.ts";
+import { type Triage, triageAll } from "../../monitor/triage/triage.ts";
+import type { Context } from "../context.ts";
+import { networkSource } from "../lifecycle/observe.ts";
+import { namesOf } from "../plan/service.ts";
+import { runnerFor } from "../runners/table.ts";
+import { readRecord } from "../state/record.ts";
+import type { RunRecord } from "../state/record-types.ts";
+import { withStopped } from "../state/stopped.ts";
+import { findLogs } from "./find-logs.ts";
+import { type KnownClients, loadLogFormats } from "./formats.ts";
+
+export interface NetworkTriageOptions {
+  /** Only the last so many lines of each stream. */
+  readonly tail?: number;
+  /** More folders of plugins. */
+  readonly clientCmds?: readonly string[];
+}
+
+/** A failure is reported promptly, however long the network has run and whether or not its hosts answer. */
+const SUMMARY_TAIL = 50_000;
+const SUMMARY_TIMEOUT_MS = 15_000;
+
+/** The formats of a network's clients, with the plugins that it was started with. */
+export function clientsOfNetwork(
+  context: Context,
+  nodeNames: readonly string[],
+  clientCmds: readonly string[] = [],
+): Promise<KnownClients> {
+  const { layout, cwd, reporter } = context;
+  const services = withStopped(layout, readRecord(layout))?.services ?? [];
+  const recorded = new Set(services.flatMap(({ request }) => request?.clientDirs ?? []).filter(existsSync));
+  return loadLogFormats(
+    { networkDir: layout.networkDir, cwd, extraDirs: [...clientCmds, ...recorded] },
+    nodeNames,
+    reporter,
+  );
+}
+
+/** Reads the logs wherever the nodes run or ran. Without a run record, it reads `data/<node>/stdout.log` and its kin. */
+export async function triageNetwork(context: Context, options: NetworkTriageOptions = {}): Promise<TriageResult> {
+  const { layout, signal } = context;
+  const record = readRecord(layout);
+  if (record) {
+    const { formats } = await clientsOfNetwork(context, namesOf(record.nodes), options.clientCmds);
+    return triageRun(context, record, formats, options.tail);
+  }
+  const files = existsSync(layout.dataDir) ? findLogs(layout.dataDir) : [];
+  const { formats, clientIn } = await clientsOfNetwork(
+    context,
+    files.map(({ node }) => node),
+    options.clientCmds,
+  );
+  const named = files.map((file) => ({ ...file, client: clientIn(file.node) }));
+  return triageAll(formats, (triage) => addFiles(triage, named, signal));
+}
+
+function triageRun(context: Context, record: RunRecord, formats: LogFormats, tail?: number): Promise<TriageResult> {
+  const names = new Set(namesOf(record.nodes));
+  return triageAll(formats, async (triage) => {
+    for (const { name, client } of record.nodes) triage.addNode(name, client);
+    const reading = runnerFor(context, record).logs([...names], { tail }, ({ name, stream, text }) => {
+      if (names.has(name)) triage.addLine(name, stream, text);
+    });
+    // A machine that does not answer is reported once, for its logs.
+    const exits = addExits(context, triage).catch(() => {});
+    await Promise.all([reading.catch((error) => triage.addUnread(messageOf(error))), exits]);
+    context.signal?.throwIfAborted();
+  });
+}
+
+/** Nodes that ended by themselves, also those that Docker or systemd has started again. */
+async function addExits({ layout }: Context, triage: Triage): Promise<void> {
+  const network = await networkSource(layout)();
+  const reports = await network?.inspect?.();
+  for (const { name, lifecycle, exitReason } of network?.nodes ?? []) {
+    const { restarts, lastExit } = reports?.get(name) ?? {};
+    const reason = lifecycle === "exited" ? exitReason : lifecycle === "running" && restarts && lastExit?.reason;
+    if (reason) triage.addExit(name, reason);
+  }
+}
+
+/** What the logs show, to go with the report of a failure. It never fails itself. */
+export async function summarizeLogs(context: Context): Promise<string> {
+  const timeout = AbortSignal.timeout(SUMMARY_TIMEOUT_MS);
+  const signal = AbortSignal.any([timeout, ...(context.signal ? [context.signal] : [])]);
+  try {
+    return summaryText(await triageNetwork({ ...context, signal }, { tail: SUMMARY_TAIL }));
+  } catch (error) {
+    return `The logs could not be read${timeout.aborted ? " in time." : `: ${messageOf(error)}`}`;
+  }
+}

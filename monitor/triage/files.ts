@@ -1,0 +1,66 @@
+import { createReadStream } from "node:fs";
+import { pipeline, type Readable } from "node:stream";
+import { StringDecoder } from "node:string_decoder";
+import { createGunzip } from "node:zlib";
+import { messageOf } from "../../base/errors.ts";
+import type { LogFormats } from "../../config/log-format.ts";
+import type { TriageResult } from "./result.ts";
+import { MAX_LINE_LENGTH } from "./text.ts";
+import { type Triage, triageAll } from "./triage.ts";
+
+export interface LogFile {
+  readonly node: string;
+  readonly client?: string;
+  /** The files of one node and stream are read as one text, so list a rotated log's oldest file first. */
+  readonly stream?: string;
+  /** It is unpacked if it ends in `.gz`. */
+  readonly path: string;
+}
+
+const CHUNK_BYTES = 64 * 1024;
+/** More than any time stamp that is taken off before a line is cut. */
+const KEPT_LENGTH = 2 * MAX_LINE_LENGTH;
+
+export function triageFiles(
+  files: readonly LogFile[],
+  formats: LogFormats,
+  signal?: AbortSignal,
+): Promise<TriageResult> {
+  return triageAll(formats, (triage) => addFiles(triage, files, signal));
+}
+
+export async function addFiles(triage: Triage, files: readonly LogFile[], signal?: AbortSignal): Promise<void> {
+  for (const { node, client, stream = "", path } of files) {
+    triage.addNode(node, client);
+    try {
+      const bytes = createReadStream(path, { highWaterMark: CHUNK_BYTES, signal });
+      await readLines(path.endsWith(".gz") ? gunzipped(bytes) : bytes, (line) => triage.addLine(node, stream, line));
+    } catch (error) {
+      signal?.throwIfAborted();
+      triage.addUnread(`${path} could not be read to its end: ${messageOf(error)}`);
+    }
+  }
+}
+
+/** An error of either stream reaches the reader. */
+export const gunzipped = (bytes: Readable): Readable =>
+  pipeline(bytes, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+
+/** Takes any line ends, broken UTF-8, and the UTF-16 that PowerShell writes. Only the start of a long line is kept. */
+export async function readLines(chunks: AsyncIterable<Buffer>, onLine: (line: string) => void): Promise<void> {
+  let decoder: StringDecoder | undefined;
+  let unfinished = "";
+  let endedInReturn = false;
+  for await (const chunk of chunks) {
+    const isFirst = !decoder;
+    decoder ??= new StringDecoder(chunk[0] === 0xff && chunk[1] === 0xfe ? "utf16le" : "utf8");
+    let text = decoder.write(chunk);
+    if ((isFirst && text[0] === "\ufeff") || (endedInReturn && text[0] === "\n")) text = text.slice(1);
+    endedInReturn = text.endsWith("\r");
+    const lines = text.split(text.includes("\r") ? /\r\n?|\n/ : "\n");
+    lines[0] = unfinished.length < KEPT_LENGTH ? unfinished + lines[0] : unfinished;
+    unfinished = lines.pop() ?? "";
+    for (const line of lines) onLine(line);
+  }
+  if (unfinished) onLine(unfinished);
+}

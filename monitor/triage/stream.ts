@@ -1,0 +1,120 @@
+import type { LogFormat } from "../../config/log-format.ts";
+import type { BlockLines } from "./block-lines.ts";
+import { crashKindOf, isTraceLine, type Trace } from "./crashes.ts";
+import { type Entry, millisecondsOf, parseEntry } from "./entry.ts";
+import type { NodeLog } from "./node-log.ts";
+import { firstMatch, plainLine } from "./text.ts";
+
+const NO_FORMAT: LogFormat = {};
+/** What `docker logs --timestamps` puts before every line, also those of a trace. */
+const DOCKER_TIME = /^[\d-]{10}T[\d:]{8}\.\d{9}Z /;
+const START_MS = 60_000;
+/** The start, in a log without times. */
+const START_LINES = 200;
+/** .NET puts these between an entry's head and its message. */
+const SCOPE_LINE = /^\s*(?:=> |$)/;
+
+/** A warning or an error whose further lines may still come. */
+interface OpenEntry extends Entry {
+  readonly line: string;
+  addLine?: (line: string) => void;
+}
+
+/** Reads one stream of one node, a line at a time. A line without a time or a level belongs to the entry before it. */
+export class StreamReader {
+  lastTime: string | undefined;
+  #startedAt: number | undefined;
+  #lines = 0;
+  #hasError = false;
+  #open: OpenEntry | undefined;
+  #crash: { trace: Trace; kind: number } | undefined;
+
+  constructor(
+    private readonly node: NodeLog,
+    private readonly blocks: BlockLines,
+  ) {}
+
+  addLine(text: string): void {
+    const stamp = DOCKER_TIME.exec(text)?.[0];
+    const line = plainLine(stamp ? text.slice(stamp.length) : text);
+    this.#lines++;
+    this.node.countLine(line);
+    const format = this.node.format ?? NO_FORMAT;
+    const entry = parseEntry(line, format.entry);
+    const time = entry?.time ?? stamp?.trim();
+    if (time) {
+      this.lastTime = time;
+      this.#startedAt ??= millisecondsOf(time);
+    }
+    // An error may report a crash. A lesser entry does not, whatever it quotes.
+    const kind = entry?.time ? Number(entry.level === "error" && crashKindOf(entry.message)) : crashKindOf(line);
+    if (kind > 0) this.#addCrashLine(line, kind);
+    else if (entry) this.#addEntry(entry, line);
+    else this.#addFurtherLine(line);
+    this.blocks.read(format, line, this.lastTime);
+  }
+
+  #addCrashLine(line: string, kind: number): void {
+    // One crash often announces itself in several ways. The same way again is another crash.
+    if (!this.#crash || this.#crash.kind === kind) this.#startCrash(line, kind);
+    else this.#crash.trace.add(line);
+  }
+
+  #startCrash(line: string, kind: number): void {
+    this.#open = undefined;
+    this.#crash = { trace: this.node.crashes.start(this.lastTime), kind };
+    this.#crash.trace.add(line);
+    this.#noteError(line);
+  }
+
+  #addEntry(entry: Entry, line: string): void {
+    if (this.#crash?.kind && !entry.time && entry.level === "error") {
+      this.#crash.trace.add(line);
+      return;
+    }
+    this.#crash = undefined;
+    this.#open = undefined;
+    if (!entry.level) return;
+    this.#open = { time: entry.time, level: entry.level, message: entry.message, line };
+    if (entry.message) this.#count(this.#open, entry.message, [line]);
+    if (entry.level === "fatal") this.#startCrash(line, 0);
+  }
+
+  #addFurtherLine(line: string): void {
+    const open = this.#open;
+    if (this.#crash) this.#crash.trace.add(line);
+    else if (!open) return;
+    else if (!open.message) {
+      if (SCOPE_LINE.test(line)) return;
+      this.#open = { ...open, message: line };
+      this.#count(this.#open, line, [open.line, line]);
+    } else if (!open.time && open.level === "error" && isTraceLine(line)) {
+      this.#startCrash(open.line, 0);
+      this.#addFurtherLine(line);
+    } else if (open.time || /^(?:\s|$)/.test(line)) open.addLine?.(line);
+    else this.#open = undefined;
+  }
+
+  #count(entry: OpenEntry, message: string, lines: readonly string[]): void {
+    if (this.#isHarmless(message)) {
+      this.node.harmlessCount++;
+      return;
+    }
+    const level = entry.level === "warning" ? "warning" : "error";
+    entry.addLine = this.node.messages.add(level, message, lines);
+    if (level === "error") this.#noteError(lines.map((line) => line.trim()).join(" "));
+  }
+
+  #isHarmless(message: string): boolean {
+    const { harmless, harmlessAtStart } = this.node.format ?? NO_FORMAT;
+    if (firstMatch(harmless, message)) return true;
+    if (!firstMatch(harmlessAtStart, message)) return false;
+    const age = millisecondsOf(this.lastTime) - (this.#startedAt ?? Number.NaN);
+    return Number.isNaN(age) ? this.#lines <= START_LINES : age <= START_MS;
+  }
+
+  #noteError(line: string): void {
+    if (!this.#hasError) this.node.noteFirstError(line, this.lastTime);
+    this.#hasError = true;
+  }
+}
