@@ -11,7 +11,7 @@ import { formatProblem } from "../config/yaml/problems.ts";
 import type { ChainKeys } from "../devnet/genesis/generate.ts";
 import { MANIFEST_FILE } from "../genesis/files/public-keys.ts";
 import { contextFor } from "./context.ts";
-import { addKeyOptions, type KeyFlags, keySettings } from "./flags/key-options.ts";
+import { addKeyOptions, type KeyFlags, keyLifeFromVariable, keySettings } from "./flags/key-options.ts";
 import {
   absolutePath,
   generatorOption,
@@ -70,7 +70,7 @@ async function generate(dir: string, flags: Flags): Promise<void> {
     subnets,
     profile,
     deploymentMode,
-    keyLife,
+    keyLife: keyLife ?? (manifest ? undefined : keyLifeFromVariable()),
   });
   for (const warning of network.warnings) printWarning(formatProblem(network.file, warning));
   const publicKeys = manifest ? await publicKeysIn(manifest, network) : undefined;

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { SpinNodeError } from "../../base/errors.ts";
 import { KEY_LIFE_FORM, KEY_LIFE_PATTERN } from "../../config/key-life.ts";
 import type { Network } from "../../config/network.ts";
 import {
@@ -32,6 +33,16 @@ export function keyLifeOption(): Option {
   ).argParser((text) => {
     if (!KEY_LIFE_PATTERN.test(text)) throw new InvalidArgumentError(`Give ${KEY_LIFE_FORM}.`);
     return text;
+  });
+}
+
+/** For scripts that call the two launchers with fixed flags, and cannot wait for full keys. */
+export function keyLifeFromVariable(): string | undefined {
+  const text = process.env.SPIN_NODE_KEY_LIFE || undefined;
+  if (text === undefined || KEY_LIFE_PATTERN.test(text)) return text;
+  throw new SpinNodeError("invalid-usage", {
+    reason: `SPIN_NODE_KEY_LIFE is "${text}".`,
+    fix: `Give ${KEY_LIFE_FORM}, or unset it.`,
   });
 }
 

@@ -10,7 +10,7 @@ import { listed } from "../../base/wording.ts";
 import type { Context } from "../../devnet/context.ts";
 import type { NetworkSettings, StartOptions } from "../../devnet/plan/start-options.ts";
 import { contextFor, contextInPlace } from "../context.ts";
-import { keySettings } from "../flags/key-options.ts";
+import { keyLifeFromVariable, keySettings } from "../flags/key-options.ts";
 import { launchChoices } from "../flags/launch-options.ts";
 import { remoteOptions, remoteSettings } from "../flags/remote-flags.ts";
 import type { RunFlags } from "../flags/start-flags.ts";
@@ -67,7 +67,7 @@ export function startOptions(flags: RunFlags): StartOptions {
     printWarning("--forceKeyGen acts only when a genesis is made: add --generateGenesis.");
   return {
     nodes: restartClient ?? flags.node ?? [],
-    settings: networkSettings(flags),
+    settings: { ...networkSettings(flags), keyLife: flags.keyLife ?? keyLifeFromVariable() },
     ...remoteOptions(flags),
     choices: launchChoices(flags),
     generateGenesis: flags.generateGenesis,

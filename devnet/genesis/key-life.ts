@@ -58,7 +58,7 @@ export function checkKeyUse({ layout, variables }: Context, use: KeyUse): string
     const life = roughDuration(endSlot * (genesis ?? network).secondsPerSlot);
     warnings.push(
       `This network runs on servers, but --key-life asks for keys with a short life: the chain may stop ${life} after genesis. ` +
-        "For full keys, leave out --key-life and config.keyLife, and start with --generateGenesis --forceKeyGen.",
+        "For full keys, leave out --key-life, SPIN_NODE_KEY_LIFE and config.keyLife, and start with --generateGenesis --forceKeyGen.",
     );
   }
   const ids = (["dual", "single"] as const).flatMap((form) => idsOf(Array(network.validatorCount).keys(), form));

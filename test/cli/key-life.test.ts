@@ -38,6 +38,19 @@ test.each(["90", "-1h", "1y", "198842d"])("--key-life %s is a usage error", asyn
   expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/such as 90m, 4h or 2d|at most 198841d/)]);
 });
 
+test("SPIN_NODE_KEY_LIFE stands in for the flag, which beats it", async () => {
+  const dir = genesisFolder({ activeEpoch: 18 });
+  const env = { XDG_CACHE_HOME: tempDir(), SPIN_NODE_KEY_LIFE: "1m" };
+  await generateGenesis([dir], { env, reject: true });
+  expect(activeEpochIn(dir)).toBe("4");
+  await generateGenesis([dir, "--forceKeyGen", "--key-life", "2m"], { env, reject: true });
+  expect(activeEpochIn(dir)).toBe("5");
+
+  const start = ["--network-dir", join(dir, ".."), "--node", "all", "--dry-run"];
+  const { exitCode, stderr } = await spinNode(start, { env: { SPIN_NODE_KEY_LIFE: "soon" } });
+  expect([exitCode, stderr]).toEqual([2, expect.stringContaining('SPIN_NODE_KEY_LIFE is "soon"')]);
+});
+
 test("--offset auto needs a start", async () => {
   const { exitCode, stderr } = await generateGenesis([genesisFolder(), "--offset", "auto"]);
   expect([exitCode, stderr]).toEqual([2, expect.stringContaining("number of seconds")]);

@@ -5,6 +5,7 @@ import { builtFile } from "../../base/package-paths.ts";
 const ISOLATED = {
   DOCKER_HOST: "unix:///nonexistent/docker.sock",
   NETWORK_DIR: undefined,
+  SPIN_NODE_KEY_LIFE: undefined,
   PK_BINARY: undefined,
   HASH_SIG_CLI_BINARY: undefined,
   NO_COLOR: "1",
