@@ -25,3 +25,11 @@ export function hostRefusal(server: Server, { headers }: IncomingMessage, allowe
   if (allowed.split(",").some((each) => each !== "" && ["*", name].includes(nameOf(each)))) return undefined;
   return `This server listens on loopback, and does not answer under the name "${name}". If that is your proxy, start the server with the name in ${ALLOWED_HOSTS_VARIABLE}.`;
 }
+
+/** Whether the request was made on this machine, for this machine: not through a proxy, and not by another site's page. */
+export function isFromLoopback({ socket, headers }: IncomingMessage): boolean {
+  const name = nameOf(headers.host ?? "");
+  const isLoopbackName = isIP(name) ? LOOPBACK.test(name) : /^(.+\.)?localhost$/.test(name);
+  const isForwarded = Object.keys(headers).some((header) => /^(forwarded|via|x-real-ip|x-forwarded-.*)$/.test(header));
+  return LOOPBACK.test(socket.remoteAddress ?? "") && isLoopbackName && !isForwarded;
+}

@@ -14,6 +14,7 @@ export interface ServeFlags {
   readonly bind: string;
   readonly port: number;
   readonly allowHost?: string;
+  readonly publicLogs?: boolean;
   readonly portOptional?: boolean;
   readonly upstreamsConfig?: string;
   readonly leanUrl?: string;
@@ -24,7 +25,7 @@ export interface ServeFlags {
   readonly staticDir?: string;
 }
 
-export type Upstreams = Pick<ServerOptions, "source" | "replacesLeanpoint" | "isSingle" | "timelineDir">;
+export type Upstreams = Pick<ServerOptions, "source" | "replacesLeanpoint" | "isSingle" | "timelineDir" | "folder">;
 
 /** leanpoint's flags and variables. */
 export function addServeOptions(command: Command): Command {

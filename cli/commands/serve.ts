@@ -3,15 +3,23 @@ import { builtFile } from "../../base/package-paths.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { networkDirOption } from "../flags/options.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
+import { pageFolder } from "../page-folder.ts";
 import { addServeOptions, listedUpstreams, type ServeFlags, serve, type Upstreams } from "../serve.ts";
 
 function folderUpstreams(flags: NetworkFolderFlags): Upstreams {
   const layout = findNetworkFolder(flags);
-  return { source: networkSource(layout), timelineDir: layout.stateDir };
+  return { source: networkSource(layout), timelineDir: layout.stateDir, folder: pageFolder(layout) };
 }
 
 export default function serveCommand(command: Command): void {
-  addServeOptions(command.addOption(networkDirOption())).action(async (flags: ServeFlags & NetworkFolderFlags) => {
+  command
+    .addOption(networkDirOption())
+    .option(
+      "--public-logs",
+      "let the page show the nodes' logs beyond loopback too",
+      process.env.SPIN_NODE_PUBLIC_LOGS === "1",
+    );
+  addServeOptions(command).action(async (flags: ServeFlags & NetworkFolderFlags) => {
     const isFlag = (name: string): boolean => command.getOptionValueSource(name) === "cli";
     // A flag beats a variable: a sidecar's own folder must win over LEANPOINT_* in the user's shell.
     const isFolderNamed = isFlag("networkDir") && !isFlag("upstreamsConfig") && !isFlag("leanUrl");

@@ -1,6 +1,5 @@
 import { groupBy } from "../../base/collections.ts";
-import { formatBytes, listed, plural } from "../../base/wording.ts";
-import { roughDuration } from "../../monitor/findings/phrases.ts";
+import { formatBytes, listed, plural, roughDuration } from "../../base/wording.ts";
 import { type Finding, healthOf, isOnline, type NodeStatus, type Status, stateWord } from "../../monitor/status.ts";
 import { paint } from "../output.ts";
 import { formatTable } from "./table.ts";

@@ -1,7 +1,15 @@
 import { plural } from "../../base/wording.ts";
 import type { SlotRecord, Timeline } from "../../monitor/timeline/record.ts";
 import type { Delays } from "../../monitor/timeline/summary.ts";
-import { deepestReorg, delaysOf, medianOf, resolutionOf, spread, summarize } from "../../monitor/timeline/summary.ts";
+import {
+  deepestReorg,
+  delaysOf,
+  medianOf,
+  polledBound,
+  resolutionOf,
+  spread,
+  summarize,
+} from "../../monitor/timeline/summary.ts";
 import { paint } from "../output.ts";
 import { formatTable } from "./table.ts";
 
@@ -9,10 +17,9 @@ const BLOCK_STYLE = { proposed: "green", missed: "red", orphaned: "yellow", unkn
 
 const millis = (ms: number | null): string => (ms === null ? "-" : `${ms} ms`);
 
-/** A polled figure is rounded up to the resolution, so that two which polling cannot tell apart look the same. */
 function delayCells({ medianDelayMs, worstDelayMs, isPolled }: Delays, resolution: number | null): string[] {
   return [medianDelayMs, worstDelayMs].map((ms) =>
-    ms !== null && isPolled && resolution ? `<${Math.max(1, Math.ceil(ms / resolution)) * resolution} ms` : millis(ms),
+    ms !== null && isPolled && resolution ? `<${polledBound(ms, resolution)} ms` : millis(ms),
   );
 }
 

@@ -1,6 +1,7 @@
 // Findings about nodes whose process has ended.
+
 import { groupBy } from "../../base/collections.ts";
-import { formatBytes, plural } from "../../base/wording.ts";
+import { formatBytes, plural, roughDuration } from "../../base/wording.ts";
 import { explainExit } from "../exit-cause.ts";
 import { printable } from "../poll/parse-json.ts";
 import type { Exit } from "../process-report.ts";
@@ -8,7 +9,7 @@ import { lastExitOf, type Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { findingAbout } from "./finding.ts";
-import { command, logsCommand, roughDuration, subject } from "./phrases.ts";
+import { command, logsCommand, subject } from "./phrases.ts";
 import { errorIf, isLagging, LAG_WITHOUT_CAUSE } from "./severity.ts";
 
 /** Real clients have been killed for lack of memory every 40 minutes, so a restart stays a warning for longer. */

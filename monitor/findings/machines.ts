@@ -2,14 +2,14 @@
 
 import { groupBy } from "../../base/collections.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
-import { formatBytes } from "../../base/wording.ts";
+import { formatBytes, roughDuration } from "../../base/wording.ts";
 import { growth } from "../history/samples.ts";
 import type { Disk, Usage } from "../process-report.ts";
 import { joinedAtSlot, type Snapshot, slotOfTime } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { findingAbout } from "./finding.ts";
-import { command, named, roughDuration } from "./phrases.ts";
+import { command, named } from "./phrases.ts";
 import { errorIf, isLagging } from "./severity.ts";
 
 const MIB = 2 ** 20;

@@ -65,10 +65,3 @@ export function otherBuildHint({ nodes: all }: Snapshot, nodes: readonly Observe
   if (!odd || others.length === 0) return "";
   return ` ${odd.node.name} runs ${odd.report.runs}, which the others do not: it may be built for another devnet.`;
 }
-
-/** "45 s", "12 min", "3 h", "2 days". */
-export function roughDuration(seconds: number): string {
-  if (seconds < 120) return `${Math.ceil(seconds)} s`;
-  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
-  return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
-}

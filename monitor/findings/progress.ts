@@ -1,13 +1,14 @@
 // Findings about nodes that answer, but do not keep up with the chain.
+
 import { suggestCommand } from "../../base/suggest-command.ts";
-import { plural } from "../../base/wording.ts";
+import { plural, roughDuration } from "../../base/wording.ts";
 import { sampleBefore } from "../history/samples.ts";
 import { joinedAtSlot, type Snapshot, silentMs } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import { MAX_BUSY_MS, type Observed } from "../validate-readings.ts";
 import { clockOffsetOf, mayHaveWrongClock } from "./clocks.ts";
 import { findingAbout } from "./finding.ts";
-import { command, logsCommand, named, otherBuildHint, rejectionAdvice, roughDuration, subject } from "./phrases.ts";
+import { command, logsCommand, named, otherBuildHint, rejectionAdvice, subject } from "./phrases.ts";
 import { errorIf, isLagging, isStalled, LAG_WITH_CAUSE } from "./severity.ts";
 
 const STUCK_SLOTS = 5;

@@ -1,10 +1,10 @@
 import { suggestCommand } from "../../base/suggest-command.ts";
+import { roughDuration } from "../../base/wording.ts";
 import { NEW_CHAIN_FIX } from "../../config/key-life.ts";
 import { HISTORY_LIMIT } from "../../genesis/chain/shape.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import { finding } from "./finding.ts";
-import { roughDuration } from "./phrases.ts";
 import { errorIf, isLagging } from "./severity.ts";
 
 /** Below this `activeEpoch`, a full Poseidon key lives longer than the genesis says. */

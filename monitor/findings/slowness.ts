@@ -1,12 +1,13 @@
 // Real provers need whole cores, so slow proofs are the usual stall of a network on one small machine.
+
 import { groupBy } from "../../base/collections.ts";
-import { plural } from "../../base/wording.ts";
+import { plural, roughDuration } from "../../base/wording.ts";
 import { growth } from "../history/samples.ts";
 import { type Snapshot, silentMs } from "../snapshot.ts";
 import type { Finding } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { findingAbout } from "./finding.ts";
-import { named, roughDuration, subject } from "./phrases.ts";
+import { named, subject } from "./phrases.ts";
 import { errorIf, isLagging, LAG_WITHOUT_CAUSE } from "./severity.ts";
 
 /** A slot has five intervals. Aggregation begins with the third, and must be done before the fifth. */

@@ -6,12 +6,17 @@ const AGE_PER_GAP = 8;
 const MAX_AGE_MS = 24 * 3600_000;
 
 /** The samples, oldest first, with `sample` as the newest. */
-export function withSample<T extends { readonly at: number }>(samples: readonly T[], sample: T, minGapMs: number): T[] {
+export function withSample<T extends { readonly at: number }>(
+  samples: readonly T[],
+  sample: T,
+  minGapMs: number,
+  agePerGap = AGE_PER_GAP,
+): T[] {
   const kept: T[] = [];
   const earlier = samples.filter(({ at }) => at < sample.at && sample.at - at < MAX_AGE_MS);
   for (const [index, one] of earlier.entries()) {
     const gapWithout = (earlier[index + 1] ?? sample).at - (kept.at(-1)?.at ?? Number.NEGATIVE_INFINITY);
-    if (gapWithout > Math.max(minGapMs, (sample.at - one.at) / AGE_PER_GAP)) kept.push(one);
+    if (gapWithout > Math.max(minGapMs, (sample.at - one.at) / agePerGap)) kept.push(one);
   }
   return [...kept, sample];
 }

@@ -1,8 +1,9 @@
 import { plural } from "../../base/wording.ts";
 import type { PageNetwork } from "../page-contract.ts";
-import { type Finding, isOnline, type NetworkHealth, type Status } from "../status.ts";
-import { byId, html, show, svg } from "./dom.ts";
+import { isOnline, type NetworkHealth, type Status } from "../status.ts";
+import { byId, type Child, html, show, svg } from "./dom.ts";
 import { faviconUrl, icon, type Tone } from "./icons.ts";
+import { known, slotLink } from "./parts.ts";
 
 const TONES: Readonly<Record<NetworkHealth, Tone>> = {
   Healthy: "good",
@@ -21,29 +22,37 @@ export function showHeadline(tone: Tone, verdict: string, subtitle: string): voi
   document.title = `${verdict} · ${subtitle}`;
 }
 
-export function showBanner({ name, verdict, status, secondsPerSlot }: PageNetwork): void {
-  const { slot, head, justified, finalized, nodes, findings } = status;
-  const online = `${nodes.filter(isOnline).length} of ${plural(nodes.length, "node")} online`;
-  showHeadline(TONES[verdict], verdict, `${name} · ${online}`);
-  const age = (point: { slot: number }): string =>
-    slot > point.slot ? `${plural(slot - point.slot, "slot")} ago` : "now";
+export function showBanner(network: PageNetwork): void {
+  const { name, nodes, live, slot, secondsPerSlot } = network;
+  const count = plural(nodes.length, "node");
+  if (live)
+    showHeadline(
+      TONES[live.verdict],
+      live.verdict,
+      `${name} · ${live.status.nodes.filter(isOnline).length} of ${count} online`,
+    );
+  else showHeadline("idle", "Finished run", `${name} · ${count} · from its stored timeline`);
+  const checkpoint = (label: string, at: number | null): HTMLElement => {
+    const age =
+      at !== null && slot > at ? `${plural(slot - at, "slot")} ${live ? "ago" : "before"}` : live ? "now" : "";
+    return figure(label, at ? slotLink(at) : known(at), age);
+  };
   show(
     byId("figures"),
-    figure("Slot", slot, `${secondsPerSlot} s each`),
-    figure("Head", head.slot, age(head)),
-    figure("Justified", justified.slot, age(justified)),
-    figure("Finalized", finalized.slot, age(finalized)),
-    status.quorum.total > 0 && quorumFigure(status),
+    figure(live ? "Slot" : "Last slot", slot ? slotLink(slot) : slot, `${secondsPerSlot} s each`),
+    checkpoint("Head", network.head),
+    checkpoint("Justified", network.justified),
+    checkpoint("Finalized", network.finalized),
+    live && live.status.quorum.total > 0 && quorumFigure(live.status),
   );
-  show(byId("findings"), ...withoutRepeats(findings).map(findingRow));
 }
 
-function figure(label: string, value: number | string, ...note: (string | Node)[]): HTMLElement {
+function figure(label: string, value: Child, ...note: Child[]): HTMLElement {
   return html(
     "div",
     {},
     html("dt", {}, label),
-    html("dd", { class: "value" }, value.toLocaleString("en")),
+    html("dd", { class: "value" }, value),
     html("dd", { class: "note" }, ...note),
   );
 }
@@ -58,22 +67,4 @@ function quorumFigure({ quorum: { online, needed, total } }: Status): HTMLElemen
     svg("line", { x1: share(needed), x2: share(needed), y2: "100%" }),
   );
   return figure("Validators", `${online}/${total}`, bar, `${needed} needed`);
-}
-
-/** A finding that a stall repeats as its cause is shown once, in the stall, under both codes. */
-function withoutRepeats(findings: readonly Finding[]): [finding: Finding, codes: string[]][] {
-  const isRepeated = ({ code, nodes }: Finding): boolean =>
-    findings.some((stall) => stall.causedBy?.includes(code) && nodes.every((name) => stall.nodes.includes(name)));
-  return findings.filter((one) => !isRepeated(one)).map((one) => [one, [...(one.causedBy ?? []), one.code]]);
-}
-
-function findingRow([{ severity, message }, codes]: [Finding, string[]]): HTMLElement {
-  const parts = message.split("`").map((part, index) => (index % 2 === 1 ? html("code", {}, part) : part));
-  return html(
-    "li",
-    { class: `card finding ${severity}` },
-    icon(severity),
-    html("p", {}, html("span", { class: "spoken" }, `${severity}: `), ...parts),
-    html("span", { class: "note" }, [...new Set(codes)].join(" → ")),
-  );
 }

@@ -1,5 +1,5 @@
 // Text only ever becomes a text node, so nothing that a node says can turn into markup.
-type Child = Node | string | number | false | undefined;
+export type Child = Node | string | number | false | undefined;
 type Attributes = Readonly<Record<string, string | number>>;
 
 function fill<T extends Element>(element: T, attributes: Attributes, children: readonly Child[]): T {
@@ -24,21 +24,25 @@ export function byId(id: string): HTMLElement {
   return element;
 }
 
-/** Leaves unchanged children in place, so that a command being selected for copying stays selected. */
+/** Changes elements in place, so that a link keeps the focus, and a command being selected for copying stays selected. */
 export function show(parent: Element, ...children: Child[]): void {
   const wanted = [...fill(document.createElement("div"), {}, children).childNodes];
   for (const [index, child] of wanted.entries()) {
     const current = parent.childNodes[index];
     if (!current) parent.append(child);
     else if (current.isEqualNode(child)) continue;
-    else if (hasSameTagAndAttributes(current, child)) show(current, ...child.childNodes);
-    else current.replaceWith(child);
+    else if (current instanceof Element && child instanceof Element && current.tagName === child.tagName) {
+      for (const name of current.getAttributeNames()) if (!child.hasAttribute(name)) current.removeAttribute(name);
+      for (const { name, value } of child.attributes) current.setAttribute(name, value);
+      show(current, ...child.childNodes);
+    } else current.replaceWith(child);
   }
   while (parent.childNodes.length > wanted.length) parent.lastChild?.remove();
 }
 
-function hasSameTagAndAttributes(current: Node, wanted: Node): current is Element {
-  return current instanceof Element && current.cloneNode().isEqualNode(wanted.cloneNode());
+/** A list that rolls on would move another link under the keyboard's focus, so it waits while it has the focus. */
+export function showUnlessFocused(parent: Element, ...children: Child[]): void {
+  if (!parent.querySelector(":focus-visible")) show(parent, ...children);
 }
 
 /** The page's unit of length in pixels. It grows with the screen. */

@@ -19,3 +19,9 @@ export function drawToFit(shape: string, draw: () => void): void {
     if (innerWidth <= NARROW_PX || root.scrollHeight <= innerHeight) return;
   }
 }
+
+/** The other views scroll. */
+export function stopFitting(): void {
+  fittedFor = "";
+  document.documentElement.style.removeProperty("--scale");
+}

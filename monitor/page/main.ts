@@ -1,61 +1,136 @@
-import type { PageData } from "../page-contract.ts";
+import {
+  type Detail,
+  type FromLogs,
+  type NodeLog,
+  type PageData,
+  type PageNetwork,
+  pathOf,
+  type Rejection,
+  type View,
+  viewAt,
+} from "../page-contract.ts";
 import { showBanner, showHeadline } from "./banner.ts";
-import { showChart } from "./chart.ts";
 import { byId, show } from "./dom.ts";
-import { drawToFit } from "./fit-to-screen.ts";
-import { showFork } from "./fork.ts";
-import { setUpGrid, showGrid } from "./grid.ts";
-import { showNodes } from "./nodes.ts";
+import { stopFitting } from "./fit-to-screen.ts";
+import { offerNodes, setUpKeyboard } from "./keyboard.ts";
+import { poll } from "./poll.ts";
+import { showForks } from "./views/forks.ts";
+import { showLog } from "./views/log.ts";
+import { showNode } from "./views/node.ts";
+import { showOverview } from "./views/overview.ts";
+import { showSlot } from "./views/slot.ts";
+import { showTimeline } from "./views/timeline.ts";
 
 const REFRESH_MS = 500;
-const TIMEOUT_MS = 5000;
+const LOG_REFRESH_MS = 1000;
+const REJECTIONS_REFRESH_MS = 3000;
 
-let data: PageData | undefined;
-let lastAnswerAt: Date | undefined;
-let isLost = false;
+/** One view, from when its URL is opened until another is. */
+interface Visit {
+  readonly view: View;
+  readonly end: AbortController;
+  data?: PageData;
+  rejections?: FromLogs<Rejection[]>;
+}
+
+let visit: Visit | undefined;
+
+function showDetail(network: PageNetwork, detail: Detail, { view, rejections }: Visit): void {
+  if (detail.kind === "overview") showOverview(network, detail);
+  else if (detail.kind === "timeline") showTimeline(network, detail, "slot" in view ? view.slot : undefined);
+  else if (detail.kind === "forks") showForks(network, detail);
+  else if (detail.kind === "slot") showSlot(network, detail, rejections);
+  else showNode(network, detail);
+}
 
 function draw(): void {
-  const network = data?.network;
-  byId("network").hidden = !network;
-  document.body.classList.toggle("lost", isLost);
-  if (network) {
-    const { status, branches } = network;
-    if (!isLost) showBanner(network);
-    showNodes(status.nodes);
-    drawToFit(
-      [byId("findings").textContent?.replaceAll(/\d/g, "0"), branches.length, status.nodes.length].join(),
-      () => {
-        showFork(branches);
-        showGrid(network);
-      },
-    );
-    showChart(network);
-  } else {
+  if (!visit?.data || document.body.classList.contains("lost")) return;
+  const { network, detail, problem } = visit.data;
+  const { kind } = visit.view;
+  document.body.dataset.view = kind;
+  if (kind !== "overview") stopFitting();
+  byId("menu").hidden = !network;
+  for (const section of document.querySelectorAll<HTMLElement>(".view"))
+    section.hidden = !network || section.id !== kind;
+  for (const tab of document.querySelectorAll<HTMLElement>("#menu [data-view]"))
+    tab.ariaCurrent = tab.dataset.view === kind ? "page" : null;
+  if (!network || !detail) {
     show(byId("figures"));
-    showHeadline("idle", "No network", data?.problem ?? "Waiting for nodes to start");
+    showHeadline("idle", "No network", problem ?? "Waiting for nodes to start");
+    return;
   }
-  // An old verdict must not stay on the screen as if it were current.
-  if (isLost)
-    showHeadline(
-      "idle",
-      "No contact",
-      `The server has not answered${lastAnswerAt ? ` since ${lastAnswerAt.toLocaleTimeString()}` : ""}`,
+  showBanner(network);
+  offerNodes(network);
+  showDetail(network, detail, visit);
+  const title = byId(kind).querySelector(".title")?.firstChild?.textContent;
+  if (title) document.title = `${title} · ${document.title}`;
+}
+
+/** The last view stays until this one's data has come, so that a step to the next slot does not flicker. */
+function open(): void {
+  const before = visit;
+  before?.end.abort();
+  const view = viewAt(location.hash.slice(1));
+  const current: Visit = { view, end: new AbortController() };
+  const { signal } = current.end;
+  visit = current;
+  void poll<PageData>(
+    "page-data",
+    { view: pathOf(view) },
+    {
+      everyMs: REFRESH_MS,
+      signal,
+      onAnswer(data) {
+        const isFirst = !current.data;
+        current.data = data;
+        document.body.classList.remove("lost");
+        const isNewKind = isFirst && before && before.view.kind !== view.kind;
+        if (isFirst && view.kind === "node") showLog(undefined);
+        draw();
+        if (isNewKind) {
+          byId(view.kind).focus({ preventScroll: true });
+          scrollTo(0, 0);
+        }
+        if (isFirst) followLogs(current);
+      },
+      onSilence(lastAnswerAt) {
+        document.body.classList.add("lost");
+        showHeadline(
+          "idle",
+          "No contact",
+          `The server has not answered${lastAnswerAt ? ` since ${lastAnswerAt.toLocaleTimeString()}` : ""}`,
+        );
+      },
+    },
+  );
+}
+
+function followLogs(current: Visit): void {
+  const {
+    view,
+    end: { signal },
+  } = current;
+  if (view.kind === "node") {
+    void poll<FromLogs<NodeLog>>(
+      "page-data/log",
+      { node: view.name },
+      { everyMs: LOG_REFRESH_MS, signal, onAnswer: showLog },
     );
-}
-
-async function refresh(): Promise<void> {
-  try {
-    const response = await fetch("page-data", { signal: AbortSignal.timeout(TIMEOUT_MS) });
-    data = (await response.json()) as PageData;
-    lastAnswerAt = new Date();
-    isLost = false;
-  } catch {
-    isLost = true;
+  } else if (view.kind === "slot") {
+    const onAnswer = (rejections: FromLogs<Rejection[]>): void => {
+      current.rejections = rejections;
+      draw();
+    };
+    void poll(
+      "page-data/rejections",
+      { slot: String(view.slot) },
+      { everyMs: REJECTIONS_REFRESH_MS, signal, onAnswer },
+    );
   }
-  setTimeout(refresh, REFRESH_MS);
-  draw();
 }
 
-setUpGrid();
-addEventListener("resize", () => data && draw());
-await refresh();
+setUpKeyboard();
+addEventListener("resize", draw);
+addEventListener("hashchange", open);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+open();

@@ -3,7 +3,7 @@ import { printable } from "../poll/parse-json.ts";
 import { FINALIZED_BLOCK, FINALIZED_STATE, REASON_HEADER, SSZ } from "../poll/routes.ts";
 import type { Checkpoints } from "./checkpoints.ts";
 import { renderMetrics } from "./metrics.ts";
-import { pageData } from "./page-data.ts";
+import type { PageRoutes } from "./page/routes.ts";
 import { readStatic } from "./static-files.ts";
 import { type Refusal, whyUnavailable } from "./unavailable.ts";
 import type { Watcher } from "./watcher.ts";
@@ -18,6 +18,7 @@ export interface Reply {
 export interface Site {
   readonly watcher: Watcher;
   readonly checkpoints: Checkpoints;
+  readonly page: PageRoutes;
   readonly replacesLeanpoint: boolean;
   readonly pageDir: string;
   readonly staticDir?: string;
@@ -32,7 +33,7 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
   if (request.method !== "GET" && request.method !== "HEAD") {
     return { ...text(405, "Method not allowed"), headers: { allow: "GET, HEAD" } };
   }
-  const { leanpoint, latest, timeline, problem } = site.watcher;
+  const { leanpoint, latest } = site.watcher;
   // The body is leanpoint's, which programs compare.
   const refuse = (refusal: Refusal): Reply => ({
     ...text(503, refusal),
@@ -57,9 +58,13 @@ export async function reply(site: Site, request: IncomingMessage): Promise<Reply
     case "/api/upstreams":
       return json(leanpoint.upstreams());
     case "/api/status":
-      return latest ? json(latest.status) : refuse("no_upstreams");
+      return latest ? json(site.page.statusFor(request, latest.status)) : refuse("no_upstreams");
     case "/page-data":
-      return json(pageData(latest, timeline.records(), problem));
+      return json(await site.page.data(request));
+    case "/page-data/log":
+      return json(await site.page.log(request));
+    case "/page-data/rejections":
+      return json(await site.page.rejections(request));
     case FINALIZED_STATE:
     case FINALIZED_BLOCK: {
       if (leanpoint.isStale()) return refuse("stale");

@@ -5,10 +5,11 @@ import { messageOf, SpinNodeError, systemCodeOf } from "../../base/errors.ts";
 import { hostRefusal } from "../../base/host-guard.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { Checkpoints } from "./checkpoints.ts";
+import { type PageOptions, PageRoutes } from "./page/routes.ts";
 import { reply, type Site, text } from "./routes.ts";
 import { Watcher, type WatchOptions } from "./watcher.ts";
 
-export interface ServerOptions extends WatchOptions {
+export interface ServerOptions extends WatchOptions, PageOptions {
   readonly bind: string;
   readonly port: number;
   /** More names to answer under while on loopback, separated by commas. */
@@ -34,7 +35,14 @@ export async function startServer(options: ServerOptions): Promise<CheckpointSer
   const { pageDir, staticDir, replacesLeanpoint = false } = options;
   const watcher = new Watcher(options);
   const checkpoints = new Checkpoints(watcher, options);
-  const site: Site = { watcher, checkpoints, pageDir, staticDir, replacesLeanpoint };
+  const site: Site = {
+    watcher,
+    checkpoints,
+    page: new PageRoutes(watcher, options),
+    pageDir,
+    staticDir,
+    replacesLeanpoint,
+  };
   const server: Server = createServer(async (request, response) => {
     const refusal = hostRefusal(server, request, `${options.bind},${options.allowHost ?? ""}`);
     const answer = refusal ? Promise.resolve(text(403, refusal)) : reply(site, request);

@@ -1,6 +1,7 @@
+import { roughDuration } from "../../base/wording.ts";
 import { upstreamsOf } from "../checkpoint/agreement.ts";
 import { describeDisagreement } from "../checkpoint/disagreement.ts";
-import { named, roughDuration } from "../findings/phrases.ts";
+import { named } from "../findings/phrases.ts";
 import type { HealthzAnswer } from "./leanpoint-state.ts";
 import type { Watcher } from "./watcher.ts";
 

@@ -1,6 +1,7 @@
 import { messageOf } from "../../base/errors.ts";
 import { pause } from "../../base/pause.ts";
 import { findAgreement, upstreamsOf } from "../checkpoint/agreement.ts";
+import { NodeRuns } from "../history/node-runs.ts";
 import { createMonitor, type Monitor, type Round } from "../monitor.ts";
 import { DEADLINES } from "../poll/poller.ts";
 import { TimelineSaver } from "../timeline/saver.ts";
@@ -29,6 +30,7 @@ const RECHECK_MS = 100;
 export class Watcher {
   readonly leanpoint: LeanpointState;
   readonly timeline: TimelineSaver;
+  readonly runs: NodeRuns;
   latest: Round | undefined;
   /** Why the network cannot be read at all, if so. */
   problem: string | undefined;
@@ -44,6 +46,7 @@ export class Watcher {
     this.#monitor = createMonitor(options.source, { softMs: Math.min(DEADLINES.softMs, hardMs), hardMs });
     this.leanpoint = new LeanpointState(options.staleMs, options.isSingle ?? false);
     this.timeline = new TimelineSaver(options.timelineDir, (message) => this.#warn(message));
+    this.runs = new NodeRuns(options.timelineDir);
   }
 
   /** Runs a round, or joins the one under way. */
@@ -68,6 +71,7 @@ export class Watcher {
     this.#monitor.close();
     await this.#refreshing;
     this.timeline.close();
+    this.runs.save();
   }
 
   #pollMs(): number {
@@ -104,7 +108,10 @@ export class Watcher {
     const round = await this.#monitor.round(signal);
     signal.throwIfAborted();
     this.latest = round;
-    if (round) this.timeline.observe(round.snapshot);
+    if (round) {
+      this.timeline.observe(round.snapshot);
+      this.runs.observe(round.snapshot);
+    }
     return Math.round(performance.now() - start);
   }
 

@@ -14,6 +14,8 @@ export interface SlotRecord {
   readonly proposer: { readonly validator: number; readonly node: string } | null;
   block: BlockOutcome;
   root: string | null;
+  /** The slot of the block's parent, where a node showed both. */
+  parentSlot?: number;
   /**
    * Milliseconds from the slot's start until each node had the block: its `arrivalMs`, else the first poll that showed
    * it. `null` where that was not timed.

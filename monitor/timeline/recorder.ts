@@ -131,6 +131,7 @@ export class Recorder {
     const own = record.arrivalMs?.[node.name];
     record.seen[node.name] = typeof own === "number" ? Math.round(own) : polled;
     record.root ??= block.root;
+    record.parentSlot ??= parentSlotOf(snapshot, record.root);
     if (record.block !== "orphaned") record.block = "proposed";
   }
 
@@ -162,9 +163,14 @@ export class Recorder {
       const root = chain.get(slot)?.root ?? known?.root ?? null;
       const outcome = outcomeOf(known, chain.has(slot), chain.size > 0 && slot <= head.slot);
       const record = known?.block === outcome && known.root === root ? undefined : this.#edit(snapshot, slot);
-      if (record) Object.assign(record, { block: outcome, root });
+      if (record)
+        Object.assign(record, { block: outcome, root, parentSlot: parentSlotOf(snapshot, root) ?? record.parentSlot });
     }
   }
+}
+
+function parentSlotOf({ tree }: Snapshot, root: string | null): number | undefined {
+  return tree.get(tree.get(root)?.parent)?.slot;
 }
 
 function outcomeOf(record: SlotRecord | undefined, isOnChain: boolean, isPassed: boolean): BlockOutcome {

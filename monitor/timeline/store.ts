@@ -5,7 +5,10 @@ import * as z from "../../config/schema/zod.ts";
 import { BLOCK_OUTCOMES, isSameChain, type SlotRecord, type Timeline, type TimelineHeader } from "./record.ts";
 
 const FORMAT = 1;
-const MAX_FILE_BYTES = 8 * 2 ** 20;
+const SMALL_FILE_BYTES = 8 * 2 ** 20;
+export const MAX_FILE_BYTES = 48 * 2 ** 20;
+/** Enough for 10,000 slots of one node. */
+const BYTES_PER_NODE = 768 * 2 ** 10;
 
 const numberOrNull = z.nullable(z.number());
 const Header = z.object({
@@ -19,6 +22,7 @@ const Slot = z.object({
   proposer: z.nullable(z.object({ validator: z.number(), node: z.string() })),
   block: z.enum(BLOCK_OUTCOMES),
   root: z.nullable(z.string()),
+  parentSlot: z.optional(z.number()),
   seen: z.record(z.string(), numberOrNull),
   arrivalMs: z.optional(z.record(z.string(), z.number())),
   importMs: z.optional(z.record(z.string(), z.number())),
@@ -30,7 +34,7 @@ const Slot = z.object({
   finalized: numberOrNull,
 });
 
-function timelineFiles(dir: string): [older: string, current: string] {
+export function timelineFiles(dir: string): [older: string, current: string] {
   return [join(dir, "timeline.1.jsonl"), join(dir, "timeline.jsonl")];
 }
 
@@ -38,35 +42,42 @@ export function currentSize(dir: string): number {
   return statSync(timelineFiles(dir)[1], { throwIfNoEntry: false })?.size ?? 0;
 }
 
-/** We write no file past the cap. Of one that is, this gives the first line, which is a header, and the latest slots. */
+/** Of a large file, this gives the first line, which is a header, and the latest slots. */
 function readCapped(file: string): string {
-  const descriptor = openSync(file, "r");
+  let descriptor: number;
+  try {
+    descriptor = openSync(file, "r");
+  } catch (error) {
+    if (systemCodeOf(error) === "ENOENT") return "";
+    throw error;
+  }
   try {
     const { size } = fstatSync(descriptor);
     const read = (start: number, length: number): string => {
       const buffer = Buffer.allocUnsafe(length);
       return buffer.toString("utf8", 0, readSync(descriptor, buffer, 0, length, start));
     };
-    if (size <= 2 * MAX_FILE_BYTES) return read(0, size);
-    return `${read(0, MAX_FILE_BYTES).split("\n", 1)[0]}\n${read(size - MAX_FILE_BYTES, MAX_FILE_BYTES)}`;
+    if (size <= 2 * SMALL_FILE_BYTES) return read(0, size);
+    return `${read(0, SMALL_FILE_BYTES).split("\n", 1)[0]}\n${read(size - SMALL_FILE_BYTES, SMALL_FILE_BYTES)}`;
   } finally {
     closeSync(descriptor);
   }
 }
 
-/** A line that a crash cut short is skipped. */
-function* documentsOf(file: string): Generator<{ format?: unknown } | null> {
-  let text = "";
+/** A line of `file`. One that a crash cut short is neither a header nor a slot. */
+export function parseLine(file: string, line: string): { header?: TimelineHeader; record?: SlotRecord } {
+  let document: { format?: unknown } | null;
   try {
-    text = readCapped(file);
-  } catch (error) {
-    if (systemCodeOf(error) !== "ENOENT") throw error;
+    document = JSON.parse(line);
+  } catch {
+    return {};
   }
-  for (const line of text.split("\n")) {
-    try {
-      yield JSON.parse(line);
-    } catch {}
-  }
+  if (document?.format === undefined) return { record: Slot.safeParse(document).data };
+  if (document.format === FORMAT) return { header: Header.safeParse(document).data };
+  throw new SpinNodeError("stored-data-unreadable", {
+    reason: `${file} has format ${JSON.stringify(document.format)}, and this spin-node knows format ${FORMAT}.`,
+    fix: "Upgrade spin-node, or move the file away.",
+  });
 }
 
 /** The timeline kept in `dir`, if there is one. Of two lines for one slot, the later one counts. */
@@ -74,23 +85,15 @@ export function readTimeline(dir: string): Timeline | undefined {
   let header: TimelineHeader | undefined;
   const nodes = new Map<string, TimelineHeader["nodes"][number]>();
   const slots = new Map<number, SlotRecord>();
-  for (const file of timelineFiles(dir)) {
-    for (const document of documentsOf(file)) {
-      if (document?.format === undefined) {
-        const { data } = Slot.safeParse(document);
-        if (data) slots.set(data.slot, data);
-        continue;
-      }
-      if (document.format !== FORMAT) {
-        throw new SpinNodeError("stored-data-unreadable", {
-          reason: `${file} has format ${JSON.stringify(document.format)}, and this spin-node knows format ${FORMAT}.`,
-          fix: "Upgrade spin-node, or move the file away.",
-        });
-      }
-      const { data } = Header.safeParse(document);
-      if (data && header && !isSameChain(header, data)) for (const map of [nodes, slots]) map.clear();
-      header = data ?? header;
-      for (const node of data?.nodes ?? []) nodes.set(node.name, node);
+  // Where only the end of the current file is read, the older file would not join up with it.
+  for (const file of timelineFiles(dir).slice(currentSize(dir) > 2 * SMALL_FILE_BYTES ? 1 : 0)) {
+    for (const line of readCapped(file).split("\n")) {
+      const { header: next, record } = parseLine(file, line);
+      if (record) slots.set(record.slot, record);
+      if (!next) continue;
+      if (header && !isSameChain(header, next)) for (const map of [nodes, slots]) map.clear();
+      header = next;
+      for (const node of next.nodes) nodes.set(node.name, node);
     }
   }
   return (
@@ -98,10 +101,18 @@ export function readTimeline(dir: string): Timeline | undefined {
   );
 }
 
+function fileBytesFor({ nodes }: TimelineHeader): number {
+  return Math.min(MAX_FILE_BYTES, Math.max(SMALL_FILE_BYTES, nodes.length * BYTES_PER_NODE));
+}
+
 /** Only ever appends and renames, so a crash costs at most the line being written. */
 export class TimelineWriter {
   /** What an earlier recorder of this chain left. The timeline of another chain is removed. */
-  static open(dir: string, header: TimelineHeader, maxBytes = MAX_FILE_BYTES): [TimelineWriter, readonly SlotRecord[]] {
+  static open(
+    dir: string,
+    header: TimelineHeader,
+    maxBytes = fileBytesFor(header),
+  ): [TimelineWriter, readonly SlotRecord[]] {
     const stored = readTimeline(dir);
     const earlier = stored && isSameChain(stored, header) ? stored.slots : undefined;
     if (!earlier) for (const file of timelineFiles(dir)) rmSync(file, { force: true });

@@ -76,6 +76,11 @@ export function summarize({ nodes, slots }: Timeline): ClientSummary[] {
 }
 
 /** The usual time between two rounds. */
-export function resolutionOf({ slots }: Timeline): number | null {
+export function resolutionOf({ slots }: Pick<Timeline, "slots">): number | null {
   return medianOf(slots.flatMap(({ resolutionMs }) => resolutionMs ?? []));
+}
+
+/** A polled figure is rounded up to the resolution, so that two which polling cannot tell apart look the same. */
+export function polledBound(ms: number, resolutionMs: number): number {
+  return Math.max(1, Math.ceil(ms / resolutionMs)) * resolutionMs;
 }

@@ -33,9 +33,17 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     expect(await page.textContent(".finding code")).toBe(
       `spin-node resume --node sim_1,sim_2 --network-dir ${net.dir}`,
     );
-    expect(await page.locator("td.state").allTextContents()).toEqual(["online", "paused", "paused", "online"]);
+    expect(await page.locator("#nodes .state").allTextContents()).toEqual(["online", "paused", "paused", "online"]);
     for (const kind of ["prompt", "missed", "absent"])
       expect(await page.getAttribute(`#grid .${kind}`, "d")).not.toBe("");
+
+    await page.click('.finding a:text("sim_1")');
+    await shows(page, "#node-title", "sim_1paused");
+    await shows(page, "#node-findings", "sim_1 and sim_2 are paused");
+    await shows(page, "#node-facts code", "sim.js");
+    await shows(page, "#memory-now", /^\d+ MiB$/);
+    await shows(page, "#log-stdout", /slot/);
+    await page.keyboard.press("Escape");
 
     await net.ok(["resume", "--node", "all"]);
     await shows(page, "#verdict", /^Healthy$/);
@@ -70,6 +78,10 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     await shows(page, "#fork", "sim_3 · slot 20 · 0xbb000014");
     expect(await page.locator("#fork .tip").count()).toBe(2);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    await page.keyboard.press("f");
+    await shows(page, "#forks-title", "The nodes follow 2 chains");
+    await page.click('#heads a:text("sim_3")');
+    await shows(page, "#log-note", "This server watches a list of nodes, so it has no logs.");
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     const dark = await background();
     await page.emulateMedia({ colorScheme: "light" });

@@ -40,6 +40,7 @@ describe("a slot's record", () => {
     round(5700, { head: 5 });
     expect(slot(5)).toEqual({
       slot: 5,
+      parentSlot: 4,
       proposer: { validator: 1, node: "odd_1" },
       block: "proposed",
       root: rootAt(5),

@@ -1,7 +1,8 @@
-import { plural } from "../../base/wording.ts";
-import { shortRoot } from "../chain.ts";
-import type { ForkBranch } from "../page-contract.ts";
-import { byId, rem, show, svg } from "./dom.ts";
+import { plural } from "../../../base/wording.ts";
+import { shortRoot } from "../../chain.ts";
+import type { ForkBranch } from "../../page-contract.ts";
+import { rem, show, svg } from "../dom.ts";
+import { hrefOf } from "../parts.ts";
 
 const SHARED_BLOCKS = 3;
 
@@ -18,15 +19,16 @@ function lanesOf(branches: readonly ForkBranch[]): Lane[] {
   });
 }
 
-export function showFork(branches: readonly ForkBranch[]): void {
-  byId("fork-card").hidden = branches.length === 0;
+/** Hides the target's card while there is no fork. `marked` is the slot that the view is about. */
+export function showFork(target: HTMLElement, branches: readonly ForkBranch[], marked?: number): void {
+  target.closest("section")?.toggleAttribute("hidden", branches.length === 0);
   if (branches.length === 0) return;
   const lanes = lanesOf(branches);
   const unit = rem();
-  const width = byId("fork").clientWidth;
+  const width = target.clientWidth;
   const last = Math.max(...lanes.map(({ slot }) => slot));
   const split = Math.min(...lanes.slice(1).map((lane) => lane.parent?.slot ?? lane.blocks.at(-1)?.slot ?? lane.slot));
-  const first = Math.max(0, split - SHARED_BLOCKS);
+  const first = Math.max(0, Math.min(split - SHARED_BLOCKS, marked ?? split));
   const step = Math.min(unit * 5, (width - unit * 2) / Math.max(1, last - first));
   const radius = Math.max(2, Math.min(unit * 0.85, step * 0.42));
   const xOf = (slot: number): number => unit + (slot - first) * step;
@@ -43,8 +45,13 @@ export function showFork(branches: readonly ForkBranch[]): void {
       .filter(({ slot }) => slot >= first)
       .map(({ slot, root }) =>
         svg(
-          "g",
-          { class: root === tip ? "block tip" : "block", transform: `translate(${xOf(slot)} ${yOf(lane)})` },
+          "a",
+          {
+            href: hrefOf({ kind: "slot", slot }),
+            tabindex: root === tip ? 0 : -1,
+            class: ["block", root === tip ? "tip" : "", slot === marked ? "marked" : ""].join(" "),
+            transform: `translate(${xOf(slot)} ${yOf(lane)})`,
+          },
           svg("title", {}, `Slot ${slot}: ${root}`),
           svg("circle", { r: radius }),
           radius > unit * 0.7 && svg("text", {}, slot < 1000 ? slot : `…${String(slot).slice(-2)}`),
@@ -53,15 +60,15 @@ export function showFork(branches: readonly ForkBranch[]): void {
   );
   const labels = lanes.map(({ nodes, root, slot }, lane) => {
     const who = nodes.length > (width > unit * 40 ? 6 : 2) ? plural(nodes.length, "node") : nodes.join(", ");
-    const label = `${who} · slot ${slot} · ${shortRoot(root)}`;
+    const label = `${marked === undefined ? "" : "seen by "}${who} · slot ${slot} · ${shortRoot(root)}`;
     const x = Math.min(width, Math.max(xOf(slot) + radius, label.length * unit * 0.5 + unit));
     return svg("text", { x, y: yOf(lane) - unit * 1.3, class: "end label" }, label);
   });
   const size = {
     width,
     height: yOf(lanes.length - 1) + unit * 1.1,
-    role: "img",
+    role: "group",
     "aria-label": `${lanes.length} heads`,
   };
-  show(byId("fork"), svg("svg", size, ...edges, ...blockMarks, ...labels));
+  show(target, svg("svg", size, ...edges, ...blockMarks, ...labels));
 }

@@ -1,4 +1,4 @@
-import type { SlotRecord } from "../timeline/record.ts";
+import type { SlotRecord } from "../../timeline/record.ts";
 
 export interface Box {
   readonly x: number;
