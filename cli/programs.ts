@@ -30,3 +30,14 @@ export async function supervisor(): Promise<void> {
   await supervise(followingRenames(backgroundContext(networkDir)), launchId);
   process.exit();
 }
+
+/** Started by Shadow on a simulated host, with the simulation's network folder. */
+export async function simulationMonitor(): Promise<void> {
+  const [{ watchSimulation }, { backgroundContext }] = await Promise.all([
+    import("../experiments/simulation/inside/watch.ts"),
+    import("./background.ts"),
+  ]);
+  if (process.env.SPIN_NODE_LAUNCHER) suggestProgram(process.env.SPIN_NODE_LAUNCHER);
+  await watchSimulation(backgroundContext(process.argv[2] ?? ""));
+  process.exit();
+}

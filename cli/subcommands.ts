@@ -36,6 +36,7 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   triage: { summary: "find crashes and rejected blocks in the logs", load: () => import("./commands/triage.ts") },
   ...Object.fromEntries(Object.values(FAULTS).flatMap(({ apply, undo }) => [apply, undo].map(faultCommand))),
   scenario: { summary: "run scripted faults, and check what follows", load: () => import("./commands/scenario.ts") },
+  simulate: { summary: "run the network on simulated links, repeatably", load: () => import("./commands/simulate.ts") },
   bundle: { summary: "pack logs, config and status for a bug report", load: () => import("./commands/bundle.ts") },
   completion: { summary: "print a shell's completion script", load: () => import("./commands/completion.ts") },
 };

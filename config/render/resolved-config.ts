@@ -16,6 +16,31 @@ export function renderResolvedConfig(network: Network): string {
   ]);
 }
 
+/** The same with our additions for the chain and the nodes' programs, so that it loads as this network again. */
+export function renderWholeConfig(network: Network): string {
+  const { profile, keyScheme, keyLife, generator, secondsPerSlot, passthroughYaml } = network;
+  const rowOf = (node: NodeConfig): string[] =>
+    listItem([...rowLines(node), ...overrideLines(node.overrides), ...linesOf(node.passthroughYaml)]);
+  return textOf([
+    ...headLines(network),
+    ...section("config", [
+      ...settingLines(network),
+      ...fields({ profile, keyScheme, keyLife, generator, secondsPerSlot }),
+      ...linesOf(passthroughYaml?.config),
+    ]),
+    ...chainConfigLines(network),
+    ...linesOf(passthroughYaml?.top),
+    ...section("validators", network.nodes.flatMap(rowOf)),
+  ]);
+}
+
+function chainConfigLines({ chainConfig = {} }: Network): string[] {
+  return section(
+    "chainConfig",
+    Object.entries(chainConfig).map(([name, value]) => `${name}: ${value}`),
+  );
+}
+
 /** Every setting, our additions too, without p2p keys, credentials in URLs, and values of variables and unknown fields. */
 export function renderRedactedConfig(network: Network): string {
   const { profile, keyScheme, keyLife, generator, genesisOffset, secondsPerSlot, passthrough } = network;
@@ -27,10 +52,7 @@ export function renderRedactedConfig(network: Network): string {
       ...fields({ profile, keyScheme, keyLife, generator, genesisOffset, secondsPerSlot }),
       ...fields(namesOnly(passthrough.config)),
     ]),
-    ...section(
-      "chainConfig",
-      Object.entries(network.chainConfig ?? {}).map(([name, value]) => `${name}: ${value}`),
-    ),
+    ...chainConfigLines(network),
     ...section("tooling", fields({ ...network.tooling })),
     ...section("observability", urls),
     ...fields(namesOnly(passthrough.top)),

@@ -10,6 +10,7 @@ import { chooseAggregators } from "../../config/nodes/aggregators.ts";
 import { renderRedactedConfig } from "../../config/render/resolved-config.ts";
 import { GENESIS_FILES } from "../../genesis/files/names.ts";
 import { MANIFEST_FILE } from "../../genesis/files/public-keys.ts";
+import { readLastStatus } from "../../monitor/history/last-status.ts";
 import { createMonitor } from "../../monitor/monitor.ts";
 import { readTimeline } from "../../monitor/timeline/store.ts";
 import type { Context } from "../context.ts";
@@ -30,7 +31,9 @@ export async function collectFiles(context: Context, tail: number, addFile: AddF
     addFile(path, `${JSON.stringify(value, (_, item) => (typeof item === "string" ? scrub(item) : item), 2)}\n`);
 
   const monitor = createMonitor(networkSource(layout));
-  const status = await tryOrNote(notes, "The status is left out", () => monitor.status(signal));
+  const status =
+    (await tryOrNote(notes, "The status is left out", () => monitor.status(signal))) ??
+    readLastStatus(layout.stateDir, record?.chain.genesisRoot);
   monitor.close();
   if (status) addJson("status.json", status);
   else notes.push("There is no status: no node is started.");

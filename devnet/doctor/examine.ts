@@ -17,6 +17,7 @@ import { failure, failureOf, ok, skipped, warning } from "../runners/shared/chec
 import { RUNNERS } from "../runners/table.ts";
 import { checkDisk, checkMemory, diskAt } from "./capacity.ts";
 import { checkHostNetworking } from "./host-networking.ts";
+import { checkShadow } from "./shadow.ts";
 /** The options of a start that change what the machine must have. */
 export type PlannedStart = Pick<StartOptions, "nodes" | "settings" | "choices">;
 
@@ -63,6 +64,7 @@ export async function examine(context: Context, start: PlannedStart): Promise<Ch
     memory: checkMemory(Math.min(totalmem(), process.constrainedMemory() || Infinity), info?.MemTotal, plan),
     ansible: checks.ansible,
     "core-pattern": checks["core-pattern"],
+    shadow: checkShadow(context),
   };
   const finish = async ([name, pending]: [string, CheckResult | Promise<CheckResult>]): Promise<Check> => ({
     name: name as CheckName,

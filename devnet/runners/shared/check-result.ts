@@ -1,7 +1,7 @@
 import type { Explanation } from "../../../base/errors.ts";
 import { suggestCommand } from "../../../base/suggest-command.ts";
 export type RunnerCheckName = "images" | "binaries" | "ports" | "ansible" | "core-pattern";
-export type CheckName = "config" | "engine" | "host-networking" | "disk" | "memory" | RunnerCheckName;
+export type CheckName = "config" | "engine" | "host-networking" | "disk" | "memory" | "shadow" | RunnerCheckName;
 /** `error`: a start would fail. `skipped`: this network does not need it, or an earlier check has failed. */
 export type CheckResult =
   | { readonly status: "ok" | "skipped"; readonly message: string; readonly fix?: undefined }

@@ -1,0 +1,3 @@
+import { programs } from "../precompiled.ts";
+
+await programs.simulationMonitor();
