@@ -38,6 +38,7 @@ const sim: ModuleDefinition = {
       /^warning: rejected block at slot (?<slot>\d+) +root (?<root>\w+) +proposer (?<proposer>\d+): (?<reason>.*)/,
     ],
   },
+  shadow: { args: ["--small-packets"] },
   args: (node) => [
     ["--genesis-dir", node.dirs.config],
     ["--data-dir", node.dirs.data],

@@ -14,6 +14,7 @@ Usage: sim.js --genesis-dir DIR --data-dir DIR --node-id NAME --node-key FILE
   --is-aggregator                  aggregate the subnets of this node's validators
   --aggregate-subnet-ids 0,1       further subnets to aggregate
   --send-from-random-port          send p2p traffic from a second socket, as some real clients do
+  --small-packets                  split large datagrams, for a network that cannot
   --checkpoint-sync-url URL        start from the finalized state of another node
   --proof-ms N                     take this long for each block and each round of aggregation
   --silent-while-proving           keep the only thread busy meanwhile, so that the API does not answer
@@ -35,6 +36,7 @@ export interface Flags extends TraitFlags {
   readonly isAggregator: boolean;
   readonly extraSubnets: number[];
   readonly sendsFromRandomPort: boolean;
+  readonly sendsSmallPackets: boolean;
   readonly checkpointUrl?: URL;
 }
 
@@ -52,6 +54,7 @@ const OPTIONS = {
   "is-aggregator": { type: "boolean" },
   "aggregate-subnet-ids": text,
   "send-from-random-port": { type: "boolean" },
+  "small-packets": { type: "boolean" },
   "checkpoint-sync-url": text,
   "proof-ms": text,
   "silent-while-proving": { type: "boolean" },
@@ -108,6 +111,7 @@ export function parseFlags(args: string[]): Flags {
     isAggregator: values["is-aggregator"] === true,
     extraSubnets: subnets.map((id) => wholeNumber("aggregate-subnet-ids", id, 0, MAX_VALIDATORS - 1)),
     sendsFromRandomPort: values["send-from-random-port"] === true,
+    sendsSmallPackets: values["small-packets"] === true,
     proofMs: wholeNumber("proof-ms", optional("proof-ms") ?? "0", 0, 600_000),
     isSilentWhileProving: values["silent-while-proving"] === true,
     leakMibPerSlot: wholeNumber("leak-mib", optional("leak-mib") ?? "0", 0, 1024),

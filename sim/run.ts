@@ -44,7 +44,7 @@ export async function run(flags: Flags): Promise<void> {
   const { types, state, block } = genesisState(genesis);
   const genesisRoot = Block.hashTreeRoot(block);
   // The port comes first: it keeps a second copy of this node out of the data folder.
-  const socket = await openSocket(address, flags.sendsFromRandomPort);
+  const socket = await openSocket(address, flags.sendsFromRandomPort, flags.sendsSmallPackets);
   const data = new DataFolder(flags.dataDir, types, genesisRoot);
 
   let anchor: Anchor = { state: types.State.toViewDU(state), block: Block.serialize(block) };

@@ -1,13 +1,12 @@
 import { groupBy } from "../../base/collections.ts";
 import { generalCommandLine } from "../../base/suggest-command.ts";
-import { listed, plural } from "../../base/wording.ts";
+import { listed, plural, roughDuration } from "../../base/wording.ts";
 import { programName } from "../../devnet/plan/service.ts";
 import { describeFailure } from "../../experiments/scenario/result.ts";
 import type { ProofChoices } from "../../experiments/simulation/job.ts";
 import { describeTopology } from "../../experiments/simulation/links/topology.ts";
 import type { Planned, SimulationHooks, SimulationResult } from "../../experiments/simulation/simulate.ts";
 import type { Summary } from "../../experiments/simulation/verdict.ts";
-import { roughDuration } from "../../monitor/findings/phrases.ts";
 import { isOnline, type Status, stateWord } from "../../monitor/status.ts";
 import { paint, print, textStream } from "../output.ts";
 import { stepPrinter } from "./scenario.ts";

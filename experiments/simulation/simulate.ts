@@ -25,7 +25,7 @@ import { causeOfFailure, type Summary, summaryOf } from "./verdict.ts";
 
 export const DEFAULT_SLOTS = 32;
 /** The limit for a run that ends with its scenario. */
-export const SCENARIO_SLOTS = 480;
+export const SCENARIO_SLOTS = 700;
 export const MAX_SEED = 2 ** 32 - 1;
 
 export interface Planned extends Pick<Checked, "plan" | "topology" | "steps"> {

@@ -2,6 +2,7 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { cannotListen } from "../cannot-listen.ts";
 import { isLoopback } from "./addresses.ts";
+import { Fragments } from "./fragments.ts";
 import { type Address, splitAddress } from "./peers.ts";
 
 export interface Socket {
@@ -14,7 +15,11 @@ export interface Socket {
 const REPLY_TO = Buffer.from("simP");
 
 /** A node on loopback stays on loopback. */
-export async function openSocket(address: Address, sendsFromRandomPort = false): Promise<Socket> {
+export async function openSocket(
+  address: Address,
+  sendsFromRandomPort = false,
+  sendsSmallPackets = false,
+): Promise<Socket> {
   const own = splitAddress(address);
   const isLocal = isLoopback(own.ip);
   // A public address may belong to a router in front of the machine, so it cannot be bound.
@@ -30,17 +35,22 @@ export async function openSocket(address: Address, sendsFromRandomPort = false):
         .bind(0, socket.address().address)
     : socket;
   const header = sendsFromRandomPort ? [REPLY_TO, Uint8Array.of(own.port >> 8, own.port)] : [];
+  const fragments = new Fragments();
   return {
     send(to, datagram) {
       const { ip, port } = splitAddress(to);
-      if (port > 0 && port <= 65_535 && (!isLocal || isLoopback(ip))) sender.send([...header, datagram], port, ip);
+      if (!(port > 0 && port <= 65_535) || (isLocal && !isLoopback(ip))) return;
+      for (const packet of sendsSmallPackets ? fragments.split(datagram) : [datagram])
+        sender.send([...header, packet], port, ip);
     },
     onDatagram(receive) {
       socket.on("message", (datagram, from) => {
         const headerLength = REPLY_TO.length + 2;
         const hasHeader = datagram.length >= headerLength && REPLY_TO.equals(datagram.subarray(0, REPLY_TO.length));
         const port = hasHeader ? datagram.readUInt16BE(REPLY_TO.length) : from.port;
-        receive(hasHeader ? datagram.subarray(headerLength) : datagram, `${from.address}:${port}`);
+        const peer = `${from.address}:${port}`;
+        const whole = fragments.join(hasHeader ? datagram.subarray(headerLength) : datagram, peer);
+        if (whole) receive(whole, peer);
       });
     },
     close() {

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { Block, bitsOf, VoteData } from "../../sim/consensus/rules.ts";
+import { Fragments } from "../../sim/p2p/fragments.ts";
 import { attestationsPerDatagram, Codec, MAX_DATAGRAM } from "../../sim/p2p/messages.ts";
 import { openSocket } from "../../sim/p2p/socket.ts";
 import { testPorts } from "../support/ports.ts";
@@ -48,4 +49,15 @@ test("a node on loopback sends to no other address", async () => {
   socket.send(`0.0.0.0:${other}`, Buffer.from("forbidden"));
   socket.send(`127.0.0.1:${other}`, Buffer.from("allowed"));
   expect(String((await once(listener, "message"))[0])).toBe("allowed");
+});
+
+test("a large datagram travels in small packets, and is lost with any of them", () => {
+  const [sender, receiver] = [new Fragments(), new Fragments()];
+  const datagram = Buffer.from(Array.from({ length: 8000 }, (_, place) => place % 251));
+  const arrive = (packets) => packets.flatMap((packet) => receiver.join(packet, "peer") ?? []);
+  const [first, second] = [sender.split(datagram), sender.split(datagram)];
+  expect(Math.max(...first.map(({ length }) => length))).toBeLessThan(1472);
+  expect(arrive([...first.slice(0, 2), ...second.slice(2)])).toEqual([]);
+  expect(arrive(first.toSpliced(3, 1))).toEqual([]);
+  expect(arrive([...second, ...sender.split(Buffer.from("small"))])).toEqual([datagram, Buffer.from("small")]);
 });

@@ -5,7 +5,7 @@ import { stripVTControlCharacters } from "node:util";
 import { SpinNodeError } from "../../../base/errors.ts";
 import { statOf } from "../../../base/files/log-cursor.ts";
 import { pause } from "../../../base/pause.ts";
-import { GRACE_SECONDS } from "../../../base/signals.ts";
+import { GRACE_SECONDS } from "../../../base/processes/signals.ts";
 import type { Context } from "../../../devnet/context.ts";
 import { planNodes } from "../../../devnet/plan/plan.ts";
 import { namesOf } from "../../../devnet/plan/service.ts";

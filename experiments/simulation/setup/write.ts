@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
+import { type Reporter, silentReporter } from "../../../base/reporter.ts";
 import { CONFIG_FILE, KEYS_FOLDER, nodeKeyFile } from "../../../config/file-names.ts";
 import { keyLifeOf } from "../../../config/key-life.ts";
 import type { Network, NodeConfig } from "../../../config/network.ts";
@@ -31,8 +32,8 @@ import {
 import type { Checked } from "./check.ts";
 import { specUnderShadow } from "./clients.ts";
 
-/** The monitor warns when the keys are about to end, so they last a little longer than the run. */
-const SPARE_SLOTS = 32;
+/** The monitor warns in the last quarter of the keys' life, so a run must end before that. */
+const USED_KEY_LIFE = 0.7;
 
 export interface FolderRequest {
   readonly checked: Checked;
@@ -71,7 +72,7 @@ function simulatedNetwork(network: Network, lastSlot: number): Network {
     const enrFields = { ...node.enrFields, ip, ip6: undefined, quic: node.ports.quic };
     return { ...node, host: ip, enrFields, enr: undefined };
   };
-  const activeEpoch = Math.ceil(Math.log2(lastSlot + SPARE_SLOTS));
+  const activeEpoch = Math.ceil(Math.log2((lastSlot + 1) / USED_KEY_LIFE));
   return {
     ...network,
     deploymentMode: "local",
@@ -104,7 +105,9 @@ export async function writeNetworkFolder(context: Context, request: FolderReques
     keys: ({ keyLife, secondsPerSlot }) => ({ keyLife, secondsPerSlot, jobs, seed: keySeed }),
   };
   // What a start says about its keys and its genesis time does not apply on a simulated clock.
-  const quiet = { ...context, reporter: { ...reporter, info() {}, warn() {} } };
+  const title = "Making the validators' keys from the seed";
+  const track: Reporter["track"] = (tasks) => reporter.track(tasks.map((task) => ({ ...task, title })));
+  const quiet = { ...context, reporter: { ...silentReporter, track } };
   const genesis = await writeGenesis(quiet, network, await gatherGenesisInputs(quiet, network, options), options);
   stageKeys(layout, []);
   stageFiles(layout, { network, plan: checked.plan, nonRootNodes: [], unlistedNodes: [] });
