@@ -6,11 +6,13 @@ import { ALLOWED_HOSTS_VARIABLE } from "../base/host-guard.ts";
 import { FINALIZED_STATE } from "../monitor/poll/routes.ts";
 import { type ServerOptions, startServer } from "../monitor/server/server.ts";
 import { readUpstreamsFile, singleUpstream, withHostResolved } from "../monitor/server/upstreams-file.ts";
+import { type AlertFlags, addAlertOptions } from "./alerts/options.ts";
+import { startAlerts } from "./alerts/start.ts";
 import { wholeNumber } from "./flags/options.ts";
 import { interruptSignal } from "./interrupt.ts";
 import { print, printWarning } from "./output.ts";
 
-export interface ServeFlags {
+export interface ServeFlags extends AlertFlags {
   readonly bind: string;
   readonly port: number;
   readonly allowHost?: string;
@@ -55,7 +57,7 @@ export function addServeOptions(command: Command): Command {
     option("--static-dir <dir>", "STATIC_DIR", "serve this folder in place of the page"),
   ];
   for (const each of options) command.addOption(each);
-  return command;
+  return addAlertOptions(command);
 }
 
 export async function listedUpstreams({ upstreamsConfig, leanUrl, leanPath }: ServeFlags): Promise<Upstreams> {
@@ -85,8 +87,11 @@ export async function serve(flags: ServeFlags, upstreams: Upstreams, pageDir: st
       reason: "--bind is empty.",
       fix: "Give an address, such as 127.0.0.1.",
     });
-  const server = await startServer({ ...flags, ...upstreams, staticDir, pageDir, warn: printWarning });
+  const alerts = startAlerts(flags);
+  const onRound = alerts?.onRound;
+  const server = await startServer({ ...flags, ...upstreams, staticDir, pageDir, warn: printWarning, onRound });
   if (server.url) print(`Page: ${server.url}/\nCheckpoint sync: ${server.url}${FINALIZED_STATE}`);
   if (!signal.aborted) await once(signal, "abort");
   await server.close();
+  alerts?.close();
 }

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { builtFile } from "../../base/package-paths.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { testWebhook } from "../alerts/start.ts";
 import { networkDirOption } from "../flags/options.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
 import { pageFolder } from "../page-folder.ts";
@@ -20,6 +21,7 @@ export default function serveCommand(command: Command): void {
       process.env.SPIN_NODE_PUBLIC_LOGS === "1",
     );
   addServeOptions(command).action(async (flags: ServeFlags & NetworkFolderFlags) => {
+    if (flags.testWebhook) return testWebhook(flags);
     const isFlag = (name: string): boolean => command.getOptionValueSource(name) === "cli";
     // A flag beats a variable: a sidecar's own folder must win over LEANPOINT_* in the user's shell.
     const isFolderNamed = isFlag("networkDir") && !isFlag("upstreamsConfig") && !isFlag("leanUrl");

@@ -10,7 +10,7 @@ import { programName } from "../plan/service.ts";
 import type { ServiceRecord } from "../state/record-types.ts";
 import type { Secrets } from "./scrubber.ts";
 
-const SECRET_NAME = /secret|token|passw|credential|auth(?!or(?!i[sz]))|jwt|(api|priv|private|access)[_-]?key/i;
+const SECRET_NAME = /secret|token|passw|credential|auth(?!or(?!i[sz]))|jwt|webhook|(api|priv|private|access)[_-]?key/i;
 /** Hiding every "info" or "1" would ruin the logs, so a short value is hidden only under a name that suggests a secret. */
 const MIN_LENGTH = { any: 8, secret: 4 };
 const SEED_BYTES = 32;

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { ALLOWED_HOSTS_VARIABLE } from "../../base/host-guard.ts";
 import { builtFile } from "../../base/package-paths.ts";
+import { WEBHOOK_VARIABLE } from "../../base/redact.ts";
 import { renderUpstreams } from "../../monitor/server/write-upstreams.ts";
 import type { ServiceSpec } from "../plan/service.ts";
 import type { RunRecord } from "../state/record-types.ts";
@@ -16,6 +17,11 @@ export const LEANPOINT: SidecarDefaults = {
 const UPSTREAMS_FILE = "upstreams.json";
 const UPSTREAMS_MOUNT = `/etc/leanpoint/${UPSTREAMS_FILE}`;
 const PASSED_VARIABLES = ["LEANPOINT_POLL_MS", "LEANPOINT_TIMEOUT_MS", "LEANPOINT_STALE_MS", ALLOWED_HOSTS_VARIABLE];
+/** Only our own image gets these. */
+export const ALERT_VARIABLES = [
+  WEBHOOK_VARIABLE,
+  ...["AFTER", "CLEAR_AFTER", "REPEAT", "ON"].map((name) => `SPIN_NODE_ALERT_${name}`),
+];
 
 export function wantsCheckpointServer({ variables }: Pick<SidecarHost, "variables">): boolean {
   return variables.LEANPOINT_SYNC_DISABLED !== "1";
@@ -46,11 +52,13 @@ export function leanpointContainer(site: SidecarHost, ownImage?: { image: string
   const { variables, record } = site;
   const { bind, port } = addressOf(site, LEANPOINT);
   const options = { volumes: [`${join(site.dataDir, LEANPOINT.name, UPSTREAMS_FILE)}:${UPSTREAMS_MOUNT}:ro`] };
+  const isOwn = ownImage && !variables.LEANPOINT_IMAGE;
+  const passed = [...PASSED_VARIABLES, ...(isOwn ? ALERT_VARIABLES : [])];
   return sidecarOf(site, LEANPOINT, {
     options,
-    ...(ownImage && !variables.LEANPOINT_IMAGE && { program: { mode: "docker", ...ownImage, options } }),
+    ...(isOwn && { program: { mode: "docker", ...ownImage, options } }),
     env: {
-      ...Object.fromEntries(PASSED_VARIABLES.flatMap((name) => (variables[name] ? [[name, variables[name]]] : []))),
+      ...Object.fromEntries(passed.flatMap((name) => (variables[name] ? [[name, variables[name]]] : []))),
       LEANPOINT_UPSTREAMS_CONFIG: UPSTREAMS_MOUNT,
       LEANPOINT_BIND_ADDR: bind,
       LEANPOINT_BIND_PORT: String(port),

@@ -18,6 +18,8 @@ export interface WatchOptions {
   readonly timeoutMs: number;
   readonly staleMs: number;
   warn(message: string): void;
+  /** After each poll. There is no round while no node is started, or if there is a problem in reading the network. */
+  onRound?(round: Round | undefined, problem: string | undefined): void;
 }
 
 const LEANPOINT_POLL_MS = 10_000;
@@ -101,6 +103,7 @@ export class Watcher {
       this.leanpoint.update([], 0);
       this.#warn(this.problem);
     }
+    this.#options.onRound?.(this.latest, this.problem);
   }
 
   async #round(signal: AbortSignal): Promise<number> {

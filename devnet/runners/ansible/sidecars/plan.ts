@@ -1,5 +1,6 @@
 import type { Variables } from "../../../context.ts";
 import type { SidecarChoices } from "../../../plan/start-options.ts";
+import { ALERT_VARIABLES, LEANPOINT } from "../../../sidecars/checkpoint-server.ts";
 import type { RemoteSidecar } from "../../../sidecars/sidecar.ts";
 import { servicesNamed } from "../../../state/record.ts";
 import type { Deploy, Target } from "../deploy/deploy.ts";
@@ -16,10 +17,9 @@ const SHAPING_VARIABLE =
 /** A restart plans a sidecar with the variables that it was started with, which this terminal may lack. */
 export function sidecarVariables({ session, options, earlier }: Deploy, name: string): Variables {
   const recorded = options.isRestart ? servicesNamed(earlier, [name])[0]?.variables : undefined;
-  return (
-    recorded ??
-    Object.fromEntries(Object.entries(session.context.variables).filter(([key]) => SHAPING_VARIABLE.test(key)))
-  );
+  const isKept = (key: string): boolean =>
+    SHAPING_VARIABLE.test(key) || (name === LEANPOINT.name && ALERT_VARIABLES.includes(key));
+  return recorded ?? Object.fromEntries(Object.entries(session.context.variables).filter(([key]) => isKept(key)));
 }
 
 /** A restart leaves the sidecars alone, unless it renames a node that they watch. */

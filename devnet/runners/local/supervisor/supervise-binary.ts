@@ -6,6 +6,7 @@ import { messageOf } from "../../../../base/errors.ts";
 import { identify } from "../../../../base/processes/process-identity.ts";
 import { endTree, killTree } from "../../../../base/processes/process-tree.ts";
 import { GRACE_SECONDS, sendSignal } from "../../../../base/processes/signals.ts";
+import { WEBHOOK_VARIABLE } from "../../../../base/redact.ts";
 import type { Context } from "../../../context.ts";
 import type { BinarySpec } from "../../../plan/service.ts";
 import { type Observation, writeObservation } from "../../../state/observation.ts";
@@ -31,6 +32,8 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
   const [command = "", ...args] = [...(spec.coreDumps ? WITH_CORE_DUMPS : []), spec.program.command, ...spec.args];
   const env = {
     ...context.variables,
+    // A client may log its environment.
+    ...(spec.role === "node" && { [WEBHOOK_VARIABLE]: undefined }),
     ...service.request?.variables,
     ...spec.env,
     [SERVICE_VARIABLE]: serviceIdOf(service),
