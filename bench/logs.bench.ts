@@ -4,24 +4,16 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { pathToFileURL } from "node:url";
-import { execa } from "execa";
 import { builtFile } from "../base/package-paths.ts";
 import { spinNode } from "../test/support/cli.ts";
+import { usageOf } from "./measure.ts";
 
 const MB = 2 ** 20;
 const SIZES = [100, 1000];
 const LINE = `INFO imported block slot=1234 root=0x${"5c1e".repeat(16)} proposer=3 parent=0x9f3a77 took=12ms\n`;
 const aboutOneMb = (text) => Buffer.from(text.repeat(Math.ceil(MB / text.length)), "latin1");
 
-/** The peak resident memory of a Node.js program, in MiB. `target` is where the shell sends its output. */
-async function peakOf(dir, args, target = "> /dev/null") {
-  const [hook, peak] = [join(dir, "peak.cjs"), join(dir, "peak")];
-  const write = `require("fs").writeFileSync(${JSON.stringify(peak)}, String(process.resourceUsage().maxRSS))`;
-  writeFileSync(hook, `process.on("exit", () => ${write});`);
-  const command = [process.execPath, "--require", hook, ...args];
-  await execa("bash", ["-c", `set -o pipefail; "$@" ${target}`, "bash", ...command], { cwd: dir });
-  return Number(readFileSync(peak, "utf8")) / 1024;
-}
+const peakOf = async (...args) => (await usageOf(...args)).peakMib;
 
 /** A stopped network of one node. Returns a function that grows its log and its timeline to so many MB. */
 async function stoppedNetwork(dir) {

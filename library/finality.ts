@@ -6,6 +6,7 @@ import { networkSource } from "../devnet/lifecycle/observe.ts";
 import { namesOf } from "../devnet/plan/service.ts";
 import { runnerFor } from "../devnet/runners/table.ts";
 import { readRecord, servicesNamed } from "../devnet/state/record.ts";
+import { summarizeLogs } from "../devnet/triage/network.ts";
 import type { MonitoredNode } from "../monitor/target.ts";
 import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../monitor/wait.ts";
 import { ABORTABLE, NAMES, type Rules, wholeNumber } from "./checks.ts";
@@ -45,7 +46,8 @@ export async function waitUntilFinalized(
   if (reached && status) return status;
   await throwIfAnyEnded();
   const findings = status?.findings.map(({ code, message }) => `[${code}] ${message}`) ?? [];
-  throw new SpinNodeError(hopeless ?? "timeout", { reason: [reason, ...findings].join("\n"), fix });
+  const lines = [reason, ...findings, await summarizeLogs(context)];
+  throw new SpinNodeError(hopeless ?? "timeout", { reason: lines.join("\n"), fix });
 }
 
 async function describeEnd(context: Context, { name, lifecycle, exitReason = "" }: MonitoredNode): Promise<string[]> {

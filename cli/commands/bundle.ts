@@ -26,6 +26,7 @@ export default function bundleCommand(command: Command): void {
       const file = resolve(flags.out ?? `${basename(context.layout.networkDir)}-bundle-${time}.tar.gz`);
       const bundle = await writeBundle(context, file, flags.tail);
       for (const note of bundle.notes) print(note);
+      print(bundle.logSummary);
       print(`Wrote ${file}: ${plural(bundle.files.length, "file")}, ${Math.ceil(bundle.bytes / 1000)} kB.`);
       print("Keys, variables' values and logins are removed. Addresses and paths are not.");
       if (flags.json) printJson(bundle);

@@ -2,7 +2,9 @@ import { type Command, InvalidArgumentError } from "commander";
 import { explain, SpinNodeError } from "../../base/errors.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { summarizeLogs } from "../../devnet/triage/network.ts";
 import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
+import { contextFor } from "../context.ts";
 import { jsonOption, networkDirOption, wholeNumber } from "../flags/options.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
@@ -44,13 +46,16 @@ export default function waitCommand(command: Command): void {
         const fix = `Start the network in ${layout.networkDir} with ${suggestCommand("--node", "all")}, or name another with NETWORK_DIR or --network-dir.`;
         throw new SpinNodeError("not-running", { reason: reason ?? "", fix });
       }
+      let logSummary: string | undefined;
       if (reached) {
         print(`${formatFindings(status)}\nEvery started node has finalized slot ${flags.finalized} or later.`.trim());
       } else {
         print(`\n${formatStatus(status)}\n`);
+        logSummary = await summarizeLogs(contextFor(flags, layout));
+        print(`${logSummary}\n`);
         printError(explain({ reason: reason ?? "", fix }));
         process.exitCode = 1;
       }
-      if (flags.json) printJson(status);
+      if (flags.json) printJson({ ...status, logSummary });
     });
 }

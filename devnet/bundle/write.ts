@@ -5,6 +5,8 @@ import { runProgram } from "../../base/run-program.ts";
 import type { Context } from "../context.ts";
 import { recordFile } from "../state/record-file.ts";
 import { collectFiles } from "./contents.ts";
+import type { AddFile } from "./logs.ts";
+import { addTriage } from "./triage.ts";
 
 export const DEFAULT_TAIL = 100_000;
 const TOP_FOLDER = "spin-node-bundle";
@@ -16,6 +18,8 @@ export interface Bundle {
   readonly files: readonly string[];
   /** What is missing, and why. */
   readonly notes: readonly string[];
+  /** What its logs show, in a few lines. */
+  readonly logSummary: string;
 }
 
 /** Writes the archive for a bug report to the absolute path `file`, where it appears whole or not at all. */
@@ -33,15 +37,17 @@ export async function writeBundle(context: Context, file: string, tail = DEFAULT
   const tempDir = mkdtempSync(join(dirname(file), `.${basename(file)}-`));
   try {
     const files = new Set<string>();
-    const notes = await collectFiles(context, tail, (path, content) => {
+    const addFile: AddFile = (path, content) => {
       const target = join(tempDir, TOP_FOLDER, path);
       mkdirSync(dirname(target), { recursive: true });
       appendFileSync(target, content);
       files.add(path);
-    });
+    };
+    const notes = await collectFiles(context, tail, addFile);
+    const logSummary = await addTriage(context, join(tempDir, TOP_FOLDER), addFile);
     await pack(context, tempDir);
     renameSync(join(tempDir, ARCHIVE), file);
-    return { file, bytes: statSync(file).size, files: [...files].sort(), notes };
+    return { file, bytes: statSync(file).size, files: [...files].sort(), notes, logSummary };
   } finally {
     rmSync(tempDir, { recursive: true, force: true });
   }

@@ -5,7 +5,7 @@ import { addFiles } from "../../monitor/triage/files.ts";
 import type { TriageResult } from "../../monitor/triage/result.ts";
 import { summaryText } from "../../monitor/triage/summary.ts";
 import { type Triage, triageAll } from "../../monitor/triage/triage.ts";
-import type { Context } from "../context.ts";
+import type { Context, Layout } from "../context.ts";
 import { networkSource } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
 import { runnerFor } from "../runners/table.ts";
@@ -26,6 +26,15 @@ export interface NetworkTriageOptions {
 const SUMMARY_TAIL = 50_000;
 const SUMMARY_TIMEOUT_MS = 15_000;
 
+function recordedPluginFolders(layout: Layout): string[] {
+  try {
+    return withStopped(layout, readRecord(layout))?.services.flatMap(({ request }) => request?.clientDirs ?? []) ?? [];
+  } catch {
+    // A bundle is written from a damaged record too.
+    return [];
+  }
+}
+
 /** The formats of a network's clients, with the plugins that it was started with. */
 export function clientsOfNetwork(
   context: Context,
@@ -33,8 +42,7 @@ export function clientsOfNetwork(
   clientCmds: readonly string[] = [],
 ): Promise<KnownClients> {
   const { layout, cwd, reporter } = context;
-  const services = withStopped(layout, readRecord(layout))?.services ?? [];
-  const recorded = new Set(services.flatMap(({ request }) => request?.clientDirs ?? []).filter(existsSync));
+  const recorded = new Set(recordedPluginFolders(layout).filter(existsSync));
   return loadLogFormats(
     { networkDir: layout.networkDir, cwd, extraDirs: [...clientCmds, ...recorded] },
     nodeNames,

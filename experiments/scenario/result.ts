@@ -78,6 +78,8 @@ export interface ScenarioResult {
   readonly steps: readonly StepResult[];
   /** What the status said when a step failed. */
   readonly findings: readonly Finding[];
+  /** What the logs showed by then, in a few lines. */
+  readonly logSummary?: string;
   /** What was done about the faults that were left at the end. */
   readonly cleanUp: readonly CleanUpStep[];
   readonly samples: readonly Sample[];
@@ -92,14 +94,15 @@ export const FAILURE_WORDS: Readonly<Record<Failure, string>> = {
   interrupted: "was interrupted",
 };
 
-/** The step, what was expected and what was seen; then what the status said, and faults that remain. */
-export function describeFailure({ file, steps, findings, cleanUp }: ScenarioResult): string {
+/** The step, what was expected and what was seen; then what the status and the logs said, and faults that remain. */
+export function describeFailure({ file, steps, findings, logSummary, cleanUp }: ScenarioResult): string {
   const step = steps.find(({ status }) => status === "failed");
   return [
     step && `Step ${step.number} (${file}:${step.line}) ${FAILURE_WORDS[step.failure ?? "error"]}: ${step.title}`,
     step?.expected && `  expected: ${step.expected}`,
     step?.seen && `  seen:     ${step.seen}`,
     ...findings.map(({ code, message }) => `  status:   [${code}] ${message}`),
+    logSummary,
     ...cleanUp.map(({ title, error }) => error && `The clean-up "${title}" failed: ${error}`),
   ]
     .filter(Boolean)

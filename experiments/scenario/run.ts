@@ -3,6 +3,7 @@ import type { Context } from "../../devnet/context.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { runnerFor } from "../../devnet/runners/table.ts";
 import { isUp } from "../../devnet/state/observed.ts";
+import { summarizeLogs } from "../../devnet/triage/network.ts";
 import type { MonitoredNetwork } from "../../monitor/target.ts";
 import { titleOf } from "./describe.ts";
 import type { Scenario } from "./format.ts";
@@ -35,6 +36,7 @@ export async function runScenario(
   const startedAt = new Date();
   const run = new StepRunner(context, network, options);
   const steps: StepResult[] = [];
+  let logSummary: string | undefined;
   let cleanUp: ScenarioResult["cleanUp"] = [];
   try {
     for (const [place, step] of plan.entries()) {
@@ -42,6 +44,8 @@ export async function runScenario(
       const allPassed = steps.every(({ status }) => status === "passed");
       steps.push(allPassed ? await run.step(step, heading) : { ...heading, status: "skipped", seconds: 0, notes: [] });
     }
+    // Before the clean-up, which restarts nodes.
+    if (steps.some(({ failure }) => failure && failure !== "interrupted")) logSummary = await summarizeLogs(context);
   } finally {
     run.watch.close();
     if (!options.leaveFaults) cleanUp = await run.faults.undoAll();
@@ -63,6 +67,7 @@ export async function runScenario(
     })),
     steps,
     findings: failure && failure !== "interrupted" ? (run.watch.latest?.status.findings ?? []) : [],
+    logSummary,
     cleanUp,
     samples: run.watch.samples,
     measurements: run.measurements,

@@ -13,10 +13,13 @@ const START_MS = 60_000;
 const START_LINES = 200;
 /** .NET puts these between an entry's head and its message. */
 const SCOPE_LINE = /^\s*(?:=> |$)/;
+const INDENTED = /^(?:\s|$)/;
+const KEPT_LINES = 10;
 
 /** A warning or an error whose further lines may still come. */
 interface OpenEntry extends Entry {
-  readonly line: string;
+  message: string;
+  readonly lines: string[];
   addLine?: (line: string) => void;
 }
 
@@ -48,54 +51,68 @@ export class StreamReader {
     }
     // An error may report a crash. A lesser entry does not, whatever it quotes.
     const kind = entry?.time ? Number(entry.level === "error" && crashKindOf(entry.message)) : crashKindOf(line);
-    if (kind > 0) this.#addCrashLine(line, kind);
+    if (kind > 0 && !this.#isLoggedException(line)) this.#addCrashLine(line, kind);
     else if (entry) this.#addEntry(entry, line);
     else this.#addFurtherLine(line);
     this.blocks.read(format, line, this.lastTime);
   }
 
+  /** Python prints the same trace under an error that the program survives. */
+  #isLoggedException(line: string): boolean {
+    const { time, level, lines = [] } = this.#open ?? {};
+    const [, first = line] = lines;
+    return time !== undefined && level === "error" && [first, line].every((text) => text.startsWith("Traceback"));
+  }
+
   #addCrashLine(line: string, kind: number): void {
     // One crash often announces itself in several ways. The same way again is another crash.
-    if (!this.#crash || this.#crash.kind === kind) this.#startCrash(line, kind);
+    if (!this.#crash || this.#crash.kind === kind) this.#startCrash([line], kind);
     else this.#crash.trace.add(line);
   }
 
-  #startCrash(line: string, kind: number): void {
+  #startCrash(lines: readonly string[], kind: number): void {
     this.#open = undefined;
     this.#crash = { trace: this.node.crashes.start(this.lastTime), kind };
-    this.#crash.trace.add(line);
-    this.#noteError(line);
+    for (const line of lines) this.#crash.trace.add(line);
+    this.#noteError(lines[0] ?? "");
   }
 
   #addEntry(entry: Entry, line: string): void {
-    if (this.#crash?.kind && !entry.time && entry.level === "error") {
-      this.#crash.trace.add(line);
+    // A trace often ends in a line such as "ValueError: …".
+    const isInTrace = this.#crash?.kind || this.#open?.lines[1]?.startsWith("Traceback");
+    if (isInTrace && !entry.time && entry.level === "error") {
+      this.#addFurtherLine(line);
       return;
     }
     this.#crash = undefined;
     this.#open = undefined;
     if (!entry.level) return;
-    this.#open = { time: entry.time, level: entry.level, message: entry.message, line };
-    if (entry.message) this.#count(this.#open, entry.message, [line]);
-    if (entry.level === "fatal") this.#startCrash(line, 0);
+    this.#open = { time: entry.time, level: entry.level, message: entry.message, lines: [line] };
+    if (entry.message) this.#count(this.#open);
+    if (entry.level === "fatal") this.#startCrash([line], 0);
   }
 
   #addFurtherLine(line: string): void {
     const open = this.#open;
     if (this.#crash) this.#crash.trace.add(line);
     else if (!open) return;
-    else if (!open.message) {
-      if (SCOPE_LINE.test(line)) return;
-      this.#open = { ...open, message: line };
-      this.#count(this.#open, line, [open.line, line]);
-    } else if (!open.time && open.level === "error" && isTraceLine(line)) {
-      this.#startCrash(open.line, 0);
-      this.#addFurtherLine(line);
-    } else if (open.time || /^(?:\s|$)/.test(line)) open.addLine?.(line);
-    else this.#open = undefined;
+    else if (!open.message) this.#addMessageLine(open, line);
+    else if (!open.time && open.level === "error" && isTraceLine(line)) this.#startCrash([...open.lines, line], 0);
+    else if (open.time || INDENTED.test(line)) {
+      if (open.lines.length < KEPT_LINES) open.lines.push(line);
+      open.addLine?.(line);
+    } else this.#open = undefined;
   }
 
-  #count(entry: OpenEntry, message: string, lines: readonly string[]): void {
+  #addMessageLine(open: OpenEntry, line: string): void {
+    if (SCOPE_LINE.test(line)) return;
+    open.message = line;
+    open.lines.push(line);
+    this.#count(open);
+  }
+
+  #count(entry: OpenEntry): void {
+    const { message, lines } = entry;
     if (this.#isHarmless(message)) {
       this.node.harmlessCount++;
       return;

@@ -12,6 +12,8 @@ const changed = (before, after) =>
     .filter((name) => before[name] !== after[name])
     .sort();
 
+const WEBHOOK = "http://127.0.0.1:5999/secret-path";
+
 // The tests are one story, on one network.
 describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
   let lab: Awaited<ReturnType<typeof startHosts>>;
@@ -31,6 +33,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
     net = remoteNetwork(
       lab,
       remoteConfig(addresses, { count: 6, rows, config: { genesisOffset: 6 }, tooling: { host: addresses[2] } }),
+      { env: { SPIN_NODE_WEBHOOK_URL: WEBHOOK } },
     );
   });
   afterAll(() => lab?.remove());
@@ -95,6 +98,7 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
       async () => (await net.run([process.execPath, "-e", probe])).stdout === "200",
     );
     expect((await containersOn(lab.hosts)).leanpoint.Config.Image).toMatch(/^spin-node-serve:/);
+    expect(await lab.hosts[2].docker("logs", "leanpoint")).toContain("go to the webhook");
   });
 
   test("the bundle has every host's logs, and no p2p key", async () => {
@@ -106,6 +110,12 @@ describe.skipIf(lacks(...HOST_PROGRAMS))("six stand-ins on three hosts", () => {
       expect(names).toContain(`logs/${name}/stdout.log`);
       expect(text).not.toContain(privkey);
     }
+    expect(text).not.toContain(WEBHOOK);
+  });
+
+  test("triage reads every host's logs", async () => {
+    const { nodes } = JSON.parse((await net.ok(["triage", "--json"])).stdout);
+    expect(nodes.map(({ lines, messages }) => [lines > 5, messages])).toEqual(Array(6).fill([true, []]));
   });
 
   test("stall-and-recover passes", async () => {

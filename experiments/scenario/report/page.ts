@@ -49,13 +49,14 @@ function withCode(text: string): Markup {
   return markup`${text.split("`").map((part, place) => (place % 2 === 1 ? markup`<code>${part}</code>` : part))}`;
 }
 
-function failureCard({ steps, findings, file }: ScenarioResult): Markup | undefined {
+function failureCard({ steps, findings, logSummary, file }: ScenarioResult): Markup | undefined {
   const step = steps.find(({ status }) => status === "failed");
   if (!step?.failure) return undefined;
   const rows = [
     ["Expected", step.expected],
     ["Seen", step.seen],
     ...findings.map(({ code, message }) => ["Status", `[${code}] ${message}`]),
+    ["Logs", logSummary],
     ["Where", `${file}:${step.line}`],
   ];
   return markup`<section class="failure"><h3>Step ${step.number} ${FAILURE_WORDS[step.failure]}: ${step.title}</h3>

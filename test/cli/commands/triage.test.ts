@@ -1,0 +1,110 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { PACKAGE_ROOT } from "../../../base/package-paths.ts";
+import { unpackBundle } from "../../support/archive.ts";
+import { spinNode } from "../../support/cli.ts";
+import { testNetwork } from "../../support/devnet.ts";
+import { tempDir } from "../../support/folders.ts";
+import { until } from "../../support/until.ts";
+
+const OLD_BUNDLE = join(PACKAGE_ROOT, "test/stored/releases/0.1.0/bundle.tar.gz");
+
+async function triage(cwd, ...args) {
+  const { exitCode, stdout, stderr } = await spinNode(["triage", ...args, "--json"], { cwd });
+  return { exitCode, stderr, ...JSON.parse(stdout) };
+}
+
+test("a bundle of release 0.1.0 opens, without its sidecar, and a cut copy says so", async () => {
+  const dir = tempDir({ "cut.tgz": readFileSync(OLD_BUNDLE).subarray(0, -600), "text.tgz": "no archive" });
+  const { exitCode, nodes, rejectedBlocks } = await triage(dir, OLD_BUNDLE);
+  expect([exitCode, rejectedBlocks]).toEqual([0, []]);
+  expect(nodes.map(({ name, client, lines }) => `${name} ${client} ${lines}`)).toEqual([
+    "sim_0 sim 15",
+    "sim_1 sim 12",
+    "sim_2 sim 12",
+  ]);
+  expect(await triage(dir, "cut.tgz")).toMatchObject({ exitCode: 1, unread: [expect.stringContaining("is damaged")] });
+  for (const [path, reason] of [
+    ["text.tgz", /no \.tar\.gz archive/],
+    ["missing", /does not exist/],
+    [".", /no logs in/],
+  ])
+    expect(await spinNode(["triage", path], { cwd: dir })).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringMatching(reason),
+    });
+});
+
+test("a folder of logs: rotated, packed, huge and broken, with a plugin's format", async () => {
+  const dir = tempDir({
+    "logs/mine_0.log.2.gz": gzipSync("10:00:01 E first\n10:00:02 I checking 7 abcdef12\n"),
+    "logs/mine_0.log.1": "10:00:03 W refused: bad\x1b]0;title\x07\x1b[2J\x08 seal\n",
+    "logs/mine_0.log": Buffer.concat([
+      Buffer.from("10:00:04 E "),
+      Buffer.alloc(10e6, 0xff),
+      Buffer.from("\npanic: at last"),
+    ]),
+    "logs/mine_1/stdout.log": "10:00:02 I checking 7 abcdef12\n",
+    "logs/mine_1/000004.log": "ERROR of a database",
+    "logs/client-cmds/mine-cmd.mjs": "throw new Error('a plugin among the logs ran')",
+    "plugins/mine-cmd.mjs": String.raw`export default { name: "mine", args: () => [], logs: {
+      entry: /^(?<time>\S+) (?<level>[IWE]) /, importsSilently: true,
+      checking: [/checking (?<slot>\d+) (?<root>\w+)/], rejected: [/refused: (?<reason>.*)/] } };`,
+    "wrong/mine-cmd.mjs": 'export default { name: "mine", args: () => [], logs: { rejected: [/refused/g] } };',
+  });
+  const result = await triage(dir, "logs", "--client-cmds", "plugins");
+  expect(result).toMatchObject({
+    exitCode: 1,
+    stderr: "",
+    nodes: [
+      {
+        name: "mine_0",
+        client: "mine",
+        lines: 5,
+        firstError: "10:00:01 E first",
+        crashes: [{ time: "10:00:04", text: "panic: at last" }],
+      },
+      { name: "mine_1", lines: 1, messages: [] },
+    ],
+    rejectedBlocks: [{ slot: 7, importedBy: ["mine_1"], rejectedBy: [{ node: "mine_0", reason: "bad\ufffd seal" }] }],
+  });
+  const { stdout, stderr } = await spinNode(["triage", "logs", "--client-cmds", "wrong"], { cwd: dir });
+  expect(stderr).toMatch(/read without its format.*logs\.rejected.*without the flags g and y/s);
+  expect(stdout).toMatch(/mine_0 crashed after 10:00:04:\n +panic: at last.*format of mine_0 and mine_1 is unknown/s);
+  execFileSync("tar", ["-czf", "logs.tgz", "logs"], { cwd: dir });
+  expect((await triage(dir, "logs.tgz")).nodes).toMatchObject([
+    { name: "mine_0", lines: 5 },
+    { name: "mine_1", lines: 1 },
+  ]);
+});
+
+test("a network with bad blocks and a dead node: triage, wait, a scenario and the bundle all say so", async () => {
+  const net = await testNetwork({ clients: { sim: 3 }, rows: { sim_1: { args: ["--bad-blocks"] } } });
+  await net.start();
+  await until("a block is rejected", () =>
+    ["sim_0", "sim_2"].every((name) => net.read(`data/${name}/stdout.log`).includes("rejected block")),
+  );
+  const pid = execFileSync("pgrep", ["-f", `data-dir ${net.dir}/data/sim_2`], { encoding: "utf8" });
+  process.kill(Number(pid), "SIGKILL");
+  const summary =
+    /The logs show:\n {2}- sim_2 crashed: The process ended: signal SIGKILL.*\n {2}- sim_0, sim_1 and sim_2 rejected .*state root/;
+
+  const waited = await net.spin(["wait", "--finalized", "1000", "--timeout", "1"]);
+  expect([waited.exitCode, waited.stdout]).toEqual([1, expect.stringMatching(summary)]);
+  const live = await triage(net.root, net.dir);
+  const { slot } = live.rejectedBlocks[0];
+  expect([live.exitCode, slot % 3]).toEqual([1, 1]);
+  expect(live.rejectedBlocks[0]).toMatchObject({ proposer: 1, proposedBy: "sim_1", importedBy: [] });
+
+  writeFileSync(join(net.root, "s.yaml"), "steps:\n  - expect: { finalized: 1000, within: 1 }\n");
+  expect((await net.spin(["scenario", "s.yaml"])).stderr).toMatch(summary);
+
+  expect((await net.ok(["bundle", "--out", "b.tgz"])).stdout).toMatch(summary);
+  expect(String(unpackBundle(join(net.root, "b.tgz"))["triage.txt"])).toMatch(summary);
+  const packed = await triage(net.root, "b.tgz");
+  expect(packed.rejectedBlocks[0]).toEqual(live.rejectedBlocks[0]);
+  expect(packed.nodes.map(({ crashes }) => crashes)).toEqual(live.nodes.map(({ crashes }) => crashes));
+});
