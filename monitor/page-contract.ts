@@ -2,6 +2,7 @@
 import type { Usage } from "./process-report.ts";
 import type { NetworkHealth, Status } from "./status.ts";
 import type { SlotRecord, TimelineHeader } from "./timeline/record.ts";
+import type { Rejection } from "./triage/result.ts";
 
 /** A timeline without a slot follows the latest one. */
 export type View =
@@ -138,9 +139,12 @@ export interface ForkBranch {
 
 export type NodeLog = Readonly<Record<"stdout" | "stderr", readonly string[]>>;
 
-export interface Rejection {
-  readonly node: string;
-  readonly reason: string;
+export interface Rejections {
+  /** As the logs give it. */
+  readonly root: string | null;
+  readonly rejectedBy: readonly Rejection[];
+  /** The logs were too long to search whole. */
+  readonly isPartial: boolean;
 }
 
 /** What is read from the nodes' logs, or why it is not given. */

@@ -5,7 +5,7 @@ import {
   type PageData,
   type PageNetwork,
   pathOf,
-  type Rejection,
+  type Rejections,
   type View,
   viewAt,
 } from "../page-contract.ts";
@@ -30,7 +30,7 @@ interface Visit {
   readonly view: View;
   readonly end: AbortController;
   data?: PageData;
-  rejections?: FromLogs<Rejection[]>;
+  rejections?: FromLogs<Rejections>;
 }
 
 let visit: Visit | undefined;
@@ -117,7 +117,7 @@ function followLogs(current: Visit): void {
       { everyMs: LOG_REFRESH_MS, signal, onAnswer: showLog },
     );
   } else if (view.kind === "slot") {
-    const onAnswer = (rejections: FromLogs<Rejection[]>): void => {
+    const onAnswer = (rejections: FromLogs<Rejections>): void => {
       current.rejections = rejections;
       draw();
     };

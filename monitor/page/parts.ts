@@ -77,8 +77,13 @@ export function prose(text: string, names: readonly string[] = []): Child[] {
   });
 }
 
-export const findingsOf = ({ live, ending }: PageNetwork): readonly Finding[] =>
-  (live?.status ?? ending)?.findings ?? [];
+/** A finding that a stall repeats as its cause is shown once, in the stall, under both codes. */
+export function findingsOf({ live, ending }: PageNetwork): Finding[] {
+  const findings = (live?.status ?? ending)?.findings ?? [];
+  const isRepeated = ({ code, nodes }: Finding): boolean =>
+    findings.some((stall) => stall.causedBy?.includes(code) && nodes.every((name) => stall.nodes.includes(name)));
+  return findings.filter((one) => !isRepeated(one));
+}
 
 export function findingRow(finding: Finding, names: readonly string[], showsOutput: boolean): HTMLElement {
   const { severity, cause, fix, code, causedBy = [], lastLines } = finding;

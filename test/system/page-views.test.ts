@@ -11,7 +11,8 @@ const rowsOf = (page, id) =>
 
 describe.skipIf(lacks("chromium"))("the page of a finished run", () => {
   test("is walked by keyboard, and each view has its URL", async () => {
-    const { layout } = storeRun(tempDir(), { changes: TROUBLES });
+    const { layout, writeLog } = storeRun(tempDir(), { changes: TROUBLES });
+    writeLog("sim_2", [`warning: rejected block at slot 31  root ${rootOf(31)}  proposer 3: <b>bad</b> state root`]);
     const url = await serveFolder(layout);
     const { page, problems } = await openPage(url);
     async function press(key, hash, selector, text) {
@@ -42,8 +43,10 @@ describe.skipIf(lacks("chromium"))("the page of a finished run", () => {
     await press("n", "#/slot/10", "#slot-title", "Slot 10missed");
     await press("n", "#/slot/31", "#slot-title", "Slot 31orphaned");
     await shows(page, "#slot-tree", "seen by sim_3 · slot 31");
+    await shows(page, "#rejections", "sim_2<b>bad</b> state root");
     await page.goBack();
     await shows(page, "#slot-title", "Slot 10");
+    await shows(page, "#rejections", "No node's log says");
 
     await press("f", "#/forks", "#forks-title", "The run ended on one chain");
     expect(await rowsOf(page, "past-forks")).toEqual([["31 to 32", "1", "1"]]);

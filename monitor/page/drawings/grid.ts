@@ -127,7 +127,7 @@ export class Grid {
 
   #showPointed(): void {
     const place = this.#pointer && this.#placeAt(...this.#pointer);
-    const polling = this.#resolutionMs ? ` Nodes are asked about every ${this.#resolutionMs} ms.` : "";
+    const polling = this.#resolutionMs ? ` Nodes are asked about every ${Math.round(this.#resolutionMs / 100) / 10 || 0.1} s.` : "";
     this.#drawing.classList.toggle("clickable", !!place);
     this.#drawing.querySelector(".pointed")?.setAttribute("d", place ? CELLS.empty.path(place.column) : "");
     show(

@@ -57,14 +57,16 @@ function aggregatorTag({ isAggregator }: NodeStatus): HTMLElement | false {
 }
 
 function liveTable(nodes: readonly NodeStatus[]): HTMLElement {
+  const hasSubnets = nodes.some(({ subnet }) => subnet > 0);
   return table(
-    ["Node", "State", "Head", "Justified", "Finalized", "Peers", "CPU", "Memory"],
+    ["Node", "State", "Head", "Justified", "Finalized", "Peers", "CPU", "Memory", ...(hasSubnets ? ["Subnet"] : [])],
     nodes.map((node) => [
       [nodeLink(node.name), aggregatorTag(node)],
       stateBadge(node),
       ...[node.head, node.justified, node.finalized, node.peers].map(known),
       cpuText(node),
       memoryText(node),
+      ...(hasSubnets ? [node.subnet] : []),
     ]),
   );
 }

@@ -1,5 +1,4 @@
 import type { OverviewDetail, PageNetwork } from "../../page-contract.ts";
-import type { Finding } from "../../status.ts";
 import { byId, show } from "../dom.ts";
 import { chart, showLegend } from "../drawings/chart.ts";
 import { showFork } from "../drawings/fork.ts";
@@ -19,18 +18,11 @@ const grid = new Grid(byId("grid"));
 const drawChart = chart(byId("chart"), { lines: LINES });
 showLegend(byId("chart-legend"), LINES);
 
-/** A finding that a stall repeats as its cause is shown once, in the stall, under both codes. */
-function withoutRepeats(findings: readonly Finding[]): Finding[] {
-  const isRepeated = ({ code, nodes }: Finding): boolean =>
-    findings.some((stall) => stall.causedBy?.includes(code) && nodes.every((name) => stall.nodes.includes(name)));
-  return findings.filter((one) => !isRepeated(one));
-}
-
 export function showOverview(network: PageNetwork, detail: OverviewDetail): void {
   const { live, slot, finalized } = network;
   const { branches, records, history } = detail;
   const names = network.nodes.map(({ name }) => name);
-  show(byId("findings"), ...withoutRepeats(findingsOf(network)).map((one) => findingRow(one, names, false)));
+  show(byId("findings"), ...findingsOf(network).map((one) => findingRow(one, names, false)));
   showNodeList(network, detail);
   drawToFit([byId("findings").textContent?.replaceAll(/\d/g, "0"), branches.length, names.length].join(), () => {
     showFork(byId("fork"), branches);

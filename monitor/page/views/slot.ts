@@ -1,5 +1,6 @@
+import { groupBy } from "../../../base/collections.ts";
 import { plural } from "../../../base/wording.ts";
-import type { FromLogs, PageNetwork, Rejection, SlotDetail, View } from "../../page-contract.ts";
+import type { FromLogs, PageNetwork, Rejections, SlotDetail, View } from "../../page-contract.ts";
 import type { SlotRecord } from "../../timeline/record.ts";
 import { polledBound } from "../../timeline/summary.ts";
 import { byId, type Child, html, show, svg } from "../dom.ts";
@@ -11,7 +12,7 @@ import {
   fact,
   keyLink,
   known,
-  nodeLink,
+  nodeLink, nodeLinks,
   note,
   outcomeBadge,
   prose,
@@ -22,14 +23,11 @@ import {
 const slotView = (slot: number | undefined): View | undefined =>
   slot === undefined ? undefined : { kind: "slot", slot };
 
-export function showSlot(network: PageNetwork, detail: SlotDetail, rejections?: FromLogs<Rejection[]>): void {
+export function showSlot(network: PageNetwork, detail: SlotDetail, rejections?: FromLogs<Rejections>): void {
   const { slot, record, firstSlot } = detail;
-  const isOpen = network.live && slot === network.slot && record?.block === "unknown";
-  show(
-    byId("slot-title"),
-    `Slot ${known(slot)}`,
-    record && (isOpen ? badge("info", "under way") : outcomeBadge(record.block)),
-  );
+  const found = rejections && "value" in rejections ? rejections.value : undefined;
+  const rejected = found?.rejectedBy ?? [];
+  show(byId("slot-title"), `Slot ${known(slot)}`, record && badgeOf(network, record, rejected.length > 0));
   show(
     byId("slot-steps"),
     keyLink("ArrowLeft", "Previous", slot > firstSlot && slotView(Math.min(slot - 1, network.slot))),
@@ -39,25 +37,31 @@ export function showSlot(network: PageNetwork, detail: SlotDetail, rejections?: 
     keyLink("a", "Slots around it", { kind: "timeline", slot: slot + 8 }),
   );
   const missing = `This slot is not on record. The timeline has slots ${known(firstSlot)} to ${known(network.slot)}.`;
-  show(byId("slot-facts"), ...(record ? factsOf(network, record) : [fact("No record", missing)]));
+  show(byId("slot-facts"), ...(record ? factsOf(network, record, record.root ?? found?.root) : [fact("No record", missing)]));
   showFork(byId("slot-tree"), detail.branches, slot);
-  const rejected = rejections && "value" in rejections ? rejections.value : [];
   byId("rejections-card").classList.toggle("error", rejected.length > 0);
   show(byId("rejections"), rejectionList(rejections));
   byId("arrivals-card").hidden = !record;
   if (record) show(byId("arrivals"), ...arrivals(network, record, detail.resolutionMs, rejected));
 }
 
-function factsOf({ genesisTime, secondsPerSlot, finalized, nodes }: PageNetwork, record: SlotRecord): Child[] {
-  const { slot, proposer, root, parentSlot, block } = record;
+function badgeOf({ live, slot }: PageNetwork, record: SlotRecord, isRejected: boolean): HTMLElement {
+  // The timeline calls a slot missed when no node showed a block, which is also so when all of them rejected it.
+  if (isRejected && record.root === null && record.block !== "proposed") return badge("error", "rejected");
+  return live && slot === record.slot && record.block === "unknown" ? badge("info", "under way") : outcomeBadge(record.block);
+}
+
+function factsOf(network: PageNetwork, record: SlotRecord, root: string | null | undefined): Child[] {
+  const { genesisTime, secondsPerSlot, finalized, nodes } = network;
+  const { slot, proposer, parentSlot, block } = record;
   const start = genesisTime !== null && new Date((genesisTime + slot * secondsPerSlot) * 1000).toJSON();
   const link = (at: number | null | undefined): Child => (at ? slotLink(at) : known(at));
   return [
     fact("Proposer", ...(proposer ? [nodeLink(proposer.node), `, validator ${proposer.validator}`] : ["–"])),
     fact("Began (UTC)", start ? start.slice(0, 19).replace("T", " ") : "–"),
     fact("Seen by", `${Object.keys(record.seen).length} of ${plural(nodes.length, "node")}`),
-    fact("Parent slot", link(parentSlot)),
-    fact("Finalized", block === "proposed" ? (slot <= (finalized ?? 0) ? "yes" : "no") : "–"),
+    parentSlot !== undefined && fact("Parent slot", link(parentSlot)),
+    block === "proposed" && fact("Finalized", slot <= (finalized ?? 0) ? "yes" : "no"),
     fact(
       "The network then",
       "head ",
@@ -67,16 +71,28 @@ function factsOf({ genesisTime, secondsPerSlot, finalized, nodes }: PageNetwork,
       ", finalized ",
       link(record.finalized),
     ),
-    fact("Root", root ? html("code", { class: "whole" }, root) : "–"),
+    !!root && fact("Root", html("code", { class: "whole" }, root)),
   ];
 }
 
-function rejectionList(answer: FromLogs<Rejection[]> | undefined): HTMLElement {
+function rejectionList(answer: FromLogs<Rejections> | undefined): HTMLElement {
   if (!answer) return note("Reading the nodes' logs…");
   if (!("value" in answer)) return note(...prose(answer.problem));
-  if (answer.value.length === 0) return note("No node's log says that it rejected a block of this slot.");
-  const rows = answer.value.map(({ node, reason }) => [nodeLink(node), html("samp", { class: "wrapped" }, reason)]);
-  return table(["Node", "Its log says"], rows);
+  const { rejectedBy, isPartial } = answer.value;
+  if (rejectedBy.length === 0) {
+    const limit = isPartial ? " The logs are long, so only their end was searched: `spin-node triage` reads all." : "";
+    return note(...prose(`No node's log says that it rejected a block of this slot.${limit}`));
+  }
+  const groups = [...groupBy(rejectedBy, ({ reason }) => reason)].map(([reason, group]) =>
+    html(
+      "li",
+      {},
+      html("b", {}, ...nodeLinks([...new Set(group.map(({ node }) => node))])),
+      html("pre", {}, reason),
+      group.some(({ isMatchedByTime }) => isMatchedByTime) && note("The line names no block, and is matched by its time."),
+    ),
+  );
+  return html("ul", { class: "stack" }, ...groups);
 }
 
 /** The nodes keep the config's order: polled times that differ by less than the resolution must not rank them. */
@@ -84,7 +100,7 @@ function arrivals(
   network: PageNetwork,
   record: SlotRecord,
   resolutionMs: number | null,
-  rejected: readonly Rejection[],
+  rejected: Rejections["rejectedBy"],
 ): Child[] {
   const { arrivalMs = {}, importMs = {}, block } = record;
   const times = network.nodes.map(({ name }) => {
@@ -96,12 +112,13 @@ function arrivals(
   const scale = Math.max(1, ...times.map(({ bound }) => bound));
   const rows = times.map(({ name, isPolled, ms, bound }) => {
     const isAway = record.absent.includes(name);
-    const kind = isPolled ? "polled" : bound > network.secondsPerSlot * 500 ? "late" : "prompt";
+    const hasRejected = rejected.some(({ node }) => node === name);
+    const kind = hasRejected ? "no-block" : isPolled ? "polled" : bound > network.secondsPerSlot * 500 ? "late" : "prompt";
     const bar = svg("rect", { class: kind, width: `${Math.max(0.5, (100 * bound) / scale)}%`, height: "100%", rx: 2 });
     const remarks = [
       record.proposer?.node === name &&
-        badge(block === "missed" ? "error" : "good", block === "missed" ? "did not propose" : "proposer"),
-      rejected.some(({ node }) => node === name) && badge("error", "rejected it"),
+        badge("info", "proposer"),
+      hasRejected && badge("error", "rejected it"),
       isAway && badge("idle", "away"),
       ...record.reorgs
         .filter(({ node }) => node === name)

@@ -1,5 +1,4 @@
 import type { IncomingMessage } from "node:http";
-import { stripVTControlCharacters } from "node:util";
 import { messageOf } from "../../../base/errors.ts";
 import { isFromLoopback } from "../../../base/host-guard.ts";
 import type {
@@ -9,13 +8,15 @@ import type {
   NodeDetail,
   NodeLog,
   PageData,
-  Rejection,
+  Rejections,
   View,
 } from "../../page-contract.ts";
 import { viewAt } from "../../page-contract.ts";
 import { healthOf, type Status } from "../../status.ts";
-import { isSameChain } from "../../timeline/record.ts";
+import { isSameChain, type TimelineHeader } from "../../timeline/record.ts";
 import { headerOf } from "../../timeline/recorder.ts";
+import type { RejectedBlock } from "../../triage/result.ts";
+import { plainLine, safeText } from "../../triage/text.ts";
 import type { Watcher } from "../watcher.ts";
 import {
   forksDetail,
@@ -35,9 +36,11 @@ export interface PageFolder {
   readonly name: string;
   build(node: string): Promise<NodeBuild | undefined>;
   log(node: string, tail: number): Promise<NodeLog>;
-  rejectedBlocks(): Promise<
-    readonly { readonly slot: number | null; readonly root: string | null; readonly rejectedBy: readonly Rejection[] }[]
-  >;
+  rejectedBlocks(nodes: TimelineHeader["nodes"]): Promise<RejectedBlocks>;
+}
+
+export interface RejectedBlocks extends Pick<Rejections, "isPartial"> {
+  readonly blocks: readonly RejectedBlock[];
 }
 
 export interface PageOptions {
@@ -48,7 +51,6 @@ export interface PageOptions {
 }
 
 const LOG_LINES = 500;
-const MAX_LINE_LENGTH = 2000;
 const NO_FOLDER = "This server watches a list of nodes, so it has no logs.";
 const NOT_PUBLIC =
   "Logs are shown only on the server's own machine. To show them here too, start it with `--public-logs`, or with `SPIN_NODE_PUBLIC_LOGS=1`.";
@@ -56,11 +58,11 @@ const NOT_PUBLIC =
 const parameter = ({ url = "" }: IncomingMessage, name: string): string =>
   new URLSearchParams(url.replace(/^[^?]*/, "")).get(name) ?? "";
 
-/** Without colour codes, and without the characters that hide or reorder text. */
-function plainLine(line: string): string {
-  const cut = line.length > MAX_LINE_LENGTH ? `${line.slice(0, MAX_LINE_LENGTH)}…` : line;
-  return stripVTControlCharacters(cut).replaceAll(/(?!\t)[\p{Cc}\p{Bidi_Control}]/gu, "\ufffd");
-}
+const shownLine = (line: string): string => safeText(plainLine(line));
+
+/** A name becomes a path, and a stored timeline may come from somebody else. */
+const nodesWithLogs = (run: Run | undefined): TimelineHeader["nodes"] =>
+  run?.network.nodes.filter(({ name }) => /^\w[\w.-]*$/.test(name)) ?? [];
 
 /** Answers the page's requests, for a running network or for the run that its folder has stored. */
 export class PageRoutes {
@@ -88,22 +90,24 @@ export class PageRoutes {
   log(request: IncomingMessage): Promise<FromLogs<NodeLog>> {
     return this.#fromLogs(request, async (folder) => {
       const name = parameter(request, "node");
-      // The name becomes a path.
-      const isKnown = (await this.#run(request, false))?.network.nodes.some((node) => node.name === name);
-      if (!isKnown || !/^\w[\w.-]*$/.test(name)) throw new Error("This network has no such node.");
+      const nodes = nodesWithLogs(await this.#run(request, false));
+      if (!nodes.some((node) => node.name === name)) throw new Error("This network has no such node.");
       const { stdout, stderr } = await folder.log(name, LOG_LINES);
-      return { stdout: stdout.map(plainLine), stderr: stderr.map(plainLine) };
+      return { stdout: stdout.map(shownLine), stderr: stderr.map(shownLine) };
     });
   }
 
   /** A log line names a block by its slot, its root or the start of its root. */
-  rejections(request: IncomingMessage): Promise<FromLogs<Rejection[]>> {
+  rejections(request: IncomingMessage): Promise<FromLogs<Rejections>> {
     const slot = Number(parameter(request, "slot"));
     return this.#fromLogs(request, async (folder) => {
-      const root = (await this.#run(request, true))?.slots.records(slot, slot)[0]?.root;
-      return (await folder.rejectedBlocks())
-        .filter((block) => (block.slot === null ? block.root && root?.startsWith(block.root) : block.slot === slot))
-        .flatMap(({ rejectedBy }) => rejectedBy.map(({ node, reason }) => ({ node, reason: plainLine(reason) })));
+      const run = await this.#run(request, true);
+      const root = run?.slots.records(slot, slot)[0]?.root;
+      const { blocks, isPartial } = await folder.rejectedBlocks(nodesWithLogs(run));
+      const isOfSlot = (block: RejectedBlock): boolean =>
+        block.slot === null ? !!block.root && !!root?.startsWith(block.root) : block.slot === slot;
+      const found = blocks.filter(isOfSlot);
+      return { root: found[0]?.root ?? null, rejectedBy: found.flatMap(({ rejectedBy }) => rejectedBy), isPartial };
     });
   }
 

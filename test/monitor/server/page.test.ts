@@ -126,7 +126,7 @@ describe("text from logs", () => {
     writeLog("other", ["not a node"]);
     const server = await serve(layout);
     expect((await server.get("/page-data/log?node=sim_0")).value.stdout).toEqual([
-      "red\tb\ufffd\ufffd",
+      "red    b\ufffd\ufffd",
       "at http://<redacted>@host/",
       `${"x".repeat(2000)}…`,
     ]);
