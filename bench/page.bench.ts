@@ -14,7 +14,9 @@ async function openRun(browser, dir, slots, servers) {
   const { layout } = storeRun(join(dir, `${slots}`), { nodes: 64, slots });
   const server = spinNode(["serve", "--network-dir", layout.networkDir, "--port", "0"]);
   servers.push(server);
-  const url = await new Promise((resolve) => server.stdout.on("data", (text) => resolve(/Page: (\S+)/.exec(text)?.[1])));
+  const url = await new Promise((resolve) =>
+    server.stdout.on("data", (text) => resolve(/Page: (\S+)/.exec(text)?.[1])),
+  );
   const page = await browser.newPage();
   const firstMs = await timed(async () => {
     await page.goto(url);

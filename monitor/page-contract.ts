@@ -32,6 +32,9 @@ export function viewAt(path: string): View {
   return { kind: kind === "forks" ? kind : "overview" };
 }
 
+/** The most slots that a grid of so many rows shows. */
+export const gridSlots = (rows: number): number => Math.min(96, Math.ceil(8192 / Math.max(1, rows)));
+
 export interface PageData {
   readonly network?: PageNetwork;
   readonly detail?: Detail;

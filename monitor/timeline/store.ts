@@ -64,15 +64,22 @@ function readCapped(file: string): string {
   }
 }
 
-/** A line of `file`. One that a crash cut short is neither a header nor a slot. */
-export function parseLine(file: string, line: string): { header?: TimelineHeader; record?: SlotRecord } {
+/** A line of `file`. One that a crash cut short is neither a header nor a slot. The times cost most to check. */
+export function parseLine(
+  file: string,
+  line: string,
+  { skipsTimes = false } = {},
+): { header?: TimelineHeader; record?: SlotRecord } {
   let document: { format?: unknown } | null;
   try {
     document = JSON.parse(line);
   } catch {
     return {};
   }
-  if (document?.format === undefined) return { record: Slot.safeParse(document).data };
+  if (document?.format === undefined) {
+    const slot = skipsTimes ? { ...document, seen: {}, arrivalMs: undefined, importMs: undefined } : document;
+    return { record: Slot.safeParse(slot).data };
+  }
   if (document.format === FORMAT) return { header: Header.safeParse(document).data };
   throw new SpinNodeError("stored-data-unreadable", {
     reason: `${file} has format ${JSON.stringify(document.format)}, and this spin-node knows format ${FORMAT}.`,

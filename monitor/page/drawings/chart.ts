@@ -51,7 +51,7 @@ function createPlot(target: HTMLElement, { lines, timeUnit }: ChartOptions): uPl
   const options: uPlot.Options = {
     width: 100,
     height: 100,
-    padding: [8, 24, 0, 0],
+    padding: [8, rem() * 2, 0, 0],
     legend: { show: false },
     cursor: { show: false },
     scales: {

@@ -1,4 +1,4 @@
-import type { PageNetwork } from "../../page-contract.ts";
+import { gridSlots, type PageNetwork } from "../../page-contract.ts";
 import type { SlotRecord } from "../../timeline/record.ts";
 import { resolutionOf } from "../../timeline/summary.ts";
 import { clipped, html, rem, show, svg } from "../dom.ts";
@@ -7,7 +7,6 @@ import { type Box, CELLS, type CellKind, delayOf, layersOf } from "./cells.ts";
 
 const KINDS = ["empty", "prompt", "late", "orphaned", "unseen", "missed", "absent", "proposer", "reorg"] as const;
 const MAX_NAME = 16;
-const MAX_COLUMNS = 96;
 
 interface Place {
   readonly record: SlotRecord;
@@ -59,7 +58,10 @@ export class Grid {
     const fontSize = Math.min(unit * 0.85, rowHeight * 0.95);
     const left = Math.round(Math.min(MAX_NAME, Math.max(...names.map((name) => name.length))) * fontSize * 0.62 + 10);
     const top = Math.round(unit * 1.3);
-    const columns = Math.max(1, Math.min(MAX_COLUMNS, Math.floor((width - left) / Math.max(rowHeight, unit * 0.8))));
+    const columns = Math.max(
+      1,
+      Math.min(gridSlots(names.length), Math.floor((width - left) / Math.max(rowHeight, unit * 0.8))),
+    );
     const step = (width - left) / columns;
     const first = Math.max(1, last - columns + 1);
     const xOf = (slot: number): number => Math.round(left + (slot - first) * step);
@@ -127,7 +129,9 @@ export class Grid {
 
   #showPointed(): void {
     const place = this.#pointer && this.#placeAt(...this.#pointer);
-    const polling = this.#resolutionMs ? ` Nodes are asked about every ${Math.round(this.#resolutionMs / 100) / 10 || 0.1} s.` : "";
+    const polling = this.#resolutionMs
+      ? ` Nodes are asked about every ${Math.round(this.#resolutionMs / 100) / 10 || 0.1} s.`
+      : "";
     this.#drawing.classList.toggle("clickable", !!place);
     this.#drawing.querySelector(".pointed")?.setAttribute("d", place ? CELLS.empty.path(place.column) : "");
     show(

@@ -6,6 +6,8 @@ import { icon, type Tone } from "../icons.ts";
 import { badge, hrefOf, known, nodeLink, table } from "../parts.ts";
 
 const MAX_TABLE_ROWS = 12;
+/** In a long run, every node loses a few blocks. */
+const LOST_SHARE = 0.1;
 
 const TONES: Readonly<Record<NodeState, Tone>> = {
   online: "good",
@@ -37,10 +39,11 @@ export function showNodeList({ nodes, live }: PageNetwork, { turns = {} }: Overv
   }
   const rows = nodes.map((node) => ({ ...node, proposed: 0, missed: 0, orphaned: 0, ...turns[node.name] }));
   if (usesTiles) {
-    const lostTile = ({ name, missed, orphaned }: (typeof rows)[number]): HTMLElement =>
-      missed + orphaned > 0
-        ? tile(name, "warning", `${missed + orphaned} lost`, `${missed} missed, ${orphaned} orphaned`)
-        : tile(name, "good", "0 lost", "no block missed or orphaned");
+    const lostTile = ({ name, proposed, missed, orphaned }: (typeof rows)[number]): HTMLElement => {
+      const lost = missed + orphaned;
+      const tone = lost > LOST_SHARE * (lost + proposed) ? "warning" : "good";
+      return tile(name, tone, `${lost} of ${lost + proposed} lost`, `${missed} blocks missed, ${orphaned} orphaned`);
+    };
     show(target, tiles(rows.map(lostTile)));
     return;
   }

@@ -12,7 +12,8 @@ import {
   fact,
   keyLink,
   known,
-  nodeLink, nodeLinks,
+  nodeLink,
+  nodeLinks,
   note,
   outcomeBadge,
   prose,
@@ -37,7 +38,10 @@ export function showSlot(network: PageNetwork, detail: SlotDetail, rejections?: 
     keyLink("a", "Slots around it", { kind: "timeline", slot: slot + 8 }),
   );
   const missing = `This slot is not on record. The timeline has slots ${known(firstSlot)} to ${known(network.slot)}.`;
-  show(byId("slot-facts"), ...(record ? factsOf(network, record, record.root ?? found?.root) : [fact("No record", missing)]));
+  show(
+    byId("slot-facts"),
+    ...(record ? factsOf(network, record, record.root ?? found?.root) : [fact("No record", missing)]),
+  );
   showFork(byId("slot-tree"), detail.branches, slot);
   byId("rejections-card").classList.toggle("error", rejected.length > 0);
   show(byId("rejections"), rejectionList(rejections));
@@ -48,7 +52,9 @@ export function showSlot(network: PageNetwork, detail: SlotDetail, rejections?: 
 function badgeOf({ live, slot }: PageNetwork, record: SlotRecord, isRejected: boolean): HTMLElement {
   // The timeline calls a slot missed when no node showed a block, which is also so when all of them rejected it.
   if (isRejected && record.root === null && record.block !== "proposed") return badge("error", "rejected");
-  return live && slot === record.slot && record.block === "unknown" ? badge("info", "under way") : outcomeBadge(record.block);
+  return live && slot === record.slot && record.block === "unknown"
+    ? badge("info", "under way")
+    : outcomeBadge(record.block);
 }
 
 function factsOf(network: PageNetwork, record: SlotRecord, root: string | null | undefined): Child[] {
@@ -89,7 +95,8 @@ function rejectionList(answer: FromLogs<Rejections> | undefined): HTMLElement {
       {},
       html("b", {}, ...nodeLinks([...new Set(group.map(({ node }) => node))])),
       html("pre", {}, reason),
-      group.some(({ isMatchedByTime }) => isMatchedByTime) && note("The line names no block, and is matched by its time."),
+      group.some(({ isMatchedByTime }) => isMatchedByTime) &&
+        note("The line names no block, and is matched by its time."),
     ),
   );
   return html("ul", { class: "stack" }, ...groups);
@@ -113,11 +120,16 @@ function arrivals(
   const rows = times.map(({ name, isPolled, ms, bound }) => {
     const isAway = record.absent.includes(name);
     const hasRejected = rejected.some(({ node }) => node === name);
-    const kind = hasRejected ? "no-block" : isPolled ? "polled" : bound > network.secondsPerSlot * 500 ? "late" : "prompt";
+    const kind = hasRejected
+      ? "no-block"
+      : isPolled
+        ? "polled"
+        : bound > network.secondsPerSlot * 500
+          ? "late"
+          : "prompt";
     const bar = svg("rect", { class: kind, width: `${Math.max(0.5, (100 * bound) / scale)}%`, height: "100%", rx: 2 });
     const remarks = [
-      record.proposer?.node === name &&
-        badge("info", "proposer"),
+      record.proposer?.node === name && html("span", { class: "state" }, "proposer"),
       hasRejected && badge("error", "rejected it"),
       isAway && badge("idle", "away"),
       ...record.reorgs

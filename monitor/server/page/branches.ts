@@ -4,7 +4,7 @@ import type { Snapshot } from "../../snapshot.ts";
 import type { SlotRecord } from "../../timeline/record.ts";
 
 const MAX_BRANCHES = 8;
-const MAX_BRANCH_BLOCKS = 256;
+export const MAX_BRANCH_BLOCKS = 256;
 
 /** The chains that the nodes follow now. Empty while there is one. */
 export function liveBranches(snapshot: Snapshot): ForkBranch[] {

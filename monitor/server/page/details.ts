@@ -10,9 +10,10 @@ import type {
   TimelineDetail,
   Turns,
 } from "../../page-contract.ts";
+import { gridSlots } from "../../page-contract.ts";
 import type { Snapshot } from "../../snapshot.ts";
 import { resolutionOf } from "../../timeline/summary.ts";
-import { liveBranches, recordedBranches } from "./branches.ts";
+import { liveBranches, MAX_BRANCH_BLOCKS, recordedBranches } from "./branches.ts";
 import type { SlotSummary, Slots } from "./slot-index.ts";
 
 export interface Run {
@@ -22,8 +23,6 @@ export interface Run {
   readonly snapshot?: Snapshot;
 }
 
-const GRID_CELLS = 8192;
-export const MAX_GRID_SLOTS = 96;
 const MAX_POINTS = 300;
 const MAX_PAST_FORKS = 200;
 /** Orphans and reorgs that lie this close together belong to one fork. */
@@ -32,14 +31,16 @@ const FORK_GAP_SLOTS = 8;
 const TREE_SLOTS = 16;
 
 function gridRecords({ network, slots }: Run, last: number): OverviewDetail["records"] {
-  const count = Math.min(MAX_GRID_SLOTS, Math.ceil(GRID_CELLS / Math.max(1, network.nodes.length)));
+  const count = gridSlots(network.nodes.length);
   return slots.records(last - count + 1, Math.max(last, count));
 }
 
 function currentBranches({ network, slots, snapshot }: Run): ForkBranch[] {
   if (snapshot) return liveBranches(snapshot);
-  // A fork is still open at the end of a run if a node never had the block that the first chain ends with.
-  const branches = recordedBranches(slots.records(network.slot - 2 * TREE_SLOTS, network.slot));
+  const branchesWithin = (count: number): ForkBranch[] =>
+    recordedBranches(slots.records(network.slot - count, network.slot));
+  const branches = branchesWithin(2 * TREE_SLOTS).length > 0 ? branchesWithin(MAX_BRANCH_BLOCKS) : [];
+  // A node ended on the latest tip that it had.
   const open = branches.flatMap((branch, index) => {
     const nodes = branch.nodes.filter(
       (name) => !branches.some(({ slot, nodes }) => slot > branch.slot && nodes.includes(name)),

@@ -11,22 +11,14 @@ import type {
   Rejections,
   View,
 } from "../../page-contract.ts";
-import { viewAt } from "../../page-contract.ts";
+import { gridSlots, viewAt } from "../../page-contract.ts";
 import { healthOf, type Status } from "../../status.ts";
 import { isSameChain, type TimelineHeader } from "../../timeline/record.ts";
 import { headerOf } from "../../timeline/recorder.ts";
 import type { RejectedBlock } from "../../triage/result.ts";
 import { plainLine, safeText } from "../../triage/text.ts";
 import type { Watcher } from "../watcher.ts";
-import {
-  forksDetail,
-  MAX_GRID_SLOTS,
-  overviewDetail,
-  type Run,
-  slotDetail,
-  timelineDetail,
-  turnsOf,
-} from "./details.ts";
+import { forksDetail, overviewDetail, type Run, slotDetail, timelineDetail, turnsOf } from "./details.ts";
 import { readEnding } from "./ending.ts";
 import { reusedFor } from "./reuse.ts";
 import { SlotIndex, type Slots, summaryOf } from "./slot-index.ts";
@@ -197,7 +189,7 @@ export class PageRoutes {
       memoryLimitBytes: report?.memoryLimitBytes,
       runs: this.#watcher.runs.of(network, name),
       turns: turnsOf(slots.summaries.filter(({ proposer }) => proposer === name)),
-      records: slots.records(network.slot - MAX_GRID_SLOTS + 1, network.slot),
+      records: slots.records(network.slot - gridSlots(1) + 1, network.slot),
     };
   }
 }

@@ -136,7 +136,7 @@ async function scan({ path, descriptor, size, id }: OpenFile, state: ScannedFile
     const chunk = read(descriptor, state.offset, Math.min(CHUNK_BYTES, size - state.offset));
     let start = 0;
     for (let end = chunk.indexOf(NEWLINE); end >= 0; start = end + 1, end = chunk.indexOf(NEWLINE, start)) {
-      const { header, record } = parseLine(path, chunk.toString("utf8", start, end));
+      const { header, record } = parseLine(path, chunk.toString("utf8", start, end), { skipsTimes: true });
       if (header && state.header && !isSameChain(header, state.header)) state.entries.clear();
       state.header = header ?? state.header;
       const place = { fileId: id, offset: state.offset + start, length: end - start };
