@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { messageOf } from "../../../base/errors.ts";
 import { isFromLoopback } from "../../../base/host-guard.ts";
+import { readLastStatus } from "../../history/last-status.ts";
 import type {
   Detail,
   FromLogs,
@@ -19,7 +20,6 @@ import type { RejectedBlock } from "../../triage/result.ts";
 import { plainLine, safeText } from "../../triage/text.ts";
 import type { Watcher } from "../watcher.ts";
 import { forksDetail, overviewDetail, type Run, slotDetail, timelineDetail, turnsOf } from "./details.ts";
-import { readEnding } from "./ending.ts";
 import { reusedFor } from "./reuse.ts";
 import { SlotIndex, type Slots, summaryOf } from "./slot-index.ts";
 
@@ -104,7 +104,7 @@ export class PageRoutes {
   }
 
   /** A finding about an exit quotes the node's log. */
-  statusFor<T extends Pick<Status, "findings">>(request: IncomingMessage, status: T): T {
+  statusFor(request: IncomingMessage, status: Status): Status {
     if (this.#mayReadLogs(request)) return status;
     return { ...status, findings: status.findings.map(({ lastLines: _, ...finding }) => finding) };
   }
@@ -160,8 +160,8 @@ export class PageRoutes {
     if (!slots || !last) return undefined;
     const { head, justified, finalized } = slots.summaries.findLast(({ head }) => head !== null) ?? last;
     const name = this.#options.folder?.name ?? "";
-    const found = readEnding(this.#options.timelineDir ?? "", last.slot);
-    const ending = found && this.statusFor(request, found);
+    const found = readLastStatus(this.#options.timelineDir ?? "", slots.header.genesisRoot);
+    const ending = found && { findings: this.statusFor(request, found).findings };
     return { slots, network: { ...slots.header, name, slot: last.slot, head, justified, finalized, ending } };
   }
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { isFromLoopback } from "../../../base/host-guard.ts";
 import { pageFolder } from "../../../cli/page-folder.ts";
+import { writeLastStatus } from "../../../monitor/history/last-status.ts";
 import { pathOf, viewAt } from "../../../monitor/page-contract.ts";
 import { startServer } from "../../../monitor/server/server.ts";
 import { tempDir } from "../../support/folders.ts";
@@ -80,12 +81,12 @@ describe("a stored timeline", () => {
   });
 
   test("comes with the findings of a simulation's end, unless they are of another run", async () => {
-    const { layout } = storeRun(tempDir());
+    const { layout, header } = storeRun(tempDir());
     const { view } = await serve(layout);
     const findings = [{ code: "fork", severity: "error", nodes: [], message: "a b", cause: "a", fix: "b" }];
-    writeFileSync(join(layout.stateDir, "last-status.json"), JSON.stringify({ slot: 61, findings }));
+    writeLastStatus(layout.stateDir, header.genesisRoot, { findings });
     expect((await view("/")).network.ending).toEqual({ findings });
-    writeFileSync(join(layout.stateDir, "last-status.json"), JSON.stringify({ slot: 200, findings }));
+    writeLastStatus(layout.stateDir, "0x01", { findings });
     expect((await view("/")).network.ending).toBeUndefined();
   });
 
