@@ -39,12 +39,24 @@ function groupsInProc(groups: readonly number[]): Map<number, Totals> {
       if (!groups.includes(group)) continue;
       const kibibytes = /^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0;
       // Its own user and system time, and those of the children that it has waited for.
-      add(totals, group, sum(fields.slice(11, 15)) / TICKS_PER_SECOND, Number(kibibytes));
+      const own = Math.max(sum(fields.slice(11, 13)) / TICKS_PER_SECOND, secondsOfLiveThreads(pid));
+      add(totals, group, own + sum(fields.slice(13, 15)) / TICKS_PER_SECOND, Number(kibibytes));
     } catch {
       // The process ended meanwhile.
     }
   }
   return totals;
+}
+
+/** Exact, where ticks are too coarse to compare two light nodes. It leaves out threads that have ended. */
+function secondsOfLiveThreads(pid: string): number {
+  try {
+    const nanosecondsOf = (thread: string): number =>
+      Number.parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, "utf8"), 10) || 0;
+    return sum(readdirSync(`/proc/${pid}/task`).map(nanosecondsOf)) / 1e9;
+  } catch {
+    return 0;
+  }
 }
 
 async function groupsInPs(): Promise<Map<number, Totals>> {
