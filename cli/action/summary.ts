@@ -1,18 +1,7 @@
+import { escaped, paragraphs, preformatted, table } from "../../experiments/markdown.ts";
 import type { ScenarioResult } from "../../experiments/scenario/result.ts";
 import type { Status } from "../../library/types.ts";
 import type { TestResult } from "./test-run.ts";
-
-type Cell = string | number | null;
-
-/** Names and messages come from users and from nodes, so every special character of Markdown and HTML is escaped. */
-function escaped(cell: Cell): string {
-  return String(cell ?? "-").replaceAll(/[\\`*_~[\]<>&|$@#:\r\n]/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function table(heads: readonly string[], rows: readonly (readonly Cell[])[]): string {
-  const line = (cells: readonly string[]): string => `| ${cells.join(" | ")} |`;
-  return [line(heads), line(heads.map(() => "---")), ...rows.map((row) => line(row.map(escaped)))].join("\n");
-}
 
 function statusParts({ slot, finalized, quorum, nodes, findings }: Status): string[] {
   return [
@@ -32,12 +21,11 @@ function scenarioParts({ name, steps }: ScenarioResult): string[] {
 
 /** The job summary, in GitHub's Markdown. */
 export function summaryOf({ failure, status, scenario, bundle }: TestResult): string {
-  const parts = [
+  return paragraphs([
     `### spin-node: ${failure === undefined ? "passed" : "failed"}`,
-    failure && `<pre>${escaped(failure)}</pre>`,
+    failure && preformatted(failure),
     ...(scenario ? scenarioParts(scenario) : []),
     ...(status ? statusParts(status) : []),
     bundle && "The logs, the config and the genesis are in `bundle.tar.gz`, among this run's artifacts.",
-  ];
-  return `${parts.filter(Boolean).join("\n\n")}\n`;
+  ]);
 }

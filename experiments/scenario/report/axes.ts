@@ -1,4 +1,4 @@
-import { type Markup, markup } from "./markup.ts";
+import { type Markup, markup } from "../../markup.ts";
 
 /** Maps values from `min` to `max` onto pixels. */
 export interface Scale {

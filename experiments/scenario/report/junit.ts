@@ -1,5 +1,5 @@
+import { type Markup, markup } from "../../markup.ts";
 import { describeFailure, type ScenarioResult, type StepResult } from "../result.ts";
-import { type Markup, markup } from "./markup.ts";
 
 const isError = ({ failure }: StepResult): boolean => failure === "error" || failure === "interrupted";
 

@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { sum } from "../../../base/collections.ts";
 import { builtFile } from "../../../base/package-paths.ts";
 import { plural } from "../../../base/wording.ts";
+import { Markup, markup } from "../../markup.ts";
 import { measurementNotes } from "../measure.ts";
 import { FAILURE_WORDS, type Measurement, type ScenarioResult, type StepResult } from "../result.ts";
-import { Markup, markup } from "./markup.ts";
 import { measurementPlot } from "./plot.ts";
 import { isFault, LANE_TONES, SERIES, slotChart } from "./slot-chart.ts";
 

@@ -1,8 +1,8 @@
 import { groupBy, upperMedian } from "../../../base/collections.ts";
 import { listed } from "../../../base/wording.ts";
+import { type Markup, markup } from "../../markup.ts";
 import type { Measurement, Quantity } from "../result.ts";
 import { grid, scaleOf } from "./axes.ts";
-import { type Markup, markup } from "./markup.ts";
 
 const PANELS: readonly (readonly [Quantity, string])[] = [
   ["block_processing_ms", "Block processing"],

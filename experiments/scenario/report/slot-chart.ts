@@ -1,7 +1,7 @@
 import type { NodeState } from "../../../monitor/status.ts";
+import { type Markup, markup } from "../../markup.ts";
 import type { Sample, ScenarioResult, StepResult } from "../result.ts";
 import { grid, type Scale, scaleOf } from "./axes.ts";
-import { type Markup, markup } from "./markup.ts";
 
 const WIDTH = 1040;
 const PLOT_HEIGHT = 250;

@@ -1,0 +1,23 @@
+// GitHub's Markdown. Names and messages come from users and from nodes, so whatever is put in stays text.
+
+export type Cell = string | number | null;
+
+/** Every special character of Markdown and HTML becomes an entity. */
+export function escaped(cell: Cell): string {
+  return String(cell ?? "-")
+    .replaceAll(/[^\P{Cc}\t\r\n]/gu, "\ufffd")
+    .replaceAll(/[\\`*_~[\]<>&|$@#:\r\n]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function table(heads: readonly string[], rows: readonly (readonly Cell[])[]): string {
+  const line = (cells: readonly string[]): string => `| ${cells.join(" | ")} |`;
+  return [heads.map(escaped), heads.map(() => "---"), ...rows.map((row) => row.map(escaped))].map(line).join("\n");
+}
+
+export function preformatted(text: string): string {
+  return `<pre>${escaped(text)}</pre>`;
+}
+
+export function paragraphs(parts: readonly (string | false | null | undefined)[]): string {
+  return `${parts.filter(Boolean).join("\n\n")}\n`;
+}
