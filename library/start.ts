@@ -36,7 +36,15 @@ const RULES: Rules<DevnetOptions> = {
   checkpointServer: FLAG,
 };
 
-export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Promise<Devnet> {
+/** For spin-node's own experiments. */
+export interface DevnetHooks {
+  /** The nodes run, and have yet to answer. */
+  onLaunched?(): void;
+  /** The start has failed, and a temporary folder with the nodes' logs is about to be removed. */
+  onFailedStart?(context: Context, error: unknown): Promise<void>;
+}
+
+export function startDevnet(options: DevnetOptions, defaultEnv: Variables, hooks: DevnetHooks = {}): Promise<Devnet> {
   return withErrorCodes(options?.signal, async () => {
     checkOptions(options, RULES);
     const { clients, networkDir, config, signal, env = defaultEnv } = options;
@@ -49,25 +57,31 @@ export function startDevnet(options: DevnetOptions, defaultEnv: Variables): Prom
       });
     signal?.throwIfAborted();
 
-    if (networkDir) return startIn(existingLayout(networkDir), options, defaultEnv);
-    return startIn(temporaryLayout(env), options, defaultEnv).catch((error) => {
+    if (networkDir) return startIn(existingLayout(networkDir), options, defaultEnv, hooks);
+    return startIn(temporaryLayout(env), options, defaultEnv, hooks).catch((error) => {
       // Colima shares only the home folder with its engine.
       if (!(error instanceof UnsharedFolderError)) throw error;
-      return startIn(temporaryLayoutInHome(env), options, defaultEnv);
+      return startIn(temporaryLayoutInHome(env), options, defaultEnv, hooks);
     });
   });
 }
 
-async function startIn(layout: Layout, options: DevnetOptions, defaultEnv: Variables): Promise<Devnet> {
+async function startIn(
+  layout: Layout,
+  options: DevnetOptions,
+  defaultEnv: Variables,
+  hooks: DevnetHooks,
+): Promise<Devnet> {
   const steps: Undo[] = [];
   // A step that fails stays in the list with those before it, so that another call or the reaper can try again.
   const undo = async (): Promise<void> => {
     for (; steps.length > 0; steps.pop()) await steps.at(-1)?.();
   };
+  const context = contextOf(layout, options, defaultEnv);
   try {
-    const context = contextOf(layout, options, defaultEnv);
-    return await withSuggestionsFor(layout.networkDir, () => launch(context, options, steps, undo));
+    return await withSuggestionsFor(layout.networkDir, () => launch(context, options, hooks, steps, undo));
   } catch (error) {
+    await hooks.onFailedStart?.(uninterruptible(context), error).catch(() => {});
     await undo().catch(() => {});
     throw options.networkDir ? error : withoutFolder(error, layout);
   }
@@ -79,6 +93,7 @@ type Undo = () => unknown;
 async function launch(
   given: Context,
   options: DevnetOptions,
+  { onLaunched }: DevnetHooks,
   steps: Undo[],
   undo: () => Promise<void>,
 ): Promise<Devnet> {
@@ -90,11 +105,10 @@ async function launch(
   const server = await reservePorts(options.checkpointServer ? 1 : 0);
   steps.push(server.release);
   const forServer = options.checkpointServer && { LEANPOINT_HOST_PORT: String(server.ports[0]) };
-  const context = { ...given, variables: { ...given.variables, ...forServer } };
-  const starting = { ...context, isFolderTemporary: !options.networkDir };
-  const start = await prepareStart(starting, startOptionsOf(context, options));
+  const context = { ...given, variables: { ...given.variables, ...forServer }, isFolderTemporary: !options.networkDir };
+  const start = await prepareStart(context, startOptionsOf(context, options));
   refuseWithoutOwner(start);
-  const { record, sidecars } = await startNodes(starting, start);
+  const { record, sidecars } = await startNodes(context, start, { onLaunched });
   // Another command may have replaced this network.
   const isOurs = (): boolean => readRecord(context.layout)?.chain.genesisRoot === record.chain.genesisRoot;
   steps.push(() => stopServices(cleanUpContext, ({ owner }) => isSameProcess(owner, thisProcess()) && isOurs()));
@@ -118,7 +132,7 @@ function refuseWithoutOwner({ runner, resolved: { network } }: PreparedStart): v
   });
 }
 
-function startOptionsOf(context: Context, options: DevnetOptions): StartOptions {
+export function startOptionsOf(context: Context, options: DevnetOptions): StartOptions {
   const {
     subnets,
     profile,

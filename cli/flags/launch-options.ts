@@ -79,11 +79,10 @@ export function deploymentModeOption(): Option {
   );
 }
 
-export function offsetOption(): Option {
-  return new Option(
-    "--offset <seconds>",
-    "time from now to genesis (30 locally, 360 with Ansible), or auto to fit this start",
-  ).argParser((text) => {
+export function offsetOption(
+  description = "time from now to genesis (30 locally, 360 with Ansible), or auto to fit this start",
+): Option {
+  return new Option("--offset <seconds>", description).argParser((text) => {
     if (text === "auto") return text;
     if (/^\d+$/.test(text)) return wholeNumber(0, 2 ** 31)(text);
     throw new InvalidArgumentError("Give a whole number of seconds, or auto.");
