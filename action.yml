@@ -1,11 +1,13 @@
 name: spin-node
-description: Start a Lean Ethereum devnet, and check that it finalizes or passes a scenario.
+description: Check that a Lean Ethereum devnet finalizes, that clients work together, or that a build is no slower.
 
 inputs:
+  command:
+    description: What to run - devnet (the default), matrix or compare.
   clients:
-    description: A network of these clients, such as "sim:4" or "zeam, ream:2". Give this or network-dir.
+    description: A network of these clients, such as "sim:4" or "zeam, ream:2", or the clients of a matrix.
   network-dir:
-    description: A folder with genesis/validator-config.yaml, relative to the workspace.
+    description: A folder with genesis/validator-config.yaml, relative to the workspace. Give this or clients.
   image:
     description: NAME=IMAGE for a client or a node, one on each line.
   binary:
@@ -27,10 +29,27 @@ inputs:
   finalized:
     description: The slot that every node must finalize. Without a scenario the default is 1.
   timeout:
-    description: Seconds to wait for that slot.
-    default: "600"
+    description: Seconds to wait for that slot (600), or for a network of matrix or compare to finalize (45 slots).
   scenario:
     description: A shipped scenario or a scenario file, played after that.
+  against:
+    description: For matrix - only the pairs with this client, and the solo legs.
+  shard:
+    description: For matrix - I/N, to run only the I-th of N shares of the legs.
+  client:
+    description: For compare - the client whose builds they are.
+  baseline:
+    description: For compare - the known build. It is a path if it starts with / or ., else an image.
+  candidate:
+    description: For compare - the new build.
+  slots:
+    description: For compare - the slots to measure in each round.
+  rounds:
+    description: For compare - how often each build runs. By default, until the verdict is settled.
+  threshold:
+    description: For compare - the smallest change that counts, such as 10%.
+  seconds-per-slot:
+    description: For matrix and compare - longer slots, for provers on a small runner.
   key-cache:
     description: Keep the validator keys of a local network in GitHub's cache.
     default: "true"
@@ -44,11 +63,14 @@ outputs:
   finalized:
     description: The finalized slot at the end.
     value: ${{ steps.run.outputs.finalized }}
+  verdict:
+    description: passed or failed. For compare it is regression, improvement, no-change or inconclusive.
+    value: ${{ steps.run.outputs.verdict }}
   bundle:
-    description: After a failure, the path of the bundle.
+    description: After a failure, the path of the bundle. In a matrix it is that of the first failed leg.
     value: ${{ steps.run.outputs.bundle }}
   results:
-    description: The folder with the bundle and a scenario's junit.xml, report.html and measurements.
+    description: The folder with the bundles and the reports.
     value: ${{ steps.run.outputs.results }}
 
 # Inputs reach the program as variables, never as text in a script.
@@ -64,6 +86,7 @@ runs:
       shell: bash
       run: node "$GITHUB_ACTION_PATH/dist/cli/bin/action.js" plan
       env:
+        INPUT_COMMAND: ${{ inputs.command }}
         INPUT_CLIENTS: ${{ inputs.clients }}
         INPUT_NETWORK_DIR: ${{ inputs.network-dir }}
         INPUT_IMAGE: ${{ inputs.image }}
@@ -78,6 +101,15 @@ runs:
         INPUT_FINALIZED: ${{ inputs.finalized }}
         INPUT_TIMEOUT: ${{ inputs.timeout }}
         INPUT_SCENARIO: ${{ inputs.scenario }}
+        INPUT_AGAINST: ${{ inputs.against }}
+        INPUT_SHARD: ${{ inputs.shard }}
+        INPUT_CLIENT: ${{ inputs.client }}
+        INPUT_BASELINE: ${{ inputs.baseline }}
+        INPUT_CANDIDATE: ${{ inputs.candidate }}
+        INPUT_SLOTS: ${{ inputs.slots }}
+        INPUT_ROUNDS: ${{ inputs.rounds }}
+        INPUT_THRESHOLD: ${{ inputs.threshold }}
+        INPUT_SECONDS_PER_SLOT: ${{ inputs.seconds-per-slot }}
         INPUT_KEY_CACHE: ${{ inputs.key-cache }}
         INPUT_SUDO: ${{ inputs.sudo }}
 
@@ -90,12 +122,13 @@ runs:
         key: ${{ steps.plan.outputs.cache-key }}
         restore-keys: ${{ steps.plan.outputs.cache-prefix }}
 
-    - name: Run the devnet
+    - name: Run the nodes
       id: run
       shell: bash
       # With exec, the signal of a cancelled job reaches the program, which stops the nodes.
       run: exec node "$GITHUB_ACTION_PATH/dist/cli/bin/action.js" run
       env:
+        INPUT_COMMAND: ${{ inputs.command }}
         INPUT_CLIENTS: ${{ inputs.clients }}
         INPUT_NETWORK_DIR: ${{ inputs.network-dir }}
         INPUT_IMAGE: ${{ inputs.image }}
@@ -110,6 +143,15 @@ runs:
         INPUT_FINALIZED: ${{ inputs.finalized }}
         INPUT_TIMEOUT: ${{ inputs.timeout }}
         INPUT_SCENARIO: ${{ inputs.scenario }}
+        INPUT_AGAINST: ${{ inputs.against }}
+        INPUT_SHARD: ${{ inputs.shard }}
+        INPUT_CLIENT: ${{ inputs.client }}
+        INPUT_BASELINE: ${{ inputs.baseline }}
+        INPUT_CANDIDATE: ${{ inputs.candidate }}
+        INPUT_SLOTS: ${{ inputs.slots }}
+        INPUT_ROUNDS: ${{ inputs.rounds }}
+        INPUT_THRESHOLD: ${{ inputs.threshold }}
+        INPUT_SECONDS_PER_SLOT: ${{ inputs.seconds-per-slot }}
         INPUT_KEY_CACHE: ${{ inputs.key-cache }}
         INPUT_SUDO: ${{ inputs.sudo }}
 
@@ -121,7 +163,7 @@ runs:
         path: ${{ steps.plan.outputs.cache-dir }}
         key: ${{ steps.plan.outputs.cache-key }}
 
-    - name: Upload the bundle
+    - name: Upload the bundles
       if: always() && steps.run.outputs.bundle != ''
       uses: actions/upload-artifact@v7
       with:

@@ -50,3 +50,8 @@ jobs:
           mode: docker
           scenario: partition-and-heal
           sudo: true
+      - name: A matrix passes
+        uses: ./
+        with:
+          command: matrix
+          clients: sim

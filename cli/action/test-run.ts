@@ -10,6 +10,7 @@ import { describeFailure, type ScenarioResult } from "../../experiments/scenario
 import { runScenario } from "../../experiments/scenario/run.ts";
 import { startDevnet } from "../../library/start.ts";
 import type { Devnet, Status } from "../../library/types.ts";
+import { DEFAULT_WAIT_SECONDS } from "../../monitor/wait.ts";
 import { print, printWarning } from "../output.ts";
 import { stepPrinter } from "../views/scenario.ts";
 import type { Inputs } from "./inputs.ts";
@@ -33,7 +34,7 @@ export async function runTest(context: Context, inputs: Inputs, resultsDir: stri
     const slot = inputs.finalized ?? (scenario ? undefined : 1);
     if (slot !== undefined) {
       print(`Waiting for slot ${slot} to be finalized…`);
-      await devnet.waitForFinality({ slot, timeoutMs: inputs.timeout * 1000 });
+      await devnet.waitForFinality({ slot, timeoutMs: (inputs.timeout ?? DEFAULT_WAIT_SECONDS) * 1000 });
     }
     if (scenario) outcome.scenario = await runAndReport(context, scenario, resultsDir);
     if (outcome.scenario?.passed === false) outcome.failure = describeFailure(outcome.scenario);

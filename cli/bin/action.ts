@@ -2,6 +2,8 @@
 import { basename, join } from "node:path";
 import { messageOf } from "../../base/errors.ts";
 import { readRecord } from "../../devnet/state/record.ts";
+import { writeFiles } from "../../experiments/report-files.ts";
+import { compareStep, matrixStep } from "../action/experiments.ts";
 import { addSummary, annotateError, setOutputs, withoutCommands } from "../action/github.ts";
 import { type Inputs, readInputs } from "../action/inputs.ts";
 import { keyCacheOf, networkContext, newWorkDir } from "../action/network.ts";
@@ -11,8 +13,7 @@ import { print } from "../output.ts";
 import { newProgram } from "../program.ts";
 import { runCommandLine } from "../run-command-line.ts";
 
-async function run(inputs: Inputs): Promise<void> {
-  const workDir = newWorkDir();
+async function runDevnet(inputs: Inputs, workDir: string): Promise<void> {
   const results = join(workDir, "results");
   const context = await networkContext(inputs, workDir);
   const outcome = await withoutCommands(() => runTest(context, inputs, results));
@@ -20,6 +21,7 @@ async function run(inputs: Inputs): Promise<void> {
   addSummary(summaryOf(outcome));
   setOutputs({
     finalized: status?.finalized.slot,
+    verdict: failure === undefined ? "passed" : "failed",
     bundle,
     results: bundle || scenario ? results : undefined,
     "artifact-name": basename(workDir),
@@ -31,6 +33,25 @@ async function run(inputs: Inputs): Promise<void> {
   process.exitCode = 1;
 }
 
+async function runExperiment(inputs: Inputs, workDir: string): Promise<void> {
+  const results = join(workDir, "results");
+  const experiment = inputs.command === "matrix" ? matrixStep : compareStep;
+  const { verdict, report, failure, bundle } = await withoutCommands(() => experiment(inputs, results));
+  await writeFiles([[join(results, "report.md"), report]]);
+  addSummary(report);
+  setOutputs({ verdict, bundle, results, "artifact-name": basename(workDir) });
+  if (failure === undefined) return;
+  annotateError(failure);
+  process.exitCode = 1;
+}
+
+const run = (inputs: Inputs): Promise<void> =>
+  (inputs.command === "devnet" ? runDevnet : runExperiment)(inputs, newWorkDir());
+
+/** A matrix and a comparison make short keys, which take less time than GitHub's cache. */
+const plan = async (inputs: Inputs): Promise<void> =>
+  setOutputs(inputs.command === "devnet" ? await keyCacheOf(inputs) : {});
+
 const step = (work: (inputs: Inputs) => Promise<void>) => async (): Promise<void> => {
   try {
     await work(readInputs(process.env));
@@ -41,6 +62,6 @@ const step = (work: (inputs: Inputs) => Promise<void>) => async (): Promise<void
 };
 
 const program = newProgram("spin-node-action");
-program.command("plan").action(step(async (inputs) => setOutputs(await keyCacheOf(inputs))));
+program.command("plan").action(step(plan));
 program.command("run").action(step(run));
 await runCommandLine(program);

@@ -11,6 +11,7 @@ import { processesOf, testNetwork } from "../support/devnet.ts";
 import { examplesIn, readProjectFile } from "../support/docs.ts";
 import { scriptClient } from "../support/fake-client.ts";
 import { tempDir } from "../support/folders.ts";
+import { simBuild } from "../support/stand-ins.ts";
 
 const action = parse(readProjectFile("action.yml"));
 const programSteps = action.runs.steps.filter((step) => step.env);
@@ -58,16 +59,22 @@ test("every input reaches the program as a variable, is documented, and is in no
 
 test("the documented example and this project's workflow give inputs that the action accepts", () => {
   const { jobs } = parse(readProjectFile(".github/workflows/ci.yml"));
-  const steps = [...examplesIn("docs/ci.md", "yaml").flatMap((text) => parse(text)), ...jobs.action.steps];
+  const stepsOf = (example) => (example.jobs ? Object.values(example.jobs).flatMap(({ steps }) => steps) : example);
+  const steps = [...examplesIn("docs/ci.md", "yaml").flatMap((text) => stepsOf(parse(text))), ...jobs.action.steps];
   const uses = steps.filter(({ uses }) => /^\.\/$|spin-node@/.test(uses ?? "")).map((step) => step.with);
   expect(Object.keys(action.inputs)).toEqual(expect.arrayContaining(uses.flatMap(Object.keys)));
   expect(uses.map((inputs) => readInputs(variablesFor(programSteps[0], inputs)))).toMatchObject([
-    { clients: ["zeam:2", "ream:2"], image: { zeam: "myclient:ci" }, finalized: 8, timeout: 600 },
+    { clients: ["zeam:2", "ream:2"], image: { zeam: "myclient:ci" }, finalized: 8, command: "devnet" },
+    { command: "matrix", clients: ["ream", "zeam", "gean"], against: "ream", image: { ream: "ream:pr" } },
+    { command: "compare", client: "ream", candidate: "ream:pr", threshold: 0.1 },
     { clients: ["sim:4"], finalized: 3 },
     { networkDir: "sim-devnet", mode: "docker", scenario: "partition-and-heal", sudo: "true" },
+    { command: "matrix", clients: ["sim"] },
   ]);
   expect(() => readInputs({ INPUT_CLIENTS: "sim", INPUT_FINALIZED: "soon" })).toThrow(/^The input finalized: 'soon'/);
   expect(() => readInputs({})).toThrow("Give either");
+  expect(() => readInputs({ INPUT_CLIENTS: "a,b", INPUT_AGAINST: "a" })).toThrow("set the input command to matrix.");
+  expect(() => readInputs({ INPUT_COMMAND: "compare", INPUT_CLIENT: "a" })).toThrow("needs the input baseline");
 });
 
 test("a list of clients finalizes and passes a scenario", { timeout: 240_000 }, async () => {
@@ -100,6 +107,26 @@ test("a node that cannot start fails the step, with a bundle, and its words are 
   expect(String(files["logs/bad_0/stdout.log"])).toContain("::warning::<b> <redacted>");
   expect(JSON.parse(files["commands.json"]).map(({ name }) => name)).toContain("bad_0");
   expect(net.processes()).toEqual([]);
+});
+
+test("a matrix writes the summary, and hands over the bundles of its failed legs", async () => {
+  const cwd = tempDir(scriptClient("bad", `console.log("::warning::<b>"); process.exit(7);`));
+  const run = await runAction({ command: "matrix", clients: "bad, absent", "seconds-per-slot": 1 }, cwd);
+  const { results, bundle, verdict } = run.outputs.run;
+  expect([run.exitCode, run.outputs.plan, verdict]).toEqual([1, {}, "failed"]);
+  expect(readdirSync(results)).toEqual(["bad+bad+bad.tar.gz", "junit.xml", "report.md"]);
+  expect(bundle).toBe(join(results, "bad+bad+bad.tar.gz"));
+  expect(run.summary()).toMatch(/^### spin-node matrix: failed\n.*Not available&#58; absent.*exit code 7/s);
+  expect(run.log).toMatch(/^::error title=spin-node::6 legs: 0 passed, 1 failed, 5 skipped/m);
+  expect(run.log).toMatch(/^::stop-commands::(\S+)$.*::warning::<b>.*^::\1::$/ms);
+});
+
+test("a comparison whose baseline fails says so in the summary, and hands over its bundle", async () => {
+  const builds = { baseline: simBuild("--no-such-flag"), candidate: simBuild() };
+  const run = await runAction({ command: "compare", client: "sim", ...builds });
+  expect([run.exitCode, run.outputs.run.verdict]).toEqual([1, "failed"]);
+  expect(run.summary()).toMatch(/The baseline failed.*--no-such-flag/);
+  expect(Object.keys(unpackBundle(run.outputs.run.bundle))).toContain("logs/sim_0/stderr.log");
 });
 
 test("text cannot break out of the summary's table", () => {
