@@ -1,8 +1,15 @@
 import { pause } from "../../base/pause.ts";
-import type { Context } from "../../devnet/context.ts";
+import type { Context, Layout } from "../../devnet/context.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { nodeServices, readRecord } from "../../devnet/state/record.ts";
 import type { Finding, Status } from "../../monitor/status.ts";
 import { paint, print } from "../output.ts";
+
+/** Nodes end one by one, so a round during another terminal's `--stop` finds faults that are none. */
+function isStopUnderWay(layout: Layout, countBefore: number): boolean {
+  const services = nodeServices(readRecord(layout));
+  return services.length < countBefore || services.some(({ intent }) => intent === "stopping");
+}
 
 /** Prints the chain's slots whenever they move, and each finding when it appears, until the signal aborts. */
 export async function showProgress({ layout, signal }: Context): Promise<void> {
@@ -28,8 +35,9 @@ export async function showProgress({ layout, signal }: Context): Promise<void> {
   };
   try {
     for (;;) {
+      const countBefore = nodeServices(readRecord(layout)).length;
       const round = await monitor.round(signal);
-      if (round) show(round.status);
+      if (round && !isStopUnderWay(layout, countBefore)) show(round.status);
       await pause(roundGapMs(round?.snapshot.network), signal);
     }
   } finally {

@@ -1,6 +1,7 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { builtFile } from "../../../base/package-paths.ts";
 import { testNetwork } from "../../support/devnet.ts";
 import { scriptClient } from "../../support/fake-client.ts";
 import { until } from "../../support/until.ts";
@@ -90,6 +91,21 @@ test("two terminals coexist, and each stops only its own node", async () => {
   await net.ok(["--stop", "--node", "idle_1"]);
   const { exitCode, stderr } = await second.child;
   expect([exitCode, stderr.includes("error"), net.processes()]).toEqual([0, false, []]);
+});
+
+test("a slow --stop from another terminal is not shown as a fault of the chain", async () => {
+  const net = await testNetwork({ clients: { sim: 2 } });
+  const slow = join(net.root, "slow-to-end");
+  const sim = `"${process.execPath}" "${builtFile("sim/sim.js")}" "$@"`;
+  writeFileSync(slow, `#!/bin/bash\ntrap "sleep 3; exit" TERM\n${sim} & wait\n`, { mode: 0o755 });
+  const run = net.foreground([...START, "--binary", `sim_1=${slow}`]);
+  await run.shows(/^head \d+ .*2\/2 validators online/m);
+  await net.ok(["--stop"]);
+  const { exitCode, all } = await run.child;
+  expect([exitCode, all.match(/\[(no-supermajority|no-aggregator)\]|warning \[node-unresponsive\]/g)]).toEqual([
+    0,
+    null,
+  ]);
 });
 
 test("a node that joins from a config for remote hosts still runs in the foreground", async () => {
