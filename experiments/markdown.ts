@@ -2,11 +2,14 @@
 
 export type Cell = string | number | null;
 
-/** Every special character of Markdown and HTML becomes an entity. */
+/** `_` and `@` mean nothing inside a word, nor `:` before a space. Left as they are, they keep the source readable. */
+const SPECIAL = /[\\`*~[\]<>&|$#\r\n]|:(?! )|(?<![a-z\d])[_@]|_(?![a-z\d])/gi;
+
+/** The special characters of Markdown and HTML become entities. */
 export function escaped(cell: Cell): string {
   return String(cell ?? "-")
     .replaceAll(/[^\P{Cc}\t\r\n]/gu, "\ufffd")
-    .replaceAll(/[\\`*_~[\]<>&|$@#:\r\n]/g, (character) => `&#${character.charCodeAt(0)};`);
+    .replaceAll(SPECIAL, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 export function table(heads: readonly string[], rows: readonly (readonly Cell[])[]): string {

@@ -46,7 +46,7 @@ export function conclusionOf(matrix: MatrixResult): string {
     .join(" ");
 }
 
-export const GRID_CORNER = "2 nodes of \\ 1 of";
+export const GRID_CORNER = "Majority / minority";
 export const GRID_KEY = "In each pair's cell, first the row's client aggregates, then the column's.";
 
 /** A row for each majority, and a column for each minority. `markOf` shows one leg, which a shard may lack. */

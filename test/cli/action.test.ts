@@ -116,7 +116,7 @@ test("a matrix writes the summary, and hands over the bundles of its failed legs
   expect([run.exitCode, run.outputs.plan, verdict]).toEqual([1, {}, "failed"]);
   expect(readdirSync(results)).toEqual(["bad+bad+bad.tar.gz", "junit.xml", "report.md"]);
   expect(bundle).toBe(join(results, "bad+bad+bad.tar.gz"));
-  expect(run.summary()).toMatch(/^### spin-node matrix: failed\n.*Not available&#58; absent.*exit code 7/s);
+  expect(run.summary()).toMatch(/^### spin-node matrix: failed\n.*Not available: absent.*exit code 7/s);
   expect(run.log).toMatch(/^::error title=spin-node::6 legs: 0 passed, 1 failed, 5 skipped/m);
   expect(run.log).toMatch(/^::stop-commands::(\S+)$.*::warning::<b>.*^::\1::$/ms);
 });

@@ -14,6 +14,9 @@ export function pathIn(variable) {
   return process.env[variable] ? resolve(process.env[variable]) : undefined;
 }
 
+/** A command's `via`, for real clients: they bind every address. */
+export const WITH_NO_WAY_OUT = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
+
 function importClient(dockerHost, client) {
   const path = `/usr/local/bin/${client}`;
   const changes = [`ENTRYPOINT ["${path}"]`, "WORKDIR /app"];

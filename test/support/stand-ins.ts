@@ -1,9 +1,11 @@
 // Builds and clients that are the stand-in with a trait, for `compare` and `matrix`.
-import { chmodSync } from "node:fs";
+import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { builtFile } from "../../base/package-paths.ts";
 import { shellLine } from "../../base/wording.ts";
+import { dockerAt } from "./engine.ts";
 import { tempDir } from "./folders.ts";
+import { ensureNodeImage, NODE_IMAGE } from "./images.ts";
 
 /** The path of a program that runs the stand-in with more flags. */
 export function simBuild(...flags) {
@@ -28,4 +30,15 @@ export function simClient(name, flags = "false") {
     ],
   };`;
   return { [`client-cmds/${name}-cmd.mjs`]: source };
+}
+
+/** The stand-in with more flags, as an image on a test's engine. */
+export async function simImage(host, name, ...flags) {
+  await ensureNodeImage(host);
+  const folder = tempDir({
+    "sim.js": readFileSync(builtFile("sim/sim.js")),
+    Dockerfile: `FROM ${NODE_IMAGE}\nCOPY sim.js /\nENTRYPOINT ${JSON.stringify(["node", "/sim.js", ...flags])}\n`,
+  });
+  await dockerAt(host)("build", "--network", "none", "--tag", name, folder);
+  return name;
 }

@@ -25,7 +25,7 @@ test("three rounds find doubled memory", { timeout: 240_000 }, async () => {
   expect(metrics.cpu_seconds.baseline).toBeGreaterThan(0);
   expect(metrics.state_transition_time_seconds.candidate).toBeGreaterThan(0);
   expect(metrics.pq_sig_aggregated_signatures_building_time_seconds.missing).toEqual(["baseline", "candidate"]);
-  expect(readFileSync(join(cwd, "report.md"), "utf8")).toMatch(/^\| peak.* MiB .* \| regression \|$/m);
+  expect(readFileSync(join(cwd, "report.md"), "utf8")).toMatch(/^\| peak_memory_bytes .* MiB .* \| regression \|$/m);
 });
 
 test("a candidate that does not finalize is a regression, with its bundle", async () => {

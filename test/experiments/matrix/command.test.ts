@@ -109,6 +109,7 @@ test.each([
   [["sim", "--shard", "3/2"], /I from 1 to N/],
   [["sim", "--against", "tiwn"], /Did you mean "twin"/],
   [["sim", "--image", "smi=x"], /no client of this matrix\. Did you mean "sim"/],
+  [["sim", "--simulate", "--image", "sim=x"], /cannot be used with/],
   [["sim", "--leg", "sim+sim"], /has no leg/],
   [["sim", "--junit", "a", "--report", "a"], /another report/],
 ])("%j is wrong usage", async (words, message) => {
