@@ -39,6 +39,7 @@ export default defineClient({
     postponed: [/err=Parent state not found/],
     undecodable: [/Failed to de(?:code|compress) gossipped block/],
     harmlessAtStart: [PEER_NOT_UP],
+    stopping: [/Shutdown signal received/],
   },
   args: (node) => [
     ["--genesis", node.files.config],

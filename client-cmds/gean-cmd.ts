@@ -26,6 +26,7 @@ export default defineClient({
     imported: [/\] block slot=(?<slot>\d+) block_root=(?<root>\w+)(?: parent_root=\w+ proposer=(?<proposer>\d+))?/],
     rejected: [/block processing failed slot=(?<slot>\d+) block_root=(?<root>\w+): (?<reason>.*)/],
     undecodable: [/unmarshal block \(\d+ bytes\)/],
+    stopping: [/\[node\] shutting down/],
   },
   args: (node) => [
     // The newest builds need the word "lean" here, and older ones exit on it.

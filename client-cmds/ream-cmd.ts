@@ -25,6 +25,7 @@ export default defineClient({
     postponed: [/Missing parent state while processing synced block.*? root=(?<root>\w+)/],
     undecodable: [/Failed to decode .*\/block\/.* gossip topic/],
     harmlessAtStart: [PEER_NOT_UP],
+    stopping: [/Ctrl-C received, shutting down/],
   },
   args: (node) => [
     ["--data-dir", node.dirs.data],

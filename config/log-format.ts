@@ -23,6 +23,8 @@ export interface LogFormat {
   readonly harmless?: readonly RegExp[];
   /** Those that are harmless only in the log's first minute, while its peers may not be up. */
   readonly harmlessAtStart?: readonly RegExp[];
+  /** It was told to stop. The warnings and errors of the next few seconds are harmless. */
+  readonly stopping?: readonly RegExp[];
 }
 
 /** By client name. */

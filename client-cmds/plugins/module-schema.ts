@@ -34,6 +34,7 @@ const LOGS = optionalFields({
   undecodable: patterns,
   harmless: patterns,
   harmlessAtStart: patterns,
+  stopping: patterns,
 });
 
 const DOCKER = optionalFields({

@@ -17,7 +17,8 @@ export interface LogFile {
   readonly path: string;
 }
 
-const CHUNK_BYTES = 64 * 1024;
+/** V8 keeps a string of over 128 KiB apart, and frees it later. */
+const CHUNK_BYTES = 120 * 1024;
 /** More than any time stamp that is taken off before a line is cut. */
 const KEPT_LENGTH = 2 * MAX_LINE_LENGTH;
 

@@ -2,12 +2,15 @@ import type { LogFormat } from "../../config/log-format.ts";
 import type { BlockLines } from "./block-lines.ts";
 import { crashKindOf, isTraceLine, type Trace } from "./crashes.ts";
 import { type Entry, millisecondsOf, parseEntry } from "./entry.ts";
+import { eventFilterOf } from "./event-filter.ts";
 import type { NodeLog } from "./node-log.ts";
 import { firstMatch, plainLine } from "./text.ts";
 
 const NO_FORMAT: LogFormat = {};
 /** What `docker logs --timestamps` puts before every line, also those of a trace. */
 const DOCKER_TIME = /^[\d-]{10}T[\d:]{8}\.\d{9}Z /;
+const DOCKER_TIME_LENGTH = 30;
+const STOP_MS = 5000;
 const START_MS = 60_000;
 /** The start, in a log without times. */
 const START_LINES = 200;
@@ -27,6 +30,8 @@ interface OpenEntry extends Entry {
 export class StreamReader {
   lastTime: string | undefined;
   #startedAt: number | undefined;
+  #stoppedAt: number | undefined;
+  #isStarting = true;
   #lines = 0;
   #hasError = false;
   #open: OpenEntry | undefined;
@@ -38,7 +43,7 @@ export class StreamReader {
   ) {}
 
   addLine(text: string): void {
-    const stamp = DOCKER_TIME.exec(text)?.[0];
+    const stamp = text[DOCKER_TIME_LENGTH - 1] === "Z" ? DOCKER_TIME.exec(text)?.[0] : undefined;
     const line = plainLine(stamp ? text.slice(stamp.length) : text);
     this.#lines++;
     this.node.countLine(line);
@@ -54,7 +59,9 @@ export class StreamReader {
     if (kind > 0 && !this.#isLoggedException(line)) this.#addCrashLine(line, kind);
     else if (entry) this.#addEntry(entry, line);
     else this.#addFurtherLine(line);
+    if (!eventFilterOf(format)(line)) return;
     this.blocks.read(format, line, this.lastTime);
+    if (firstMatch(format.stopping, line)) this.#stoppedAt = millisecondsOf(this.lastTime);
   }
 
   /** Python prints the same trace under an error that the program survives. */
@@ -124,10 +131,16 @@ export class StreamReader {
 
   #isHarmless(message: string): boolean {
     const { harmless, harmlessAtStart } = this.node.format ?? NO_FORMAT;
-    if (firstMatch(harmless, message)) return true;
-    if (!firstMatch(harmlessAtStart, message)) return false;
-    const age = millisecondsOf(this.lastTime) - (this.#startedAt ?? Number.NaN);
-    return Number.isNaN(age) ? this.#lines <= START_LINES : age <= START_MS;
+    if (this.#isStarting) {
+      const age = this.#millisecondsSince(this.#startedAt);
+      this.#isStarting = Number.isNaN(age) ? this.#lines <= START_LINES : age <= START_MS;
+    }
+    if (this.#isStarting && firstMatch(harmlessAtStart, message)) return true;
+    return this.#millisecondsSince(this.#stoppedAt) <= STOP_MS || firstMatch(harmless, message) !== undefined;
+  }
+
+  #millisecondsSince(moment: number | undefined): number {
+    return moment === undefined ? Number.NaN : millisecondsOf(this.lastTime) - moment;
   }
 
   #noteError(line: string): void {

@@ -134,6 +134,23 @@ test("a block that cannot be decoded is the one that others saw at that moment, 
   );
 });
 
+test("a plugin's patterns may have flags and back references", () => {
+  const triage = new Triage(
+    new Map([
+      ["a", { rejected: [/BAD (?<slot>\d+)/i] }],
+      ["b", { rejected: [/(x)y/, /(["'])bad\1 (?<slot>\d+)/] }],
+    ]),
+  );
+  for (const [name, line] of [
+    ["a", "bad 3"],
+    ["b", "'bad' 3"],
+  ]) {
+    triage.addNode(name, name);
+    triage.addLine(name, "", line);
+  }
+  expect(triage.result().rejectedBlocks).toMatchObject([{ slot: 3, rejectedBy: [{ node: "a" }, { node: "b" }] }]);
+});
+
 test("the result follows a growing log", () => {
   const triage = new Triage(formats);
   triage.addLine("a", "stdout", LINES.ethlambda.rejects);

@@ -121,6 +121,15 @@ test("a peer that is not up is harmless at the start only", () => {
   expect(nodeOf(fresh, "zeam_0")).toMatchObject({ firstError: null, messages: [] });
 });
 
+test("what a client says while it is being stopped is harmless", () => {
+  const error = (second) => `${at(second)} ERROR ethlambda_blockchain: Failed to publish block err=Actor stopped`;
+  const stop = `${at(100)}  INFO ethlambda: Shutdown signal received, stopping actors and servers...`;
+  expect(nodeOf([stop, error(101), error(120)], "ethlambda_0")).toMatchObject({
+    harmlessCount: 1,
+    firstError: error(120),
+  });
+});
+
 test("endless kinds of messages are counted in a list that ends", () => {
   const words = Array.from({ length: 900 }, (_, count) => count.toString(3).replaceAll(/\d/g, (digit) => "xyz"[digit]));
   const { messages } = nodeOf(words.map((word) => `WARN ${word}`));
