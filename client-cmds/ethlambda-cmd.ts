@@ -38,7 +38,7 @@ export default defineClient({
     ],
     postponed: [/err=Parent state not found/],
     undecodable: [/Failed to de(?:code|compress) gossipped block/],
-    harmlessAtStart: [PEER_NOT_UP],
+    harmlessAtStart: [PEER_NOT_UP, /NoPeersSubscribedToTopic|Peer status head is ahead of local head/],
     stopping: [/Shutdown signal received/],
   },
   args: (node) => [

@@ -1,11 +1,14 @@
+import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import { messageOf } from "../../base/errors.ts";
+import { suggestCommand } from "../../base/suggest-command.ts";
 import type { LogFormats } from "../../config/log-format.ts";
 import { addFiles } from "../../monitor/triage/files.ts";
 import type { TriageResult } from "../../monitor/triage/result.ts";
 import { summaryText } from "../../monitor/triage/summary.ts";
 import { type Triage, triageAll } from "../../monitor/triage/triage.ts";
-import type { Context, Layout } from "../context.ts";
+import { abortable, type Context, type Layout } from "../context.ts";
 import { networkSource } from "../lifecycle/observe.ts";
 import { namesOf } from "../plan/service.ts";
 import { runnerFor } from "../runners/table.ts";
@@ -18,13 +21,14 @@ import { type KnownClients, loadLogFormats } from "./formats.ts";
 export interface NetworkTriageOptions {
   /** Only the last so many lines of each stream. */
   readonly tail?: number;
+  /** After this long, the result is of what has been read so far. */
+  readonly timeoutMs?: number;
   /** More folders of plugins. */
   readonly clientCmds?: readonly string[];
 }
 
 /** A failure is reported promptly, however long the network has run and whether or not its hosts answer. */
-const SUMMARY_TAIL = 50_000;
-const SUMMARY_TIMEOUT_MS = 15_000;
+const SUMMARY_LIMITS = { tail: 50_000, timeoutMs: 15_000 };
 
 function recordedPluginFolders(layout: Layout): string[] {
   try {
@@ -56,7 +60,7 @@ export async function triageNetwork(context: Context, options: NetworkTriageOpti
   const record = readRecord(layout);
   if (record) {
     const { formats } = await clientsOfNetwork(context, namesOf(record.nodes), options.clientCmds);
-    return triageRun(context, record, formats, options.tail);
+    return triageRun(context, record, formats, options);
   }
   const files = existsSync(layout.dataDir) ? findLogs(layout.dataDir) : [];
   const { formats, clientIn } = await clientsOfNetwork(
@@ -68,18 +72,46 @@ export async function triageNetwork(context: Context, options: NetworkTriageOpti
   return triageAll(formats, (triage) => addFiles(triage, named, signal));
 }
 
-function triageRun(context: Context, record: RunRecord, formats: LogFormats, tail?: number): Promise<TriageResult> {
+function triageRun(
+  context: Context,
+  record: RunRecord,
+  formats: LogFormats,
+  { tail, timeoutMs }: NetworkTriageOptions,
+): Promise<TriageResult> {
   const names = new Set(namesOf(record.nodes));
   return triageAll(formats, async (triage) => {
     for (const { name, client } of record.nodes) triage.addNode(name, client);
-    const reading = runnerFor(context, record).logs([...names], { tail }, ({ name, stream, text }) => {
-      if (names.has(name)) triage.addLine(name, stream, text);
-    });
+    const { context: reading, abort } = abortable(context);
+    const { signal } = reading;
+    const aborted = once(signal, "abort");
+    const timer = timeoutMs === undefined ? undefined : setTimeout(abort, timeoutMs);
+    const nextTurn = sharedTurn(signal);
+    const logs = runnerFor(reading, record)
+      .logs([...names], { tail }, ({ name, stream, text }) => {
+        if (names.has(name)) triage.addLine(name, stream, text);
+        return nextTurn();
+      })
+      .catch((error) => signal.aborted || triage.addUnread(messageOf(error)));
     // A machine that does not answer is reported once, for its logs.
-    const exits = addExits(context, triage).catch(() => {});
-    await Promise.all([reading.catch((error) => triage.addUnread(messageOf(error))), exits]);
+    await Promise.all([logs, Promise.race([addExits(context, triage).catch(() => {}), aborted])]);
+    clearTimeout(timer);
     context.signal?.throwIfAborted();
+    if (signal.aborted) triage.addUnread(`There was no time to read every log. ${suggestCommand("triage")} does.`);
   });
+}
+
+/** Reading a file never waits, so it must pause for Ctrl-C and for timers. Lines that come together share one pause. */
+function sharedTurn(signal: AbortSignal): () => Promise<void> {
+  let turn: Promise<void> | undefined;
+  return () => {
+    if (turn) return turn;
+    turn = setImmediate().then(() => {
+      turn = undefined;
+      signal.throwIfAborted();
+    });
+    turn.catch(() => {});
+    return turn;
+  };
 }
 
 /** Nodes that ended by themselves, also those that Docker or systemd has started again. */
@@ -95,11 +127,9 @@ async function addExits({ layout }: Context, triage: Triage): Promise<void> {
 
 /** What the logs show, to go with the report of a failure. It never fails itself. */
 export async function summarizeLogs(context: Context): Promise<string> {
-  const timeout = AbortSignal.timeout(SUMMARY_TIMEOUT_MS);
-  const signal = AbortSignal.any([timeout, ...(context.signal ? [context.signal] : [])]);
   try {
-    return summaryText(await triageNetwork({ ...context, signal }, { tail: SUMMARY_TAIL }));
+    return summaryText(await triageNetwork(context, SUMMARY_LIMITS));
   } catch (error) {
-    return `The logs could not be read${timeout.aborted ? " in time." : `: ${messageOf(error)}`}`;
+    return `The logs could not be read: ${messageOf(error)}`;
   }
 }

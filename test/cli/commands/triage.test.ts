@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { PACKAGE_ROOT } from "../../../base/package-paths.ts";
+import { silentReporter } from "../../../base/reporter.ts";
+import { triageNetwork } from "../../../devnet/triage/network.ts";
 import { unpackBundle } from "../../support/archive.ts";
 import { spinNode } from "../../support/cli.ts";
 import { testNetwork } from "../../support/devnet.ts";
@@ -98,6 +100,9 @@ test("a network with bad blocks and a dead node: triage, wait, a scenario and th
   const { slot } = live.rejectedBlocks[0];
   expect([live.exitCode, slot % 3]).toEqual([1, 1]);
   expect(live.rejectedBlocks[0]).toMatchObject({ proposer: 1, proposedBy: "sim_1", importedBy: [] });
+
+  const context = { layout: net.layout, cwd: net.root, variables: {}, reporter: silentReporter };
+  expect((await triageNetwork(context, { timeoutMs: 0 })).unread).toEqual([expect.stringContaining("no time to read")]);
 
   writeFileSync(join(net.root, "s.yaml"), "steps:\n  - expect: { finalized: 1000, within: 1 }\n");
   expect((await net.spin(["scenario", "s.yaml"])).stderr).toMatch(summary);
