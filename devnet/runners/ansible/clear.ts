@@ -8,6 +8,8 @@ export interface ClearJob {
   readonly names: readonly string[];
   /** The data folders to empty. */
   readonly wipe: readonly string[];
+  /** Those of the emptied folders that no node will use. They are removed. */
+  readonly unused?: readonly string[];
   readonly heal?: string;
 }
 

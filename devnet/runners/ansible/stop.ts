@@ -115,11 +115,8 @@ function stopJobFor(
 ): StopJob {
   const chosen = services.filter(({ name }) => isChosen(name));
   const isOurData = (name: string): boolean => ownNames.includes(name) || namesOf(services).includes(name);
-  return {
-    names: namesOf(chosen),
-    wipe: cleanData ? Object.keys(stamps).filter(isChosen).filter(isOurData) : [],
-    running: namesOf(chosen.filter(isNode).filter(isUp)),
-  };
+  const wipe = cleanData ? Object.keys(stamps).filter(isChosen).filter(isOurData) : [];
+  return { names: namesOf(chosen), wipe, unused: wipe, running: namesOf(chosen.filter(isNode).filter(isUp)) };
 }
 
 /**

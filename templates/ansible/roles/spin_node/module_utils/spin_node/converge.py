@@ -3,7 +3,7 @@
 import os
 import time
 
-from . import containers, engine, files, services, units
+from . import containers, data_folders, engine, files, services, units
 from .system import FINGERPRINT_LABEL, each, locked
 
 
@@ -60,6 +60,7 @@ def apply(job, starting, ending, images):
     strangers = {wanted["name"] for wanted in job["services"] if runs_as_stranger(wanted, images)}
     files.check_parcel(root, job["files"])
     killed = services.end(root, ending, job["wipe"], job["grace"])
+    data_folders.remove_unused(root, set(job["wipe"]) - {wanted["name"] for wanted in starting})
     time.sleep(job["rejoinSeconds"])
     services.heal(job)
     for path in job["discard"]:

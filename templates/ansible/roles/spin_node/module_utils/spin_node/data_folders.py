@@ -1,4 +1,4 @@
-"""Empties the data folders of nodes. A folder itself stays, because it may be a link or a mount."""
+"""Empties the data folders of nodes. A folder in use stays, because it may be a link or a mount."""
 
 import os
 from typing import Iterable, List
@@ -28,3 +28,10 @@ def empty(folder: str) -> None:
         empty(path)
         if not os.path.ismount(path) and not os.listdir(path):
             os.rmdir(path)
+
+
+def remove_unused(root: str, names: Iterable[str]) -> None:
+    """Removes the empty folders of nodes that do not start again. A link or a mount is the operator's, and stays."""
+    for folder in (os.path.join(root, "data", name) for name in names):
+        if os.path.isdir(folder) and not (os.path.islink(folder) or os.path.ismount(folder) or os.listdir(folder)):
+            os.rmdir(folder)

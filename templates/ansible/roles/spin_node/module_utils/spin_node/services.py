@@ -62,6 +62,7 @@ def clear(job):
     with locked(job["root"]):
         services = [service for service in find(job["root"]) if service["name"] in job["names"]]
         killed = end(job["root"], services, job["wipe"], job["grace"])
+        data_folders.remove_unused(job["root"], job.get("unused", []))
         heal(job)
     return {"stopped": [service["name"] for service in services], "killed": killed}
 
