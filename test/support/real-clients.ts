@@ -17,30 +17,32 @@ export function pathIn(variable) {
 /** A command's `via`, for real clients: they bind every address. */
 export const WITH_NO_WAY_OUT = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
 
-function importClient(dockerHost, client) {
+function importClient(dockerHost, client, binary) {
   const path = `/usr/local/bin/${client}`;
   const changes = [`ENTRYPOINT ["${path}"]`, "WORKDIR /app"];
-  return importImage(dockerHost, `${client}:interop`, { programs: { [path]: BINARIES[client] }, changes });
+  return importImage(dockerHost, `${client}:interop`, { programs: { [path]: binary }, changes });
 }
 
 /**
  * A node with one validator for each of `clients`, of which the first aggregates. With two, both votes are
  * needed, so finality proves that both nodes sign and are heard. It runs on a host with no way out, since real clients
  * bind every address. `how` is "binary", "docker" or "ansible". `keyCache` becomes `XDG_CACHE_HOME`.
+ * `binaries` replaces the devnet4 builds, `args` go to every node, and `settings` change the file's `config:`.
  */
-export async function realNetwork(clients, how, keyCache) {
+export async function realNetwork(clients, how, keyCache, { binaries = BINARIES, args = [], settings = {} } = {}) {
   const lab = await startHosts(1);
   onTestFinished(lab.remove);
   const [host] = lab.hosts;
   const isRemote = how === "ansible";
   const overrides = {};
   for (const client of new Set(clients)) {
-    overrides[client] =
-      how === "binary" ? { binary: BINARIES[client] } : { image: await importClient(host.dockerHost, client) };
+    const binary = binaries[client];
+    const program = how === "binary" ? { binary } : { image: await importClient(host.dockerHost, client, binary) };
+    overrides[client] = { ...program, args };
   }
   const config = remoteConfig([isRemote ? host.address : "127.0.0.1"], {
     count: clients.length,
-    config: { keyScheme: "poseidon", activeEpoch: 17, secondsPerSlot: 4, genesisOffset: isRemote ? 60 : 25 },
+    config: { keyScheme: "poseidon", activeEpoch: 17, secondsPerSlot: 4, genesisOffset: isRemote ? 60 : 25, ...settings },
     deployment_mode: isRemote ? "ansible" : "local",
     clients: overrides,
   });
