@@ -42,7 +42,13 @@ export async function realNetwork(clients, how, keyCache, { binaries = BINARIES,
   }
   const config = remoteConfig([isRemote ? host.address : "127.0.0.1"], {
     count: clients.length,
-    config: { keyScheme: "poseidon", activeEpoch: 17, secondsPerSlot: 4, genesisOffset: isRemote ? 60 : 25, ...settings },
+    config: {
+      keyScheme: "poseidon",
+      activeEpoch: 17,
+      secondsPerSlot: 4,
+      genesisOffset: isRemote ? 60 : 25,
+      ...settings,
+    },
     deployment_mode: isRemote ? "ansible" : "local",
     clients: overrides,
   });

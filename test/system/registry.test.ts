@@ -70,7 +70,7 @@ describe.skipIf(lacks("dockerd", "docker-registry", "htpasswd"))("a registry tha
     expect((await start(["--pull", "never"])).stderr).toContain("--pull never forbids a pull");
 
     const pulled = await start([]);
-    expect([pulled.stdout.match(/Pulling/g).length, net.record().services[0].imageDigest]).toEqual([1, first]);
+    expect([pulled.stdout.match(/^Pulling \S+…$/gm).length, net.record().services[0].imageDigest]).toEqual([1, first]);
     const second = await registry.publish("second");
     expect([await digestAfter("--pull", "missing"), await digestAfter()]).toEqual([first, second]);
 
