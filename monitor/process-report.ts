@@ -15,6 +15,8 @@ export interface ProcessReport {
   readonly memoryLimitBytes?: number;
   /** The cores that it may use: its own limit, else its machine's. */
   readonly cores?: number;
+  /** Its machine's load average over a minute, divided by its cores. */
+  readonly loadPerCore?: number;
   /** The disk of its data folder. */
   readonly disk?: Disk;
   /** By how much its machine's clock is certain to be ahead of this one's. */

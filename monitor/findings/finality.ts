@@ -11,6 +11,8 @@ import { isJustifying, isLagging, LAG_WITH_CAUSE, LAG_WITHOUT_CAUSE } from "./se
 
 const RECOVERY_SLOTS = 12;
 const MAX_CAUSES = 3;
+/** Processes that want to run, for each core. */
+const OVERLOAD = 4;
 /** Errors about single nodes. They stop finality only by way of missing votes, which has a finding of its own. */
 const INDIRECT: readonly FindingCode[] = [
   "engine-unavailable",
@@ -54,13 +56,22 @@ export function finalityFindings(snapshot: Snapshot, others: readonly Finding[],
   if (causes.length > 0) return stalled(joinCauses(causes.slice(0, MAX_CAUSES)));
   if (lag < LAG_WITHOUT_CAUSE) return [];
   if (isJustifying(snapshot) || hasJustRecovered(snapshot, lastTroubleSlot)) {
-    const cause = `Finality is ${lag} slots behind and recovering. It needs two justifiable slots in a row, and the next is slot ${nextJustifiable(slot, finalized.slot)}.`;
+    const cause = `Finality is ${lag} slots behind and recovering. It needs two justifiable slots in a row, and the next is slot ${nextJustifiable(slot, finalized.slot)}.${overloadHint(snapshot)}`;
     return [
       finding("finality-stalled", "warning", [], { cause, fix: `Run ${suggestCommand("wait")} to see it catch up.` }),
     ];
   }
   const suspect = others.find(({ severity }) => severity !== "info");
-  return stalled(suspect ? joinCauses([suspect]) : causeFromBlocks(snapshot));
+  const guess = suspect ? joinCauses([suspect]) : causeFromBlocks(snapshot);
+  return stalled({ ...guess, cause: guess.cause + overloadHint(snapshot) });
+}
+
+/** A sentence, after a space, if a machine has so much to do that blocks and votes come late. */
+function overloadHint({ nodes }: Snapshot): string {
+  const { host, loadPerCore = 0 } = nodes.find(({ report }) => (report.loadPerCore ?? 0) >= OVERLOAD)?.report ?? {};
+  return host
+    ? ` The machine ${host} is overloaded, with a load of ${Math.round(loadPerCore)} for each core, so blocks and votes come late.`
+    : "";
 }
 
 /** The last resort: what the chain itself shows. */

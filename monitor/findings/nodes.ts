@@ -3,7 +3,7 @@ import { cpuPercentOf } from "../history/history.ts";
 import type { Snapshot } from "../snapshot.ts";
 import type { Finding, NodeState } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
-import { findingAbout } from "./finding.ts";
+import { type Diagnosis, findingAbout } from "./finding.ts";
 import { command, explainAbsence, logsCommand, named, subject } from "./phrases.ts";
 
 /** Findings about nodes that give no usable answer. Nodes with the same trouble share one finding. */
@@ -15,10 +15,7 @@ export function nodeFindings(snapshot: Snapshot): Finding[] {
   const [paused, starting, busy] = [inState("paused"), inState("starting"), inState("busy")];
   return [
     ...groups("wrong-genesis", ({ evidence = "" }) => evidence).flatMap(([evidence, nodes]) =>
-      findingAbout(nodes, "wrong-genesis", "error", {
-        cause: `${subject(nodes)} on another genesis (${evidence}), probably from an earlier run.`,
-        fix: `Stop the program that holds the ports, then run ${command("--cleanData --node", nodes)}.`,
-      }),
+      findingAbout(nodes, "wrong-genesis", "error", explainOtherGenesis(nodes, evidence)),
     ),
     ...findingAbout(paused, "node-unresponsive", "warning", explainAbsence(paused)),
     ...groups("unresponsive", whyNoAnswer).flatMap(([why, nodes]) =>
@@ -40,6 +37,21 @@ export function nodeFindings(snapshot: Snapshot): Finding[] {
       fix: "Nothing needs doing while finality keeps up.",
     }),
   ];
+}
+
+function explainOtherGenesis(nodes: readonly Observed[], evidence: string): Diagnosis {
+  const what = `${subject(nodes)} on another genesis (${evidence})`;
+  const startAfresh = command("--cleanData --node", nodes);
+  // A node whose own process runs is the one that answers, so no other program holds its ports.
+  return nodes.every(({ report }) => report.usage)
+    ? {
+        cause: `${what}: from old data, other genesis files, or a build for another devnet.`,
+        fix: `Check the build and any flags of your own, then run ${command("--stop --node", nodes)} and ${startAfresh}.`,
+      }
+    : {
+        cause: `${what}, probably from an earlier run.`,
+        fix: `Stop the program that holds the ports, then run ${startAfresh}.`,
+      };
 }
 
 function whyNoAnswer({ reading, past }: Observed): string {

@@ -12,12 +12,20 @@ import { errorIf, isLagging } from "./severity.ts";
 
 /** Slots that a node gets to find peers, after genesis, its start or its resume. */
 const SETTLING_SLOTS = 4;
+const KNOWN_PEERS_SLOTS = 8;
 /** Gossipsub keeps a peer that has left out of its mesh for 60 s. */
 const MESH_BACKOFF_MS = 60_000;
 const CHECK_PORTS = "Check that the addresses in nodes.yaml are right and that their UDP ports are open.";
 
 export function peerFindings(snapshot: Snapshot): Finding[] {
   return [...partitions(snapshot), ...nodesWithoutPeers(snapshot), ...nodesWithoutMesh(snapshot)];
+}
+
+/** On a loaded machine a round may end before a node's metrics come. Its last count then still holds for a while. */
+function peersOf({ at, network }: Snapshot, { reading, past }: Observed): number | undefined {
+  const last = past.figures.at(-1);
+  const isRecent = last && at - last.at <= KNOWN_PEERS_SLOTS * network.secondsPerSlot * 1000;
+  return reading?.gauges?.peers ?? (isRecent ? last.peers : undefined);
 }
 
 function partitions(snapshot: Snapshot): Finding[] {
@@ -38,7 +46,7 @@ function partitions(snapshot: Snapshot): Finding[] {
 function groupsCutOff(snapshot: Snapshot): Observed[][] {
   const groups = branchesOf(snapshot, "head").map(({ nodes }) => nodes);
   const isCutOff = (group: readonly Observed[]): boolean =>
-    group.every(({ reading }) => (reading?.gauges?.peers ?? group.length) < group.length);
+    group.every((observed) => (peersOf(snapshot, observed) ?? group.length) < group.length);
   const isSplit = groups.filter((group) => group.length > 1).length > 1 && groups.every(isCutOff);
   return isSplit && forkFindings(snapshot).length > 0 ? groups : [];
 }
@@ -47,7 +55,7 @@ function nodesWithoutPeers(snapshot: Snapshot): Finding[] {
   const online = snapshot.nodes.filter(({ chain }) => chain);
   if (online.length < 2) return [];
   const isSettled = (observed: Observed): boolean => snapshot.slot - joinedAtSlot(snapshot, observed) >= SETTLING_SLOTS;
-  const nodes = online.filter((observed) => observed.reading?.gauges?.peers === 0 && isSettled(observed));
+  const nodes = online.filter((observed) => peersOf(snapshot, observed) === 0 && isSettled(observed));
   return findingAbout(nodes, "no-peers", "warning", {
     cause: `${subject(nodes, "has", "have")} no peers.`,
     fix: snapshot.network.partition?.length ? healAdvice() : CHECK_PORTS,

@@ -8,10 +8,20 @@ import { type Diagnosis, finding, namesOf } from "./finding.ts";
 import { command, explainAbsence, subject } from "./phrases.ts";
 import { isLagging } from "./severity.ts";
 
+/** Too short to explain a lag of finality. */
+const SHORT_SILENCE_SLOTS = 3;
+
 /** The node cannot be asked, but it may still be voting. */
 function mayBeVoting({ node, state }: Observed): boolean {
   if (state === "not-started") return !isPolled(node);
   return ["starting", "busy", "unresponsive", "bad-answer", "clock-skew"].includes(state);
+}
+
+/** On a loaded machine a request times out now and then. A node that answered just before has not lost its vote. */
+function hasJustAnswered({ at, network }: Snapshot, { state, reading, past }: Observed): boolean {
+  const silentMs = at - (past.figures.at(-1)?.at ?? Number.NEGATIVE_INFINITY);
+  const isTimeout = state === "unresponsive" && reading?.failure?.kind === "timeout";
+  return isTimeout && silentMs < SHORT_SILENCE_SLOTS * network.secondsPerSlot * 1000;
 }
 
 /** Missing votes are an error when they are certain, or once finality lags. */
@@ -24,6 +34,7 @@ export function supermajorityFindings(snapshot: Snapshot): Finding[] {
   const absent = snapshot.nodes.filter((observed) => !isOnline(observed) && observed.node.validators.length > 0);
   const starting = validatorsOf(absent.filter(({ state }) => state === "starting"));
   if (online >= needed || (online + starting >= needed && !(isLagging(snapshot) && online > 0))) return [];
+  if (online + validatorsOf(absent.filter((observed) => hasJustAnswered(snapshot, observed))) >= needed) return [];
   // An upstreams file may list only some of the nodes.
   const unlisted = total - validatorsOf(snapshot.nodes);
   if (online + unlisted >= needed) return [];
@@ -41,7 +52,8 @@ export function aggregatorFindings(snapshot: Snapshot): Finding[] {
   const planned = ({ node }: Observed): readonly number[] => node.aggregatedSubnets;
   // The role can be switched through the admin route, so what a node reports counts more than the plan.
   const actual = (observed: Observed): readonly number[] => {
-    if (!observed.chain) return observed.state === "starting" || observed.state === "busy" ? planned(observed) : [];
+    const keepsRole = ["starting", "busy"].includes(observed.state) || hasJustAnswered(snapshot, observed);
+    if (!observed.chain) return keepsRole ? planned(observed) : [];
     if (!(observed.reading?.gauges?.isAggregator ?? observed.node.isAggregator)) return [];
     return [...planned(observed), ...subnetsOf(observed)];
   };

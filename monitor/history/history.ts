@@ -19,7 +19,7 @@ export interface KnownChain extends Readonly<Record<"head" | "justified" | "fina
 export interface NodeHistory {
   /** Changes with each start of the node's process, which resets its counters. */
   readonly run: string;
-  readonly figures: readonly Sample<Figure>[];
+  readonly figures: readonly Sample<Figure | "peers">[];
   readonly usage: readonly Usage[];
   /** Unix milliseconds of the first and the latest request in the present run of timeouts. */
   readonly silence?: { readonly since: number; readonly until: number };
@@ -48,7 +48,7 @@ export function remember(
     const gauges = reading?.gauges;
     const isNew = (sample: { at: number }, samples: readonly { at: number }[]): boolean =>
       sample.at > (samples.at(-1)?.at ?? 0);
-    const sample = gauges && { at: gauges.answeredAt, ...gauges.figures };
+    const sample = gauges && { at: gauges.answeredAt, ...gauges.figures, peers: gauges.peers };
     const since = silence && now - silence.until < MAX_SILENCE_GAP_MS ? silence.since : (reading?.askedAt ?? now);
     history.nodes[node.name] = {
       run,

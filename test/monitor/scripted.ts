@@ -10,7 +10,7 @@ export const MIB = 2 ** 20;
 /**
  * Diagnoses rounds on a clock of its own: four nodes on this machine, with 4 s slots from time 0.
  * `story(slot, index)` gives what differs from a healthy node: `chain` (a shape for `forkChoice`), `figures`, `peers`,
- * `report`, or a `failure` in place of an answer.
+ * `report`, `hasNoMetrics`, or a `failure` in place of an answer.
  */
 export function scripted(story = () => ({}), { count = 4, ...fields } = {}) {
   const servers = Array(count).fill({ url: "http://127.0.0.1:1" });
@@ -21,7 +21,7 @@ export function scripted(story = () => ({}), { count = 4, ...fields } = {}) {
     const now = slot * 4000 + 2000;
     const [readings, reports] = [new Map(), new Map()];
     for (const [index, { name, lifecycle }] of network.nodes.entries()) {
-      const { chain, figures, peers = count - 1, report, failure } = story(slot, index) ?? {};
+      const { chain, figures, peers = count - 1, report, failure, hasNoMetrics } = story(slot, index) ?? {};
       const usage = { at: now, cpuSeconds: 0, memoryBytes: 100 * MIB, ...report?.usage };
       const machine = { host: "here", runs: "client:1", cores: 2, clockOffsetMs: 0, restarts: 0, startedAt: 1 };
       reports.set(name, { ...machine, ...report, usage: report?.failure ? undefined : usage });
@@ -30,7 +30,9 @@ export function scripted(story = () => ({}), { count = 4, ...fields } = {}) {
       const view = parseForkChoice(
         Buffer.from(JSON.stringify(forkChoice({ head: slot, validators: count, ...chain }))),
       );
-      const gauges = { ...times, peers, figures: { head: view.head.slot, clockSlot: slot, ...figures } };
+      const gauges = hasNoMetrics
+        ? undefined
+        : { ...times, peers, figures: { head: view.head.slot, clockSlot: slot, ...figures } };
       readings.set(name, failure ? { ...times, failure: { kind: failure } } : { ...times, chain: view, gauges });
     }
     remember(history, network, readings, reports, now);

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { codesOf, fakeNetwork, findingOf, statesOf } from "../fake-network.ts";
 import { finalizedPair, forkChoice, gauges, rootAt } from "../fake-node.ts";
+import { scripted } from "../scripted.ts";
 
 test("a healthy network has no finding", async () => {
   const status = await (await fakeNetwork()).status();
@@ -96,6 +97,12 @@ describe("another genesis has no vote", () => {
     expect(status.findings[0]).toMatchObject({ nodes: ["sim_3"], message: expect.stringContaining(evidence) });
     expect(status.quorum.online).toBe(3);
   };
+
+  test("and is named before the wait for genesis, without blame for another program while its own runs", () => {
+    const { findings } = scripted((_, index) => ({ chain: { head: 0, validators: index === 3 ? 9 : 4 } })).at(-2);
+    expect(findings.map(({ code }) => code)).toEqual(["wrong-genesis", "before-genesis"]);
+    expect(findings[0].fix).toMatch(/^Check the build/);
+  });
 
   test("by its block at slot 0", async () => {
     const net = await fakeNetwork({ slot: 2 });

@@ -70,7 +70,7 @@ describe("nodes that do not answer", () => {
   });
 
   test("are frozen when they use no CPU", () => {
-    const status = scripted(silentFrom(40, 0, [2, 3])).play(30, 40);
+    const status = scripted(silentFrom(40, 0, [2, 3])).play(30, 42);
     expect(codesOf(status)).toEqual(["warning node-unresponsive", "warning no-supermajority"]);
     expect(status.findings[0].cause).toContain("using no CPU");
   });

@@ -1,7 +1,7 @@
 // What this machine and its engine know about the nodes.
 
 import { statfsSync } from "node:fs";
-import { availableParallelism } from "node:os";
+import { availableParallelism, cpus, loadavg } from "node:os";
 import { Writable } from "node:stream";
 import { stripVTControlCharacters } from "node:util";
 import { withinTime } from "../../../../base/pause.ts";
@@ -119,10 +119,13 @@ export function localInspector(
     const containers = services.filter(({ spec }) => isContainer(spec));
     const binaries = services.filter((service) => !containers.includes(service));
     const reports = new Map((await Promise.all([inspectBinaries(binaries), inspectContainers(containers)])).flat());
+    const cores = availableParallelism();
+    // The load is the whole machine's, also where this process may use only some of its cores.
+    const loadPerCore = (loadavg()[0] ?? 0) / Math.max(cores, cpus().length);
     return new Map(
       services.map(({ name, spec }) => [
         name,
-        { cores: availableParallelism(), disk: diskOf(spec.dataDir), clockOffsetMs: 0, ...reports.get(name) },
+        { cores, loadPerCore, disk: diskOf(spec.dataDir), clockOffsetMs: 0, ...reports.get(name) },
       ]),
     );
   };
