@@ -73,7 +73,7 @@ function factsOf(client: string, { build, turns, runs }: NodeDetail, status: Nod
     fact("Restarts", known(status.restarts), runs.length > 1 && ` automatic, ${plural(runs.length, "start")} seen`),
     status.lastExit !== null && fact("Last exit", status.lastExit),
     fact("Peers", known(status.peers)),
-    fact("Validators", listed || "–"),
+    fact(validators.length === 1 ? "Validator index" : "Validator indices", listed || "–"),
     fact("Subnet", status.subnet, status.isAggregator && ", aggregator"),
     fact("Its chain", "head ", link(head), ", justified ", link(justified), ", finalized ", link(finalized)),
     blocks,
