@@ -3,7 +3,7 @@ import { formatBytes, listed, plural } from "../../base/wording.ts";
 import { escaped, paragraphs, preformatted, table } from "../markdown.ts";
 import { METRICS, type Metric } from "./metrics.ts";
 import type { Comparison } from "./run.ts";
-import { type ComparisonVerdict, MAX_ROUNDS, type MetricResult } from "./verdict.ts";
+import { type ComparisonVerdict, isOpen, MAX_ROUNDS, type MetricResult } from "./verdict.ts";
 
 export const COLUMNS = ["Metric", "Baseline", "Candidate", "Change", "Interval", "Verdict"];
 
@@ -61,8 +61,8 @@ export function conclusionOf({ metrics, cause, threshold, verdict, interrupted, 
     namesOf("improvement") && `Better by more than ${limit}: ${namesOf("improvement")}.`,
     verdict === "no-change" && `No metric has changed by more than ${limit}, or by enough to matter.`,
     open > 0 && `The noise is too large to tell for ${namesOf("inconclusive")}.`,
-    needed.length > 0 && `About ${Math.max(...needed)} rounds would settle ${settled} (--rounds).`,
-    needed.length < open && "A change that is close to --threshold cannot be settled.",
+    isOpen(metrics) && needed.length > 0 && `About ${Math.max(...needed)} rounds would settle ${settled} (--rounds).`,
+    isOpen(metrics) && needed.length < open && "A change that is close to --threshold cannot be settled.",
   ]
     .filter(Boolean)
     .join(" ");
