@@ -149,7 +149,6 @@ function withFolder<T>(
         ...passedVariables(context.variables),
         ...passedVariables(context.variables, ["SPIN_NODE_LAUNCHER"]),
       },
-      hasRealClients: plan.some(({ client }) => !client.isStandIn),
     });
     mkdirSync(files.dir);
     // Both may hold the values of the nodes' variables.

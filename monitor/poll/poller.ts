@@ -7,6 +7,8 @@ export interface Deadlines {
   readonly softMs: number;
   /** After this long a round ends in any case, and a request times out. */
   readonly hardMs: number;
+  /** For how long a node's metrics are used again, where that is not the usual second. */
+  readonly gaugesMaxAgeMs?: number;
 }
 
 export const DEADLINES: Deadlines = { softMs: 750, hardMs: 2500 };
@@ -41,7 +43,7 @@ export class Poller {
   #tracks = new Map<string, NodeTracker>();
 
   constructor(http: HttpClient, deadlines: Deadlines) {
-    this.#prober = new Prober(http, deadlines.hardMs, deadlines.softMs);
+    this.#prober = new Prober(http, deadlines.hardMs, deadlines.softMs, deadlines.gaugesMaxAgeMs);
     this.#deadlines = deadlines;
   }
 

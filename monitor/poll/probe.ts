@@ -53,13 +53,15 @@ export class Prober {
   /** For each request. */
   timeoutMs: number;
   readonly #maxWaitMs: number;
+  readonly #gaugesMaxAgeMs: number;
   /** By block root. All nodes that have a block share its genesis, so only one of them is asked. */
   readonly #genesisTimes = new Map<string, SideRequest<number | undefined>>();
 
-  constructor(http: HttpClient, timeoutMs: number, maxWaitMs: number) {
+  constructor(http: HttpClient, timeoutMs: number, maxWaitMs: number, gaugesMaxAgeMs = GAUGES_MAX_AGE_MS) {
     this.#http = http;
     this.timeoutMs = timeoutMs;
     this.#maxWaitMs = maxWaitMs;
+    this.#gaugesMaxAgeMs = gaugesMaxAgeMs;
   }
 
   /** Fills `reading` as answers come, so that a round that ends early can use what has arrived. */
@@ -75,7 +77,7 @@ export class Prober {
       scrapes.current = new SideRequest(this.#readGauges(node), this.#maxWaitMs);
       return scrapes.current;
     };
-    let gauges = scrape(reading.askedAt - GAUGES_MAX_AGE_MS);
+    let gauges = scrape(reading.askedAt - this.#gaugesMaxAgeMs);
     // A round may end while the API hangs, and can then use the metrics.
     const early = gauges.doneOrLate.then(() => {
       reading.gauges = gauges.isDone ? gauges.value : scrapes.previous;

@@ -20,3 +20,13 @@ int recvmmsg(int fd, struct mmsghdr *messages, unsigned int count, int flags, st
   messages->msg_len = size;
   return 1;
 }
+
+// This library works only with Shadow's own wrappers for the C library turned off. But without those of the next two
+// calls, which Shadow itself makes in a new process, every child of a fork crashes.
+long shim_api_syscall(long number, ...) __attribute__((weak));
+
+int prctl(int option, long a, long b, long c, long d) {
+  return (shim_api_syscall ? shim_api_syscall : syscall)(SYS_prctl, option, a, b, c, d);
+}
+
+pid_t getppid(void) { return (shim_api_syscall ? shim_api_syscall : syscall)(SYS_getppid); }

@@ -49,7 +49,7 @@ describe.skipIf(!SHADOW_BINARY)("under Shadow", () => {
   });
 
   test("the latency shows in the arrival times, and without links nothing is finalized", async () => {
-    const net = await simulatedNetwork();
+    const net = await simulatedNetwork({ config: { secondsPerSlot: 1 } });
     for (const ms of [20, 300]) {
       const { summary } = await net.simulate(`ms${ms}`, `--slots 6 --latency ${ms}ms`);
       expect(summary.arrival.isPolled).toBe(false);

@@ -15,6 +15,7 @@ interface Keeper {
   exitReason?: string;
 }
 
+const NOT_STARTED = "its simulated host could not start it";
 const POLL_MS = 10;
 const ANSWER_TIMEOUT_MS = 10_000;
 
@@ -30,12 +31,14 @@ export class Keepers {
   async waitFor(names: readonly string[]): Promise<void> {
     const haveStarted = (): boolean => names.every((name) => this.#keepers.get(name)?.pid !== undefined);
     await pollUntil(haveStarted, { everyMs: POLL_MS, timeoutMs: ANSWER_TIMEOUT_MS });
+    for (const keeper of names.map((name) => this.#keepers.get(name)))
+      if (keeper && keeper.pid === undefined) keeper.exitReason ??= NOT_STARTED;
   }
 
   /** Undefined while the node runs. */
   exitReasonOf(name: string): string | undefined {
     const keeper = this.#keepers.get(name);
-    return keeper ? keeper.exitReason : "its simulated host did not start";
+    return keeper ? keeper.exitReason : NOT_STARTED;
   }
 
   /** Returns whether the node has ended in time. */

@@ -10,6 +10,7 @@ import { requireRecord, writeRecord } from "../../../devnet/state/record.ts";
 import { keepStopped } from "../../../devnet/state/stopped.ts";
 import { writeLastStatus } from "../../../monitor/history/last-status.ts";
 import { createMonitor, type Round } from "../../../monitor/monitor.ts";
+import { DEADLINES } from "../../../monitor/poll/poller.ts";
 import { TimelineSaver } from "../../../monitor/timeline/saver.ts";
 import type { Scenario } from "../../scenario/format.ts";
 import type { ScenarioResult } from "../../scenario/result.ts";
@@ -82,7 +83,9 @@ async function followChain(
 ): Promise<void> {
   const { genesisTime, genesisRoot, secondsPerSlot } = job.record.chain;
   const stepMs = (1000 * secondsPerSlot) / STEPS_PER_SLOT;
-  const monitor = createMonitor(networkSource(context.layout));
+  // Each slot needs a scrape of its own, or a block's time cannot be told from the next one's.
+  const gaugesMaxAgeMs = (stepMs * STEPS_PER_SLOT) / 2;
+  const monitor = createMonitor(networkSource(context.layout), { ...DEADLINES, gaugesMaxAgeMs });
   const timeline = new TimelineSaver(stateDir, context.reporter.warn);
   let round: Round | undefined;
   let isSparse = true;

@@ -22,6 +22,17 @@ export function passedVariables(variables: Variables, names = PASSED_VARIABLES):
   return Object.fromEntries(names.flatMap((name) => (variables[name] === undefined ? [] : [[name, variables[name]]])));
 }
 
+/** Once one node needs the library, every program gets it: none can fork without it then. */
+export function withPreload(env: Record<string, string>, { preload }: NodeChoices): Record<string, string> {
+  if (!preload) return env;
+  // LD_PRELOAD cannot hold a path with a space, but the search path can.
+  return {
+    ...env,
+    LD_PRELOAD: [basename(preload), env.LD_PRELOAD].filter(Boolean).join(":"),
+    LD_LIBRARY_PATH: [dirname(preload), env.LD_LIBRARY_PATH].filter(Boolean).join(":"),
+  };
+}
+
 const askedSteps = ({ proofRates = {} }: ProofChoices): ProofStep[] => PROOF_STEPS.filter((step) => proofRates[step]);
 
 /** The planned service, with its client's additions. `own` holds the user's variables for that client. */
@@ -38,14 +49,13 @@ export function specUnderShadow(
   });
   const inherited = { ...passedVariables(variables), ...passedVariables(own, Object.keys(own)) };
   const env: Record<string, string> = { NO_COLOR: "1", ...inherited, ...shadow.env, ...stub?.env, ...spec.env };
-  if (shadow.quicPreload && choices.preload) {
-    // LD_PRELOAD cannot hold a path with a space, but the search path can.
-    env.LD_PRELOAD = [basename(choices.preload), env.LD_PRELOAD].filter(Boolean).join(":");
-    env.LD_LIBRARY_PATH = [dirname(choices.preload), env.LD_LIBRARY_PATH].filter(Boolean).join(":");
-  }
   // Some clients refuse a flag that comes twice.
   const stubArgs = stub?.args?.every((word) => spec.args.includes(word)) ? [] : (stub?.args ?? []);
-  return { ...spec, args: [...spec.args, ...(shadow.args ?? []), ...stubArgs, ...rates], env };
+  return {
+    ...spec,
+    args: [...spec.args, ...(shadow.args ?? []), ...stubArgs, ...rates],
+    env: withPreload(env, choices),
+  };
 }
 
 /** Shadow gets into a program through the dynamic loader, and a static program names none. */

@@ -3,6 +3,7 @@ import { builtFile, templateFile } from "../../../base/package-paths.ts";
 import { programName, type ServiceSpec } from "../../../devnet/plan/service.ts";
 import { GENESIS_AT, type Job, MONITOR, NODES_START_AT } from "../job.ts";
 import type { Topology } from "../links/topology.ts";
+import { withPreload } from "./clients.ts";
 
 export interface ShadowInput {
   readonly job: Job;
@@ -10,7 +11,6 @@ export interface ShadowInput {
   readonly seed: number;
   readonly networkDir: string;
   readonly monitorVariables: Readonly<Record<string, string>>;
-  readonly hasRealClients: boolean;
 }
 
 /** The monitor ends the run itself. Shadow's own end is only for a monitor that hangs. */
@@ -56,7 +56,7 @@ function host(address: string, site: number, bits: number, process: object): obj
 }
 
 export function renderShadowConfig(input: ShadowInput): string {
-  const { job, topology, seed, networkDir, monitorVariables, hasRealClients } = input;
+  const { job, topology, seed, networkDir, monitorVariables } = input;
   const specs = job.record.services.map(({ spec }) => spec);
   const names = hostNames(specs);
   const nodes = specs.map((spec, place) => {
@@ -69,7 +69,7 @@ export function renderShadowConfig(input: ShadowInput): string {
   const monitor = host(MONITOR.address, topology.latencyMs.length, MONITOR_LINK.bandwidth, {
     path: process.execPath,
     args: [builtFile("cli/bin/simulation-monitor.js"), networkDir],
-    environment: monitorVariables,
+    environment: withPreload(monitorVariables, job.choices),
   });
   const document = new Document({
     general: {
@@ -82,7 +82,7 @@ export function renderShadowConfig(input: ShadowInput): string {
     },
     experimental: {
       // Shadow's shortcuts into the C library hide our preload, and deadlock with jemalloc.
-      use_preload_libc: !hasRealClients,
+      use_preload_libc: !job.choices.preload,
       // A spinning worker takes the core that another worker's node, or another program, could use.
       use_worker_spinning: false,
     },
