@@ -26,6 +26,8 @@ export default defineClient({
     imported: [/\] block slot=(?<slot>\d+) block_root=(?<root>\w+)(?: parent_root=\w+ proposer=(?<proposer>\d+))?/],
     rejected: [/block processing failed slot=(?<slot>\d+) block_root=(?<root>\w+): (?<reason>.*)/],
     undecodable: [/unmarshal block \(\d+ bytes\)/],
+    // It is in its own list of bootnodes.
+    harmless: [/dial to self attempted/],
     stopping: [/\[node\] shutting down/],
   },
   args: (node) => [
