@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { silentReporter } from "../base/reporter.ts";
+import { suggestCommand } from "../base/suggest-command.ts";
 import { type LastRun, readLastRun } from "../devnet/bundle/last-run.ts";
 import type { Context, Layout } from "../devnet/context.ts";
 import { runnerFor } from "../devnet/runners/table.ts";
@@ -63,11 +64,12 @@ async function findRejections(
     return nextTurn();
   });
   const { rejectedBlocks, hasMoreRejections } = triage.result();
+  const isPartial = hasMoreRejections || signal.aborted || Math.max(...lineCounts.values()) >= tail;
   return {
     blocks: rejectedBlocks.map((block) => ({
       ...block,
       rejectedBy: block.rejectedBy.map((one) => ({ ...one, reason: scrub(one.reason) })),
     })),
-    isPartial: hasMoreRejections || signal.aborted || Math.max(...lineCounts.values()) >= tail,
+    wholeSearch: isPartial ? suggestCommand("triage") : undefined,
   };
 }

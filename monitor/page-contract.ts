@@ -146,8 +146,8 @@ export interface Rejections {
   /** As the logs give it. */
   readonly root: string | null;
   readonly rejectedBy: readonly Rejection[];
-  /** The logs were too long to search whole. */
-  readonly isPartial: boolean;
+  /** The command that searches all of the logs, when they were too long to search here. */
+  readonly wholeSearch?: string;
 }
 
 /** What is read from the nodes' logs, or why it is not given. */

@@ -99,7 +99,7 @@ export async function writeNetworkFolder(context: Context, request: FolderReques
     undefined,
   );
   const { network, requests } = resolved;
-  const keySeed = createHash("sha256").update(`spin-node simulation ${seed}`).digest();
+  const keySeed = createHash("sha256").update(`simulation keys/${seed}`).digest();
   const options: GenesisOptions = {
     genesisTime: CLOCK_START + GENESIS_AT,
     keys: ({ keyLife, secondsPerSlot }) => ({ keyLife, secondsPerSlot, jobs, seed: keySeed }),

@@ -84,9 +84,9 @@ function factsOf(network: PageNetwork, record: SlotRecord, root: string | null |
 function rejectionList(answer: FromLogs<Rejections> | undefined): HTMLElement {
   if (!answer) return note("Reading the nodes' logs…");
   if (!("value" in answer)) return note(...prose(answer.problem));
-  const { rejectedBy, isPartial } = answer.value;
+  const { rejectedBy, wholeSearch } = answer.value;
   if (rejectedBy.length === 0) {
-    const limit = isPartial ? " The logs are long, so only their end was searched: `spin-node triage` reads all." : "";
+    const limit = wholeSearch ? ` The logs are long, so only their end was searched: ${wholeSearch} reads all.` : "";
     return note(...prose(`No node's log says that it rejected a block of this slot.${limit}`));
   }
   const groups = [...groupBy(rejectedBy, ({ reason }) => reason)].map(([reason, group]) =>

@@ -31,7 +31,7 @@ export interface PageFolder {
   rejectedBlocks(nodes: TimelineHeader["nodes"]): Promise<RejectedBlocks>;
 }
 
-export interface RejectedBlocks extends Pick<Rejections, "isPartial"> {
+export interface RejectedBlocks extends Pick<Rejections, "wholeSearch"> {
   readonly blocks: readonly RejectedBlock[];
 }
 
@@ -95,11 +95,11 @@ export class PageRoutes {
     return this.#fromLogs(request, async (folder) => {
       const run = await this.#run(request, true);
       const root = run?.slots.records(slot, slot)[0]?.root;
-      const { blocks, isPartial } = await folder.rejectedBlocks(nodesWithLogs(run));
+      const { blocks, wholeSearch } = await folder.rejectedBlocks(nodesWithLogs(run));
       const isOfSlot = (block: RejectedBlock): boolean =>
         block.slot === null ? !!block.root && !!root?.startsWith(block.root) : block.slot === slot;
       const found = blocks.filter(isOfSlot);
-      return { root: found[0]?.root ?? null, rejectedBy: found.flatMap(({ rejectedBy }) => rejectedBy), isPartial };
+      return { root: found[0]?.root ?? null, rejectedBy: found.flatMap(({ rejectedBy }) => rejectedBy), wholeSearch };
     });
   }
 
