@@ -1,6 +1,6 @@
 // A staged folder holds new contents and a plan. Renaming it to `.swap` commits it:
 // from then on, the next command completes the swap. Only one folder can have that name, so swaps run one at a time.
-import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SpinNodeError, systemCodeOf } from "../../base/errors.ts";
@@ -83,7 +83,17 @@ function applySteps(dir: string, steps: readonly Step[]): void {
   rmSync(done, { recursive: true });
 }
 
+function isSameFile(staged: string, target: string): boolean {
+  try {
+    return statSync(staged).mode === statSync(target).mode && readFileSync(staged).equals(readFileSync(target));
+  } catch {
+    return false;
+  }
+}
+
 function move(staged: string, target: string): void {
+  // Renaming over a file makes some file systems flush it, which is slow with one key file per node.
+  if (isSameFile(staged, target)) return;
   try {
     renameSync(staged, target);
   } catch (error) {

@@ -1,5 +1,5 @@
 // Changes several files as one: all or none, also across a SIGKILL.
-import { chmodSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SpinNodeError } from "../../base/errors.ts";
 import { makeScratch, removeAbandoned } from "./scratch.ts";
@@ -28,14 +28,6 @@ export async function stageFiles(dir: string, changes: FileChanges): Promise<Sta
   const stage = (files: FileChanges): void => {
     for (const [path, change] of files) {
       const oldMode = modeOf(resolve(dir, path));
-      // Renaming over a file makes some file systems flush it, which is slow with one key file per node. So skip unchanged files.
-      if (
-        change &&
-        oldMode !== undefined &&
-        oldMode === (change.mode ?? oldMode) &&
-        hasContent(resolve(dir, path), change.content)
-      )
-        continue;
       if (change) writeWithMode(join(staging, String(steps.length)), change.content, change.mode ?? oldMode);
       steps.push({ path, isRemoval: change === null });
     }
@@ -75,14 +67,6 @@ function modeOf(file: string): number | undefined {
     });
   }
   return stats && stats.mode & 0o777;
-}
-
-function hasContent(file: string, content: string | Uint8Array): boolean {
-  try {
-    return readFileSync(file).equals(Buffer.from(content));
-  } catch {
-    return false;
-  }
 }
 
 function writeWithMode(file: string, content: string | Uint8Array, mode: number | undefined): void {

@@ -40,6 +40,14 @@ test("what a living process has staged is left to it", async () => {
   expect(snapshot(dir)).toEqual(NEW);
 });
 
+test("a file that was unchanged when it was staged still replaces what another swap wrote since", async () => {
+  const dir = tempDir(NEW);
+  const staged = await stageFiles(dir, new Map(CHANGES));
+  await swapFiles(dir, new Map([["a", { content: "other a" }]]));
+  await staged.commit();
+  expect(snapshot(dir)).toEqual(NEW);
+});
+
 const KILLED_SWAP = `
   import fs from "node:fs";
   import { syncBuiltinESMExports } from "node:module";
