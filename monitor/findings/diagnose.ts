@@ -48,7 +48,7 @@ export function diagnose(snapshot: Snapshot, lastTroubleSlot: number): Finding[]
   const troubled = new Set(kept.flatMap(({ severity, nodes }) => (severity === "error" ? nodes : [])));
   const isAside = ({ code, severity, nodes }: Finding): boolean => {
     if (severity === "error") return false;
-    if (code === "before-genesis") return troubled.size > 0;
+    if (code === "before-genesis") return true;
     const isMachineWarning = ["host-unreachable", "disk-full", "node-restarting"].includes(code);
     return (
       HARMLESS_AS_WARNING.includes(code) ||

@@ -58,6 +58,15 @@ describe("a node that Docker has restarted", () => {
     expect(codesOf(net.at(930))).toEqual([]);
   });
 
+  test("is named before the wait for genesis", () => {
+    const once = { ...report, restarts: 1 };
+    const { findings } = scripted((_, index) => ({ chain: { head: 0 }, report: index === 3 ? once : {} })).at(-2);
+    expect(findings.map(({ code, severity }) => `${severity} ${code}`)).toEqual([
+      "warning node-restarting",
+      "info before-genesis",
+    ]);
+  });
+
   test("does not hide the cause of a later stall", () => {
     const net = scripted((slot, index) => ({ chain: stalled(slot), report: index === 3 ? report : {} }));
     net.network.nodes[0].lifecycle = "paused";
