@@ -1,10 +1,10 @@
 // ETHLAMBDA_DEVNET5_BINARY: ethlambda's main branch, built with its shadow-integration feature, which can stub proofs.
-import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { tempDir } from "../support/folders.ts";
 import { HOST_PROGRAMS } from "../support/hosts.ts";
 import { lacks } from "../support/programs.ts";
 import { pathIn, realNetwork } from "../support/real-clients.ts";
+import { until } from "../support/until.ts";
 
 const ethlambda = pathIn("ETHLAMBDA_DEVNET5_BINARY");
 const HALVES = ["ethlambda_0,ethlambda_1", "ethlambda_2,ethlambda_3"];
@@ -21,19 +21,17 @@ async function finalizing(count, how) {
   return net;
 }
 
-/** Votes that were under way may still count in the first two slots. */
+/** Votes from before the fault count once a node that holds them proposes, so each node first gets its turn. */
 async function expectNoFinality(net, firstFinding) {
   const afterSlots = async (count) => {
     const { slot } = await net.status();
-    let status: Awaited<ReturnType<typeof net.status>>;
-    do {
-      await setTimeout(2000);
-      status = await net.status();
-    } while (status.slot < slot + count);
-    return status;
+    return until(`${count} slots have passed`, async () => {
+      const status = await net.status();
+      return status.slot >= slot + count && status;
+    });
   };
   const highest = ({ nodes }) => Math.max(...nodes.map(({ finalized }) => finalized ?? 0));
-  const before = await afterSlots(2);
+  const before = await afterSlots(net.names.length);
   const after = await afterSlots(STALL_SLOTS);
   expect(highest(after)).toBe(highest(before));
   expect(after.findings[0].code).toBe(firstFinding);
