@@ -81,6 +81,10 @@ export function renderShadowConfig(input: ShadowInput): string {
       heartbeat_interval: null,
     },
     experimental: {
+      // A program is charged only for a thousand calls in a row, and then a whole millisecond. Otherwise the few
+      // more calls that a longer path of --out takes would shift every later event, and a seed would not repeat.
+      max_unapplied_cpu_latency: "1 ms",
+      unblocked_vdso_latency: "1 us",
       // Shadow's shortcuts into the C library hide our preload, and deadlock with jemalloc.
       use_preload_libc: !job.choices.preload,
       // A spinning worker takes the core that another worker's node, or another program, could use.
