@@ -3,17 +3,27 @@ import { FINALIZING_SLOTS, LONGER_KEYS_FIX } from "../../config/key-life.ts";
 import { formatProblem } from "../../config/yaml/problems.ts";
 import type { Scenario, WrittenAction } from "./format.ts";
 
-/** Refuses a scenario that must run past the last slot of its keys, even if every step ends as early as it can. */
-export function refuseTooShortKeys({ file, steps }: Scenario, firstSlot: number, activeEpoch: number): void {
+export function refuseTooShortKeys(scenario: Scenario, firstSlot: number, activeEpoch: number): void {
   const end = 2 ** activeEpoch;
+  const late = firstStepPast(scenario, firstSlot, end - 1);
+  if (!late) return;
+  const message = `This step cannot end before slot ${late.slot}, but the validator keys end at slot ${end}.`;
+  const reason = formatProblem(scenario.file, { line: late.line, path: "", message });
+  throw new SpinNodeError("keys-expired", { reason, fix: LONGER_KEYS_FIX });
+}
+
+/** The first step that must run past `lastSlot`, even if every step ends as early as it can. */
+export function firstStepPast(
+  { steps }: Scenario,
+  firstSlot: number,
+  lastSlot: number,
+): { line: number; slot: number } | undefined {
   let slot = firstSlot;
   for (const { line, action } of steps) {
     slot = earliestEnd(action, slot);
-    if (slot < end) continue;
-    const message = `This step cannot end before slot ${slot}, but the validator keys end at slot ${end}.`;
-    const reason = formatProblem(file, { line, path: "", message });
-    throw new SpinNodeError("keys-expired", { reason, fix: LONGER_KEYS_FIX });
+    if (slot > lastSlot) return { line, slot };
   }
+  return undefined;
 }
 
 function earliestEnd(action: WrittenAction, start: number): number {

@@ -15,7 +15,7 @@ import type { ScenarioResult } from "../scenario/result.ts";
 import type { StepHooks } from "../scenario/step-runner.ts";
 import { type Event, type Job, shadowFiles } from "./job.ts";
 import { runShadow } from "./run-shadow.ts";
-import { type Checked, checkSimulation, type SimulationOptions } from "./setup/check.ts";
+import { type Checked, checkSimulation, SCENARIO_SLOTS, type SimulationOptions } from "./setup/check.ts";
 import { passedVariables } from "./setup/clients.ts";
 import { checkOutFolder, realFolder, withOutFolder } from "./setup/out-folder.ts";
 import { ensurePreload, preloadPath } from "./setup/preload.ts";
@@ -24,8 +24,6 @@ import { pathsOfFolder, writeNetworkFolder } from "./setup/write.ts";
 import { causeOfFailure, type Summary, summaryOf } from "./verdict.ts";
 
 export const DEFAULT_SLOTS = 32;
-/** The limit for a run that ends with its scenario. */
-export const SCENARIO_SLOTS = 700;
 export const MAX_SEED = 2 ** 32 - 1;
 
 export interface Planned extends Pick<Checked, "plan" | "topology" | "steps"> {

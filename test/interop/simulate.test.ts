@@ -65,6 +65,7 @@ describe.skipIf(!SHADOW_BINARY)("under Shadow", () => {
     writeFiles(net.root, {
       "long.yaml":
         "steps:\n- wait: 5\n- kill: [sim_3]\n- wait: 40\n- restart: [sim_3]\n- expect: { agreement: true }\n",
+      "slow.yaml": "steps:\n- kill: [sim_2, sim_3]\n- expect: { finality: advancing, within: 40 }\n",
       "wrong.yaml": "steps:\n- kill: [sim_2, sim_3]\n- expect: { finality: advancing, within: 8 }\n",
     });
     const synced = await net.simulate("a", "--scenario crash-and-checkpoint-sync");
@@ -75,7 +76,7 @@ describe.skipIf(!SHADOW_BINARY)("under Shadow", () => {
       exitCode: 1,
       cause: expect.stringMatching(/^Step 2 .* failed\.$/),
     });
-    expect((await net.simulate("d", "--scenario long.yaml --slots 8")).cause).toContain("was not over by slot 8");
+    expect((await net.simulate("d", "--scenario slow.yaml --slots 8")).cause).toContain("was not over by slot 8");
   });
 
   test("a node's crash ends the run, with its last words", async () => {

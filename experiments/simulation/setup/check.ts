@@ -14,7 +14,10 @@ import { type ProofChoices, simulatedPlacement } from "../job.ts";
 import { loadLinks } from "../links/file.ts";
 import { type LinkChoices, type Topology, topologyOf } from "../links/topology.ts";
 import { checkClients } from "./clients.ts";
-import { refuseImpossibleSteps } from "./scenario.ts";
+import { refuseImpossibleSteps, refuseTooFewSlots } from "./scenario.ts";
+
+/** The limit for a run that ends with its scenario. */
+export const SCENARIO_SLOTS = 700;
 
 export interface SimulationOptions extends LinkChoices, ProofChoices {
   /** The last slot. Without it, a scenario's run ends with its last step. */
@@ -43,7 +46,10 @@ export interface Checked {
 export async function checkSimulation(context: Context, options: SimulationOptions, seed: number): Promise<Checked> {
   const { nodes, settings, choices } = options.start;
   const { scenario, links } = options;
-  if (scenario) refuseImpossibleSteps(context, scenario);
+  if (scenario) {
+    refuseImpossibleSteps(context, scenario);
+    refuseTooFewSlots(scenario, options.slots ?? SCENARIO_SLOTS);
+  }
   // The simulation has a folder of its own, from which the network's plugins must still be found.
   const ownPlugins = [join(context.layout.networkDir, PLUGIN_FOLDER)].filter((dir) => existsSync(dir));
   const start: StartOptions = {

@@ -3,6 +3,7 @@ import { findExecutable } from "../../../base/executable.ts";
 import { formatProblem, quoted } from "../../../config/yaml/problems.ts";
 import type { Context } from "../../../devnet/context.ts";
 import type { Scenario, WrittenAction } from "../../scenario/format.ts";
+import { firstStepPast } from "../../scenario/key-life.ts";
 import { isStaticBinary, STATIC_BINARY } from "./clients.ts";
 
 const POSSIBLE: readonly WrittenAction["kind"][] = ["expect", "wait", "measure", "kill", "restart"];
@@ -33,4 +34,12 @@ export function refuseImpossibleSteps(context: Context, { name, file, steps }: S
   });
   if (problems.length > 0)
     throw new SpinNodeError("invalid-scenario", [`"${name}" cannot be simulated:`, ...problems].join("\n"));
+}
+
+export function refuseTooFewSlots(scenario: Scenario, lastSlot: number): void {
+  const late = firstStepPast(scenario, 0, lastSlot);
+  if (!late) return;
+  const message = `This step cannot end before slot ${late.slot}, but the run ends at slot ${lastSlot}.`;
+  const reason = formatProblem(scenario.file, { line: late.line, path: "", message });
+  throw new SpinNodeError("invalid-scenario", { reason, fix: "Give more --slots." });
 }

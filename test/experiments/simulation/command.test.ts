@@ -151,6 +151,12 @@ test("every node and step that Shadow cannot run is named before anything is wri
     '4: The step "heal"',
     '5: The step "restart"',
   ]);
+
+  writeFileSync(join(net.root, "s.yaml"), "steps:\n- wait: 8\n- wait: 40\n");
+  expect(await net.spin(simulate("--out out --scenario s.yaml --slots 8"))).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining("s.yaml:3: This step cannot end before slot 48, but the run ends at slot 8."),
+  });
   expect(existsSync(join(net.root, "out"))).toBe(false);
 });
 
