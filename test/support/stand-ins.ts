@@ -25,6 +25,7 @@ export function simClient(name, flags = "false") {
       ["--genesis-dir", node.dirs.config], ["--data-dir", node.dirs.data],
       ["--node-id", node.name], ["--node-key", node.files.nodeKey],
       ["--quic-port", node.ports.quic], ["--api-port", node.ports.api], ["--metrics-port", node.ports.metrics],
+      ["--http-address", node.host],
       node.isAggregator && "--is-aggregator",
       ${flags},
     ],
