@@ -49,14 +49,16 @@ export function digestOf(image: string, info: KnownImage): string {
 }
 
 function registryDigest(image: string, info: KnownImage): string | undefined {
-  const { repository } = parseReference(image);
   const digest = listedDigest(image, info);
   // The classic image store lists a digest only after a pull or a push. The containerd store lists every image's own id.
   if (digest !== info.Id) return digest;
-  const wasPulled = info.Identity?.Pull?.some(
-    ({ Repository = "" }) => parseReference(Repository).repository === repository,
-  );
+  const wasPulled = info.Identity?.Pull?.some(({ Repository = "" }) => originOf(Repository) === originOf(image));
   return wasPulled ? digest : undefined;
+}
+
+/** The containerd store records an image's origin without the registry's port. */
+function originOf(image: string): string {
+  return parseReference(image).repository.replace(/:\d+\//, "/");
 }
 
 function listedDigest(image: string, info: KnownImage): string | undefined {

@@ -7,6 +7,7 @@ import { findEngine } from "../../../devnet/docker/address.ts";
 import { credentialsFor } from "../../../devnet/docker/credentials.ts";
 import { connectEngine } from "../../../devnet/docker/engine.ts";
 import { ensureImages } from "../../../devnet/docker/images.ts";
+import { choosePull } from "../../../devnet/docker/pull-policy.ts";
 import { parseReference } from "../../../devnet/docker/reference.ts";
 import { tempDir } from "../../support/folders.ts";
 
@@ -102,6 +103,15 @@ test("the containerd image store gives local builds a digest too, and they are s
     pulls: 1,
     digest: "sha256:pulled",
   });
+});
+
+test("an image from a registry with a port is refreshed, though the containerd store records no port", () => {
+  const local = {
+    Id: "sha256:own",
+    RepoDigests: ["registry.example:5000/team/node@sha256:own"],
+    Identity: { Pull: [{ Repository: "registry.example/team/node" }] },
+  };
+  expect(choosePull({ image: "registry.example:5000/team/node:v1" }, local).action).toBe("fetch");
 });
 
 test("an image whose origin the containerd store does not know is replaced only if the registry has it", async () => {
