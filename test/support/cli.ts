@@ -8,6 +8,8 @@ const ISOLATED = {
   SPIN_NODE_KEY_LIFE: undefined,
   PK_BINARY: undefined,
   HASH_SIG_CLI_BINARY: undefined,
+  // Node.js would read these certificates at every start, which triples the time that it takes.
+  NODE_EXTRA_CA_CERTS: undefined,
   NO_COLOR: "1",
 };
 
