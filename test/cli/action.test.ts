@@ -126,7 +126,9 @@ test("a comparison whose baseline fails says so in the summary, and hands over i
   const run = await runAction({ command: "compare", client: "sim", ...builds });
   expect([run.exitCode, run.outputs.run.verdict]).toEqual([1, "failed"]);
   expect(run.summary()).toMatch(/The baseline failed.*--no-such-flag/);
-  expect(Object.keys(unpackBundle(run.outputs.run.bundle))).toContain("logs/sim_0/stderr.log");
+  // Either node may end first, and the other is then stopped before it has printed anything.
+  const [, ended] = run.summary().match(/(sim_\d) ended/);
+  expect(String(unpackBundle(run.outputs.run.bundle)[`logs/${ended}/stderr.log`])).toContain("--no-such-flag");
 });
 
 test("text cannot break out of the summary's table", () => {

@@ -41,7 +41,9 @@ test("a sound, a crashing and a missing peer give passed, failed and skipped", a
   const solo = legs["crash+crash+crash"];
   expect(solo.cause).toMatch(/^crash_\d ended: exit code 7/);
   expect(solo.command).toBe("spin-node matrix --clients crash --leg crash+crash+crash --seconds-per-slot 1");
-  expect(Object.keys(unpackBundle(solo.bundle))).toContain("logs/crash_0/stderr.log");
+  // Any node may end first, and the others are then stopped before they have printed anything.
+  const [ended] = solo.cause.split(" ");
+  expect(String(unpackBundle(solo.bundle)[`logs/${ended}/stderr.log`])).toContain("<img src=x>");
   expect(legs["sim+sim+crash@sim"]).toMatchObject({
     clients: ["sim", "sim", "crash"],
     aggregator: "sim",
