@@ -52,6 +52,8 @@ async function catchUpPeak(dir, size) {
     import { connectEngine } from ${from("devnet/docker/engine.js")};
     import { copyOutput } from ${from("devnet/docker/output.js")};
     import { logWriters } from ${from("devnet/runners/local/logs/writer.js")};
+    import { keepHeapSmall } from ${from("cli/small-heap.js")};
+    keepHeapSmall(); // As the supervisor and \`logs\` do.
     await copyOutput(await connectEngine({ host: "unix://${socket}" }, false), "a", logWriters("caught-up"), 0, 1);`;
   mkdirSync(join(dir, "caught-up"), { recursive: true });
   return peakOf(dir, ["--input-type=module", "-e", program]).finally(() => server.close());

@@ -23,10 +23,12 @@ export async function generateGenesis(): Promise<void> {
 /** Started by spin-node itself, with the network folder and the id of the launch to supervise. */
 export async function supervisor(): Promise<void> {
   const [networkDir = "", launchId = ""] = process.argv.slice(2);
-  const [{ supervise }, { backgroundContext, followingRenames }] = await Promise.all([
+  const [{ supervise }, { backgroundContext, followingRenames }, { keepHeapSmall }] = await Promise.all([
     import("../devnet/runners/local/supervisor/supervisor.ts"),
     import("./background.ts"),
+    import("./small-heap.ts"),
   ]);
+  keepHeapSmall();
   await supervise(followingRenames(backgroundContext(networkDir)), launchId);
   process.exit();
 }

@@ -10,6 +10,7 @@ import { addLookUpOptions, lookUpContext } from "../flags/look-up.ts";
 import { nodesArgument, nodesFrom } from "../flags/nodes-argument.ts";
 import { networkDirOption, nodeOption, wholeNumber } from "../flags/options.ts";
 import { interruptWhenUnread, wasInterrupted } from "../interrupt.ts";
+import { keepHeapSmall } from "../small-heap.ts";
 import { logPrinter } from "../views/logs.ts";
 
 interface Flags extends LookUpFlags {
@@ -31,6 +32,7 @@ export default function logsCommand(command: Command): void {
 }
 
 async function showLogs({ node = ["all"], follow, tail, ...flags }: Flags): Promise<void> {
+  keepHeapSmall();
   const context = await lookUpContext(flags);
   const record = requireRecord(context.layout);
   const sidecars = node.includes("all") ? [] : record.services.filter(({ spec }) => spec.role === "sidecar");

@@ -13,6 +13,7 @@ import { clientCmdsOption, jsonOption, networkDirOption } from "../flags/options
 import { interruptSignal } from "../interrupt.ts";
 import { print, printError, printJson } from "../output.ts";
 import { reporter } from "../reporter.ts";
+import { keepHeapSmall } from "../small-heap.ts";
 import { formatTriage } from "../views/triage.ts";
 
 interface Flags extends LookUpFlags {
@@ -29,6 +30,7 @@ export default function triageCommand(command: Command): void {
     .addOption(clientCmdsOption())
     .addOption(jsonOption());
   addLookUpOptions(command).action(async (path: string | undefined, flags: Flags) => {
+    keepHeapSmall();
     const result = await triage(path, flags);
     if (flags.json) printJson(result);
     else print(formatTriage(result, flags.all ?? false));
