@@ -41,11 +41,15 @@ async function pluginsIn(folder: string, isRequired: boolean): Promise<[client: 
     });
   }
   const isBuiltInFolder = (await realpath(folder)) === join(PACKAGE_ROOT, PLUGIN_FOLDER);
+  // The modules of another checkout work as plugins, except the stand-in's, which needs that checkout's build.
+  const isCheckout = files.includes("define-client.ts");
+  const isOwnModule = (client: string): boolean =>
+    isBuiltInFolder ? BUILT_INS.has(client) : isCheckout && client === "sim";
   const found = SUFFIXES.flatMap((suffix) =>
     files
       .filter((file) => file.endsWith(suffix) && /^\w/.test(file))
       .map((file): [string, string] => [file.slice(0, -suffix.length), join(folder, file)])
-      .filter(([client]) => !(isBuiltInFolder && suffix === "-cmd.ts" && BUILT_INS.has(client))),
+      .filter(([client]) => !(suffix === "-cmd.ts" && isOwnModule(client))),
   );
   return found.filter(([client, file]) => !(BUILT_INS.has(client) && isUneditedScript(file)));
 }

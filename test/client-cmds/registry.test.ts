@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PACKAGE_ROOT } from "../../base/package-paths.ts";
@@ -16,6 +16,14 @@ test("the checkout's own modules are built-ins, also from inside the checkout", 
     expect(files).toContain(`${name}-cmd.ts`);
     expect(await clients.get(name)).toMatchObject({ name, origin: "built-in", overridesBuiltIn: false });
   }
+});
+
+test("inside another checkout, its modules are plugins, and the stand-in is still this one's", async () => {
+  const dir = tempDir();
+  cpSync(join(PACKAGE_ROOT, "client-cmds"), join(dir, "client-cmds"), { recursive: true });
+  const clients = await search(dir);
+  expect((await clients.get("sim")).origin).toBe("built-in");
+  expect(clients.provenanceOf("zeam").origin).toBe(join(dir, "client-cmds/zeam-cmd.ts"));
 });
 
 test("--client-cmds beats the network folder, which beats the working directory", async () => {
