@@ -1,5 +1,5 @@
-// Starting, stopping and planning, against the docker CLI and against lean-quickstart. The containers are a busybox
-// server under the ten clients' image names, so that what is timed is the launcher.
+// Starting, stopping and planning, against the docker CLI, lean-quickstart and the last release. The containers are a
+// busybox server under the ten clients' image names, so that what is timed is the launcher.
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -13,12 +13,12 @@ import { importIdleImage } from "../test/support/idle-image.ts";
 import { lacks } from "../test/support/programs.ts";
 import { duration, median, race, timed } from "./measure.ts";
 
-const { LEAN_QUICKSTART_DIR } = process.env;
+const { LEAN_QUICKSTART_DIR, RELEASE_DIR } = process.env;
 const CLIENTS = ["zeam", "ream", "qlean", "lantern", "lighthouse", "grandine", "ethlambda", "gean", "nlean", "peam"];
 const ALL = ["--node", "all", "--skip-leanpoint", "--skip-nemo"];
 
 async function networkOf(root, nodes) {
-  const dir = join(root, String(nodes));
+  const dir = mkdtempSync(join(root, "net-"));
   const clients = CLIENTS.map((client, place) => ({ client, count: Math.ceil((nodes - place) / CLIENTS.length) }));
   const ports = Array.from({ length: 3 * nodes }, (_, place) => 20_000 + place);
   const config = { keyScheme: "blake2s", activeEpoch: 1, generator: "builtin" };
@@ -36,6 +36,11 @@ function launchers(root, engine) {
   const options = { cwd: checkout, detached: true, reject: false, all: true };
   return {
     ours: (dir, ...flags) => spinNode([...ALL, ...flags], { env: env(dir), reject: true }),
+    release: (dir, ...flags) =>
+      execa(process.execPath, [join(RELEASE_DIR, "dist/cli/bin/spin-node.js"), ...ALL, ...flags], {
+        cwd: root,
+        env: { ...env(dir), NODE_EXTRA_CA_CERTS: undefined },
+      }),
     theirs: (dir, ...flags) => execa("./spin-node.sh", [...ALL, ...flags], { ...options, env: env(dir) }),
   };
 }
@@ -49,6 +54,19 @@ function against(work, { ours, theirs }, target) {
   };
 }
 
+function againstRelease(work, { ours, release }) {
+  const measured = `${(ours / release).toFixed(2)} times (${duration(ours)} against ${duration(release)})`;
+  return { work: `${work}, against the last release`, measured };
+}
+
+async function* dryRunsOfRelease(root, { ours, release }) {
+  for (const nodes of [10, 64]) {
+    const dir = await networkOf(root, nodes);
+    const times = await race({ ours: () => ours(dir, "--dry-run"), release: () => release(dir, "--dry-run") }, 15);
+    yield againstRelease(`--dry-run of ${nodes} nodes`, times);
+  }
+}
+
 async function* dryRuns(root, { ours, theirs }) {
   for (const nodes of [10, 64]) {
     const dir = await networkOf(root, nodes);
@@ -59,8 +77,8 @@ async function* dryRuns(root, { ours, theirs }) {
   }
 }
 
-async function* starts(root, engine, { ours, theirs }, canCompare) {
-  const dir = await networkOf(root, 10);
+async function* starts(root, engine, { ours, theirs, release }, canCompare) {
+  const [dir, releaseDir] = [await networkOf(root, 10), await networkOf(root, 10)];
   const { nodes } = JSON.parse((await ours(dir, "--dry-run", "--json")).stdout);
   await importIdleImage(engine.host);
   for (const { image } of nodes) await engine.docker("tag", "idle:test", image);
@@ -70,6 +88,7 @@ async function* starts(root, engine, { ours, theirs }, canCompare) {
       () => Promise.all(nodes.map(({ commandLine: [, , ...args] }) => engine.docker("run", "-d", ...args))),
       () => engine.docker("rm", "-f", ...nodes.map(({ name }) => name)),
     ],
+    ...(RELEASE_DIR && { release: [() => release(releaseDir, "--detach"), () => release(releaseDir, "--stop")] }),
     ...(canCompare && { theirs: [() => theirs(dir, "--detach"), () => theirs(dir, "--stop")] }),
   };
   const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, [[], []]]));
@@ -93,6 +112,7 @@ async function* starts(root, engine, { ours, theirs }, canCompare) {
     target: "1.5 times",
     met: ratio <= 1.5,
   };
+  if (RELEASE_DIR) yield againstRelease("Start of ten containers", start);
   if (canCompare) yield* [against("Start of ten containers", start, 3), against("Stop of ten containers", stop)];
 }
 
@@ -104,6 +124,7 @@ async function* measure() {
   try {
     const both = launchers(root, engine);
     yield* starts(root, engine, both, canCompare);
+    if (RELEASE_DIR) yield* dryRunsOfRelease(root, both);
     if (canCompare) yield* dryRuns(root, both);
     else yield { work: "Start, stop and dry run against lean-quickstart", skipped: "LEAN_QUICKSTART_DIR and yq" };
   } finally {
