@@ -1,8 +1,8 @@
-import { once } from "node:events";
 import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { SpinNodeError } from "../base/errors.ts";
 import { ALLOWED_HOSTS_VARIABLE } from "../base/host-guard.ts";
+import { pollUntil } from "../base/poll.ts";
 import { FINALIZED_STATE } from "../monitor/poll/routes.ts";
 import { type ServerOptions, startServer } from "../monitor/server/server.ts";
 import { readUpstreamsFile, singleUpstream, withHostResolved } from "../monitor/server/upstreams-file.ts";
@@ -27,7 +27,13 @@ export interface ServeFlags extends AlertFlags {
   readonly staticDir?: string;
 }
 
-export type Upstreams = Pick<ServerOptions, "source" | "replacesLeanpoint" | "isSingle" | "timelineDir" | "folder">;
+export interface Upstreams
+  extends Pick<ServerOptions, "source" | "replacesLeanpoint" | "isSingle" | "timelineDir" | "folder"> {
+  /** The same network in its new place, once its folder has been renamed. */
+  afterRename?(): Upstreams | undefined;
+}
+
+const RENAME_POLL_MS = 500;
 
 /** leanpoint's flags and variables. */
 export function addServeOptions(command: Command): Command {
@@ -88,10 +94,24 @@ export async function serve(flags: ServeFlags, upstreams: Upstreams, pageDir: st
       fix: "Give an address, such as 127.0.0.1.",
     });
   const alerts = startAlerts(flags);
-  const onRound = alerts?.onRound;
-  const server = await startServer({ ...flags, ...upstreams, staticDir, pageDir, warn: printWarning, onRound });
-  if (server.url) print(`Page: ${server.url}/\nCheckpoint sync: ${server.url}${FINALIZED_STATE}`);
-  if (!signal.aborted) await once(signal, "abort");
-  await server.close();
+  const options = { ...flags, staticDir, pageDir, warn: printWarning, onRound: alerts?.onRound };
+  let current: Upstreams | undefined = upstreams;
+  while (current) {
+    const server = await startServer({ ...options, ...current });
+    if (server.url) print(`Page: ${server.url}/\nCheckpoint sync: ${server.url}${FINALIZED_STATE}`);
+    current = await untilRenamed(current, signal);
+    await server.close();
+  }
   alerts?.close();
+}
+
+/** Gives `undefined` on the signal. */
+async function untilRenamed({ afterRename }: Upstreams, signal: AbortSignal): Promise<Upstreams | undefined> {
+  let renamed: Upstreams | undefined;
+  const isRenamed = (): boolean => {
+    renamed = afterRename?.();
+    return renamed !== undefined;
+  };
+  await pollUntil(isRenamed, { everyMs: RENAME_POLL_MS, signal }).catch(() => {});
+  return renamed;
 }

@@ -1,6 +1,8 @@
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { builtFile } from "../../base/package-paths.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
+import { realPathOf } from "../../devnet/state/folder-identity.ts";
 import { testWebhook } from "../alerts/start.ts";
 import { networkDirOption } from "../flags/options.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
@@ -9,7 +11,22 @@ import { addServeOptions, listedUpstreams, type ServeFlags, serve, type Upstream
 
 function folderUpstreams(flags: NetworkFolderFlags): Upstreams {
   const layout = findNetworkFolder(flags);
-  return { source: networkSource(layout), timelineDir: layout.stateDir, folder: pageFolder(layout) };
+  const { networkDir } = layout;
+  const read = networkSource(layout);
+  // A start runs this server inside the network's folder, and the system keeps track of a working directory.
+  const isInside = realPathOf(".") === networkDir;
+  return {
+    async source() {
+      if (!existsSync(networkDir)) throw new Error(`The network folder ${networkDir} was renamed or removed.`);
+      return read();
+    },
+    timelineDir: layout.stateDir,
+    folder: pageFolder(layout),
+    afterRename() {
+      const now = isInside && realPathOf(".");
+      return now && now !== networkDir ? folderUpstreams({ networkDir: now }) : undefined;
+    },
+  };
 }
 
 export default function serveCommand(command: Command): void {

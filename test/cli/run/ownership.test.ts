@@ -2,8 +2,12 @@ import { cpSync, existsSync, lstatSync, readdirSync, renameSync, statSync, symli
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { isAlive } from "../../../base/processes/process-identity.ts";
+import { layoutOf } from "../../../devnet/state/layout.ts";
+import { readTimeline } from "../../../monitor/timeline/store.ts";
 import { testNetwork } from "../../support/devnet.ts";
+import { scriptClient } from "../../support/fake-client.ts";
 import { writeFiles } from "../../support/folders.ts";
+import { testPorts } from "../../support/ports.ts";
 import { until } from "../../support/until.ts";
 
 const twoNodes = () => testNetwork({ clients: { sim: 2 } });
@@ -75,6 +79,31 @@ test("a copy never stops the original, and a renamed folder stops its own nodes"
   expect((await link.spin(["logs", "--node", "sim_0"])).stdout).toContain("sim_0");
   expect((await renamed.spin(["--stop"])).stdout).toContain("Stopped sim_0 and sim_1.");
   expect(net.processes()).toEqual([]);
+});
+
+test("in a renamed folder the timeline goes on, and so does a log past its cap", async () => {
+  const flood = `process.on("SIGUSR2", () => console.log(("x".repeat(9999) + "\\n").repeat(5500) + "the end"));`;
+  const [port] = await testPorts(1);
+  const env = { LEANPOINT_SYNC_DISABLED: "0", LEANPOINT_HOST_PORT: String(port) };
+  const net = await testNetwork({
+    clients: { sim: 1, loud: 1 },
+    files: scriptClient("loud", `${flood} console.log(process.pid);`),
+    env,
+  });
+  await net.start();
+  const pid = Number(await until("the node has logged", () => net.read("data/loud_0/stdout.log")));
+  const renamed = inFolder(net, "renamed");
+  renameSync(net.dir, renamed.dir);
+  const { slot } = JSON.parse((await renamed.spin(["status", "--json"])).stdout);
+  process.kill(pid, "SIGUSR2");
+  await until("the log has its end", async () =>
+    (await renamed.spin(["logs", "loud_0", "--tail", "1"])).stdout.includes("the end"),
+  );
+  await until(
+    "a later slot is stored",
+    () => readTimeline(layoutOf(renamed.dir).stateDir)?.slots.at(-1)?.slot > slot + 1,
+  );
+  expect((await (await fetch(`http://127.0.0.1:${port}/api/status`)).json()).nodes).toHaveLength(2);
 });
 
 test("a copy does not use the original's data through a link", async () => {

@@ -16,7 +16,7 @@ import type { Output } from "../logs/standby.ts";
 import { logWriters } from "../logs/writer.ts";
 import { processTreeOf, SERVICE_VARIABLE, serviceIdOf } from "../processes.ts";
 import { watchForExit } from "./exit-reason.ts";
-import type { Supervision } from "./supervision.ts";
+import { logFolderOf, type Supervision } from "./supervision.ts";
 
 // Node.js cannot set a limit on a child. The command reaches the shell as arguments, never as text to parse.
 const WITH_CORE_DUMPS = [
@@ -52,7 +52,7 @@ export function superviseBinary(context: Context, service: ServiceRecord, spec: 
   // A process that is not on record could never be found again.
   if (process && !observe({ process })) sendSignal(-process.pid, "SIGKILL");
 
-  const logs = logWriters(spec.dataDir);
+  const logs = logWriters(logFolderOf(service));
   const drained = Promise.all([finished(child.stdout.pipe(logs.stdout)), finished(child.stderr.pipe(logs.stderr))]);
   const tree = process && processTreeOf(service, process);
   let isEnding = false;

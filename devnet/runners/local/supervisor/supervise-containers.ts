@@ -11,7 +11,7 @@ import type { ServiceRecord } from "../../../state/record-types.ts";
 import { applyPartitionAgain } from "../../shared/partition/apply-again.ts";
 import { localControl } from "../control.ts";
 import { closeLogs, logWriters } from "../logs/writer.ts";
-import type { Supervision } from "./supervision.ts";
+import { logFolderOf, type Supervision } from "./supervision.ts";
 
 const RETRY_MS = { least: 1000, most: 15_000 };
 
@@ -27,6 +27,7 @@ export function superviseContainers(
   const ending = new AbortController();
   const { signal } = ending;
 
+  const logFolders = new Map(services.map((service) => [service, logFolderOf(service)]));
   const followed = new Set<string>();
   const readUntil = new Map<string, number>();
   let engine: Engine | undefined;
@@ -34,9 +35,14 @@ export function superviseContainers(
   let awaySince: number | undefined;
   const awayMs = (): number => Date.now() - (awaySince ?? Date.now());
 
-  const follow = async (reached: Engine, service: ServiceRecord, { id }: Container): Promise<void> => {
+  const follow = async (
+    reached: Engine,
+    service: ServiceRecord,
+    { id }: Container,
+    logFolder: string,
+  ): Promise<void> => {
     followed.add(id);
-    const logs = logWriters(service.spec.dataDir);
+    const logs = logWriters(logFolder);
     try {
       await followOutput(reached, id, logs, readUntil.get(id), signal);
       readUntil.set(id, Date.now() / 1000);
@@ -52,12 +58,12 @@ export function superviseContainers(
     const containers = await listContainers(engine, context.layout.networkDir);
     areRemoved = !services.some((service) => containerOf(service, containers));
     let hasRestarted = false;
-    for (const service of services) {
+    for (const [service, logFolder] of logFolders) {
       const container = containerOf(service, containers);
       if (!container || followed.has(container.id)) continue;
       hasRestarted ||= readUntil.has(container.id) && container.state === "running";
       const hasNewOutput = !readUntil.has(container.id) || container.state !== "exited";
-      if (hasNewOutput) void follow(engine, service, container).catch(() => {});
+      if (hasNewOutput) void follow(engine, service, container, logFolder).catch(() => {});
     }
     if (hasRestarted)
       void applyPartitionAgain(context, localControl).catch((error) => context.reporter.warn(messageOf(error)));
