@@ -3,7 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { basename, join, parse } from "node:path";
 import { messageOf, SpinNodeError } from "../../base/errors.ts";
 import { MAX_FILE_BYTES, readLimited } from "../../base/files/read-limited.ts";
-import { addFiles, gunzipped, type LogFile, readLines } from "../../monitor/triage/files.ts";
+import { addFile, addFiles, type LogFile } from "../../monitor/triage/files.ts";
 import type { TriageResult } from "../../monitor/triage/result.ts";
 import { triageAll } from "../../monitor/triage/triage.ts";
 import { readArchive } from "./archive.ts";
@@ -103,8 +103,7 @@ async function triageArchive(file: string, { loadClients, signal }: PathTriageOp
       file,
       (path, bytes) => {
         const node = logs.get(path)?.node;
-        if (node === undefined) return undefined;
-        return readLines(path.endsWith(".gz") ? gunzipped(bytes) : bytes, (line) => triage.addLine(node, path, line));
+        return node === undefined ? undefined : addFile(triage, { node, stream: path, path }, bytes);
       },
       signal,
     ).catch((error) => {

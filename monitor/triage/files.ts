@@ -3,10 +3,9 @@ import { pipeline, type Readable } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
 import { createGunzip } from "node:zlib";
 import { messageOf } from "../../base/errors.ts";
-import type { LogFormats } from "../../config/log-format.ts";
-import type { TriageResult } from "./result.ts";
 import { MAX_LINE_LENGTH } from "./text.ts";
-import { type Triage, triageAll } from "./triage.ts";
+import type { Triage } from "./triage.ts";
+import { unwrapper } from "./wrappers.ts";
 
 export interface LogFile {
   readonly node: string;
@@ -21,31 +20,44 @@ export interface LogFile {
 const CHUNK_BYTES = 120 * 1024;
 /** More than any time stamp that is taken off before a line is cut. */
 const KEPT_LENGTH = 2 * MAX_LINE_LENGTH;
-
-export function triageFiles(
-  files: readonly LogFile[],
-  formats: LogFormats,
-  signal?: AbortSignal,
-): Promise<TriageResult> {
-  return triageAll(formats, (triage) => addFiles(triage, files, signal));
-}
+const MAX_NODES_IN_FILE = 1000;
 
 export async function addFiles(triage: Triage, files: readonly LogFile[], signal?: AbortSignal): Promise<void> {
-  for (const { node, client, stream = "", path } of files) {
-    triage.addNode(node, client);
+  for (const file of files) {
     try {
-      const bytes = createReadStream(path, { highWaterMark: CHUNK_BYTES, signal });
-      await readLines(path.endsWith(".gz") ? gunzipped(bytes) : bytes, (line) => triage.addLine(node, stream, line));
+      await addFile(triage, file, createReadStream(file.path, { highWaterMark: CHUNK_BYTES, signal }));
     } catch (error) {
       signal?.throwIfAborted();
-      triage.addUnread(`${path} could not be read to its end: ${messageOf(error)}`);
+      triage.addUnread(`${file.path} could not be read to its end: ${messageOf(error)}`);
     }
   }
 }
 
+/** Lines that name their node go to that one. If all do, the file's own name is not listed as a node. */
+export async function addFile(triage: Triage, file: LogFile, bytes: Readable): Promise<void> {
+  const { node, client, stream = "", path } = file;
+  const unwrap = unwrapper();
+  const named = new Set<string>();
+  const add = (name: string, text: string, inStream = stream): void => {
+    if (!named.has(name)) {
+      named.add(name);
+      triage.addNode(name, name === node ? client : undefined);
+    }
+    triage.addLine(name, inStream, text);
+  };
+  try {
+    await readLines(path.endsWith(".gz") ? gunzipped(bytes) : bytes, (line) => {
+      const inner = unwrap(line);
+      const isListed = inner?.node !== undefined && (named.has(inner.node) || named.size < MAX_NODES_IN_FILE);
+      add(isListed ? inner.node : node, inner?.text ?? line, inner?.stream);
+    });
+  } finally {
+    if (named.size === 0) triage.addNode(node, client);
+  }
+}
+
 /** An error of either stream reaches the reader. */
-export const gunzipped = (bytes: Readable): Readable =>
-  pipeline(bytes, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+const gunzipped = (bytes: Readable): Readable => pipeline(bytes, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
 
 /** Takes any line ends, broken UTF-8, and the UTF-16 that PowerShell writes. Only the start of a long line is kept. */
 export async function readLines(chunks: AsyncIterable<Buffer>, onLine: (line: string) => void): Promise<void> {

@@ -113,3 +113,34 @@ test("a network with bad blocks and a dead node: triage, wait, a scenario and th
   expect(packed.rejectedBlocks[0]).toEqual(live.rejectedBlocks[0]);
   expect(packed.nodes.map(({ crashes }) => crashes)).toEqual(live.nodes.map(({ crashes }) => crashes));
 });
+
+const GO_PANIC = ["panic: runtime error: index out of range", "", "goroutine 1 [running]:", '\tmain.go:7 "x"'];
+const inDockerFile = (line) => JSON.stringify({ log: `${line}\n`, stream: "stderr", time: "2026-01-01T00:00:01Z" });
+
+test.each([
+  ["docker compose", (line) => `gean_0-1  | ${line}`],
+  ["docker compose in colour", (line) => `\x1b[36mgean_0  | \x1b[0m${line}`],
+  ["journalctl", (line) => `Jan 01 00:00:01 host gean[12]: ${line}`],
+  ["journalctl -o short-iso", (line) => `2026-01-01T00:00:01+0000 host gean[12]: ${line}`],
+  ["Docker's JSON file", inDockerFile],
+])("a crash is found in the lines of %s", async (_, wrap) => {
+  const dir = tempDir({ "gean_0.log": ["-- a heading --", ...GO_PANIC.map(wrap)].join("\n") });
+  const plain = await triage(tempDir({ "gean_0.log": GO_PANIC.join("\n") }), "gean_0.log");
+  expect(plain.nodes[0].crashes).toHaveLength(1);
+  expect(await triage(dir, "gean_0.log")).toMatchObject({
+    exitCode: 1,
+    nodes: [{ name: "gean_0", client: "gean", crashes: plain.nodes[0].crashes }],
+  });
+});
+
+test("the output of `logs` is split by node, and a level before a bar is no node", async () => {
+  const lines = GO_PANIC.flatMap((line) => [`gean_1  | ${line}`, "ream_10 | all is well"]);
+  const dir = tempDir({ "all.log": lines.join("\n"), "a.log": "INFO | hello\nERROR | broken\n" });
+  const counts = async (file) =>
+    (await triage(dir, file)).nodes.map((node) => [node.name, node.lines, node.crashes.length]);
+  expect(await counts("all.log")).toEqual([
+    ["gean_1", 4, 1],
+    ["ream_10", 4, 0],
+  ]);
+  expect(await counts("a.log")).toEqual([["a", 2, 0]]);
+});
