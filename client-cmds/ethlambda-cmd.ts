@@ -18,6 +18,7 @@ export default defineClient({
   slotTime: { key: "MILLISECONDS_PER_SLOT", minSeconds: 4 },
   joinsAllSubnets: true,
   api: {
+    omitsZeroPeers: true,
     metricDifferences: {
       lean_pq_sig_aggregated_signatures_verification_time_seconds:
         "times only the aggregates from gossip, not those in blocks",

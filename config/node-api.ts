@@ -4,6 +4,8 @@ export interface ApiDeviations {
   readonly lacksFinalizedBlock?: boolean;
   /** `lean_current_slot` is the slot of the node's state, so it says nothing about its clock. */
   readonly currentSlotIsNotClock?: boolean;
+  /** `lean_connected_peers` is missing until the node has had a peer. */
+  readonly omitsZeroPeers?: boolean;
   /** The client's own name for a standard metric, by standard name. */
   readonly metricNames?: Readonly<Record<string, string>>;
   /**

@@ -84,6 +84,7 @@ const OPTIONAL = z.partial(
     api: optionalFields({
       lacksFinalizedBlock: z.boolean(),
       currentSlotIsNotClock: z.boolean(),
+      omitsZeroPeers: z.boolean(),
       metricNames: z.record(text, text),
       metricDifferences: z.record(text, text),
     }),

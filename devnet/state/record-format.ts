@@ -122,6 +122,7 @@ const node = z.object({
   api: someOf({
     lacksFinalizedBlock: flag,
     currentSlotIsNotClock: flag,
+    omitsZeroPeers: flag,
     metricNames: textsByName,
     metricDifferences: textsByName,
   }),

@@ -128,7 +128,7 @@ export class Prober {
       askedAt,
       chain: metrics.chain(),
       answeredAt: Date.now(),
-      peers: metrics.count("lean_connected_peers"),
+      peers: metrics.count("lean_connected_peers") ?? (node.api.omitsZeroPeers ? 0 : undefined),
       isAggregator: role === undefined ? undefined : role > 0,
       figures: readFigures(metrics, node.api),
     };

@@ -31,6 +31,7 @@ const Upstream = z.object({
       z.object({
         lacksFinalizedBlock: z.boolean(),
         currentSlotIsNotClock: z.boolean(),
+        omitsZeroPeers: z.boolean(),
         metricNames: z.record(z.string(), z.string()),
         metricDifferences: z.record(z.string(), z.string()),
       }),

@@ -162,3 +162,12 @@ test.each([
   const { url } = await testNode(routes);
   expect(await isAnswering({ apiUrl: url, metricsUrl: url })).toBe(expected);
 });
+
+test("a missing peer count is zero only for a client that declares it", async () => {
+  const net = await fakeNetwork();
+  for (const index of [2, 3]) net.servers[index].routes["/metrics"] = gauges({ head_slot: 20 });
+  net.set([3], { api: { omitsZeroPeers: true } });
+  const { nodes, findings } = await net.status();
+  expect(nodes.map(({ peers }) => peers)).toEqual([3, 3, null, 0]);
+  expect(findings).toMatchObject([{ code: "no-peers", nodes: [nodes[3].name] }]);
+});
