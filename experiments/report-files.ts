@@ -1,6 +1,7 @@
-import { accessSync, constants, existsSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, mkdtempSync, rmdirSync, statSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
+import { PARTIAL } from "../base/atomic-file.ts";
 import { SpinNodeError } from "../base/errors.ts";
 import { settleAll } from "../base/reporter.ts";
 
@@ -25,6 +26,8 @@ function whyUnwritable(path: string): string | undefined {
   if (nearest === path ? isFolder : !isFolder) return isFolder ? "it is a folder" : `${nearest} is not a folder`;
   try {
     accessSync(nearest, constants.W_OK);
+    // root may write anywhere by its permissions, but not in /proc, where a recursive mkdir never ends.
+    if (isFolder) rmdirSync(mkdtempSync(join(nearest, PARTIAL)));
     return undefined;
   } catch {
     return `your user may not change ${nearest}`;

@@ -13,7 +13,7 @@ import type { Status } from "../../monitor/status.ts";
 import { readTimeline } from "../../monitor/timeline/store.ts";
 import { checkSimulation } from "../simulation/setup/check.ts";
 import { simulate } from "../simulation/simulate.ts";
-import { collectEvidence, type Failure, TrialFailure } from "../trial/failure.ts";
+import { collectEvidence, type Failure, startWarnings, TrialFailure } from "../trial/failure.ts";
 import type { TrialRequest } from "../trial/run.ts";
 import { devnetOptionsOf, type TrialSettings, timeoutSecondsOf } from "../trial/settings.ts";
 import { obstacleIn, type Progress } from "./judge.ts";
@@ -35,7 +35,8 @@ export async function simulateLeg(
   onProgress: (progress: Progress) => void,
 ): Promise<Failure | undefined> {
   const layout = temporaryLayout(settings.variables);
-  const context = contextOf(layout, settings, settings.variables);
+  const warnings = startWarnings();
+  const context = contextOf(layout, { ...settings, onMessage: warnings.onMessage }, settings.variables);
   const outFolder = temporaryLayout(settings.variables).networkDir;
   try {
     const options = { ...devnetOptionsOf(settings, leg.clients, leg), aggregators: [leg.aggregator] };
@@ -59,7 +60,7 @@ export async function simulateLeg(
       if (!hasCrashed && !obstacle) return undefined;
       if (!hasCrashed && slots < lastSlot) continue;
       const reason = hasCrashed && cause ? cause : `After ${timeoutSeconds} simulated seconds, ${obstacle}.`;
-      return await collectEvidence(own, settings, leg.name, new TrialFailure(reason, status));
+      return warnings.addTo(await collectEvidence(own, settings, leg.name, new TrialFailure(reason, status)));
     }
   } finally {
     for (const folder of [layout.networkDir, outFolder]) rmSync(folder, { recursive: true, force: true });

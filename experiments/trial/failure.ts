@@ -25,6 +25,20 @@ export interface Failure {
   readonly bundle?: string;
 }
 
+export interface StartWarnings {
+  onMessage(message: string, level: "info" | "warning"): void;
+  addTo(failure: Failure): Failure;
+}
+
+/** A start's warnings would be the same for many trials. They are shown where they may explain a failure. */
+export function startWarnings(): StartWarnings {
+  const warnings = new Set<string>();
+  return {
+    onMessage: (message, level) => level === "warning" && warnings.add(`The start warned: ${message}`),
+    addTo: (failure) => ({ ...failure, cause: [failure.cause, ...warnings].join("\n") }),
+  };
+}
+
 /** Call it while the trial's folder is still there. */
 export async function collectEvidence(
   context: Context,

@@ -9,7 +9,7 @@ import type { Devnet, DevnetOptions, Programs } from "../../library/types.ts";
 import { branchesOf } from "../../monitor/findings/fork.ts";
 import { createMonitor, type Monitor, type Round } from "../../monitor/monitor.ts";
 import type { MonitoredNetwork } from "../../monitor/target.ts";
-import { collectEvidence, type Failure, TrialFailure } from "./failure.ts";
+import { collectEvidence, type Failure, type StartWarnings, startWarnings, TrialFailure } from "./failure.ts";
 import { devnetOptionsOf, type TrialSettings, timeoutSecondsOf } from "./settings.ts";
 
 export interface TrialRequest extends Programs {
@@ -50,18 +50,16 @@ export async function runTrial<T>(
   request: TrialRequest,
   watch: (trial: Trial) => Promise<T>,
 ): Promise<Outcome<T>> {
-  // A start's warnings would be the same for many trials. They are shown where they may explain a failure.
-  const warnings: string[] = [];
+  const warnings = startWarnings();
   const outcome = await startAndWatch(settings, request, watch, warnings);
-  if (!outcome.failure) return outcome;
-  return { failure: { ...outcome.failure, cause: [outcome.failure.cause, ...warnings].join("\n") } };
+  return outcome.failure ? { failure: warnings.addTo(outcome.failure) } : outcome;
 }
 
 async function startAndWatch<T>(
   settings: TrialSettings,
   request: TrialRequest,
   watch: (trial: Trial) => Promise<T>,
-  warnings: string[],
+  warnings: StartWarnings,
 ): Promise<Outcome<T>> {
   const started = await start(settings, request, warnings);
   if (started.failure) return started;
@@ -87,14 +85,18 @@ async function startAndWatch<T>(
 
 const stoppedError = (): SpinNodeError => new SpinNodeError("not-running", "Another command has stopped the nodes.");
 
-async function start(settings: TrialSettings, request: TrialRequest, warnings: string[]): Promise<Outcome<Devnet>> {
+async function start(
+  settings: TrialSettings,
+  request: TrialRequest,
+  warnings: StartWarnings,
+): Promise<Outcome<Devnet>> {
   const own = new AbortController();
   const options: DevnetOptions = {
     ...devnetOptionsOf(settings, request.clients, request),
     aggregators: [request.aggregator],
     keyLife: keyLifeFor(settings, request.slots),
     signal: AbortSignal.any([own.signal, ...(settings.signal ? [settings.signal] : [])]),
-    onMessage: (message, level) => level === "warning" && warnings.push(`The start warned: ${message}`),
+    onMessage: warnings.onMessage,
   };
   const limit = timeoutSecondsOf(settings, settings.secondsPerSlot ?? DEFAULT_SECONDS_PER_SLOT);
   let timer: NodeJS.Timeout | undefined;

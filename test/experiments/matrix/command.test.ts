@@ -113,6 +113,7 @@ test.each([
   [["sim", "--image", "smi=x"], /no client of this matrix\. Did you mean "sim"/],
   [["sim", "--simulate", "--image", "sim=x"], /cannot be used with/],
   [["sim", "--leg", "sim+sim"], /has no leg/],
+  [["sim", "--junit", "/proc/absent/junit.xml"], /cannot be written/],
   [["sim", "--junit", "a", "--report", "a"], /another report/],
 ])("%j is wrong usage", async (words, message) => {
   const { exitCode, result } = await matrix(...words);
