@@ -16,6 +16,7 @@ import { nodesLeftRunning, startWarnings } from "../runners/shared/warnings.ts";
 import { runnerFor, runnerOfMode } from "../runners/table.ts";
 import { noteNetwork } from "../state/known-networks.ts";
 import { readRecord } from "../state/record.ts";
+import { holdsSimulation, simulationAdvice } from "../state/simulated.ts";
 import { withStopped } from "../state/stopped.ts";
 import { checkpointSource } from "./checkpoint-source.ts";
 import { keepingPartition } from "./keep-partition.ts";
@@ -28,6 +29,8 @@ export interface PreparedStart {
 }
 
 export async function prepareStart(context: Context, options: StartOptions): Promise<PreparedStart> {
+  if (!options.generateGenesis && holdsSimulation(context.layout))
+    throw new SpinNodeError("invalid-usage", { reason: "Nothing was started.", fix: simulationAdvice() });
   await finishInterruptedSwap(context.layout.genesisDir);
   const resolved = await resolveStart(context, options, withStopped(context.layout, readRecord(context.layout)));
   return { options, resolved, runner: runnerOfMode(context, resolved.network.deploymentMode) };

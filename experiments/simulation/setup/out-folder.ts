@@ -1,5 +1,15 @@
 // `--out` is new, empty, or holds an earlier simulation and nothing else. Only the last kind is ever cleared.
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { PARTIAL } from "../../../base/atomic-file.ts";
 import { SpinNodeError } from "../../../base/errors.ts";
@@ -8,14 +18,16 @@ import type { Context } from "../../../devnet/context.ts";
 import { realPathOf } from "../../../devnet/state/folder-identity.ts";
 import { layoutOf } from "../../../devnet/state/layout.ts";
 import { readStoredRecord } from "../../../devnet/state/record-file.ts";
+import { SIMULATION_MARKER } from "../../../devnet/state/simulated.ts";
 import { CLOCK_START, GENESIS_AT } from "../job.ts";
 
-/** It lists, one on each line, the paths that the simulation makes in the folder and in the folders right below it. */
-const MARKER = ".spin-node-simulation";
+// The marker lists, one on each line, the paths that the simulation will make in the folder and in the folders right
+// below it. At its end, the simulation adds what is deeper down, and then this line.
+const ALL_LISTED = "/end";
 const ANOTHER = "Give --out a new or empty folder.";
 
 const isLeftAlone = (name: string): boolean =>
-  name === MARKER || name === "lost+found" || /^\.\d+\..*\.lock$/.test(name);
+  name === SIMULATION_MARKER || name === "lost+found" || /^\.\d+\..*\.lock$/.test(name);
 const isInside = (path: string, folder: string): boolean => `${path}/`.startsWith(`${folder}/`);
 
 /** With its links followed, as far as it exists. */
@@ -23,8 +35,26 @@ export function realFolder(path: string): string {
   return realPathOf(path) ?? join(realFolder(dirname(path)), basename(path));
 }
 
+/** Not what is in the state folder, where `serve` and other commands write later. */
+function deepPaths(out: string, folder = ""): string[] {
+  const depth = folder.split("/").length;
+  return readdirSync(join(out, folder), { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (isLeftAlone(path) || join(out, path) === layoutOf(out).stateDir) return [];
+    return [...(depth > 1 ? [path] : []), ...(entry.isDirectory() ? deepPaths(out, path) : [])];
+  });
+}
+
+function listDeepPaths(out: string): void {
+  try {
+    appendFileSync(join(out, SIMULATION_MARKER), `${[...deepPaths(out), ALL_LISTED].join("\n")}\n`);
+  } catch {
+    // The result must be reported on a full disk too.
+  }
+}
+
 function foreignEntry(out: string): string | undefined {
-  const marker = join(out, MARKER);
+  const marker = join(out, SIMULATION_MARKER);
   const own = new Set(existsSync(marker) ? readFileSync(marker, "utf8").split("\n") : []);
   for (const name of readdirSync(out).filter((each) => !isLeftAlone(each))) {
     if (!own.has(name) || !lstatSync(join(out, name)).isDirectory()) return name;
@@ -33,7 +63,8 @@ function foreignEntry(out: string): string | undefined {
   }
   const record = readStoredRecord(layoutOf(out));
   const hasRealRun = record && (record.services.length > 0 || record.chain.genesisTime !== CLOCK_START + GENESIS_AT);
-  return hasRealRun ? "the data of a network that was started there" : undefined;
+  if (hasRealRun) return "the data of a network that was started there";
+  return own.has(ALL_LISTED) ? deepPaths(out).find((path) => !own.has(path)) : undefined;
 }
 
 /** It changes nothing. `out` is a real path. */
@@ -67,7 +98,10 @@ export function withOutFolder<T>(
   return withFolderLock(out, { onWait }, () => {
     checkOutFolder(context, out);
     for (const name of readdirSync(out)) if (!isLeftAlone(name)) rmSync(join(out, name), { recursive: true });
-    writeFileSync(join(out, MARKER), `${[...new Set(paths.flatMap((path) => [dirname(path), path]))].join("\n")}\n`);
-    return work();
+    writeFileSync(
+      join(out, SIMULATION_MARKER),
+      `${[...new Set(paths.flatMap((path) => [dirname(path), path]))].join("\n")}\n`,
+    );
+    return work().finally(() => listDeepPaths(out));
   });
 }

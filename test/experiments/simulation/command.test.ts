@@ -98,6 +98,19 @@ test("the seed alone decides the genesis, and an earlier simulation's folder is 
   expect(filesOf(net.root)).toEqual(before);
 });
 
+test("a finished simulation is not started again, and a file deep in its folder is not removed", async () => {
+  const net = await testNetwork({ clients: { sim: 1 } });
+  const { out } = await dryRun(net, "--slots 4 --out out");
+  for (const words of [["start"], ["restart", "--node", "sim_0"], ["status"]])
+    expect((await net.spin([...words, "--network-dir", out])).stderr).toContain("This folder holds a simulation");
+
+  writeFiles(out, { "data/.spin-node/node-runs.json": "{}" });
+  await dryRun(net, "--slots 4 --out out");
+  writeFiles(out, { "data/sim_0/notes.txt": "mine" });
+  expect((await net.spin(simulate("--dry-run --out out"))).stderr).toContain("holds data/sim_0/notes.txt");
+  expect(readFileSync(join(out, "data/sim_0/notes.txt"), "utf8")).toBe("mine");
+});
+
 test("a plugin's needs reach its nodes, and the user's wishes for its proofs", async () => {
   const shadow = {
     args: ["--sim"],
