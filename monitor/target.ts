@@ -1,5 +1,6 @@
 import type { ApiDeviations } from "../config/node-api.ts";
 import type { ProcessReports } from "./process-report.ts";
+import type { StartFlag } from "./start-flags.ts";
 
 /** What the launcher knows of a network without asking its nodes. */
 export interface MonitoredNetwork {
@@ -38,6 +39,7 @@ export interface MonitoredNode {
   readonly lifecycle: Lifecycle;
   /** For a `not-started` node: it has run from this folder, and was stopped. */
   readonly isStopped?: boolean;
+  readonly startFlags?: readonly StartFlag[];
   /** Unix milliseconds of its latest start. */
   readonly startedAt?: number;
   /** Unix milliseconds of its latest resume, or of the end of its partition. */

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { SpinNodeError } from "../../base/errors.ts";
 import { pause } from "../../base/pause.ts";
-import { suggestCommand } from "../../base/suggest-command.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { createMonitor, type Monitor } from "../../monitor/monitor.ts";
 import { hasErrors } from "../../monitor/status.ts";
@@ -10,6 +9,7 @@ import { addLookUpOptions, lookUpContext } from "../flags/look-up.ts";
 import { jsonOption, networkDirOption } from "../flags/options.ts";
 import { interruptSignal, interruptWhenUnread } from "../interrupt.ts";
 import { print, printJson, printJsonLine } from "../output.ts";
+import { startAdvice } from "../views/start-advice.ts";
 import { formatStatus } from "../views/status.ts";
 import { watchScreen } from "../views/watch-screen.ts";
 
@@ -29,15 +29,16 @@ export default function statusCommand(command: Command): void {
     .addOption(jsonOption());
   addLookUpOptions(command).action(async (flags: Flags) => {
     const { layout, signal } = await lookUpContext(flags);
-    const notRunning = new SpinNodeError("not-running", {
-      reason: `No node of ${layout.networkDir} is running.`,
-      fix: `Start the network with ${suggestCommand("--node", "all")}, or name another with NETWORK_DIR or --network-dir.`,
-    });
+    const notRunning = (): SpinNodeError =>
+      new SpinNodeError("not-running", {
+        reason: `No node of ${layout.networkDir} is running.`,
+        fix: startAdvice(layout),
+      });
     const monitor = createMonitor(networkSource(layout));
     try {
-      if (flags.watch) return await watch(monitor, flags, notRunning.message);
+      if (flags.watch) return await watch(monitor, flags, () => notRunning().message);
       const status = await monitor.status(signal);
-      if (!status) throw notRunning;
+      if (!status) throw notRunning();
       if (flags.json) printJson(status);
       else print(formatStatus(status));
       if (hasErrors(status)) process.exitCode = 1;
@@ -47,7 +48,7 @@ export default function statusCommand(command: Command): void {
   });
 }
 
-async function watch(monitor: Monitor, { json }: Flags, idle: string): Promise<void> {
+async function watch(monitor: Monitor, { json }: Flags, describeIdle: () => string): Promise<void> {
   const signal = interruptSignal();
   interruptWhenUnread();
   const screen = json ? undefined : watchScreen();
@@ -56,6 +57,7 @@ async function watch(monitor: Monitor, { json }: Flags, idle: string): Promise<v
     for (;;) {
       const status = await monitor.status(signal);
       const text = JSON.stringify(status ?? null, (key, value) => (ALWAYS_CHANGING.includes(key) ? undefined : value));
+      const idle = status ? "" : describeIdle();
       if (screen) screen.show(status, idle);
       else if (text !== shown && status) printJsonLine(status);
       else if (text !== shown) print(idle);

@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { explain, SpinNodeError } from "../../base/errors.ts";
-import { suggestCommand } from "../../base/suggest-command.ts";
 import { networkSource } from "../../devnet/lifecycle/observe.ts";
 import { summarizeLogs } from "../../devnet/triage/network.ts";
 import { DEFAULT_WAIT_SECONDS, waitForFinality } from "../../monitor/wait.ts";
@@ -9,6 +8,7 @@ import { jsonOption, networkDirOption, wholeNumber } from "../flags/options.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { findNetworkFolder, type NetworkFolderFlags } from "../network-folder.ts";
 import { print, printError, printJson } from "../output.ts";
+import { startAdvice } from "../views/start-advice.ts";
 import { formatFindings, formatStatus, progressLine } from "../views/status.ts";
 
 interface Flags extends NetworkFolderFlags {
@@ -42,10 +42,7 @@ export default function waitCommand(command: Command): void {
         onStatus: (current) => show(progressLine(current)),
         onAbsent: () => show(`No node of ${layout.networkDir} is running; waiting for a start…`),
       });
-      if (!status) {
-        const fix = `Start the network in ${layout.networkDir} with ${suggestCommand("--node", "all")}, or name another with NETWORK_DIR or --network-dir.`;
-        throw new SpinNodeError("not-running", { reason: reason ?? "", fix });
-      }
+      if (!status) throw new SpinNodeError("not-running", { reason: reason ?? "", fix: startAdvice(layout) });
       let logSummary: string | undefined;
       if (reached) {
         print(`${formatFindings(status)}\nEvery started node has finalized slot ${flags.finalized} or later.`.trim());

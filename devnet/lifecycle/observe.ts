@@ -3,6 +3,7 @@ import { silentReporter } from "../../base/reporter.ts";
 import type { ProcessReports } from "../../monitor/process-report.ts";
 import type { MonitoredNode, NetworkSource } from "../../monitor/target.ts";
 import type { Context, Layout } from "../context.ts";
+import { startFlagsOf } from "../plan/earlier-builds.ts";
 import type { ServiceControl } from "../runners/runner.ts";
 import { observerWith, sharedControls } from "../runners/shared/observe.ts";
 import { runnerFor } from "../runners/table.ts";
@@ -10,7 +11,7 @@ import type { Observed } from "../state/observed.ts";
 import { monitoredNetwork } from "../state/observed.ts";
 import { nodeServices } from "../state/record.ts";
 import type { ServiceRecord } from "../state/record-types.ts";
-import { wasStopped } from "../state/stopped.ts";
+import { wasStopped, withStopped } from "../state/stopped.ts";
 
 /** Returns a function that observes the network, wherever it runs. It throws if it cannot learn about `mustKnow`. */
 export function observer(context: Context, mustKnow?: readonly string[]): () => Promise<Observed | undefined> {
@@ -30,9 +31,15 @@ export function networkSource(layout: Layout, mustKnow?: readonly string[]): Net
     const isStopped = ({ name, lifecycle, startedAt }: MonitoredNode): boolean =>
       lifecycle === "not-started" && (startedAt !== undefined || wasStopped(layout, name));
     const { record } = observed;
+    const areAllStarted = nodeServices(record).length === record.nodes.length;
+    const lastRuns = nodeServices(areAllStarted ? record : withStopped(layout, record));
     return {
       ...network,
-      nodes: network.nodes.map((node) => ({ ...node, isStopped: isStopped(node) })),
+      nodes: network.nodes.map((node) => ({
+        ...node,
+        isStopped: isStopped(node),
+        startFlags: startFlagsOf(node, lastRuns),
+      })),
       inspect: () => inspectNodes(controlOf(record), nodeServices(record).filter(isStarted)),
       historyFile: join(layout.stateDir, "samples.json"),
     };

@@ -30,7 +30,7 @@ export interface RunRecord {
 }
 
 export interface RecordedNode
-  extends Omit<MonitoredNode, "lifecycle" | "isStopped" | "startedAt" | "resumedAt" | "exitReason"> {
+  extends Omit<MonitoredNode, "lifecycle" | "isStopped" | "startFlags" | "startedAt" | "resumedAt" | "exitReason"> {
   /** Where its peers reach it. */
   readonly p2p: { readonly host: string; readonly ports: readonly number[] };
 }

@@ -2,12 +2,15 @@ import { groupBy } from "../../base/collections.ts";
 import { suggestCommand } from "../../base/suggest-command.ts";
 import { listed } from "../../base/wording.ts";
 import type { Snapshot } from "../snapshot.ts";
+import { startFlagWords } from "../start-flags.ts";
 import { type NodeState, stateWord } from "../status.ts";
 import type { Observed } from "../validate-readings.ts";
 import { type Diagnosis, namesOf } from "./finding.ts";
 
 const MAX_NAMED = 6;
 const MAX_SIDES_NAMED = 4;
+/** Unlike a restart, these do not remember a node's build. */
+const STARTS = ["--node", "--cleanData --node"];
 export const rejectionAdvice = (): string => `Look for rejected blocks in ${suggestCommand("logs", "--node", "all")}.`;
 export const healAdvice = (): string => `Run ${suggestCommand("heal")} to end the partition.`;
 
@@ -30,7 +33,8 @@ export function subject(nodes: readonly Observed[], singular = "is", pluralVerb 
 }
 
 export function command(verb: string, nodes: readonly Observed[]): string {
-  return suggestCommand(...verb.split(" "), namesOf(nodes).join());
+  const flags = STARTS.includes(verb) ? startFlagWords(nodes.flatMap(({ node }) => node.startFlags ?? [])) : [];
+  return suggestCommand(...verb.split(" "), namesOf(nodes).join(), ...flags);
 }
 
 export const logsCommand = (nodes: readonly Observed[]): string => command("logs --node", nodes.slice(0, MAX_NAMED));

@@ -75,7 +75,7 @@ export function servicesToEnd(
   if (running.length > 0 && !options.isRestart) {
     const rest = names.filter((name) => !running.includes(name));
     const startRest = rest.length > 0 ? `Start the others with --node ${rest.join(",")}, or end` : "End";
-    const fix = `${startRest} ${running.length === 1 ? "it" : "them"} with --stop. ${suggestCommand("restart", "--node", "all")} keeps the data; --generateGenesis starts a new chain.`;
+    const fix = `${startRest} ${running.length === 1 ? "it" : "them"} with --stop. ${suggestCommand("restart", "--node", options.nodes.includes("all") ? "all" : running.join())} keeps the data; --generateGenesis starts a new chain.`;
     throw new SpinNodeError("already-running", {
       reason: `${listed(running)} ${running.length === 1 ? "is" : "are"} running already.`,
       fix,

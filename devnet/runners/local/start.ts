@@ -3,6 +3,7 @@ import { listed } from "../../../base/wording.ts";
 import { abortable, type Context } from "../../context.ts";
 import type { Engine } from "../../docker/engine.ts";
 import { prepareKeys } from "../../genesis/generate.ts";
+import { droppedBuildWarnings } from "../../plan/earlier-builds.ts";
 import { type PlannedNode, planNodes } from "../../plan/plan.ts";
 import { type Resolved, resolveStart } from "../../plan/resolve.ts";
 import { namesOf, type ServiceSpec } from "../../plan/service.ts";
@@ -43,7 +44,11 @@ export async function startLocally(context: Context, request: StartRequest): Pro
     });
 
   const draft = await planFor(first);
-  const engine = await engineFor(context, specsOf(draft));
+  const engine = await engineFor(context, specsOf(draft)).catch((error) => {
+    // The start may need an engine only because it drops a binary that a flag had chosen.
+    for (const warning of droppedBuildWarnings(first.earlierRuns, draft)) context.reporter.warn(warning);
+    throw error;
+  });
   const plan =
     engine && engine.architecture !== localPlacement(context).architectureOf("") ? await planFor(first, engine) : draft;
   await checkNames(context, engine, specsOf(plan));

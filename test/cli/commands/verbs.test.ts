@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { testNetwork } from "../../support/devnet.ts";
 import { scriptClient } from "../../support/fake-client.ts";
 import { writeFiles } from "../../support/folders.ts";
+import { simBuild } from "../../support/stand-ins.ts";
 
 const idleNetwork = (count, options = {}) =>
   testNetwork({ clients: { idle: count }, files: scriptClient("idle", 'console.log("hello");'), ...options });
@@ -57,4 +58,21 @@ test("restart runs the build that a node last ran, and a start says which build 
   expect(stderr).toContain(`spin-node restart --node idle_1 --binary idle_1=${mine} --network-dir`);
   expect(stderr).not.toContain("idle_0");
   expect(readFileSync(runs, "utf8")).toBe("\n\n");
+});
+
+test("a suggested start keeps the build that a flag chose, and a start that needs Docker without it says so", async () => {
+  const net = await testNetwork({ clients: { sim: 2 }, overrides: { sim: { image: "absent:1" } } });
+  const build = simBuild();
+  const pasted = (text) => /`spin-node (--node [^`]+)`/.exec(text)[1].split(" ");
+  const builds = () => net.record().services.map(({ spec }) => spec.program.command);
+  await net.ok(["start", "sim_0", "--generateGenesis", "--detach", "--binary", `sim=${build}`]);
+  const { fix } = (await net.status()).findings.find(({ code }) => code === "no-supermajority");
+  await net.ok([...pasted(fix), "--detach"]);
+  expect(builds()).toEqual([build, build]);
+  expect((await net.spin(["start", "sim_1"])).stderr).toContain("spin-node restart --node sim_1");
+
+  await net.ok(["stop"]);
+  expect((await net.spin(["start", "--detach"])).stderr).toMatch(/last ran .*will now run absent:1.*No Docker engine/s);
+  await net.ok([...pasted((await net.spin(["status"])).stderr), "--detach"]);
+  expect(builds()).toEqual([build, build]);
 });
