@@ -9,7 +9,8 @@ import { isMainThread, Worker, workerData } from "node:worker_threads";
 import { root } from "../checkout.mjs";
 
 const KERNELS = ["blake2s", "poseidon"];
-const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="];
+// -O3 adds a second to the first build, and the kernels get no faster: V8 optimizes them itself.
+const FLAGS = ["-O2", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="];
 
 function sourceHash() {
   const filesOf = (folder) => readdirSync(join(root, folder)).map((name) => join(root, folder, name));
