@@ -76,7 +76,7 @@ export async function startLocally(context: Context, request: StartRequest): Pro
       const planned = isCurrent ? plan : await planFor(resolved, engine);
       const ending = servicesToEnd(observed, resolved, options);
       warnAbout(resolved, planned, observed);
-      return commitStart(context, {
+      const done = await commitStart(context, {
         launchId,
         options,
         resolved,
@@ -86,6 +86,9 @@ export async function startLocally(context: Context, request: StartRequest): Pro
         images: programs.images,
         genesisInputs,
       });
+      const replaced = done.isNewChain ? liveNodes(observed) : [];
+      if (replaced.length > 0) context.reporter.info(`Stopped ${listed(replaced)}, which ran the previous chain.`);
+      return done;
     });
     return await settle(context, request, committed);
   } catch (error) {

@@ -20,6 +20,14 @@ test("start, logs and stop take nodes as words", async () => {
   expect(net.processes()).toEqual([]);
 });
 
+test("a new genesis names the running nodes that it stopped, and no others", async () => {
+  const net = await idleNetwork(3);
+  const startAnew = async () => (await net.ok(["start", "--generateGenesis", "--detach"])).all;
+  expect(await startAnew()).not.toContain("Stopped");
+  await net.ok(["stop", "idle_1"]);
+  expect(await startAnew()).toContain("Stopped idle_0 and idle_2, which ran the previous chain.");
+});
+
 test("a command for a network that does not run names one that does, and leaves it alone", async () => {
   // The hint shows only the first few, and other tests' networks run too. Those in the notes come first.
   const [running, named] = [await idleNetwork(1, { folder: "my net" }), await idleNetwork(1)];
